@@ -1,0 +1,73 @@
+# Builds the addon (under cmake-js), the WASM module (under emcmake) and the native benchmarks.
+# scripts/build.js drives it. binding.gyp builds the same addon where there is no CMake.
+cmake_minimum_required(VERSION 3.18)
+project(tetrode CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+function(tetrode_sources variable group)
+  execute_process(COMMAND node scripts/sources.js ${group} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+                  OUTPUT_VARIABLE files OUTPUT_STRIP_TRAILING_WHITESPACE)
+  string(REPLACE "\n" ";" files "${files}")
+  set(${variable} ${files} PARENT_SCOPE)
+endfunction()
+
+include_directories(native)
+add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wno-psabi)
+tetrode_sources(kernel_sources kernels)
+
+if(EMSCRIPTEN)
+  set(CMAKE_POSITION_INDEPENDENT_CODE OFF)
+  include(wasm/wasm.cmake)
+  return()
+endif()
+
+find_package(Threads REQUIRED)
+tetrode_sources(common_sources common)
+tetrode_sources(runtime_sources runtime)
+add_library(kernels STATIC ${common_sources} ${runtime_sources})
+target_link_libraries(kernels PUBLIC Threads::Threads)
+
+set(levels BASELINE)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND levels AVX2 AVX512)
+endif()
+
+# Adds `sources` to `target`, compiled once for each instruction set.
+function(tetrode_per_level target)
+  foreach(level ${levels})
+    add_library(${target}_${level} OBJECT ${ARGN})
+    target_compile_definitions(${target}_${level} PRIVATE TETRODE_${level})
+    target_sources(${target} PRIVATE $<TARGET_OBJECTS:${target}_${level}>)
+  endforeach()
+endfunction()
+
+tetrode_per_level(kernels ${kernel_sources})
+
+set(TETRODE_BASELINE_LANES "" CACHE STRING "Vector width of the baseline: 8 imitates AVX-512")
+if(TETRODE_BASELINE_LANES)
+  target_compile_definitions(kernels_BASELINE PRIVATE TETRODE_LANES=${TETRODE_BASELINE_LANES})
+endif()
+
+if(CMAKE_JS_VERSION)
+  add_library(tetrode MODULE native/addon/addon.cpp ${CMAKE_JS_SRC})
+  set_target_properties(tetrode PROPERTIES PREFIX "" SUFFIX ".node")
+  target_include_directories(tetrode SYSTEM PRIVATE ${CMAKE_JS_INC})
+  target_compile_definitions(tetrode PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS)
+  target_link_libraries(tetrode PRIVATE kernels ${CMAKE_JS_LIB})
+  if(APPLE)
+    target_link_options(tetrode PRIVATE -undefined dynamic_lookup)
+  endif()
+endif()
+
+add_executable(bench_native EXCLUDE_FROM_ALL bench/native/main.cpp bench/native/cases.cpp)
+tetrode_per_level(bench_native bench/native/limits.cpp)
+foreach(level ${levels})
+  set_target_properties(bench_native_${level} PROPERTIES EXCLUDE_FROM_ALL ON)
+endforeach()
+target_link_libraries(bench_native PRIVATE kernels)

@@ -1,0 +1,73 @@
+#include "cases.hpp"
+
+#include <numeric>
+#include <random>
+
+#include "invoke.hpp"
+
+namespace tetrode::bench {
+namespace {
+
+template <class Distribution>
+std::vector<double> draw(size_t count, Distribution distribution, unsigned seed = 1) {
+  std::mt19937_64 engine(seed);
+  std::vector<double> values(count);
+  for (double& value : values) value = distribution(engine);
+  return values;
+}
+
+std::vector<double> noise(size_t count) { return draw(count, std::normal_distribution<>()); }
+
+double bytes_of(const std::vector<double>& values) { return 8 * static_cast<double>(values.size()); }
+
+// The design is dense, so that no work is skipped. Only gradients count as work; the time also
+// includes the scans and the Hessians.
+Run glm_fit(int neurons) {
+  constexpr size_t rows = 200'000;
+  constexpr size_t features = 152;
+  return [neurons, x = noise(rows * features),
+          y = draw(rows * neurons, std::poisson_distribution<>(0.2))](const Target& target) {
+    const Outputs out = invoke_kernel(target, "poisson_fit", x, features, y, neurons, 0.1, 1e-12, 500);
+    const auto* evaluations = out.at<int32_t>(7);
+    return Work{(bytes_of(x) + bytes_of(y)) * *std::max_element(evaluations, evaluations + neurons),
+                4.0 * rows * features * std::accumulate(evaluations, evaluations + neurons, 0)};
+  };
+}
+
+Run convolve(std::vector<double> x, int channels, int window, double flops_per_output) {
+  const std::vector<int32_t> ranges{0, static_cast<int32_t>(x.size()) / channels};
+  return [=, x = std::move(x), taps = noise(size_t{8} * window)](const Target& target) {
+    const Outputs out = invoke_kernel(target, "convolve_history", x, channels, taps, 8, ranges);
+    return Work{bytes_of(x) + out.bytes(), flops_per_output * out.bytes() / 8};
+  };
+}
+
+Run count() {
+  std::vector<std::vector<double>> trains;
+  for (unsigned unit = 0; unit < 100; ++unit) {
+    auto& times = trains.emplace_back(draw(36'000, std::exponential_distribution<>(10), unit));
+    std::partial_sum(times.begin(), times.end(), times.begin());
+  }
+  return [trains](const Target& target) {
+    std::vector<Argument> list(trains.size());
+    for (size_t unit = 0; unit < list.size(); ++unit) list[unit] = argument(trains[unit]);
+    const Outputs out =
+        invoke_kernel(target, "count_events", list, std::vector{0.0}, std::vector{3600.0}, 0.01);
+    return Work{100 * bytes_of(trains[0]) + out.bytes(), 0};
+  };
+}
+
+}  // namespace
+
+std::vector<Case> cases() {
+  return {
+      {"glm, 19 neurons", [] { return glm_fit(19); }},
+      {"glm, 1 neuron", [] { return glm_fit(1); }},
+      {"convolve, counts",
+       [] { return convolve(draw(3'800'000, std::poisson_distribution<>(0.04)), 19, 80, 0.04 * 160); }},
+      {"convolve, 24 taps", [] { return convolve(noise(1'000'000), 1, 24, 48); }},
+      {"count", count},
+  };
+}
+
+}  // namespace tetrode::bench

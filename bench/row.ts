@@ -1,0 +1,28 @@
+import type { NDArray, TypedArray } from "tetrode";
+
+/** An array that the Python side saved, by name. */
+export type Inputs = (name: string) => NDArray<TypedArray>;
+
+/** One line of the benchmark table. bench/peers/suites/ has the peers' half under the same id. */
+export interface Row {
+  id: string;
+  /** Peer time over native time. */
+  target: number;
+  /** Peer time over WASM time. Default: 1. */
+  wasmTarget?: number;
+  needsRecordings?: boolean;
+  /** How far a result may be from the peer's, as a share of the largest value. Default: 1e-10. */
+  tolerance?: number;
+  /** Does the untimed set-up. */
+  prepare(inputs: Inputs): Task;
+}
+
+/** The timed work. It returns a function that puts its result in the form of the peer's answer. */
+export type Task = () => () => ArrayLike<number>;
+
+export interface Measurement {
+  seconds: number;
+  /** The most that a call added to the process's memory; null where the system cannot say. */
+  addedBytes: number | null;
+  simd: string;
+}

@@ -1,0 +1,94 @@
+// A design matrix, read in place, a tile of rows at a time.
+//
+// Designs built from spikes or from local bases are mostly zero, in patches. One scan notes which
+// strips of columns hold anything in each tile, and every later pass touches only those.
+#pragma once
+
+#include <optional>
+#include <utility>
+
+#include "simd/panel.hpp"
+
+TETRODE_TARGET_BEGIN
+
+inline constexpr size_t tile_rows = 16;
+
+/// Why data cannot be used. In the order of `FAULTS` in ts/glm/faults.ts.
+struct Fault {
+  enum Kind : uint8_t { infinite_feature, infinite_count, negative_count, no_rows, extreme_feature };
+  Kind kind;
+  size_t row = 0;
+  size_t column = 0;
+
+  void report(Out<int32_t> out) const {
+    out.assign({kind, static_cast<int32_t>(row), static_cast<int32_t>(column)});
+  }
+};
+
+/// The occupied part of `tile_rows` rows, as doubles. Rows that are left out are zero.
+struct Tile {
+  size_t first_row = 0;
+  uint32_t used_rows = 0;        // A bit for each row that counts.
+  std::vector<uint32_t> strips;  // Which strips are occupied.
+  std::vector<double> values;    // [position in `strips`, row, column in the strip]
+
+  const double* strip_values(size_t position) const { return &values[position * tile_rows * strip]; }
+  bool uses(size_t row) const { return (used_rows >> row & 1) != 0; }
+};
+
+class Design {
+ public:
+  /// Leaves out the rows with a NaN in `x`, or in `y` if there is one.
+  Design(AnyArray x, size_t features, AnyArray y = {}, size_t neurons = 0);
+
+  /// The first value that rules the data out. Nothing else may be used if there is one.
+  const std::optional<Fault>& fault() const { return fault_; }
+
+  size_t rows() const { return rows_; }
+  size_t used_rows() const { return used_rows_; }
+  size_t features() const { return features_; }
+  size_t strips() const { return strips_; }
+  size_t padded_rows() const { return tiles_ * tile_rows; }
+  size_t padded_features() const { return strips_ * strip; }
+
+  /// The units of parallel work: runs of tiles, fixed by the number of rows alone.
+  size_t blocks() const { return ceil_div(tiles_, block_tiles_); }
+
+  /// Calls `body(tile)` for each tile of the block, in order.
+  template <class Body>
+  void for_each_tile(size_t block, const Body& body) const {
+    Tile tile = empty_tile();
+    const size_t end = std::min(tiles_, (block + 1) * block_tiles_);
+    for (size_t index = block * block_tiles_; index < end; ++index) {
+      load_tile(index, tile);
+      body(std::as_const(tile));
+    }
+  }
+
+  void read_row(size_t row, double* out) const { x_.read(row * features_, features_, out); }
+
+  /// One neuron's counts in the tile's rows, zero in those that are left out.
+  void read_counts(const Tile& tile, size_t neuron, double* out) const;
+
+ private:
+  Tile empty_tile() const;
+  std::optional<Fault> scan(size_t block);
+  std::optional<Fault> scan_tile(size_t index, double* scratch);
+  void load_tile(size_t index, Tile& tile) const;
+
+  AnyArray x_;
+  AnyArray y_;
+  size_t features_;
+  size_t neurons_;
+  size_t rows_;
+  size_t strips_;
+  size_t words_;  // Of `occupied_`, per tile.
+  size_t tiles_;
+  size_t block_tiles_;
+  size_t used_rows_ = 0;
+  std::vector<uint16_t> used_;      // A bit for each row of each tile.
+  std::vector<uint64_t> occupied_;  // A bit for each strip of each tile.
+  std::optional<Fault> fault_;
+};
+
+TETRODE_TARGET_END

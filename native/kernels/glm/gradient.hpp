@@ -1,0 +1,32 @@
+// One pass over the design gives the objective and its gradient for many neurons.
+#pragma once
+
+#include "kernels/glm/problem.hpp"
+
+TETRODE_TARGET_BEGIN
+
+/// A row that stands for itself and others in an estimate of the Hessian.
+struct SampledRow {
+  size_t row;
+  double weight;
+};
+
+/// A point at which one neuron is to be evaluated.
+struct Query {
+  size_t neuron = 0;
+  std::vector<double> point;
+  size_t sample_size = 0;    // About how many rows to draw for the Hessian there; 0 for none.
+  double expected_mass = 0;  // `Evaluation::mass` at a point nearby.
+  bool far = false;          // Whether the rates there are still far from the counts.
+};
+
+struct Evaluation {
+  double objective = 0;
+  std::vector<double> gradient;
+  double mass = 0;  // The sum of leverage times curvature, which scales the odds of a draw.
+  std::vector<SampledRow> sample;
+};
+
+std::vector<Evaluation> evaluate(const Problem& problem, const std::vector<const Query*>& queries);
+
+TETRODE_TARGET_END

@@ -1,0 +1,111 @@
+// The vocabulary of kernels: the types of their parameters, and how they fail.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <type_traits>
+#include <vector>
+
+namespace tetrode {
+
+using std::size_t;
+
+inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+constexpr size_t ceil_div(size_t a, size_t b) { return a / b + (a % b != 0 ? 1 : 0); }
+constexpr size_t round_up(size_t a, size_t multiple) { return ceil_div(a, multiple) * multiple; }
+
+/// Abandons the call, which reaches the user as a TetrodeError. Each binding has its own way out.
+[[noreturn]] void fail(const char* message);
+
+/// Guards memory safety. Messages meant for users are written in TypeScript, which checks first.
+inline void require(bool condition, const char* message) {
+  if (!condition) fail(message);
+}
+
+/// In the order of `DTYPES` in ts/base/dtype.ts.
+enum class Dtype : uint8_t { int8, uint8, int16, uint16, int32, uint32, float32, float64 };
+
+template <class T>
+constexpr Dtype dtype_of() {
+  if constexpr (std::is_same_v<T, uint8_t>) {
+    return Dtype::uint8;
+  } else if constexpr (std::is_same_v<T, int32_t>) {
+    return Dtype::int32;
+  } else {
+    static_assert(std::is_same_v<T, double>);
+    return Dtype::float64;
+  }
+}
+
+/// An input of one element type.
+template <class T>
+using In = std::span<const T>;
+
+/// Several inputs of one element type, such as the spike trains of a group.
+template <class T>
+using List = const std::vector<In<T>>&;
+
+/// An input of any element type. Kernels convert a cache-sized piece at a time, so a recording is
+/// never widened whole and no loop is compiled once per type.
+struct AnyArray {
+  const void* data = nullptr;
+  size_t size = 0;
+  Dtype dtype = Dtype::float64;
+
+  /// Copies `count` elements, `stride` apart and starting at `first`, to `out`.
+  void read(size_t first, size_t count, double* out, size_t stride = 1) const;
+
+  /// `count` consecutive elements: in place if they are float64, else copied to `scratch`.
+  const double* view(size_t first, size_t count, double* scratch) const {
+    if (dtype == Dtype::float64) return static_cast<const double*>(data) + first;
+    read(first, count, scratch);
+    return scratch;
+  }
+
+  /// The number of rows, when the elements are a row-major matrix.
+  size_t rows(size_t columns) const {
+    require(columns > 0 && size % columns == 0, "an array's length is not a multiple of its width");
+    return size / columns;
+  }
+};
+
+/// Where results live: JavaScript's heap, the WASM heap, or a benchmark's.
+class Allocator {
+ public:
+  /// Zeroed storage for the call's `slot`-th output. The length is a double so that it cannot wrap.
+  virtual void* allocate(size_t slot, Dtype dtype, double length) = 0;
+
+ protected:
+  ~Allocator() = default;
+};
+
+/// An output, which the kernel sizes, so that the two can never disagree. Use it once, and only on
+/// the calling thread. One that is left alone arrives empty.
+template <class T>
+class Out {
+ public:
+  Out(Allocator& allocator, size_t slot) : allocator_(&allocator), slot_(slot) {}
+
+  /// A zeroed array with the product of `extents` elements.
+  template <class... Extents>
+  std::span<T> allocate(Extents... extents) const {
+    const double length = (static_cast<double>(extents) * ...);
+    void* data = allocator_->allocate(slot_, dtype_of<T>(), length);
+    return {static_cast<T*>(data), static_cast<size_t>(length)};
+  }
+
+  void assign(const std::vector<T>& values) const {
+    std::copy(values.begin(), values.end(), allocate(values.size()).begin());
+  }
+
+ private:
+  Allocator* allocator_;
+  size_t slot_;
+};
+
+}  // namespace tetrode

@@ -1,0 +1,47 @@
+#include "kernels/table.hpp"
+#include "kernels/times.hpp"
+#include "simd/parallel.hpp"
+
+TETRODE_TARGET_BEGIN
+
+void epoch_ranges(In<double> times, In<double> starts, In<double> ends, Out<int32_t> ranges) {
+  require_indexable(times.size());
+  const Epochs epochs(starts, ends);
+  const std::span<int32_t> out = ranges.allocate(epochs.size(), 2);
+  epochs.for_each_range(times, [&](size_t epoch, size_t begin, size_t end) {
+    out[2 * epoch] = static_cast<int32_t>(begin);
+    out[2 * epoch + 1] = static_cast<int32_t>(end);
+  });
+}
+
+void restrict_trains(List<double> trains, In<double> starts, In<double> ends, Out<double> kept,
+                     Out<int32_t> offsets) {
+  const Epochs epochs(starts, ends);
+  std::vector<std::vector<In<double>>> pieces(trains.size());
+  std::vector<size_t> sizes(trains.size());
+  parallel_for(trains.size(), [&](size_t train) {
+    size_t size = 0;
+    pieces[train].reserve(std::min(epochs.size(), trains[train].size()));
+    epochs.for_each_range(trains[train], [&](size_t, size_t begin, size_t end) {
+      if (end > begin) pieces[train].push_back(trains[train].subspan(begin, end - begin));
+      size += end - begin;
+    });
+    sizes[train] = size;
+  });
+
+  const std::span<int32_t> first = offsets.allocate(trains.size() + 1);
+  size_t total = 0;
+  for (size_t train = 0; train < trains.size(); ++train) {
+    total += sizes[train];
+    require_indexable(total);
+    first[train + 1] = static_cast<int32_t>(total);
+  }
+
+  double* const out = kept.allocate(total).data();
+  parallel_for(trains.size(), [&](size_t train) {
+    double* next = out + first[train];
+    for (const In<double> piece : pieces[train]) next = std::copy(piece.begin(), piece.end(), next);
+  });
+}
+
+TETRODE_TARGET_END

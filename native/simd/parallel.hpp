@@ -1,0 +1,34 @@
+// How kernels use threads. Work is cut into tasks by the size of the input alone, and partial results
+// are combined in task order, so no result depends on the number of threads.
+#pragma once
+
+#include "kernels/kernel.hpp"
+
+namespace tetrode {
+
+/// A borrowed callable, to keep <functional> and <thread> out of the kernels.
+struct Task {
+  const void* context;
+  void (*run)(const void* context, size_t index);
+};
+
+/// Runs the tasks on the calling thread's pool, or in order if it has none or is inside a task.
+void run_tasks(size_t count, Task task);
+
+/// Calls `body(index)` for each index below `count`. A lone task keeps the pool for its own loops.
+template <class Body>
+void parallel_for(size_t count, const Body& body) {
+  run_tasks(count,
+            {&body, [](const void* context, size_t index) { (*static_cast<const Body*>(context))(index); }});
+}
+
+/// Calls `body(begin, end)` on consecutive blocks of `block` items that cover `count`.
+template <class Body>
+void parallel_blocks(size_t count, size_t block, const Body& body) {
+  parallel_for(ceil_div(count, block), [&](size_t index) {
+    const size_t begin = index * block;
+    body(begin, begin + std::min(block, count - begin));
+  });
+}
+
+}  // namespace tetrode

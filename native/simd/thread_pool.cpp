@@ -1,0 +1,102 @@
+#include "simd/thread_pool.hpp"
+
+#include <chrono>
+#include <system_error>
+#include <utility>
+
+namespace tetrode {
+namespace {
+
+thread_local ThreadPool* current_pool = nullptr;
+
+/// A fit posts loops microseconds apart, and waking a sleeping thread takes longer than that.
+template <class Condition>
+void spin_briefly_until(const Condition& done) {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::microseconds(100);
+  while (!done() && std::chrono::steady_clock::now() < deadline) std::this_thread::yield();
+}
+
+}  // namespace
+
+void run_tasks(size_t count, Task task) {
+  if (current_pool != nullptr && count > 1) {
+    current_pool->run(count, task);
+  } else {
+    for (size_t index = 0; index < count; ++index) task.run(task.context, index);
+  }
+}
+
+ThreadPool::Scope::Scope(ThreadPool* pool) : outer_(std::exchange(current_pool, pool)) {}
+ThreadPool::Scope::~Scope() { current_pool = outer_; }
+
+ThreadPool::~ThreadPool() {
+  {
+    const std::scoped_lock lock(mutex_);
+    stopping_ = true;
+  }
+  work_posted_.notify_all();
+  for (std::thread& helper : helpers_) helper.join();
+}
+
+void ThreadPool::run(size_t count, Task task) {
+  start_helpers(std::min(threads_, count) - 1);
+  const Scope nested_loops_run_in_order(nullptr);
+
+  std::unique_lock lock(mutex_);
+  task_ = task;
+  count_ = count;
+  next_task_ = 0;
+  open_ = true;
+  ++generation_;
+  lock.unlock();
+  work_posted_.notify_all();
+
+  take_tasks();
+
+  const auto idle = [&] { return busy_helpers_ == 0; };
+  spin_briefly_until(idle);
+  lock.lock();
+  open_ = false;  // A helper that wakes only now must not join, and is not waited for.
+  helpers_left_.wait(lock, idle);
+  if (error_) std::rethrow_exception(std::exchange(error_, nullptr));
+}
+
+void ThreadPool::start_helpers(size_t wanted) {
+  try {
+    while (helpers_.size() < wanted) helpers_.emplace_back([this] { help(); });
+  } catch (const std::system_error&) {
+    threads_ = helpers_.size() + 1;  // The system allows no more; the results are the same.
+  }
+}
+
+void ThreadPool::help() {
+  uint64_t seen = 0;
+  const auto posted = [&] { return generation_ != seen; };
+  for (;;) {
+    spin_briefly_until(posted);
+    std::unique_lock lock(mutex_);
+    work_posted_.wait(lock, [&] { return stopping_ || posted(); });
+    if (stopping_) return;
+    seen = generation_;
+    if (!open_) continue;
+    ++busy_helpers_;
+    lock.unlock();
+    take_tasks();
+    lock.lock();
+    if (--busy_helpers_ == 0) helpers_left_.notify_one();
+  }
+}
+
+void ThreadPool::take_tasks() {
+  try {
+    for (size_t index = next_task_++; index < count_; index = next_task_++) {
+      task_.run(task_.context, index);
+    }
+  } catch (...) {
+    next_task_ = count_;
+    const std::scoped_lock lock(mutex_);
+    if (!error_) error_ = std::current_exception();
+  }
+}
+
+}  // namespace tetrode

@@ -1,0 +1,102 @@
+// node scripts/build.js TARGET...
+// Installs and builds whatever the targets need that is missing or stale.
+import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { dirname, join } from "node:path";
+import { translateTable } from "./kernel-table.js";
+import { requirePeers, requirePrograms } from "./tools.js";
+import { run, stop, whenStale, which } from "./workspace.js";
+
+const JOBS = String(availableParallelism());
+const KERNEL_INPUTS = ["native", "CMakeLists.txt", "scripts/sources.js"];
+
+/**
+ * Puts a binary in place by renaming, so that a process that has the old one loaded keeps running.
+ * @param {string} built
+ * @param {string} output
+ * @returns {void}
+ */
+function publish(built, output) {
+  mkdirSync(dirname(output), { recursive: true });
+  copyFileSync(built, `${output}.new`);
+  renameSync(`${output}.new`, output);
+}
+
+/** @returns {void} */
+function packages() {
+  const step = { name: "packages", inputs: ["package-lock.json"], output: "node_modules/typescript" };
+  whenStale(step, () => run("npm", ["ci", "--ignore-scripts", "--include=dev", "--no-audit", "--no-fund"]));
+}
+
+/** @returns {void} */
+function addon() {
+  const output = `binaries/tetrode-${process.platform}-${process.arch}.node`;
+  whenStale({ name: "addon", inputs: [...KERNEL_INPUTS, "binding.gyp"], output }, () => {
+    requirePrograms({ "c++": "g++", make: "make" });
+    if (which("cmake")) {
+      run("cmake-js", ["configure", "--out", "build/native", "--log-level", "error"]);
+      run("cmake", ["--build", "build/native", "--target", "tetrode", "--parallel", JOBS]);
+      publish("build/native/Release/tetrode.node", output);
+    } else {
+      // Without --nodedir, node-gyp downloads headers that most installations already have.
+      const prefix = dirname(dirname(process.execPath));
+      const headers = existsSync(join(prefix, "include/node/node_api.h")) ? [`--nodedir=${prefix}`] : [];
+      requirePrograms({ python3: "python3" });
+      run("node-gyp", ["configure", "build", "--silent", "--jobs", JOBS, ...headers]);
+      publish("build/Release/tetrode.node", output);
+    }
+  });
+}
+
+/** @returns {void} */
+function wasm() {
+  const output = "binaries/tetrode.wasm";
+  whenStale({ name: "wasm", inputs: [...KERNEL_INPUTS, "wasm"], output }, () => {
+    requirePrograms({ emcmake: "emscripten", cmake: "cmake", make: "make" });
+    run("emcmake", [
+      "cmake",
+      "-S",
+      ".",
+      "-B",
+      "build/wasm",
+      "-DCMAKE_BUILD_TYPE=Release",
+      "-DCMAKE_CXX_FLAGS_RELEASE=-O3 -DNDEBUG",
+    ]);
+    run("cmake", ["--build", "build/wasm", "--parallel", JOBS]);
+    publish("build/wasm/tetrode.wasm", output);
+  });
+}
+
+/** @returns {void} */
+function dist() {
+  const table = "native/kernels/table.inc";
+  const types = "ts/backend/table.generated.ts";
+  whenStale({ name: "kernel-types", inputs: [table, "scripts/kernel-table.js"], output: types }, () =>
+    writeFileSync(types, translateTable(readFileSync(table, "utf8"))),
+  );
+  whenStale({ name: "dist", inputs: ["ts", "tsconfig.json", "tsconfig.build.json"], output: "dist/index.js" }, () => {
+    rmSync("dist", { recursive: true, force: true });
+    run("tsc", ["-p", "tsconfig.build.json"]);
+  });
+}
+
+/** @type {Record<string, () => unknown>} */
+const TARGETS = {
+  addon,
+  wasm,
+  dist,
+  peers: requirePeers,
+  chromium: () => process.env.CHROMIUM ?? requirePrograms({ chromium: "chromium" }),
+  // What `npm start` will run on. Emscripten is needed only if WASM is asked for.
+  backend: () => (process.env.TETRODE_BACKEND === "wasm" ? wasm() : addon()),
+  "native-bench": () => {
+    requirePrograms({ cmake: "cmake" });
+    run("cmake-js", ["configure", "--out", "build/native", "--log-level", "error"]);
+    run("cmake", ["--build", "build/native", "--target", "bench_native", "--parallel", JOBS]);
+  },
+};
+
+packages();
+for (const name of process.argv.slice(2)) {
+  (TARGETS[name] ?? stop(`Unknown target "${name}". There are: ${Object.keys(TARGETS).join(", ")}.`))();
+}

@@ -1,0 +1,8 @@
+// Type-checks the source: the library, scripts and benchmarks, but not the tests.
+import { requireVenv } from "./tools.js";
+import { run } from "./workspace.js";
+
+run("tsc", ["-p", "tsconfig.json"]);
+// The peers are not installed for this, so calls into them go unchecked.
+const mypy = `${requireVenv("lint", "scripts/lint-requirements.txt")}/mypy`;
+run(mypy, ["--disallow-untyped-defs", "--ignore-missing-imports", "--no-error-summary", "bench/peers"]);

@@ -1,0 +1,86 @@
+// What the scripts share. They run before `npm install`, so they use Node's own modules only.
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+
+/**
+ * The files at or below a path, sorted.
+ * @param {string} path
+ * @returns {string[]}
+ */
+export function filesUnder(path) {
+  if (!statSync(path).isDirectory()) return [path];
+  return readdirSync(path)
+    .sort()
+    .flatMap((name) => filesUnder(`${path}/${name}`));
+}
+
+/**
+ * Where a program is on the PATH.
+ * @param {string} program
+ * @returns {string | undefined}
+ */
+export function which(program) {
+  return (process.env.PATH ?? "")
+    .split(delimiter)
+    .flatMap((folder) => [join(folder, program), join(folder, `${program}.exe`)])
+    .find((path) => existsSync(path));
+}
+
+/**
+ * Runs a command, and says whether it succeeded. Its output goes to stderr, so that stdout is left to
+ * the job that the user asked for.
+ * @param {string} command
+ * @param {string[]} args
+ * @param {NodeJS.ProcessEnv} [env]
+ * @returns {boolean}
+ */
+export function attempt(command, args, env = {}) {
+  const path = [join(process.cwd(), "node_modules/.bin"), process.env.PATH].join(delimiter);
+  const options = { env: { ...process.env, PATH: path, ...env } };
+  return spawnSync(command, args, { ...options, stdio: ["ignore", 2, 2] }).status === 0;
+}
+
+/**
+ * Runs a command, and ends the script if it fails.
+ * @param {string} command
+ * @param {string[]} args
+ * @param {NodeJS.ProcessEnv} [env]
+ * @returns {void}
+ */
+export function run(command, args, env) {
+  if (!attempt(command, args, env)) stop(`This command failed: ${command} ${args.join(" ")}`);
+}
+
+/**
+ * @param {string} message
+ * @returns {never}
+ */
+export function stop(message) {
+  console.error(message);
+  process.exit(1);
+}
+
+/**
+ * Calls `make` unless `output` exists and was made from the present contents of `inputs`.
+ * @param {{ name: string, inputs: string[], output: string }} step
+ * @param {() => void} make
+ * @returns {void}
+ */
+export function whenStale({ name, inputs, output }, make) {
+  const hash = createHash("sha256");
+  for (const file of inputs.flatMap(filesUnder)) hash.update(file).update(readFileSync(file));
+  const digest = hash.digest("hex");
+  const stamp = `build/stamps/${name}`;
+  if (existsSync(output) && existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
+
+  console.error(`Preparing ${name}...`);
+  rmSync(stamp, { force: true });
+  make();
+  mkdirSync("build/stamps", { recursive: true });
+  writeFileSync(stamp, digest);
+}

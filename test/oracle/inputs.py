@@ -1,0 +1,25 @@
+"""Seeded inputs. Values have few decimals, which keeps the answers small and makes ties common."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pynapple as nap
+
+Cases = Iterator[tuple[str, dict[str, Any]]]
+Rng = np.random.Generator
+
+
+def normal(rng: Rng, *shape: int) -> np.ndarray:
+    return rng.normal(size=shape).round(3)
+
+
+def times(rng: Rng, count: int, decimals: int = 2) -> np.ndarray:
+    """Sorted times from 0 to 10 s, some of them equal."""
+    return np.sort(rng.uniform(0, 10, count).round(decimals))
+
+
+def epochs(rng: Rng, count: int) -> nap.IntervalSet:
+    """Separate intervals on a grid of 0.1 s, so that samples fall on their borders."""
+    borders = np.sort(rng.choice(101, 2 * count, replace=False)) / 10
+    return nap.IntervalSet(borders[::2], borders[1::2])

@@ -1,0 +1,87 @@
+import { checkIndex } from "../base/check.js";
+import { type Dtype, dtypeOf, type TypedArray } from "../base/dtype.js";
+import { ShapeError } from "../base/errors.js";
+import { formatShape, formatTable, Printable } from "../base/format.js";
+import { type ArrayInput, type Dense, product, toDense } from "./input.js";
+
+/** Numbers in plain arrays, nested once for each dimension. */
+export type NestedArray = number[] | NestedArray[];
+
+/** The element at one index for each axis. Negative indices count from the end. */
+export function elementAt({ data, shape }: Dense, indices: readonly number[]): number {
+  if (indices.length !== shape.length) {
+    throw new ShapeError(`at() needs ${shape.length} indices for shape ${formatShape(shape)}; got ${indices.length}.`);
+  }
+  let position = 0;
+  shape.forEach((extent, axis) => {
+    position = position * extent + checkIndex(`The index on axis ${axis}`, indices[axis], extent);
+  });
+  return data[position]!;
+}
+
+export function nest({ data, shape }: Dense): NestedArray {
+  if (shape.length <= 1) return Array.from(data);
+  const inner = shape.slice(1);
+  const size = product(inner);
+  return Array.from({ length: shape[0]! }, (_, i) =>
+    nest({ data: data.subarray(i * size, (i + 1) * size), shape: inner }),
+  );
+}
+
+/** The heading of a column, when all axes but the first are laid side by side: "2" or "2,0". */
+export function columnHeading(shape: readonly number[], column: number): string {
+  const inner = shape.slice(1);
+  return inner.map((extent, axis) => Math.floor(column / product(inner.slice(axis + 1))) % extent).join(",");
+}
+
+/**
+ * A typed array with a shape.
+ *
+ * @example
+ * const matrix = NDArray.from([[1, 2, 3], [4, 5, 6]]);
+ * matrix.shape; // => [2, 3]
+ * matrix.at(1, 0); // => 4
+ */
+export class NDArray<T extends TypedArray = Float64Array> extends Printable {
+  /** The elements, flat and row-major. */
+  readonly data: T;
+  readonly shape: readonly number[];
+
+  /** Wraps `data` without copying it. */
+  constructor(data: T, shape: readonly number[] = [data?.length]) {
+    super();
+    const dense = toDense("The array", { data, shape });
+    this.data = dense.data as T;
+    this.shape = dense.shape;
+  }
+
+  /** Makes an array from any array input. Typed input keeps its dtype; numbers become float64. */
+  static from(input: ArrayInput): NDArray<TypedArray> {
+    const { data, shape } = toDense("input", input);
+    return new NDArray(data, shape);
+  }
+
+  get dtype(): Dtype {
+    return dtypeOf(this.data);
+  }
+
+  /** The element at one index for each axis. Negative indices count from the end. */
+  at(...indices: number[]): number {
+    return elementAt(this, indices);
+  }
+
+  /** A copy in nested plain arrays. */
+  toArray(): NestedArray {
+    return nest(this);
+  }
+
+  override toString(): string {
+    const width = product(this.shape.slice(1));
+    return formatTable(`NDArray ${formatShape(this.shape)} ${this.dtype}`, {
+      rows: this.shape[0] ?? 1,
+      columns: width + 1,
+      header: (column) => (column === 0 ? "" : columnHeading(this.shape, column - 1)),
+      cell: (row, column) => (column === 0 ? row : this.data[row * width + column - 1]),
+    });
+  }
+}

@@ -1,0 +1,61 @@
+import { checkInteger } from "../base/check.js";
+
+const rotate = (word: number, bits: number): number => (word << bits) | (word >>> (32 - bits));
+
+/** A bijection on 32-bit words in which each input bit affects every output bit. */
+function mix(word: number): number {
+  const a = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
+  const b = Math.imul(a ^ (a >>> 13), 0xc2b2ae35);
+  return b ^ (b >>> 16);
+}
+
+/** Seeded draws from xoshiro128** (Blackman and Vigna). They do not depend on the backend. */
+export class Random {
+  #a: number;
+  #b: number;
+  #c: number;
+  #d: number;
+
+  constructor(seed: number) {
+    checkInteger("seed", seed, 0, Number.MAX_SAFE_INTEGER);
+    const golden = 0x9e3779b9;
+    this.#a = mix((seed >>> 0) + golden);
+    this.#b = mix(this.#a + Math.floor(seed / 2 ** 32) + golden);
+    this.#c = mix(this.#b + golden);
+    this.#d = mix(this.#c + golden);
+  }
+
+  #word(): number {
+    const result = Math.imul(rotate(Math.imul(this.#b, 5), 7), 9);
+    const shifted = this.#b << 9;
+    this.#c ^= this.#a;
+    this.#d ^= this.#b;
+    this.#b ^= this.#c;
+    this.#a ^= this.#d;
+    this.#c ^= shifted;
+    this.#d = rotate(this.#d, 11);
+    return result;
+  }
+
+  /** From 0 up to but not including 1, in steps of 2^-53. */
+  uniform(): number {
+    return ((this.#word() >>> 5) * 2 ** 26 + (this.#word() >>> 6)) / 2 ** 53;
+  }
+
+  /** With mean 1. */
+  exponential(): number {
+    return -Math.log(1 - this.uniform());
+  }
+
+  /** With mean 0 and variance 1. */
+  normal(): number {
+    return Math.sqrt(2 * this.exponential()) * Math.cos(2 * Math.PI * this.uniform());
+  }
+
+  /** Counts the arrivals of a unit-rate process, so the time taken grows with the mean. */
+  poisson(mean: number): number {
+    let count = 0;
+    for (let time = this.exponential(); time < mean; time += this.exponential()) count++;
+    return count;
+  }
+}

@@ -1,0 +1,42 @@
+import type { TypedArray, TypedArrayConstructor } from "../base/dtype.js";
+import { BackendError } from "../base/errors.js";
+
+export type BackendName = "native" | "wasm";
+export type SimdLevel = "baseline" | "avx2" | "avx512" | "neon" | "simd128";
+
+export type Argument = number | TypedArray | readonly TypedArray[];
+
+/** One entry of the kernel table. */
+export interface Signature {
+  symbol: string;
+  inputs: readonly string[];
+  outputs: readonly (readonly [name: string, type: TypedArrayConstructor])[];
+}
+
+/** One build of the kernels. */
+export interface Engine {
+  readonly name: BackendName;
+  /** The kernels' symbols, each followed by a space. */
+  readonly kernelNames: string;
+  /** What it can use on this CPU, slowest first. */
+  readonly simdLevels: readonly SimdLevel[];
+  readonly maxThreads: number;
+  configure(simd: SimdLevel, threads: number): void;
+  /** Returns the outputs by position, with gaps where the kernel made none. */
+  call(kernel: number, signature: Signature, args: readonly Argument[]): (TypedArray | undefined)[];
+}
+
+/** What differs between Node and browsers. `#backend-host` resolves to one or the other. */
+export interface Host {
+  /** In order of preference. */
+  readonly backends: readonly BackendName[];
+  readonly cores: number;
+  environment(name: string): string | undefined;
+  /** Throws if the build is missing or does not load. */
+  load(name: BackendName): Engine;
+}
+
+/** A kernel's own guard refused input that the TypeScript checks let through. */
+export function kernelFailure({ symbol }: Signature, reason: string): BackendError {
+  return new BackendError(`The kernel ${symbol} refused the call: ${reason}.`, "KERNEL_FAILED");
+}

@@ -1,0 +1,61 @@
+import { OutOfMemoryError } from "./errors.js";
+import { formatBytes } from "./format.js";
+
+/** The arrays that Tetrode stores and returns. */
+export type TypedArray =
+  Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
+
+export interface TypedArrayConstructor<T extends TypedArray = TypedArray> {
+  new (length: number): T;
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
+  readonly name: string;
+}
+
+/** In the order of `Dtype` in native/kernels/kernel.hpp. */
+export const DTYPES = ["int8", "uint8", "int16", "uint16", "int32", "uint32", "float32", "float64"] as const;
+
+/** An element type, by its NumPy name. */
+export type Dtype = (typeof DTYPES)[number];
+
+export const ARRAY_TYPES: Record<Dtype, TypedArrayConstructor> = {
+  int8: Int8Array,
+  uint8: Uint8Array,
+  int16: Int16Array,
+  uint16: Uint16Array,
+  int32: Int32Array,
+  uint32: Uint32Array,
+  float32: Float32Array,
+  float64: Float64Array,
+};
+
+// By tag and not by `instanceof`, which fails on arrays from another frame or `vm` context.
+const DTYPE_BY_TAG = new Map<unknown, Dtype>(DTYPES.map((dtype) => [ARRAY_TYPES[dtype].name, dtype]));
+
+export function isTypedArray(value: unknown): value is TypedArray {
+  return ArrayBuffer.isView(value) && DTYPE_BY_TAG.has((value as TypedArray)[Symbol.toStringTag]);
+}
+
+export function dtypeOf(array: TypedArray): Dtype {
+  return DTYPE_BY_TAG.get(array[Symbol.toStringTag]) as Dtype;
+}
+
+/** Kernels report positions as int32. */
+export const MAX_LENGTH = 2 ** 31 - 1;
+
+/** A zeroed array, or an error that gives the size that was needed. */
+export function allocate<T extends TypedArray>(Type: TypedArrayConstructor<T>, length: number): T {
+  try {
+    if (length <= MAX_LENGTH) return new Type(length);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+  }
+  const size = formatBytes(length * Type.BYTES_PER_ELEMENT);
+  const reason = length <= MAX_LENGTH ? "that much memory is not available" : `the limit is ${MAX_LENGTH} values`;
+  throw new OutOfMemoryError(`This needs an array of ${length} values (${size}), and ${reason}.`);
+}
+
+/** A zeroed array of the same dtype as `like`. */
+export function allocateLike<T extends TypedArray>(like: T, length: number): T {
+  return allocate(ARRAY_TYPES[dtypeOf(like)], length) as T;
+}

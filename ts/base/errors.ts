@@ -1,0 +1,94 @@
+/** The stable name of what went wrong. Messages may be reworded; codes are not. */
+export type ErrorCode =
+  | "INVALID_ARGUMENT"
+  | "UNKNOWN_OPTION"
+  | "SHAPE_MISMATCH"
+  | "TIME_MISMATCH"
+  | "INVALID_DATA"
+  | "NOT_FITTED"
+  | "BACKEND_UNAVAILABLE"
+  | "KERNEL_FAILED"
+  | "OUT_OF_MEMORY"
+  | "FILE_UNREADABLE"
+  | "FILE_INVALID"
+  | "FILE_WRONG_TYPE";
+
+/** The base of every error that Tetrode throws. */
+export class TetrodeError extends Error {
+  override name = "TetrodeError";
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}
+
+/** An argument or option has the wrong type, or a value outside its range. */
+export class ArgumentError extends TetrodeError {
+  override name = "ArgumentError";
+
+  constructor(message: string, code: "INVALID_ARGUMENT" | "UNKNOWN_OPTION" = "INVALID_ARGUMENT") {
+    super(code, message);
+  }
+}
+
+/** Arrays or series do not fit the call, or each other. */
+export class ShapeError extends TetrodeError {
+  override name = "ShapeError";
+
+  constructor(message: string, code: "SHAPE_MISMATCH" | "TIME_MISMATCH" = "SHAPE_MISMATCH") {
+    super(code, message);
+  }
+}
+
+/** The data hold a value that the computation cannot take, such as a negative count. */
+export class DataError extends TetrodeError {
+  override name = "DataError";
+
+  constructor(message: string) {
+    super("INVALID_DATA", message);
+  }
+}
+
+/** A model was used before `fit`. */
+export class NotFittedError extends TetrodeError {
+  override name = "NotFittedError";
+
+  constructor(message: string) {
+    super("NOT_FITTED", message);
+  }
+}
+
+/** A backend cannot be loaded, or refused a call. */
+export class BackendError extends TetrodeError {
+  override name = "BackendError";
+
+  constructor(message: string, code: "BACKEND_UNAVAILABLE" | "KERNEL_FAILED" = "BACKEND_UNAVAILABLE") {
+    super(code, message);
+  }
+}
+
+/** A call needs more memory than there is. Later calls are not affected. */
+export class OutOfMemoryError extends TetrodeError {
+  override name = "OutOfMemoryError";
+
+  constructor(message: string) {
+    super("OUT_OF_MEMORY", message);
+  }
+}
+
+/** A file cannot be read, or does not hold what it should. */
+export class FileError extends TetrodeError {
+  override name = "FileError";
+
+  constructor(message: string, code: Extract<ErrorCode, `FILE_${string}`> = "FILE_INVALID", options?: ErrorOptions) {
+    super(code, message, options);
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,87 @@
+/** The method that Node's `console.log` looks for. */
+export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
+
+/** Prints in `console.log` as its `toString()`. */
+export abstract class Printable {
+  abstract toString(): string;
+
+  /** @internal */
+  [INSPECT](): string {
+    return this.toString();
+  }
+}
+
+export function formatBytes(bytes: number): string {
+  const units = ["B", "kB", "MB", "GB", "TB", "PB"];
+  const power = Math.min(units.length - 1, Math.max(0, Math.floor(Math.log10(bytes) / 3)));
+  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${units[power]}`;
+}
+
+export function formatShape(shape: readonly number[]): string {
+  return `[${shape.join(", ")}]`;
+}
+
+/** "0, 4, 7", cut short when there are many. */
+export function formatList(items: readonly unknown[], most = 10): string {
+  const shown = items.slice(0, most).map(String).join(", ");
+  return items.length > most ? `${shown} and ${items.length - most} more` : shown;
+}
+
+/** "neuron 3", or "neurons 3, 5". */
+export function formatNamed(noun: string, items: readonly unknown[]): string {
+  return `${noun}${items.length === 1 ? "" : "s"} ${formatList(items)}`;
+}
+
+/** A value as an error message should name it. */
+export function describe(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}...` : value);
+  if (typeof value === "bigint") return `${value}n`;
+  if (typeof value === "function") return "a function";
+  if (typeof value !== "object" || value === null) return String(value);
+  if (Array.isArray(value)) {
+    const flat = value.length <= 4 && value.every((item) => typeof item !== "object" || item === null);
+    return flat ? `[${value.map(describe).join(", ")}]` : `an array of length ${value.length}`;
+  }
+  const name = value.constructor?.name ?? "Object";
+  return name === "Object" ? "an object" : `${/^[AEIO]/.test(name) ? "an" : "a"} ${name}`;
+}
+
+const MOST_ROWS = 10;
+const MOST_COLUMNS = 8;
+const WIDEST_CELL = 24;
+
+function formatCell(value: unknown): string {
+  if (typeof value === "number") return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
+  const text = typeof value === "string" ? value : describe(value);
+  // Labels come from files, and must not move the terminal's cursor.
+  const plain = text.replace(/\p{Cc}/gu, " ");
+  return plain.length > WIDEST_CELL ? `${plain.slice(0, WIDEST_CELL - 3)}...` : plain;
+}
+
+/** The positions to show out of `count`, with null where the middle is cut. */
+function visible(count: number, most: number): (number | null)[] {
+  if (count <= most) return Array.from({ length: count }, (_, i) => i);
+  const head = Array.from({ length: most / 2 }, (_, i) => i);
+  return [...head, null, ...head.map((i) => count - most / 2 + i)];
+}
+
+export interface Table {
+  rows: number;
+  columns: number;
+  header(column: number): unknown;
+  cell(row: number, column: number): unknown;
+}
+
+/** Right-aligned text, cut in the middle when long or wide. Only the cells shown are read. */
+export function formatTable(title: string, table: Table, mostRows = MOST_ROWS): string {
+  const rows = visible(table.rows, mostRows);
+  const columns = visible(table.columns, MOST_COLUMNS).map((column) => {
+    if (column === null) return ["...", ...rows.map(() => "...")];
+    const cells = rows.map((row) => (row === null ? "..." : table.cell(row, column)));
+    const texts = [table.header(column), ...cells].map(formatCell);
+    const width = Math.max(...texts.map((text) => text.length));
+    return texts.map((text) => text.padStart(width));
+  });
+  const lines = (columns[0] ?? []).map((_, line) => columns.map((texts) => texts[line]).join("  "));
+  return [title, ...lines].join("\n");
+}

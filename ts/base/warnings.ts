@@ -1,0 +1,33 @@
+/** The stable name of a warning. */
+export type WarningCode =
+  | "BACKEND_FALLBACK"
+  | "TIMES_SORTED"
+  | "INTERVALS_CHANGED"
+  | "METADATA_DROPPED"
+  | "EPOCH_TOO_SHORT"
+  | "OPTION_IGNORED"
+  | "NOT_CONVERGED"
+  | "SILENT_NEURON"
+  | "UNDEFINED_SCORE";
+
+/** Something that the caller should know about a result. */
+export interface TetrodeWarning {
+  readonly code: WarningCode;
+  readonly message: string;
+}
+
+export type WarningHandler = (warning: TetrodeWarning) => void;
+
+let handler: WarningHandler | null = null;
+
+/** Returns the handler that it replaces. */
+export function setWarningHandler(next: WarningHandler | null): WarningHandler | null {
+  const previous = handler;
+  handler = next;
+  return previous;
+}
+
+export function warn(code: WarningCode, message: string): void {
+  if (handler) handler({ code, message });
+  else console.warn(`Tetrode warning (${code}): ${message}`);
+}

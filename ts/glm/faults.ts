@@ -1,0 +1,31 @@
+import { DataError } from "../base/errors.js";
+import { columnName, type Matrix } from "./data.js";
+
+/** In the order of `Fault::Kind` in native/kernels/glm/design.hpp. */
+const FAULTS = ["infiniteFeature", "infiniteCount", "negativeCount", "noRows", "extremeFeature"] as const;
+
+/** Throws the error that a GLM kernel's `fault` output stands for, if it is not empty. */
+export function throwOnFault(fault: Int32Array, design: Matrix, counts = design): void {
+  if (fault.length === 0) return;
+  const [kind = 0, row = 0, column = 0] = fault;
+  const value = ({ data, columns }: Matrix): number => data[row * columns + column]!;
+  const neuron = (): string => (counts.columns > 1 ? `, neuron ${columnName(counts, column)}` : "");
+  switch (FAULTS[kind]) {
+    case "infiniteFeature":
+      throw new DataError(
+        `X is ${value(design)} at row ${row}, column ${columnName(design, column)}. ` +
+          "Features must be finite, or NaN to leave the row out.",
+      );
+    case "infiniteCount":
+    case "negativeCount":
+      throw new DataError(`y is ${value(counts)} at row ${row}${neuron()}. Counts must be finite and not negative.`);
+    case "noRows":
+      throw new DataError(
+        design.rows === 0 ? "X and y have no rows." : "Every row has a NaN in X or y, so none is left.",
+      );
+    default:
+      throw new DataError(
+        `Column ${columnName(design, column)} of X is too large or too small to fit in float64; rescale it.`,
+      );
+  }
+}

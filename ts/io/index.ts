@@ -1,0 +1,3 @@
+export { loadFile, type SavedClass } from "./load-file.js";
+export type { Saved } from "./pynapple-read.js";
+export type { Source } from "./source.js";

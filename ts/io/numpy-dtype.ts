@@ -1,0 +1,81 @@
+// Turns the raw bytes of a NumPy array into values.
+import { toVector } from "../array/input.js";
+import { ARRAY_TYPES, type Dtype, type TypedArray } from "../base/dtype.js";
+import { FileError } from "../base/errors.js";
+import { describe } from "../base/format.js";
+
+/** A parsed type string, such as "<f8". */
+export interface NumpyDtype {
+  /** NumPy's letter: b, i, u, f, U, S or O. */
+  kind: string;
+  itemSize: number;
+  bigEndian: boolean;
+}
+
+const SIZES: Record<string, number[]> = { b: [1], i: [1, 2, 4, 8], u: [1, 2, 4, 8], f: [2, 4, 8] };
+
+export function parseDtype(descr: string): NumpyDtype {
+  const [, order, kind = "", digits] = /^([<>|=]?)([biufUSO])(\d*)$/.exec(descr) ?? [];
+  const size = Number(digits);
+  if (!kind || SIZES[kind]?.includes(size) === false) {
+    throw new FileError(
+      `the NumPy type ${describe(descr)} is not supported; only real numbers, booleans and text are.`,
+    );
+  }
+  return { kind, itemSize: kind === "U" ? 4 * size : size, bigEndian: order === ">" };
+}
+
+/** The same bytes if they can be viewed as little-endian words, and otherwise a copy that can. */
+function aligned(bytes: Uint8Array, wordSize: number, bigEndian: boolean): Uint8Array {
+  if (!bigEndian) return bytes.byteOffset % wordSize === 0 ? bytes : new Uint8Array(bytes);
+  const swapped = new Uint8Array(bytes.length);
+  for (let i = 0; i < bytes.length; i++) swapped[i] = bytes[i - (i % wordSize) * 2 + wordSize - 1]!;
+  return swapped;
+}
+
+function fromHalf(bits: number): number {
+  const exponent = (bits >> 10) & 31;
+  const fraction = (bits & 1023) / 1024;
+  const special = fraction === 0 ? Infinity : Number.NaN;
+  const magnitude =
+    exponent === 31 ? special : exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15);
+  return bits >> 15 ? -magnitude : magnitude;
+}
+
+/** Booleans become uint8, float16 becomes float32, and 64-bit integers float64 if that is exact. */
+export function decodeNumbers(raw: Uint8Array, { kind, itemSize, bigEndian }: NumpyDtype): TypedArray {
+  const { buffer, byteOffset } = aligned(raw, itemSize, bigEndian);
+  const length = raw.length / itemSize;
+  if (kind === "f" && itemSize === 2) return Float32Array.from(new Uint16Array(buffer, byteOffset, length), fromHalf);
+  if (kind !== "f" && itemSize === 8) {
+    return toVector(
+      "The array",
+      new (kind === "i" ? BigInt64Array : BigUint64Array)(buffer as ArrayBuffer, byteOffset, length),
+    );
+  }
+  const dtype = `${kind === "f" ? "float" : kind === "i" ? "int" : "uint"}${8 * itemSize}` as Dtype;
+  return new ARRAY_TYPES[dtype](buffer, byteOffset, length);
+}
+
+/** Fixed-width text, which NumPy pads with zeros. */
+function decodeText(raw: Uint8Array, { kind, itemSize, bigEndian }: NumpyDtype, count: number): string[] {
+  return Array.from({ length: count }, (_, i) => {
+    const item = raw.subarray(i * itemSize, (i + 1) * itemSize);
+    const points = kind === "U" ? decodeNumbers(item, { kind: "u", itemSize: 4, bigEndian }) : item;
+    const used = points.subarray(0, points.findLastIndex((point) => point !== 0) + 1);
+    return kind === "U"
+      ? Array.from(used, (point) => String.fromCodePoint(point)).join("")
+      : new TextDecoder().decode(used);
+  });
+}
+
+/** `count` elements: numbers in a typed array, booleans and text in a plain one. */
+export function decodeElements(raw: Uint8Array, dtype: NumpyDtype, count: number): TypedArray | boolean[] | string[] {
+  const needed = count * dtype.itemSize;
+  if (raw.length < needed || count > Math.max(raw.length, 2 ** 20)) {
+    throw new FileError(`an array of ${count} values needs ${needed} bytes but has ${raw.length}; it is truncated.`);
+  }
+  if (dtype.kind === "U" || dtype.kind === "S") return decodeText(raw, dtype, count);
+  const numbers = decodeNumbers(raw.subarray(0, needed), dtype);
+  return dtype.kind === "b" ? Array.from(numbers, Boolean) : numbers;
+}

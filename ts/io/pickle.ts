@@ -1,0 +1,97 @@
+// Reads the pickles in NumPy's object arrays as data. Nothing that a pickle names is looked up or run:
+// each name becomes an inert record of its arguments, and only NumPy's own are then given a meaning.
+import { Parser } from "pickleparser";
+import { checkShape, product } from "../array/input.js";
+import { FileError, messageOf } from "../base/errors.js";
+import { NumpyArray } from "./numpy-array.js";
+import { decodeElements, type NumpyDtype, parseDtype } from "./numpy-dtype.js";
+
+/** A call that the pickle asked for. */
+class Call {
+  state: unknown;
+
+  constructor(
+    readonly name: string,
+    readonly args: unknown[],
+  ) {}
+
+  __setstate__(state: unknown): void {
+    this.state = state;
+  }
+}
+
+function recordCallsTo(module: string, name: string): (...args: unknown[]) => Call {
+  const fullName = `${module.replace(/^numpy\._?core\.\w+$/, "numpy")}.${name}`;
+  // biome-ignore lint/complexity/useArrowFunction: the parser may call it with `new`.
+  return function (...args: unknown[]): Call {
+    return new Call(fullName, args);
+  };
+}
+
+const MOST_DEPTH = 32;
+
+function toDtype(call: unknown): NumpyDtype {
+  if (!(call instanceof Call) || !Array.isArray(call.state)) throw new FileError("a pickled dtype is corrupt.");
+  return parseDtype(`${call.state[1]}${call.args[0]}`);
+}
+
+class Decoder {
+  // A pickle can refer to one value many times; decoding each mention could take exponential time.
+  readonly #done = new Map<unknown, unknown>();
+
+  array(call: Call, depth: number): NumpyArray {
+    if (call.name !== "numpy._reconstruct" || !Array.isArray(call.state)) {
+      throw new FileError(`it holds a pickled ${call.name}, which is not plain data.`);
+    }
+    const [, sizes, type, fortranOrder, content] = call.state;
+    const shape = checkShape("a pickled array's shape", sizes);
+    if (content instanceof Uint8Array) {
+      return new NumpyArray(decodeElements(content, toDtype(type), product(shape)), shape, fortranOrder === true);
+    }
+    if (!Array.isArray(content) || content.length !== product(shape))
+      throw new FileError("a pickled array is corrupt.");
+    // NumPy lists objects in row-major order, whatever the array's own.
+    return new NumpyArray(
+      content.map((item) => this.#value(item, depth + 1)),
+      shape,
+    );
+  }
+
+  #value(raw: unknown, depth: number): unknown {
+    if (typeof raw === "bigint") return Number.isSafeInteger(Number(raw)) ? Number(raw) : raw;
+    if (typeof raw === "function")
+      throw new FileError("it holds a pickled class or function, which is not plain data.");
+    if (typeof raw !== "object" || raw === null) return raw;
+    if (depth > MOST_DEPTH) throw new FileError("a pickled value contains itself, or is nested too deeply.");
+    if (!this.#done.has(raw)) this.#done.set(raw, this.#container(raw, depth));
+    return this.#done.get(raw);
+  }
+
+  #container(raw: object, depth: number): unknown {
+    if (raw instanceof Uint8Array) return new Uint8Array(raw);
+    if (Array.isArray(raw)) return raw.map((item) => this.#value(item, depth + 1));
+    if (raw instanceof Map) {
+      return new Map([...raw].map(([key, item]) => [this.#value(key, depth + 1), this.#value(item, depth + 1)]));
+    }
+    if (!(raw instanceof Call)) throw new FileError("a pickled value is corrupt.");
+    if (raw.name !== "numpy.scalar") return this.array(raw, depth).toValue();
+    return decodeElements(raw.args[1] as Uint8Array, toDtype(raw.args[0]), 1)[0];
+  }
+}
+
+/** Dictionaries become Maps; lists, tuples, sets and inner arrays become plain arrays. */
+export function unpickleArray(bytes: Uint8Array): NumpyArray {
+  const parser = new Parser({
+    nameResolver: { resolve: recordCallsTo },
+    unpicklingTypeOfDictionary: "Map",
+    unpicklingTypeOfSet: "array",
+  });
+  let root: unknown;
+  try {
+    root = parser.parse(bytes);
+  } catch (cause) {
+    throw new FileError(`its pickled data is corrupt (${messageOf(cause)}).`, "FILE_INVALID", { cause });
+  }
+  if (!(root instanceof Call)) throw new FileError("its pickled data is not a NumPy array.");
+  return new Decoder().array(root, 0);
+}

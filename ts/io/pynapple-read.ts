@@ -1,0 +1,95 @@
+// Builds series from the arrays that pynapple's `save` methods write.
+import { takeRows } from "../array/rows.js";
+import { FileError } from "../base/errors.js";
+import { describe, formatList } from "../base/format.js";
+import { IntervalSet, type Label, type MetadataInput, Ts, Tsd, TsdFrame, TsdTensor, TsGroup } from "../series/index.js";
+import type { Npz } from "./npz.js";
+
+/** What a pynapple file can hold. */
+export type Saved = IntervalSet | Ts | Tsd | TsdFrame | TsdTensor | TsGroup;
+
+/** A column is a list, or a dictionary by row label in files from when pynapple used pandas for them. */
+function readMetadata(npz: Npz): MetadataInput {
+  if (!npz.has("_metadata")) return {};
+  const table = npz.array("_metadata").toValue();
+  if (!(table instanceof Map)) throw new FileError("its metadata is not a dictionary.");
+  return Object.fromEntries(
+    [...table].map(([name, column]) => [name, column instanceof Map ? [...column.values()] : column]),
+  );
+}
+
+function readIntervals(npz: Npz, metadata?: MetadataInput): IntervalSet {
+  return new IntervalSet(npz.numbers("start"), npz.numbers("end"), { metadata });
+}
+
+/** A series of one instant is saved with an empty support, which must not then remove that instant. */
+function readSupport(npz: Npz): { timeSupport?: IntervalSet } {
+  const timeSupport = readIntervals(npz);
+  return timeSupport.length > 0 ? { timeSupport } : {};
+}
+
+const GROUP_ARRAYS = ["t", "d", "index", "keys", "start", "end", "type", "_metadata"];
+
+function readGroup(npz: Npz): TsGroup {
+  const t = npz.numbers("t").data;
+  const index = npz.numbers("index").data;
+  const values = npz.has("d") ? npz.numbers("d").data : undefined;
+  if (index.length !== t.length || (values && values.length !== t.length)) {
+    throw new FileError("its times, unit indices and values differ in length.");
+  }
+  const keys = npz.has("keys") ? [...npz.numbers("keys").data] : [...new Set(index)].sort((a, b) => a - b);
+  const rowsByKey = new Map(keys.map((key): [number, number[]] => [key, []]));
+  for (let row = 0; row < index.length; row++) {
+    const rows = rowsByKey.get(index[row]!);
+    if (!rows) throw new FileError(`it has a spike of unit ${index[row]}, which is not among its keys.`);
+    rows.push(row);
+  }
+  const units = new Map<number, Ts | Tsd>();
+  for (const [key, rows] of rowsByKey) {
+    const times = takeRows(t, 1, rows);
+    units.set(key, values ? new Tsd(times, takeRows(values, 1, rows)) : new Ts(times));
+  }
+
+  // The oldest files keep each metadata column as an array of its own.
+  const loose = npz.names
+    .filter((name) => !GROUP_ARRAYS.includes(name))
+    .map((name) => [name, npz.array(name).toValue()]);
+  const { rate: _, ...metadata } = { ...Object.fromEntries(loose), ...readMetadata(npz) };
+  return new TsGroup(units, { timeSupport: readIntervals(npz), metadata });
+}
+
+function readFrame(npz: Npz): TsdFrame {
+  const columns = npz.has("columns") ? (npz.array("columns").toValue() as Label[]) : undefined;
+  return new TsdFrame(npz.numbers("t"), npz.numbers("d"), {
+    ...readSupport(npz),
+    columns,
+    metadata: readMetadata(npz),
+  });
+}
+
+const READERS = new Map<unknown, (npz: Npz) => Saved>([
+  ["IntervalSet", (npz) => readIntervals(npz, readMetadata(npz))],
+  ["Ts", (npz) => new Ts(npz.numbers("t"), readSupport(npz))],
+  ["Tsd", (npz) => new Tsd(npz.numbers("t"), npz.numbers("d"), readSupport(npz))],
+  ["TsdFrame", readFrame],
+  ["TsdTensor", (npz) => new TsdTensor(npz.numbers("t"), npz.numbers("d"), readSupport(npz))],
+  ["TsGroup", readGroup],
+]);
+
+/** The oldest files do not say what they hold, but their arrays do. */
+function typeOf(npz: Npz): unknown {
+  if (npz.has("type")) return npz.array("type").elements[0];
+  if (!npz.has("start") || !npz.has("end")) {
+    throw new FileError(`it was not saved by pynapple: its arrays are ${formatList(npz.names) || "none"}.`);
+  }
+  if (!npz.has("t")) return "IntervalSet";
+  if (npz.has("index")) return "TsGroup";
+  return npz.has("d") ? (["Tsd", "TsdFrame"][npz.array("d").shape.length - 1] ?? "TsdTensor") : "Ts";
+}
+
+export function readPynapple(npz: Npz): Saved {
+  const type = typeOf(npz);
+  const read = READERS.get(type);
+  if (!read) throw new FileError(`it holds the unknown type ${describe(type)}.`);
+  return read(npz);
+}

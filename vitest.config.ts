@@ -1,0 +1,52 @@
+import { execFileSync } from "node:child_process";
+import { playwright } from "@vitest/browser-playwright";
+import { defaultClientConditions, defaultServerConditions } from "vite";
+import { defineConfig } from "vitest/config";
+import { which } from "./scripts/workspace.js";
+
+// Asked in another process: this one must stay free to rebuild the addon.
+const addon = `./binaries/tetrode-${process.platform}-${process.arch}.node`;
+const levels = execFileSync(process.execPath, ["-p", `require("${addon}").simdLevels.join()`], { encoding: "utf8" })
+  .trim()
+  .split(",");
+
+// *.test.ts needs only the library, and runs on every build. *.node.test.ts also needs Node, and runs on
+// both backends. *.process.test.ts starts processes of its own, and runs once.
+const portable = { include: ["test/**/*.test.ts"], exclude: ["**/*.node.test.ts", "**/*.process.test.ts"] };
+const inNode = { include: portable.include, exclude: ["**/*.process.test.ts"] };
+
+function project(name: string, test: object) {
+  return { extends: true, test: { name, ...test } };
+}
+
+export default defineConfig({
+  resolve: { conditions: ["tetrode-source", ...defaultClientConditions] },
+  ssr: { resolve: { conditions: ["tetrode-source", ...defaultServerConditions] } },
+  assetsInclude: ["test/oracle/files/*"],
+  optimizeDeps: { include: ["fast-check", "fflate", "pickleparser"] },
+  test: {
+    setupFiles: ["test/support/setup.ts"],
+    isolate: false,
+    testTimeout: 120_000,
+    projects: [
+      ...levels.map((simd) =>
+        project(simd, {
+          ...(simd === levels.at(-1) ? inNode : portable),
+          env: { TETRODE_BACKEND: "native", TETRODE_SIMD: simd },
+        }),
+      ),
+      project("wasm", { ...inNode, env: { TETRODE_BACKEND: "wasm" } }),
+      project("process", { include: ["test/**/*.process.test.ts"] }),
+      project("browser", {
+        ...portable,
+        browser: {
+          enabled: true,
+          headless: true,
+          screenshotFailures: false,
+          instances: [{ browser: "chromium", name: "chromium" }],
+          provider: playwright({ launchOptions: { executablePath: process.env.CHROMIUM ?? which("chromium") } }),
+        },
+      }),
+    ],
+  },
+});
