@@ -23,8 +23,8 @@ double bytes_of(const std::vector<double>& values) { return 8 * static_cast<doub
 // The design is dense, so that no work is skipped. Only gradients count as work; the time also
 // includes the scans and the Hessians.
 Run glm_fit(int neurons) {
-  constexpr size_t rows = 200'000;
-  constexpr size_t features = 152;
+  static constexpr size_t rows = 200'000;
+  static constexpr size_t features = 152;
   return [neurons, x = noise(rows * features),
           y = draw(rows * neurons, std::poisson_distribution<>(0.2))](const Target& target) {
     const Outputs out = invoke_kernel(target, "poisson_fit", x, features, y, neurons, 0.1, 1e-12, 500);
