@@ -20,6 +20,14 @@ export interface Row {
 /** The timed work. It returns a function that puts its result in the form of the peer's answer. */
 export type Task = () => () => ArrayLike<number>;
 
+/** A task that times `work`. `asAnswer` is not timed, and is needed unless the result is flat already. */
+export function timed<T>(work: () => T, asAnswer = (result: T) => result as ArrayLike<number>): Task {
+  return () => {
+    const result = work();
+    return () => asAnswer(result);
+  };
+}
+
 export interface Measurement {
   seconds: number;
   /** The most that a call added to the process's memory; null where the system cannot say. */

@@ -3,4 +3,6 @@
 import { requirePeers } from "./tools.js";
 import { run } from "./workspace.js";
 
-run(`${requirePeers()}/python`, ["test/oracle/record.py", ...process.argv.slice(2)]);
+run(`${requirePeers()}/python`, ["test/oracle/record.py", ...process.argv.slice(2)], {
+  TETRODE_DATA: process.env.TETRODE_DATA ?? "../shared/data",
+});

@@ -42,6 +42,35 @@ Run convolve(std::vector<double> x, int channels, int window, double flops_per_o
   };
 }
 
+Run peaks(std::vector<double> x, int asked, std::vector<double> least, int distance) {
+  return [=, x = std::move(x)](const Target& target) {
+    const std::vector<double> open;
+    std::vector<Argument> limits;
+    for (const double& limit : least) {
+      limits.push_back({.data = &limit, .size = 1, .kind = Argument::Kind::array});
+      limits.push_back(argument(open));
+    }
+    const Outputs out = invoke_kernel(target, "find_peaks", x, asked, limits, distance, INT32_MAX, 0.5, 0);
+    return Work{bytes_of(x) + out.bytes(), 0};
+  };
+}
+
+// By convention, a real transform is 2.5 n log2(n) operations.
+Run analytic_envelope() {
+  return [x = noise(size_t{1} << 20)](const Target& target) {
+    return Work{bytes_of(x) + invoke_kernel(target, "analytic_envelope", x).bytes(), 2 * 2.5 * 0x1p20 * 20};
+  };
+}
+
+Run band_pass() {
+  std::vector<double> sos;
+  for (int section = 0; section < 4; ++section) sos.insert(sos.end(), {0.1, 0, -0.1, 1, -1.6, 0.8});
+  return [sos, x = noise(16'000'000)](const Target& target) {
+    const Outputs out = invoke_kernel(target, "sos_filter_both_ways", sos, x, 1'000'000, 16, 0, 27);
+    return Work{2 * (bytes_of(x) + out.bytes()), 2 * 4 * 9 * 16e6};
+  };
+}
+
 Run count() {
   std::vector<std::vector<double>> trains;
   for (unsigned unit = 0; unit < 100; ++unit) {
@@ -66,6 +95,11 @@ std::vector<Case> cases() {
       {"convolve, counts",
        [] { return convolve(draw(3'800'000, std::poisson_distribution<>(0.04)), 19, 80, 0.04 * 160); }},
       {"convolve, 24 taps", [] { return convolve(noise(1'000'000), 1, 24, 48); }},
+      {"maxima", [] { return peaks(noise(10'000'000), 0, {}, 1); }},
+      {"peaks, distance", [] { return peaks(noise(10'000'000), 0, {}, 50); }},
+      {"peaks, width", [] { return peaks(noise(10'000'000), 0b11000, {3, 1}, 1); }},
+      {"analytic envelope", analytic_envelope},
+      {"band-pass", band_pass},
       {"count", count},
   };
 }

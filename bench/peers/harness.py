@@ -57,7 +57,7 @@ def median(peer: str, work: Callable[[], object]) -> Timing:
     return Timing(peer, statistics.median(run.seconds for run in runs), runs[0].added_bytes)
 
 
-def race(inputs: dict[str, np.ndarray], peers: dict[str, Callable[[], np.ndarray]]) -> Outcome:
+def race(inputs: dict[str, np.ndarray], peers: dict[str, Callable[[], object]]) -> Outcome:
     """Times each peer. The first one's result is the answer."""
     expected = np.asarray(next(iter(peers.values()))())
     return Outcome(inputs, expected, [median(peer, work) for peer, work in peers.items()])

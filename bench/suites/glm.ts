@@ -1,5 +1,5 @@
 import { GLM, type GLMOptions, PopulationGLM, RaisedCosineLogConv } from "tetrode";
-import type { Row } from "../row.js";
+import { type Row, timed } from "../row.js";
 
 const basis = new RaisedCosineLogConv(8, 80);
 const ridge = (regularizerStrength: number): GLMOptions => ({ regularizer: "Ridge", regularizerStrength });
@@ -12,10 +12,10 @@ function population(strength: number): Row {
     prepare(inputs) {
       const counts = inputs("counts");
       const X = basis.computeFeatures(counts);
-      return () => {
-        const { neurons } = new PopulationGLM(ridge(strength)).fit(X, counts).fitInfo;
-        return () => [0, 7, 16].map((neuron) => neurons[neuron]!.objective);
-      };
+      return timed(
+        () => new PopulationGLM(ridge(strength)).fit(X, counts).fitInfo,
+        ({ neurons }) => [0, 7, 16].map((neuron) => neurons[neuron]!.objective),
+      );
     },
   };
 }
@@ -29,10 +29,7 @@ function single(strength: number): Row {
       const counts = inputs("counts");
       const X = basis.computeFeatures(counts);
       const y = counts.data.filter((_, i) => i % counts.shape[1]! === 7);
-      return () => {
-        const { objective } = new GLM(ridge(strength)).fit(X, y).fitInfo;
-        return () => [objective];
-      };
+      return timed(() => [new GLM(ridge(strength)).fit(X, y).fitInfo.objective]);
     },
   };
 }
@@ -48,10 +45,7 @@ export const rows: Row[] = [
     needsRecordings: true,
     prepare(inputs) {
       const counts = inputs("counts");
-      return () => {
-        const { data } = basis.computeFeatures(counts);
-        return () => data;
-      };
+      return timed(() => basis.computeFeatures(counts).data);
     },
   },
 ];

@@ -24,6 +24,95 @@ TETRODE_KERNEL(restrict_trains, List<double> trains, In<double> starts, In<doubl
 TETRODE_KERNEL(count_events, List<double> trains, In<double> starts, In<double> ends,
                double bin_size, Out<double> centers, Out<int32_t> counts)
 
+// Peaks. `reach` is how far from a peak its bases may lie.
+
+/// The first NaN or infinity, of the kinds asked for. `position` is empty if there is none.
+TETRODE_KERNEL(find_non_finite, In<double> x, bool nan, bool infinite, Out<int32_t> position)
+
+/// `asked` has a bit for each Property (peaks/find_peaks.cpp) that is wanted, and `limits` a least and
+/// a most for each of those. `origin` is added to the crossings.
+TETRODE_KERNEL(find_peaks, In<double> x, size_t asked, List<double> limits, size_t distance, size_t reach,
+               double rel_height, double origin, Out<int32_t> peaks, Out<int32_t> plateau_sizes,
+               Out<int32_t> left_edges, Out<int32_t> right_edges, Out<double> peak_heights,
+               Out<double> left_thresholds, Out<double> right_thresholds, Out<double> prominences,
+               Out<int32_t> left_bases, Out<int32_t> right_bases, Out<double> widths,
+               Out<double> width_heights, Out<double> left_ips, Out<double> right_ips)
+
+/// The prominence of the signal at any positions.
+TETRODE_KERNEL(peak_prominences, In<double> x, In<int32_t> peaks, size_t reach, Out<double> prominences,
+               Out<int32_t> left_bases, Out<int32_t> right_bases)
+
+/// The width of each peak, `rel_height` of its prominence below its top.
+TETRODE_KERNEL(peak_widths, In<double> x, In<int32_t> peaks, double rel_height, In<double> prominences,
+               In<int32_t> left_bases, In<int32_t> right_bases, Out<double> widths,
+               Out<double> width_heights, Out<double> left_ips, Out<double> right_ips)
+
+/// The ends of the ridges through a wavelet transform, given from its narrowest scale to its broadest.
+TETRODE_KERNEL(ridge_peaks, List<double> scales, In<double> max_distances, double gap_threshold,
+               double min_length, double min_snr, double noise_percent, size_t window, Out<int32_t> peaks)
+
+// Signals along an axis: arrays are [outer, length, inner]. An empty `imag_in` is zero.
+
+/// The flat positions where sign * x is above its `order` neighbours on each side.
+TETRODE_KERNEL(relative_extrema, AnyArray x, size_t length, size_t inner, size_t order, double sign,
+               bool strict, bool wrap, Out<int32_t> positions)
+
+/// The transform of each line, cut or padded to `n`. The inverse divides by n.
+TETRODE_KERNEL(fourier, AnyArray real_in, AnyArray imag_in, size_t length, size_t inner, size_t n,
+               bool inverse, Out<double> real, Out<double> imag)
+
+/// The first n / 2 + 1 bins of `fourier`.
+TETRODE_KERNEL(real_fourier, AnyArray x, size_t length, size_t inner, size_t n, Out<double> real,
+               Out<double> imag)
+
+/// The `n` samples whose `real_fourier` is given.
+TETRODE_KERNEL(inverse_real_fourier, AnyArray real_in, AnyArray imag_in, size_t length, size_t inner,
+               size_t n, Out<double> x)
+
+/// Each line, cut or padded to `n`, and its Hilbert transform.
+TETRODE_KERNEL(analytic_signal, AnyArray x, size_t length, size_t inner, size_t n, Out<double> real,
+               Out<double> imag)
+
+/// The magnitude of the bins [band_start, band_stop) and, if `keep_below`, the signal outside them.
+TETRODE_KERNEL(band_envelope, AnyArray real_in, AnyArray imag_in, size_t length, size_t inner,
+               double band_start, double band_stop, size_t n_out, bool squared, bool keep_below,
+               bool keep_above, Out<double> envelope, Out<double> residual_real, Out<double> residual_imag)
+
+/// `count` terms of the full convolution, from term `first`. `method` is a FilterBank::Method.
+TETRODE_KERNEL(convolve, AnyArray x, size_t length, size_t inner, In<double> kernel, size_t first,
+               size_t count, size_t method, Out<double> y)
+
+/// Runs second-order sections. The states are [section, outer, 2, inner], or empty to start from rest.
+TETRODE_KERNEL(sos_filter, In<double> sos, AnyArray x, size_t length, size_t inner, In<double> initial,
+               Out<double> y, Out<double> last)
+
+/// Runs them forward and then backward, over `pad` extra samples at each end. `padding` is a Padding.
+TETRODE_KERNEL(sos_filter_both_ways, In<double> sos, AnyArray x, size_t length, size_t inner,
+               size_t padding, size_t pad, Out<double> y)
+
+// Splines and envelopes
+
+/// The spline through each column of y, as [piece, column, power]. `ends` is a SplineEnds.
+TETRODE_KERNEL(cubic_spline_fit, In<double> x, AnyArray y, size_t columns, size_t ends,
+               Out<double> coefficients)
+
+/// A derivative of that spline, as [point, column].
+TETRODE_KERNEL(cubic_spline_values, In<double> x, In<double> coefficients, In<double> points,
+               size_t derivative, bool extrapolate, Out<double> values)
+
+/// The mean, plus and minus the magnitude of the analytic signal of x - mean.
+TETRODE_KERNEL(analytic_envelope, In<double> x, Out<double> upper, Out<double> lower)
+
+/// The mean, plus and minus the moving RMS of x - mean.
+TETRODE_KERNEL(rms_envelope, In<double> x, size_t window, Out<double> upper, Out<double> lower)
+
+/// The mean, plus and minus |x - mean| filtered both ways.
+TETRODE_KERNEL(linear_envelope, In<double> x, In<double> sos, size_t pad, Out<double> upper,
+               Out<double> lower)
+
+/// Splines through the maxima, and the minima, that are at least `distance` apart.
+TETRODE_KERNEL(peak_envelope, In<double> x, size_t distance, Out<double> upper, Out<double> lower)
+
 // Bases
 
 /// Raised cosines as [point, function], at points in [0, 1] stretched by log(1 + scaling * point).

@@ -1,5 +1,6 @@
 """Seeded inputs. Values have few decimals, which keeps the answers small and makes ties common."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -23,3 +24,14 @@ def epochs(rng: Rng, count: int) -> nap.IntervalSet:
     """Separate intervals on a grid of 0.1 s, so that samples fall on their borders."""
     borders = np.sort(rng.choice(101, 2 * count, replace=False)) / 10
     return nap.IntervalSet(borders[::2], borders[1::2])
+
+
+def camel(value: Any) -> Any:
+    """A name, or the keys of a dictionary, in camelCase."""
+    if isinstance(value, dict):
+        return {camel(key): item for key, item in value.items()}
+    return re.sub("_(.)", lambda match: match[1].upper(), value)
+
+
+def parts(z: np.ndarray | None) -> object:
+    return {"real": z.real, "imag": z.imag} if z is not None and np.iscomplexobj(z) else z

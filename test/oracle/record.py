@@ -46,6 +46,9 @@ def record(topic: str) -> None:
     groups: dict[str, list[str]] = {}
     for group, case in importlib.import_module(f"topics.{topic}").cases(rng):
         groups.setdefault(group, []).append(json.dumps(encode(case), separators=(",", ":")))
+    if not groups:
+        print(f"{topic}: skipped; set TETRODE_DATA to the folder of real recordings")
+        return
     body = ",\n".join(f'"{group}":[\n' + ",\n".join(lines) + "\n]" for group, lines in groups.items())
     (HERE / "answers" / f"{topic}.json").write_text("{\n" + body + "\n}\n")
     print(f"{topic}: {sum(map(len, groups.values()))} cases")

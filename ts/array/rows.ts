@@ -1,5 +1,5 @@
 // Selection along the first axis of a row-major array.
-import { allocateLike, type TypedArray } from "../base/dtype.js";
+import { allocate, allocateLike, type TypedArray, type TypedArrayConstructor } from "../base/dtype.js";
 
 /** The rows in `ranges`, which are pairs [begin, end). They are copied only if they are not adjacent. */
 export function takeRanges<T extends TypedArray>(data: T, width: number, ranges: ArrayLike<number>): T {
@@ -24,6 +24,23 @@ export function takeRows<T extends TypedArray>(data: T, width: number, rows: Arr
   for (let i = 0; i < rows.length; i++) {
     const from = rows[i]! * width;
     for (let j = 0; j < width; j++) out[i * width + j] = data[from + j]!;
+  }
+  return out;
+}
+
+/** The parts, end to end. */
+export function joinArrays<T extends TypedArray>(
+  Type: TypedArrayConstructor<T>,
+  parts: readonly ArrayLike<number>[],
+): T {
+  const out = allocate(
+    Type,
+    parts.reduce((total, part) => total + part.length, 0),
+  );
+  let next = 0;
+  for (const part of parts) {
+    out.set(part, next);
+    next += part.length;
   }
   return out;
 }

@@ -4,6 +4,7 @@ export type WarningCode =
   | "TIMES_SORTED"
   | "INTERVALS_CHANGED"
   | "METADATA_DROPPED"
+  | "NOT_A_PEAK"
   | "EPOCH_TOO_SHORT"
   | "OPTION_IGNORED"
   | "NOT_CONVERGED"

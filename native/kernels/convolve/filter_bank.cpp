@@ -1,0 +1,193 @@
+#include "kernels/convolve/filter_bank.hpp"
+
+#include <utility>
+
+TETRODE_TARGET_BEGIN
+namespace {
+
+// Costs are in terms of the sliding loop's multiply-adds.
+constexpr double scatter_cost = 4;    // Of a term, which is also loaded and stored.
+constexpr double butterfly_cost = 4;  // Of a real sample in one level of a transform.
+
+double transform_cost(size_t size, size_t filters) {
+  const auto n = static_cast<double>(size);
+  return butterfly_cost * cell * n * (std::log2(n) + 3) * static_cast<double>(filters + 1);
+}
+
+}  // namespace
+
+FilterBank::FilterBank(In<double> taps, size_t filters, size_t rows, Method method)
+    : taps_(taps), filters_(filters), window_(filters > 0 ? taps.size() / filters : 0), method_(method) {
+  require(window_ > 0 && taps.size() % filters == 0, "the filters are not a matrix");
+  for (size_t lag = window_; lag-- > 0;) {
+    reversed_.insert(reversed_.end(), &taps[lag * filters], &taps[lag * filters] + filters);
+  }
+  if (method == Method::direct) return;
+
+  // Blocks of about four windows waste little on overlap; a short signal needs no more than it fills.
+  size_t size = 16;
+  while (size < 4 * window_ && size < window_ + rows / cell + 1) size *= 2;
+  step_ = size - window_ + 1;
+  const double sliding = static_cast<double>(std::min(rows, cell * step_)) * static_cast<double>(taps.size());
+  if (method == Method::cheapest && sliding <= transform_cost(size, filters)) return;
+  fft_ = std::make_unique<BatchFft>(size);
+  transform_taps();
+}
+
+void FilterBank::transform_taps() {
+  const size_t size = fft_->size();
+  spectra_.resize(filters_ * size);
+  std::vector<double> work(2 * size * cell);
+  for (size_t first = 0; first < filters_; first += strip) {
+    const size_t count = std::min(strip, filters_ - first);
+    std::fill(work.begin(), work.end(), 0.0);
+    for (size_t lag = 0; lag < window_; ++lag)
+      std::copy_n(&taps_[lag * filters_ + first], count, &work[lag * cell]);
+    const double* const result = fft_->run(work.data(), &work[size * cell]);
+    for (size_t f = 0; f < count; ++f) {
+      for (size_t k = 0; k < size; ++k) {
+        spectra_[(first + f) * size + k] = {result[k * cell + f] / static_cast<double>(size),
+                                            result[k * cell + strip + f] / static_cast<double>(size)};
+      }
+    }
+  }
+}
+
+void FilterBank::apply(const Stretch& stretch, std::vector<double>& scratch) const {
+  const size_t length = stretch.rows + window_ - 1;
+  size_t nonzero = 0;
+  for (size_t i = 0; i < length; ++i) nonzero += stretch.past[i] != 0 ? 1 : 0;
+  const double terms = static_cast<double>(taps_.size());
+  const double scattering = scatter_cost * terms * static_cast<double>(nonzero);
+  const double sliding = terms * static_cast<double>(stretch.rows);
+  const double transforming = fft_ ? transform_cost(fft_->size(), filters_) : infinity;
+
+  // Counts stay off the FFT even where it is a little cheaper: its rounding would fill in their exact
+  // zeros, which a fit skips.
+  if (method_ != Method::fft && scattering < std::min(sliding, 4 * transforming)) {
+    scatter(stretch, scratch);
+  } else if (method_ != Method::fft && sliding <= transforming) {
+    slide(stretch);
+  } else {
+    overlap_save(stretch, scratch);
+  }
+}
+
+// Adds a copy of the bank for each non-zero sample: for counts, a few percent of the dense work.
+void FilterBank::scatter(const Stretch& stretch, std::vector<double>& scratch) const {
+  scratch.resize(std::max(scratch.size(), stretch.rows * filters_));
+  size_t begin = 0;  // Rows from `begin` to `reached` have sums in the scratch.
+  size_t reached = 0;
+  const auto flush = [&] {
+    for (size_t row = begin; row < reached; ++row) {
+      double* const to = stretch.out + row * stretch.out_stride;
+      for (size_t f = 0; f < filters_; ++f) to[f] = scratch[row * filters_ + f];
+    }
+  };
+  for (size_t i = 0; i < stretch.rows + window_ - 1; ++i) {
+    if (stretch.past[i] == 0) continue;
+    const size_t first = i + 1 > window_ ? i + 1 - window_ : 0;
+    const size_t end = std::min(i + 1, stretch.rows);
+    if (first > reached) {
+      flush();
+      begin = reached = first;
+    }
+    std::fill(scratch.data() + reached * filters_, scratch.data() + end * filters_, 0.0);
+    reached = end;
+    add_scaled(&scratch[first * filters_], stretch.past[i], &taps_[(first + window_ - 1 - i) * filters_],
+               (end - first) * filters_);
+  }
+  flush();
+}
+
+void FilterBank::slide(const Stretch& stretch) const {
+  if (filters_ == 1) {
+    // With no other filters to share a sample, the sums in flight are neighbouring rows.
+    constexpr size_t vectors = std::min<size_t>(8, slack / lanes);
+    for (size_t row = 0; row < stretch.rows; row += vectors * lanes) {
+      Vec sums[vectors]{};
+      for (size_t k = 0; k < window_; ++k) {
+        const Vec tap = splat(reversed_[k]);
+        TETRODE_UNROLL
+        for (size_t v = 0; v < vectors; ++v)
+          sums[v] = mul_add(tap, load(stretch.past + row + k + v * lanes), sums[v]);
+      }
+      double values[vectors * lanes];
+      TETRODE_UNROLL
+      for (size_t v = 0; v < vectors; ++v) store(values + v * lanes, sums[v]);
+      for (size_t r = 0; r < std::min(vectors * lanes, stretch.rows - row); ++r) {
+        stretch.out[(row + r) * stretch.out_stride] = values[r];
+      }
+    }
+    return;
+  }
+  for_each_panel(filters_, [&]<size_t Rows>(std::type_identity<Panel<Rows>>, size_t first) {
+    for (size_t row = 0; row < stretch.rows; row += strip) {
+      Panel<Rows> panel{};
+      panel.accumulate(&reversed_[first], 1, filters_, stretch.past + row, 1, window_);
+      double sums[Rows][strip];
+      panel.write(sums[0], strip);
+      for (size_t r = 0; r < std::min(strip, stretch.rows - row); ++r) {
+        double* const to = stretch.out + (row + r) * stretch.out_stride + first;
+        for (size_t f = 0; f < Rows; ++f) to[f] = sums[f][r];
+      }
+    }
+  });
+}
+
+// The filters are real, so the real and imaginary parts of a batch are `cell` independent blocks.
+void FilterBank::overlap_save(const Stretch& stretch, std::vector<double>& scratch) const {
+  const size_t size = fft_->size();
+  const size_t length = stretch.rows + window_ - 1;
+  require(stretch.rows <= cell * step_, "the stretch is too long");
+  scratch.resize(std::max(scratch.size(), 3 * size * cell));
+  double* const input = scratch.data();
+  double* const product = input + 2 * size * cell;
+
+  bool all_finite = true;
+  for (size_t i = 0; i < size; ++i) {
+    for (size_t block = 0; block < cell; ++block) {
+      const double sample = block * step_ + i < length ? stretch.past[block * step_ + i] : 0;
+      const bool finite = std::abs(sample) < infinity;
+      input[i * cell + block] = finite ? sample : 0;
+      all_finite &= finite;
+    }
+  }
+  const double* const spectrum = fft_->run(input, input + size * cell);
+  double* const spare = spectrum == input ? input + size * cell : input;
+
+  for (size_t f = 0; f < filters_; ++f) {
+    // With the parts exchanged on the way in and out, the forward transform is the inverse.
+    for (size_t k = 0; k < size; ++k) {
+      const ComplexVec gain = splat(spectra_[f * size + k]);
+      for (size_t at = k * cell; at < k * cell + strip; at += lanes) {
+        const ComplexVec z = load_complex(spectrum + at) * gain;
+        store_complex(product + at, {z.im, z.re});
+      }
+    }
+    const double* const result = fft_->run(product, spare) + (window_ - 1) * cell;
+    for (size_t block = 0; block * step_ < stretch.rows; ++block) {
+      double* const to = stretch.out + block * step_ * stretch.out_stride + f;
+      const size_t rows = std::min(step_, stretch.rows - block * step_);
+      for (size_t r = 0; r < rows; ++r) to[r * stretch.out_stride] = result[r * cell + (block ^ strip)];
+    }
+    if (!all_finite) {
+      add_non_finite_terms({stretch.past, length}, &taps_[f], window_, filters_, window_ - 1, stretch.rows,
+                           stretch.out + f, stretch.out_stride);
+    }
+  }
+}
+
+void add_non_finite_terms(In<double> a, const double* b, size_t b_size, size_t b_stride, size_t first,
+                          size_t count, double* out, size_t out_stride) {
+  size_t spoiled = first;  // Terms before this are NaN already, or are not wanted.
+  for (size_t i = 0; i < a.size(); ++i) {
+    if (std::isfinite(a[i])) continue;
+    const size_t end = std::min(i + b_size, first + count);
+    for (size_t k = std::max(i, spoiled); k < end; ++k)
+      out[(k - first) * out_stride] += a[i] * b[(k - i) * b_stride];
+    if (std::isnan(a[i])) spoiled = std::max(spoiled, end);
+  }
+}
+
+TETRODE_TARGET_END

@@ -1,0 +1,232 @@
+#include <cmath>
+#include <iterator>
+
+#include "kernels/peaks/shape.hpp"
+#include "kernels/table.hpp"
+#include "simd/parallel.hpp"
+
+TETRODE_TARGET_BEGIN
+namespace {
+
+constexpr size_t peaks_per_task = 16384;
+
+/// In the order of `CONDITIONS` in ts/signal/peak-conditions.ts.
+enum Property : uint8_t { plateau_size, height, threshold, prominence, width, property_count };
+
+/// Limits on a property. Each is open (empty), one number, or one number for each sample.
+struct Condition {
+  bool asked;
+  In<double> least;
+  In<double> most;
+
+  bool allows(size_t peak, double value) const {
+    return (least.empty() || least[least.size() > 1 ? peak : 0] <= value) &&
+           (most.empty() || value <= most[most.size() > 1 ? peak : 0]);
+  }
+};
+
+Bases flat_top(In<double> x, size_t peak) {
+  Bases edges{peak, peak};
+  while (edges.left > 0 && x[edges.left - 1] == x[peak]) --edges.left;
+  while (edges.right + 1 < x.size() && x[edges.right + 1] == x[peak]) ++edges.right;
+  return edges;
+}
+
+template <class Keep>
+void keep_if(Positions& peaks, const Keep& keep) {
+  size_t kept = 0;
+  for (const Position peak : peaks) {
+    peaks[kept] = peak;
+    kept += keep(static_cast<size_t>(peak)) ? 1 : 0;
+  }
+  peaks.shrink(kept);
+}
+
+/// Fills an output with one value for each item.
+template <class T, class Items, class Value>
+void report(Out<T> out, const Items& items, const Value& value) {
+  T* next = out.allocate(items.size()).data();
+  for (const auto& item : items) *next++ = static_cast<T>(value(item));
+}
+
+struct Measured {
+  size_t peak;
+  Bases bases;
+  double prominence;
+  Crossings crossings;
+};
+
+struct ShapeRules {
+  Condition prominence;
+  Condition width;
+  size_t reach;
+  double rel_height;
+  double origin;
+};
+
+/// Measures the `peaks`, which are some of the `nodes`, and returns those that the rules allow.
+std::vector<Measured> select_by_shape(In<double> x, const Extrema& nodes, In<Position> peaks,
+                                      const ShapeRules& rules) {
+  const Positions& all = nodes.positions;
+  PeakShapes shapes(x);
+  shapes.find_bases(all.span(), nodes.saw_nan);
+  if (rules.width.asked || rules.reach < x.size()) shapes.build_tree();
+
+  std::vector<std::vector<Measured>> tasks(ceil_div(peaks.size(), peaks_per_task));
+  parallel_blocks(peaks.size(), peaks_per_task, [&](size_t begin, size_t end) {
+    auto node = static_cast<size_t>(std::lower_bound(all.begin(), all.end(), peaks[begin]) - all.begin());
+    for (size_t i = begin; i < end; ++i, ++node) {
+      while (all[node] != peaks[i]) ++node;
+      const auto peak = static_cast<size_t>(peaks[i]);
+      const Bases bases = shapes.bases(node, peak, rules.reach);
+      const double prominence = shapes.prominence(peak, bases);
+      if (!rules.prominence.allows(peak, prominence)) continue;
+      Crossings crossings{};
+      if (rules.width.asked) {
+        crossings = shapes.crossings(peak, bases, prominence * rules.rel_height, rules.origin);
+        if (!rules.width.allows(peak, crossings.right - crossings.left)) continue;
+      }
+      tasks[begin / peaks_per_task].push_back({peak, bases, prominence, crossings});
+    }
+  });
+  std::vector<Measured> kept;
+  for (auto& task : tasks) {
+    kept.insert(kept.end(), task.begin(), task.end());
+    task = {};
+  }
+  return kept;
+}
+
+Positions copy_of(const Positions& positions) {
+  Positions copy(positions.size());
+  std::copy(positions.begin(), positions.end(), copy.begin());
+  return copy;
+}
+
+void require_within(In<Position> positions, In<double> x) {
+  const auto inside = [&](Position at) { return at >= 0 && static_cast<size_t>(at) < x.size(); };
+  require(std::all_of(positions.begin(), positions.end(), inside), "a position is outside the signal");
+}
+
+}  // namespace
+
+void find_peaks(In<double> x, size_t asked, List<double> limits, size_t distance, size_t reach,
+                double rel_height, double origin, Out<int32_t> peaks, Out<int32_t> plateau_sizes,
+                Out<int32_t> left_edges, Out<int32_t> right_edges, Out<double> peak_heights,
+                Out<double> left_thresholds, Out<double> right_thresholds, Out<double> prominences,
+                Out<int32_t> left_bases, Out<int32_t> right_bases, Out<double> widths,
+                Out<double> width_heights, Out<double> left_ips, Out<double> right_ips) {
+  Condition when[property_count]{};
+  size_t next_limit = 0;
+  for (size_t property = 0; property < property_count; ++property) {
+    if ((asked >> property & 1) == 0) continue;
+    require(next_limit + 2 <= limits.size(), "a condition has no limits");
+    when[property] = {true, limits[next_limit], limits[next_limit + 1]};
+    next_limit += 2;
+  }
+  for (const In<double> limit : limits) {
+    require(limit.size() <= 1 || limit.size() == x.size(), "a limit is not as long as the signal");
+  }
+  const bool shaped = when[prominence].asked || when[width].asked;
+
+  // A peak that a condition removes still ends the search for its neighbours' bases.
+  Extrema maxima = local_extrema(x, Extremum::maximum);
+  Positions kept = shaped ? copy_of(maxima.positions) : std::move(maxima.positions);
+  const auto size_of_top = [&](size_t peak) {
+    const Bases edges = flat_top(x, peak);
+    return static_cast<double>(edges.right - edges.left + 1);
+  };
+  const auto left_drop = [&](size_t peak) { return x[peak] - x[peak - 1]; };
+  const auto right_drop = [&](size_t peak) { return x[peak] - x[peak + 1]; };
+
+  if (when[plateau_size].asked) {
+    keep_if(kept, [&](size_t peak) { return when[plateau_size].allows(peak, size_of_top(peak)); });
+  }
+  if (when[height].asked) keep_if(kept, [&](size_t peak) { return when[height].allows(peak, x[peak]); });
+  if (when[threshold].asked) {
+    keep_if(kept, [&](size_t peak) {
+      return when[threshold].allows(peak, left_drop(peak)) && when[threshold].allows(peak, right_drop(peak));
+    });
+  }
+  if (distance > 1) thin_by_distance(x, Extremum::maximum, distance, kept);
+
+  if (shaped) {
+    const auto found =
+        select_by_shape(x, maxima, kept.span(), {when[prominence], when[width], reach, rel_height, origin});
+    kept.shrink(found.size());
+    for (size_t i = 0; i < found.size(); ++i) kept[i] = static_cast<Position>(found[i].peak);
+    report(prominences, found, [](const Measured& m) { return m.prominence; });
+    report(left_bases, found, [](const Measured& m) { return m.bases.left; });
+    report(right_bases, found, [](const Measured& m) { return m.bases.right; });
+    if (when[width].asked) {
+      report(widths, found, [](const Measured& m) { return m.crossings.right - m.crossings.left; });
+      report(width_heights, found, [](const Measured& m) { return m.crossings.level; });
+      report(left_ips, found, [](const Measured& m) { return m.crossings.left; });
+      report(right_ips, found, [](const Measured& m) { return m.crossings.right; });
+    }
+  }
+
+  std::copy(kept.begin(), kept.end(), peaks.allocate(kept.size()).begin());
+  if (when[plateau_size].asked) {
+    report(plateau_sizes, kept, size_of_top);
+    report(left_edges, kept, [&](size_t peak) { return flat_top(x, peak).left; });
+    report(right_edges, kept, [&](size_t peak) { return flat_top(x, peak).right; });
+  }
+  if (when[height].asked) report(peak_heights, kept, [&](size_t peak) { return x[peak]; });
+  if (when[threshold].asked) {
+    report(left_thresholds, kept, left_drop);
+    report(right_thresholds, kept, right_drop);
+  }
+}
+
+void peak_prominences(In<double> x, In<int32_t> peaks, size_t reach, Out<double> prominences,
+                      Out<int32_t> left_bases, Out<int32_t> right_bases) {
+  require_within(peaks, x);
+  // The positions may come in any order, and need not be maxima.
+  std::vector<Position> wanted(peaks.begin(), peaks.end());
+  if (!std::is_sorted(wanted.begin(), wanted.end())) std::sort(wanted.begin(), wanted.end());
+  const Extrema maxima = local_extrema(x, Extremum::maximum);
+  std::vector<Position> nodes;
+  std::set_union(wanted.begin(), std::unique(wanted.begin(), wanted.end()), maxima.positions.begin(),
+                 maxima.positions.end(), std::back_inserter(nodes));
+
+  PeakShapes shapes(x);
+  shapes.find_bases(nodes, maxima.saw_nan);
+  if (reach < x.size()) shapes.build_tree();
+  const auto heights = prominences.allocate(peaks.size());
+  const auto lefts = left_bases.allocate(peaks.size());
+  const auto rights = right_bases.allocate(peaks.size());
+  parallel_blocks(peaks.size(), peaks_per_task, [&](size_t begin, size_t end) {
+    for (size_t i = begin; i < end; ++i) {
+      const auto node = std::lower_bound(nodes.begin(), nodes.end(), peaks[i]) - nodes.begin();
+      const Bases bases = shapes.bases(node, peaks[i], reach);
+      heights[i] = shapes.prominence(peaks[i], bases);
+      lefts[i] = static_cast<Position>(bases.left);
+      rights[i] = static_cast<Position>(bases.right);
+    }
+  });
+}
+
+void peak_widths(In<double> x, In<int32_t> peaks, double rel_height, In<double> prominences,
+                 In<int32_t> left_bases, In<int32_t> right_bases, Out<double> widths,
+                 Out<double> width_heights, Out<double> left_ips, Out<double> right_ips) {
+  require(prominences.size() == peaks.size() && left_bases.size() == peaks.size() &&
+              right_bases.size() == peaks.size(),
+          "the prominence data do not match the peaks");
+  for (const In<Position> positions : {peaks, left_bases, right_bases}) require_within(positions, x);
+  PeakShapes shapes(x);
+  shapes.build_tree();
+  std::vector<Crossings> found(peaks.size());
+  parallel_blocks(peaks.size(), peaks_per_task, [&](size_t begin, size_t end) {
+    for (size_t i = begin; i < end; ++i) {
+      const Bases bases{static_cast<size_t>(left_bases[i]), static_cast<size_t>(right_bases[i])};
+      found[i] = shapes.crossings(peaks[i], bases, prominences[i] * rel_height, 0);
+    }
+  });
+  report(widths, found, [](const Crossings& c) { return c.right - c.left; });
+  report(width_heights, found, [](const Crossings& c) { return c.level; });
+  report(left_ips, found, [](const Crossings& c) { return c.left; });
+  report(right_ips, found, [](const Crossings& c) { return c.right; });
+}
+
+TETRODE_TARGET_END

@@ -1,0 +1,68 @@
+#include "kernels/peaks/minimum_tree.hpp"
+
+#include "simd/parallel.hpp"
+#include "simd/vec.hpp"
+
+TETRODE_TARGET_BEGIN
+namespace {
+
+TETRODE_INLINE Vec nan_lowest(Vec v) { return max(splat(-infinity), v); }
+
+}  // namespace
+
+MinimumTree::MinimumTree(In<double> x) : x_(x) {
+  // A last, partial block has no entry: no walk can cover the whole of it.
+  for (In<double> below = x; below.size() >= fan; below = minima_.back()) {
+    std::vector<double> above(below.size() / fan);
+    parallel_blocks(above.size(), 8192, [&](size_t begin, size_t end) {
+      for (size_t block = begin; block < end; ++block) {
+        Vec low = splat(infinity);
+        for (size_t i = 0; i < fan; i += lanes) low = min(low, nan_lowest(load(&below[block * fan + i])));
+        double least = low[0];
+        for (size_t i = 1; i < lanes; ++i) least = std::min(least, low[i]);
+        above[block] = least;
+      }
+    });
+    minima_.push_back(std::move(above));
+  }
+}
+
+// Moves in blocks that are aligned and lie before `to`. They grow for as long as each is passed, and
+// shrink once one holds the answer.
+template <int Step>
+size_t MinimumTree::walk(size_t from, size_t to, double threshold) const {
+  size_t depth = 0;
+  size_t deepest = minima_.size();
+  for (size_t at = from; at != to;) {
+    const size_t span = size_t{1} << (shift * depth);
+    const size_t left = Step > 0 ? to - at : at - to;
+    if (span <= left && threshold < level(depth)[at >> (shift * depth)]) {
+      at = Step > 0 ? at + span : at - span;
+      const size_t border = Step > 0 ? at : at + 1;
+      if (depth < deepest && (border & (span * fan - 1)) == 0) ++depth;
+    } else if (depth == 0) {
+      return at;
+    } else {
+      deepest = --depth;
+    }
+  }
+  return to;
+}
+
+size_t MinimumTree::first_not_above(size_t from, size_t to, double threshold) const {
+  return from < to ? walk<1>(from, to, threshold) : walk<-1>(from, to, threshold);
+}
+
+size_t MinimumTree::lowest(size_t from, size_t to) const {
+  double least = infinity;
+  size_t begin = std::min(from, to);
+  size_t end = std::max(from, to) + 1;
+  for (size_t depth = 0; begin < end; ++depth, begin /= fan, end /= fan) {
+    const In<double> values = level(depth);
+    while (begin < end && begin % fan != 0) least = std::min(least, values[begin++]);
+    while (begin < end && end % fan != 0) least = std::min(least, values[--end]);
+  }
+  return first_not_above(from, to, least);
+}
+
+TETRODE_TARGET_END

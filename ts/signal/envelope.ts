@@ -1,0 +1,88 @@
+import type { ArrayInput } from "../array/input.js";
+import { kernels } from "../backend/kernels.js";
+import { checkChoice, checkInteger, checkOptions, checkPositive } from "../base/check.js";
+import { butter } from "./iir-design.js";
+import { toDistance } from "./peak-conditions.js";
+import { refuseValues, toSignal } from "./samples.js";
+import { defaultPadding } from "./sosfilt.js";
+
+export type EnvelopeOptions =
+  | { method?: "analytic" }
+  | {
+      method: "rms";
+      /** In samples. */
+      window: number;
+    }
+  | {
+      method: "peak";
+      /** The least spacing of the peaks, in samples. Default: 1. */
+      distance?: number;
+    }
+  | {
+      method: "linear";
+      /** Of the Butterworth low-pass, in the unit of `fs`. */
+      cutoff: number;
+      /** Default: 2, so that the Nyquist frequency is 1. */
+      fs?: number;
+      /** Of each of the two passes. Default: 4. */
+      order?: number;
+    };
+
+export interface Envelope<T = Float64Array> {
+  upper: T;
+  lower: T;
+}
+
+const SETTINGS = { analytic: [], rms: ["window"], peak: ["distance"], linear: ["cutoff", "fs", "order"] };
+
+function kernelFor(options: EnvelopeOptions): (x: Float64Array) => Envelope {
+  switch (options.method) {
+    case "rms": {
+      const window = checkInteger("window", options.window, 1);
+      return (x) => kernels.rmsEnvelope({ x, window });
+    }
+    case "peak": {
+      const distance = toDistance(options.distance);
+      return (x) => kernels.peakEnvelope({ x, distance });
+    }
+    case "linear": {
+      const sos = butter(options.order ?? 4, checkPositive("cutoff", options.cutoff), { fs: options.fs }).data;
+      return (x) => kernels.linearEnvelope({ x, sos, pad: defaultPadding(sos, x.length) });
+    }
+    default:
+      return (x) => kernels.analyticEnvelope({ x });
+  }
+}
+
+/** Checks the options once, for use on many signals. */
+export function envelopeWith(options: EnvelopeOptions): (x: Float64Array) => Envelope {
+  const method = checkChoice("method", options?.method ?? "analytic", ["analytic", "rms", "peak", "linear"]);
+  checkOptions(`The ${method} envelope`, options as Record<string, unknown>, ["method", ...SETTINGS[method]]);
+  const compute = kernelFor(options);
+  return (x) => {
+    if (x.length === 0) return { upper: new Float64Array(0), lower: new Float64Array(0) };
+    if (method === "peak") refuseValues("x", x, "infinite", "a spline cannot pass through it");
+    const result = compute(x);
+    // The other methods use the mean, so any such value shows in the first result.
+    if (method !== "peak" && !Number.isFinite(result.upper[0])) {
+      refuseValues("x", x, "non-finite", `the ${method} envelope needs finite samples`);
+    }
+    return result;
+  };
+}
+
+/**
+ * Curves above and below a signal, as long as it.
+ *
+ * - "analytic" (the default): mean ± the magnitude of the analytic signal of x - mean.
+ * - "rms": mean ± the moving RMS of x - mean, with zeros beyond the ends.
+ * - "peak": splines through the maxima and the minima, held level beyond the outermost.
+ * - "linear": mean ± |x - mean| after a zero-phase low-pass.
+ *
+ * @example
+ * envelope([7, 5, 3, 5]).upper; // => [7, 7, 7, 7]
+ * envelope([0, 2, 0, 4, 0], { method: "peak" }).upper; // => [2, 2, 3, 4, 4]
+ */
+export function envelope(x: ArrayInput, options: EnvelopeOptions = {}): Envelope {
+  return envelopeWith(options)(toSignal("x", x));
+}

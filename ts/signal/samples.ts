@@ -1,0 +1,18 @@
+import { type ArrayInput, toFloat64, toVector } from "../array/input.js";
+import { kernels } from "../backend/kernels.js";
+import { DataError } from "../base/errors.js";
+
+export function toSignal(name: string, input: ArrayInput): Float64Array {
+  return toFloat64(toVector(name, input));
+}
+
+/** Throws if `x` holds a value of the kind to refuse. `advice` ends the message. */
+export function refuseValues(
+  name: string,
+  x: Float64Array,
+  kind: "NaN" | "infinite" | "non-finite",
+  advice: string,
+): void {
+  const [position] = kernels.findNonFinite({ x, nan: kind !== "infinite", infinite: kind !== "NaN" }).position;
+  if (position !== undefined) throw new DataError(`${name}[${position}] is ${x[position]}; ${advice}.`);
+}
