@@ -53,7 +53,7 @@ struct Band {
 };
 
 void spline_through_extrema(In<double> x, Extremum kind, size_t distance, std::span<double> out) {
-  Positions peaks = local_extrema(x, kind).positions;
+  Positions peaks = Extrema(x, kind).positions();
   thin_by_distance(x, kind, distance, peaks);
   if (peaks.size() == 0) {
     std::copy(x.begin(), x.end(), out.begin());

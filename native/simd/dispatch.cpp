@@ -33,6 +33,7 @@ std::vector<Target> supported_targets() {
   unsigned d = 0;
   __get_cpuid(1, &a, &b, &c, &d);
   if (!has_all(c, bit_OSXSAVE | bit_AVX | bit_FMA | bit_POPCNT)) return targets;
+  if (__get_cpuid(0x80000001, &a, &b, &c, &d) == 0 || !has_all(c, bit_LZCNT)) return targets;
   if (__get_cpuid_count(7, 0, &a, &b, &c, &d) == 0) return targets;
 
   const unsigned saved = saved_registers();

@@ -24,7 +24,7 @@
 #define TETRODE_TARGET_NAME "avx512"
 #define TETRODE_LANES 8
 #define TETRODE_REGISTERS 32
-#define TETRODE_ENABLE TETRODE_PUSH("avx512f,avx512dq,avx512vl,avx512bw,avx2,fma,bmi,bmi2,popcnt")
+#define TETRODE_ENABLE TETRODE_PUSH("avx512f,avx512dq,avx512vl,avx512bw,avx2,fma,bmi,bmi2,popcnt,lzcnt")
 #define TETRODE_DISABLE TETRODE_POP
 
 #elif defined(TETRODE_AVX2)
@@ -32,7 +32,7 @@
 #define TETRODE_TARGET_NAME "avx2"
 #define TETRODE_LANES 4
 #define TETRODE_REGISTERS 16
-#define TETRODE_ENABLE TETRODE_PUSH("avx2,fma,bmi,bmi2,popcnt")
+#define TETRODE_ENABLE TETRODE_PUSH("avx2,fma,bmi,bmi2,popcnt,lzcnt")
 #define TETRODE_DISABLE TETRODE_POP
 
 #else  // What every CPU of the architecture has.

@@ -20,8 +20,10 @@ struct Condition {
   In<double> most;
 
   bool allows(size_t peak, double value) const {
-    return (least.empty() || least[least.size() > 1 ? peak : 0] <= value) &&
-           (most.empty() || value <= most[most.size() > 1 ? peak : 0]);
+    bool allowed = true;
+    if (!least.empty()) allowed &= least[least.size() > 1 ? peak : 0] <= value;
+    if (!most.empty()) allowed &= value <= most[most.size() > 1 ? peak : 0];
+    return allowed;
   }
 };
 
@@ -64,43 +66,56 @@ struct ShapeRules {
   double origin;
 };
 
-/// Measures the `peaks`, which are some of the `nodes`, and returns those that the rules allow.
-std::vector<Measured> select_by_shape(In<double> x, const Extrema& nodes, In<Position> peaks,
-                                      const ShapeRules& rules) {
-  const Positions& all = nodes.positions;
+/// Measured peaks, in the pieces that the threads made.
+struct Measurements {
+  std::vector<std::vector<Measured>> pieces;
+  std::vector<size_t> offsets{0};
+
+  template <class T, class Value>
+  void write(T* out, const Value& value) const {
+    parallel_for(pieces.size(), [&](size_t piece) {
+      T* next = out + offsets[piece];
+      for (const Measured& measured : pieces[piece]) *next++ = static_cast<T>(value(measured));
+    });
+  }
+
+  template <class T, class Value>
+  void report(Out<T> out, const Value& value) const {
+    write(out.allocate(offsets.back()).data(), value);
+  }
+};
+
+/// Measures the `peaks`, which are some of `all` maxima, and returns those that the rules allow.
+Measurements select_by_shape(In<double> x, In<Position> all, bool has_gaps, In<Position> peaks,
+                             const ShapeRules& rules) {
   PeakShapes shapes(x);
-  shapes.find_bases(all.span(), nodes.saw_nan);
+  shapes.find_bases(all, has_gaps);
   if (rules.width.asked || rules.reach < x.size()) shapes.build_tree();
 
-  std::vector<std::vector<Measured>> tasks(ceil_div(peaks.size(), peaks_per_task));
+  Measurements result{std::vector<std::vector<Measured>>(ceil_div(peaks.size(), peaks_per_task))};
   parallel_blocks(peaks.size(), peaks_per_task, [&](size_t begin, size_t end) {
+    // Each peak is written, and then kept or overwritten: that needs no unpredictable branch.
+    const Buffer<Measured> found(end - begin);
+    size_t prominent = 0;
     auto node = static_cast<size_t>(std::lower_bound(all.begin(), all.end(), peaks[begin]) - all.begin());
     for (size_t i = begin; i < end; ++i, ++node) {
       while (all[node] != peaks[i]) ++node;
-      const auto peak = static_cast<size_t>(peaks[i]);
-      const Bases bases = shapes.bases(node, peak, rules.reach);
-      const double prominence = shapes.prominence(peak, bases);
-      if (!rules.prominence.allows(peak, prominence)) continue;
-      Crossings crossings{};
-      if (rules.width.asked) {
-        crossings = shapes.crossings(peak, bases, prominence * rules.rel_height, rules.origin);
-        if (!rules.width.allows(peak, crossings.right - crossings.left)) continue;
-      }
-      tasks[begin / peaks_per_task].push_back({peak, bases, prominence, crossings});
+      Measured& m = found[prominent];
+      m.peak = static_cast<size_t>(peaks[i]);
+      m.bases = shapes.bases(node, m.peak, rules.reach);
+      m.prominence = shapes.prominence(m.peak, m.bases);
+      prominent += size_t{rules.prominence.allows(m.peak, m.prominence)};
     }
+    size_t kept = rules.width.asked ? 0 : prominent;
+    for (size_t i = kept; i < prominent; ++i) {
+      Measured& m = found[kept] = found[i];
+      m.crossings = shapes.crossings(m.peak, m.bases, m.prominence * rules.rel_height, rules.origin);
+      kept += size_t{rules.width.allows(m.peak, m.crossings.right - m.crossings.left)};
+    }
+    result.pieces[begin / peaks_per_task].assign(found.begin(), found.begin() + kept);
   });
-  std::vector<Measured> kept;
-  for (auto& task : tasks) {
-    kept.insert(kept.end(), task.begin(), task.end());
-    task = {};
-  }
-  return kept;
-}
-
-Positions copy_of(const Positions& positions) {
-  Positions copy(positions.size());
-  std::copy(positions.begin(), positions.end(), copy.begin());
-  return copy;
+  for (const auto& piece : result.pieces) result.offsets.push_back(result.offsets.back() + piece.size());
+  return result;
 }
 
 void require_within(In<Position> positions, In<double> x) {
@@ -129,9 +144,12 @@ void find_peaks(In<double> x, size_t asked, List<double> limits, size_t distance
   }
   const bool shaped = when[prominence].asked || when[width].asked;
 
-  // A peak that a condition removes still ends the search for its neighbours' bases.
-  Extrema maxima = local_extrema(x, Extremum::maximum);
-  Positions kept = shaped ? copy_of(maxima.positions) : std::move(maxima.positions);
+  const Extrema maxima(x, Extremum::maximum);
+  if (asked == 0 && distance <= 1) {
+    maxima.write(peaks.allocate(maxima.size()).data());
+    return;
+  }
+  Positions kept = maxima.positions();
   const auto size_of_top = [&](size_t peak) {
     const Bases edges = flat_top(x, peak);
     return static_cast<double>(edges.right - edges.left + 1);
@@ -151,18 +169,22 @@ void find_peaks(In<double> x, size_t asked, List<double> limits, size_t distance
   if (distance > 1) thin_by_distance(x, Extremum::maximum, distance, kept);
 
   if (shaped) {
-    const auto found =
-        select_by_shape(x, maxima, kept.span(), {when[prominence], when[width], reach, rel_height, origin});
-    kept.shrink(found.size());
-    for (size_t i = 0; i < found.size(); ++i) kept[i] = static_cast<Position>(found[i].peak);
-    report(prominences, found, [](const Measured& m) { return m.prominence; });
-    report(left_bases, found, [](const Measured& m) { return m.bases.left; });
-    report(right_bases, found, [](const Measured& m) { return m.bases.right; });
+    // A peak that a condition has removed still ends the search for its neighbours' bases.
+    const bool all_kept = kept.size() == maxima.size();
+    const Positions all = all_kept ? Positions() : maxima.positions();
+    const Measurements found =
+        select_by_shape(x, (all_kept ? kept : all).span(), maxima.saw_nan(), kept.span(),
+                        {when[prominence], when[width], reach, rel_height, origin});
+    kept.shrink(found.offsets.back());
+    found.write(kept.data(), [](const Measured& m) { return m.peak; });
+    found.report(prominences, [](const Measured& m) { return m.prominence; });
+    found.report(left_bases, [](const Measured& m) { return m.bases.left; });
+    found.report(right_bases, [](const Measured& m) { return m.bases.right; });
     if (when[width].asked) {
-      report(widths, found, [](const Measured& m) { return m.crossings.right - m.crossings.left; });
-      report(width_heights, found, [](const Measured& m) { return m.crossings.level; });
-      report(left_ips, found, [](const Measured& m) { return m.crossings.left; });
-      report(right_ips, found, [](const Measured& m) { return m.crossings.right; });
+      found.report(widths, [](const Measured& m) { return m.crossings.right - m.crossings.left; });
+      found.report(width_heights, [](const Measured& m) { return m.crossings.level; });
+      found.report(left_ips, [](const Measured& m) { return m.crossings.left; });
+      found.report(right_ips, [](const Measured& m) { return m.crossings.right; });
     }
   }
 
@@ -185,13 +207,14 @@ void peak_prominences(In<double> x, In<int32_t> peaks, size_t reach, Out<double>
   // The positions may come in any order, and need not be maxima.
   std::vector<Position> wanted(peaks.begin(), peaks.end());
   if (!std::is_sorted(wanted.begin(), wanted.end())) std::sort(wanted.begin(), wanted.end());
-  const Extrema maxima = local_extrema(x, Extremum::maximum);
+  const Extrema extrema(x, Extremum::maximum);
+  const Positions maxima = extrema.positions();
   std::vector<Position> nodes;
-  std::set_union(wanted.begin(), std::unique(wanted.begin(), wanted.end()), maxima.positions.begin(),
-                 maxima.positions.end(), std::back_inserter(nodes));
+  std::set_union(wanted.begin(), std::unique(wanted.begin(), wanted.end()), maxima.begin(), maxima.end(),
+                 std::back_inserter(nodes));
 
   PeakShapes shapes(x);
-  shapes.find_bases(nodes, maxima.saw_nan);
+  shapes.find_bases(nodes, extrema.saw_nan());
   if (reach < x.size()) shapes.build_tree();
   const auto heights = prominences.allocate(peaks.size());
   const auto lefts = left_bases.allocate(peaks.size());

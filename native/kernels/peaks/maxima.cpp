@@ -32,28 +32,36 @@ Steps steps_one_by_one(const double* x, size_t count) {
 TETRODE_INLINE Steps word_of_steps(const double* x) {
   Steps steps;
   Vec total = splat(x[word]);
-  TETRODE_PRAGMA(GCC unroll 32)
-  for (size_t i = 0; i < word; i += lanes) {
-    const Vec here = load(x + i);
-    const Vec next = load(x + i + 1);
-    steps.up |= uint64_t{bitmask(here < next)} << i;
-    steps.down |= uint64_t{bitmask(here > next)} << i;
-    total += here;
+  TETRODE_PRAGMA(GCC unroll 1)
+  for (size_t quarter = 0; quarter < word; quarter += 16) {
+    uint64_t up = 0;
+    uint64_t down = 0;
+    Vec part{};
+    TETRODE_UNROLL
+    for (size_t i = 0; i < 16; i += lanes) {
+      const Vec here = load(x + quarter + i);
+      const Vec next = load(x + quarter + i + 1);
+      up |= bitmask(here < next) << i;
+      down |= bitmask(here > next) << i;
+      part = i == 0 ? here : part + here;
+    }
+    steps.up |= up << quarter;
+    steps.down |= down << quarter;
+    total += part;
   }
   // A NaN shows in the sum, which costs less than a third comparison.
-  if (std::isnan(sum(total))) return steps_one_by_one(x, word);
+  if (any(~(total <= infinity))) return steps_one_by_one(x, word);
   steps.flat = ~(steps.up | steps.down);
   return steps;
 }
 
-struct Found {
-  size_t count = 0;
-  bool saw_nan = false;
-};
+size_t bit_length(uint64_t bits) { return word - static_cast<size_t>(__builtin_clzll(bits)); }
+size_t count_bits(uint64_t bits) { return static_cast<size_t>(__builtin_popcountll(bits)); }
 
-/// Writes the extrema whose last sample is in [begin, end).
-Found scan(In<double> x, Extremum kind, size_t begin, size_t end, Position* out) {
-  Found found;
+}  // namespace
+
+Extrema::Block Extrema::scan(In<double> x, Extremum kind, size_t begin, size_t end) {
+  Block block;
   const auto sign = static_cast<double>(kind);
   // A flat run that comes in from the left is taken to have risen, and checked only if it then falls.
   // That way a run across many blocks is walked once.
@@ -64,50 +72,81 @@ Found scan(In<double> x, Extremum kind, size_t begin, size_t end, Position* out)
     const size_t count = std::min(word, end - at);
     Steps steps = count == word ? word_of_steps(&x[at]) : steps_one_by_one(&x[at], count);
     if (kind == Extremum::minimum) std::swap(steps.up, steps.down);
-    found.saw_nan |= (steps.up | steps.down | steps.flat) != UINT64_MAX >> (word - count);
+    block.saw_nan |= (steps.up | steps.down | steps.flat) != UINT64_MAX >> (word - count);
 
     // The carries of an addition take each rise to the end of the flat run that follows it.
-    const uint64_t changes = ~steps.flat;
     const uint64_t sum = (steps.up << 1 | rose) + steps.flat;
+    const uint64_t tops = sum & steps.down;
     rose = steps.up >> 63 | uint64_t{sum < steps.flat};
-    for (uint64_t tops = sum & steps.down; tops != 0;) {
-      const size_t bit = pop_lowest_bit(tops);
+    block.count += count_bits(tops);
+
+    // Nearly all tops are one to three samples wide, and their middles follow without a branch.
+    const uint64_t sharp = tops & steps.up << 1;
+    const uint64_t narrow = tops & steps.flat << 1 & (steps.up << 2 | (steps.flat << 2 & steps.up << 3));
+    marks_[at / word] = sharp | narrow >> 1;
+
+    const uint64_t changes = ~steps.flat;
+    for (uint64_t others = tops ^ sharp ^ narrow; others != 0;) {
+      const size_t bit = pop_lowest_bit(others);
       const uint64_t earlier = changes & ((uint64_t{1} << bit) - 1);
-      size_t left = earlier != 0 ? at + word - static_cast<size_t>(__builtin_clzll(earlier)) : run_start;
+      size_t left = earlier != 0 ? at + bit_length(earlier) : run_start;
       if (left == SIZE_MAX) {
         for (left = begin; left > 0 && x[left - 1] == x[begin];) --left;
-        if (left == 0 || !(sign * x[left - 1] < sign * x[begin])) continue;
+        if (left == 0 || !(sign * x[left - 1] < sign * x[begin])) {
+          --block.count;
+          continue;
+        }
       }
-      out[found.count++] = static_cast<Position>((left + at + bit) / 2);
+      const size_t middle = (left + at + bit) / 2;
+      if (middle < begin) {
+        block.early = static_cast<Position>(middle);
+      } else {
+        marks_[middle / word] |= uint64_t{1} << middle % word;
+      }
     }
-    if (changes != 0) run_start = at + word - static_cast<size_t>(__builtin_clzll(changes));
+    if (changes != 0) run_start = at + bit_length(changes);
   }
-  return found;
+  return block;
 }
 
-}  // namespace
-
-Extrema local_extrema(In<double> x, Extremum kind) {
+Extrema::Extrema(In<double> x, Extremum kind) {
   require_indexable(x.size());
-  if (x.size() < 2) return {Positions(), !x.empty() && std::isnan(x[0])};
-
-  // At most every other sample is an extremum, so each block has its own half-sized stretch.
-  const size_t steps = x.size() - 1;
-  Extrema result{Positions(steps / 2 + 1)};
-  Position* const out = result.positions.data();
-  std::vector<Found> blocks(ceil_div(steps, block_steps));
+  const size_t steps = std::max<size_t>(x.size(), 1) - 1;
+  marks_ = Buffer<uint64_t>(ceil_div(steps, word));
+  blocks_.resize(ceil_div(steps, block_steps) + 1);
   parallel_blocks(steps, block_steps, [&](size_t begin, size_t end) {
-    blocks[begin / block_steps] = scan(x, kind, begin, end, out + begin / 2);
+    blocks_[begin / block_steps] = scan(x, kind, begin, end);
   });
 
-  size_t total = 0;
-  for (size_t block = 0; block < blocks.size(); ++block) {
-    std::memmove(out + total, out + block * block_steps / 2, blocks[block].count * sizeof(Position));
-    total += blocks[block].count;
-    result.saw_nan |= blocks[block].saw_nan;
+  blocks_.back().saw_nan = x.size() == 1 && std::isnan(x[0]);
+  for (size_t b = 1; b < blocks_.size(); ++b) {
+    blocks_[b].first = blocks_[b - 1].first + blocks_[b - 1].count;
+    blocks_[b].saw_nan |= blocks_[b - 1].saw_nan;
   }
-  result.positions.shrink(total);
-  return result;
+}
+
+void Extrema::write(Position* out) const {
+  parallel_blocks(marks_.size(), block_steps / word, [&](size_t begin, size_t end) {
+    const Block& block = blocks_[begin * word / block_steps];
+    Position* next = out + block.first;
+    const Position* const last = next + block.count;
+    if (block.early >= 0) *next++ = block.early;
+    for (size_t w = begin; w < end; ++w) {
+      uint64_t bits = marks_[w];
+      Position* const past = next + count_bits(bits);
+      // Eight at a time, whether or not there are that many: a loop of the true length would end
+      // unpredictably. The next word overwrites the extra ones.
+      while (next < past && last - next >= 8) {
+        TETRODE_UNROLL
+        for (size_t i = 0; i < 8; ++i, bits &= bits - 1) {
+          *next++ = static_cast<Position>(w * word +
+                                          static_cast<size_t>(__builtin_ctzll(bits | uint64_t{1} << 63)));
+        }
+      }
+      while (next < past) *next++ = static_cast<Position>(w * word + pop_lowest_bit(bits));
+      next = past;
+    }
+  });
 }
 
 // No sort is needed. Follow the running maximum until it has stood for `distance`: nothing can remove

@@ -10,14 +10,38 @@ using Positions = Buffer<Position>;
 
 enum class Extremum : int8_t { minimum = -1, maximum = 1 };
 
-struct Extrema {
-  Positions positions;
-  bool saw_nan = false;
-};
-
 /// The samples, or the middles of flat runs, that stand above (or below) both neighbours. Comparisons
 /// with NaN are false, so neither a NaN nor its neighbour is one.
-Extrema local_extrema(In<double> x, Extremum kind);
+class Extrema {
+ public:
+  Extrema(In<double> x, Extremum kind);
+
+  size_t size() const { return blocks_.back().first; }
+  bool saw_nan() const { return blocks_.back().saw_nan; }
+
+  /// Writes the positions, ascending.
+  void write(Position* out) const;
+
+  Positions positions() const {
+    Positions all(size());
+    write(all.data());
+    return all;
+  }
+
+ private:
+  /// A block owns the extrema whose last sample is in it.
+  struct Block {
+    size_t first = 0;  // How many extrema come before its own.
+    size_t count = 0;
+    Position early = -1;  // The middle of a flat run, if that lies before the block.
+    bool saw_nan = false;
+  };
+
+  Block scan(In<double> x, Extremum kind, size_t begin, size_t end);
+
+  Buffer<uint64_t> marks_;     // A bit for each sample.
+  std::vector<Block> blocks_;  // With the totals in one more at the end.
+};
 
 /// Keeps peaks from the highest down, each unless a kept one is nearer than `distance`. Of two equal
 /// peaks the later goes first.

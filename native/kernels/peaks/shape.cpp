@@ -25,7 +25,8 @@ void absorb_valleys(In<double> x, In<Position> nodes, Position* bases) {
     const size_t node = Step > 0 ? i : nodes.size() - 1 - i;
     Entry entry{x[nodes[node]], x[bases[node]], bases[node]};
     for (; stack[top].height <= entry.height; --top) {
-      entry.base = stack[top].low < entry.low ? stack[top].base : entry.base;
+      // By arithmetic, because a branch here would be a coin flip.
+      entry.base += (stack[top].base - entry.base) & -Position{stack[top].low < entry.low};
       entry.low = std::min(entry.low, stack[top].low);
     }
     bases[node] = entry.base;
@@ -79,14 +80,6 @@ void PeakShapes::find_bases(In<Position> nodes, bool has_gaps) {
     });
     first += inside.size();
   }
-}
-
-// If a base is out of reach then nothing within reach is higher than the peak, or is a gap.
-Bases PeakShapes::bases(size_t node, size_t peak, size_t reach) const {
-  Bases found{static_cast<size_t>(left_[node]), static_cast<size_t>(right_[node])};
-  if (peak - found.left > reach) found.left = tree().lowest(peak, peak - reach);
-  if (found.right - peak > reach) found.right = tree().lowest(peak, peak + reach);
-  return found;
 }
 
 Crossings PeakShapes::crossings(size_t peak, Bases bases, double depth, double origin) const {

@@ -32,7 +32,13 @@ class PeakShapes {
   void build_tree() { tree_.emplace(x_); }
 
   /// The bases of node number `node`, within `reach` samples of it.
-  Bases bases(size_t node, size_t peak, size_t reach) const;
+  Bases bases(size_t node, size_t peak, size_t reach) const {
+    Bases found{static_cast<size_t>(left_[node]), static_cast<size_t>(right_[node])};
+    // If a base is out of reach, then nothing within reach is higher than the peak or is a gap.
+    if (peak - found.left > reach) found.left = tree().lowest(peak, peak - reach);
+    if (found.right - peak > reach) found.right = tree().lowest(peak, peak + reach);
+    return found;
+  }
 
   double prominence(size_t peak, Bases bases) const {
     return x_[peak] - std::max(x_[bases.left], x_[bases.right]);
