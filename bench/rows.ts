@@ -1,7 +1,8 @@
 import type { Row } from "./row.js";
 import { rows as glm } from "./suites/glm.js";
+import { rows as series } from "./suites/series.js";
 import { rows as signals } from "./suites/signals.js";
 
-export const ROWS: (Row & { suite: string })[] = Object.entries({ glm, signals }).flatMap(([suite, rows]) =>
+export const ROWS: (Row & { suite: string })[] = Object.entries({ glm, signals, series }).flatMap(([suite, rows]) =>
   rows.map((row) => ({ ...row, suite })),
 );

@@ -1,5 +1,9 @@
+export type { ArrayMath, MathResults, Operand, Reduced, ReduceOptions, StdOptions } from "./array/array-math.js";
 export type { ArrayInput, FlatInput, NestedInput, ShapedInput } from "./array/input.js";
+export { type Coordinate, LabeledArray, type LabeledArrayOptions } from "./array/labeled-array.js";
 export { NDArray, type NestedArray } from "./array/ndarray.js";
+export { arange, argsort, linspace } from "./array/ranges.js";
+export type { Selector } from "./array/selector.js";
 export type { BackendName, SimdLevel } from "./backend/engine.js";
 export { type BackendInfo, backend, type Configuration, configure } from "./backend/select.js";
 export type { Dtype, TypedArray } from "./base/dtype.js";
@@ -21,23 +25,7 @@ export { GLM } from "./glm/glm.js";
 export type { GLMOptions, ScoreOptions } from "./glm/model.js";
 export { PopulationGLM } from "./glm/population-glm.js";
 export type { ScoreType } from "./glm/score.js";
-export type {
-  Annotated,
-  AnyTsd,
-  CountOptions,
-  IntervalSetOptions,
-  Label,
-  MetadataInput,
-  SeriesOptions,
-  TimeSeries,
-  TimeUnits,
-  TsdFrameOptions,
-  TsGroupOptions,
-  Unit,
-  UnitsInput,
-  ValuedSeries,
-} from "./series/index.js";
-export { IntervalSet, Ts, Tsd, TsdFrame, TsdTensor, TsGroup } from "./series/index.js";
+export * from "./series/index.js";
 export type { AxisOptions, Like } from "./signal/axis.js";
 export { type BandEnvelope, type BandEnvelopeOptions, bandEnvelope } from "./signal/band-envelope.js";
 export type { Complex } from "./signal/complex.js";
@@ -45,7 +33,7 @@ export { type ConvolveOptions, convolve } from "./signal/convolve.js";
 export { CubicSpline, type CubicSplineOptions } from "./signal/cubic-spline.js";
 export type { BandType } from "./signal/cutoff.js";
 export { type DecimateOptions, decimate } from "./signal/decimate.js";
-export { type Envelope, type EnvelopeOptions, envelope } from "./signal/envelope.js";
+export type { Envelope, EnvelopeOptions } from "./signal/envelope.js";
 export { type FftOptions, fft, fftfreq, hilbert, ifft, irfft, rfft, rfftfreq } from "./signal/fft.js";
 export { findPeaks, type PeakProperties, type Peaks, type Prominences, type Widths } from "./signal/find-peaks.js";
 export { type FindPeaksCwtOptions, findPeaksCwt } from "./signal/find-peaks-cwt.js";

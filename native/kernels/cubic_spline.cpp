@@ -3,8 +3,8 @@
 #include <cstring>
 
 #include "kernels/lines.hpp"
+#include "kernels/series/times.hpp"
 #include "kernels/table.hpp"
-#include "kernels/times.hpp"
 
 TETRODE_TARGET_BEGIN
 namespace {

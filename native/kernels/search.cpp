@@ -1,5 +1,5 @@
+#include "kernels/series/times.hpp"
 #include "kernels/table.hpp"
-#include "kernels/times.hpp"
 #include "simd/vec.hpp"
 
 TETRODE_TARGET_BEGIN

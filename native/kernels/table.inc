@@ -24,6 +24,62 @@ TETRODE_KERNEL(restrict_trains, List<double> trains, In<double> starts, In<doubl
 TETRODE_KERNEL(count_events, List<double> trains, In<double> starts, In<double> ends,
                double bin_size, Out<double> centers, Out<int32_t> counts)
 
+/// The mean of the samples in each of those bins, as [bin, column].
+TETRODE_KERNEL(bin_average, In<double> times, AnyArray values, size_t width, In<double> starts,
+               In<double> ends, double bin_size, Out<double> centers, Out<double> means)
+
+/// For the trains' events, end to end, the matching row of `times` in the same epoch, or -1. `mode` is
+/// a Match (series/resample.cpp).
+TETRODE_KERNEL(match_times, List<double> trains, In<double> times, In<double> starts, In<double> ends,
+               size_t mode, Out<int32_t> rows)
+
+/// Linear interpolation within each epoch. Beyond an epoch's samples it gives `left` or `right`, or the
+/// nearest sample if that is empty.
+TETRODE_KERNEL(interpolate, In<double> times, AnyArray values, size_t width, In<double> at,
+               In<double> starts, In<double> ends, In<double> left, In<double> right, Out<double> y)
+
+/// The derivative within each range, to second order inside it. A lone sample's is NaN.
+TETRODE_KERNEL(time_derivative, In<double> times, AnyArray values, size_t width, In<int32_t> ranges,
+               Out<double> y)
+
+/// The steps between each train's events within epochs, dated `place` of the way along each step.
+TETRODE_KERNEL(time_differences, List<double> trains, In<double> starts, In<double> ends, double place,
+               Out<double> times, Out<double> differences, Out<int32_t> offsets)
+
+/// The stretches within `ranges` where the mask is set, and the range that each is in.
+TETRODE_KERNEL(true_runs, In<uint8_t> mask, In<int32_t> ranges, Out<int32_t> runs, Out<int32_t> epochs)
+
+/// The stretches of times that follow each other by at most `gap`.
+TETRODE_KERNEL(close_runs, In<double> times, double gap, Out<int32_t> runs)
+
+/// The rows of each range as [column, range, longest].
+TETRODE_KERNEL(pad_trials, AnyArray values, size_t width, In<int32_t> ranges, size_t longest,
+               bool align_end, double padding, Out<double> tensor)
+
+// Arrays
+
+/// An Arithmetic operation (array/elementwise.cpp) on two arrays that the strides stretch to `shape`.
+TETRODE_KERNEL(arithmetic, size_t operation, In<int32_t> shape, AnyArray a, In<int32_t> a_strides,
+               AnyArray b, In<int32_t> b_strides, Out<double> result)
+
+/// The same for a Comparison.
+TETRODE_KERNEL(compare, size_t operation, In<int32_t> shape, AnyArray a, In<int32_t> a_strides,
+               AnyArray b, In<int32_t> b_strides, Out<uint8_t> result)
+
+/// A Statistic (array/reduce.cpp) of each line of [outer, length, inner]. A missing position is -1.
+TETRODE_KERNEL(reduce, AnyArray x, size_t length, size_t inner, size_t statistic, bool skip_nan,
+               double ddof, Out<double> result)
+
+/// [row, depth] times [depth, column].
+TETRODE_KERNEL(matmul, AnyArray a, size_t depth, AnyArray b, size_t columns, Out<double> product)
+
+/// The positions that sort the values. Equal ones keep their order, and NaN comes last.
+TETRODE_KERNEL(sort_order, In<double> values, Out<int32_t> order)
+
+/// Rows of any dtype, by position. A negative position gives `filler`.
+TETRODE_KERNEL(take_rows, In<uint8_t> bytes, size_t row_bytes, In<int32_t> rows, In<uint8_t> filler,
+               Out<uint8_t> taken)
+
 // Peaks. `reach` is how far from a peak its bases may lie.
 
 /// The first NaN or infinity, of the kinds asked for. `position` is empty if there is none.

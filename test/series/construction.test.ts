@@ -148,7 +148,6 @@ describe("new TsGroup", () => {
     expectError(() => new TsGroup({ a: [1, 2] }), "INVALID_ARGUMENT", /key must be an integer; got "a"/);
     expectError(() => new TsGroup({ 1.5: [1, 2] }), "INVALID_ARGUMENT", /key must be an integer/);
     expectError(() => new TsGroup({}), "INVALID_ARGUMENT", /timeSupport/);
-    expectError(() => new TsGroup([new TsdFrame([0], [[1]])]), "INVALID_ARGUMENT", /TsdFrame/);
     expectError(() => new TsGroup([[0, 1]], { metadata: { rate: [1] } }), "INVALID_ARGUMENT", /"rate"/);
     expectError(() => new TsGroup([[0, 1]]).unit(3), "INVALID_ARGUMENT", /no unit 3/);
   });

@@ -1,7 +1,8 @@
 import { checkIndex } from "../base/check.js";
 import { type Dtype, dtypeOf, type TypedArray } from "../base/dtype.js";
 import { ShapeError } from "../base/errors.js";
-import { formatShape, formatTable, Printable } from "../base/format.js";
+import { formatShape, formatTable } from "../base/format.js";
+import { ArrayMath } from "./array-math.js";
 import { type ArrayInput, type Dense, product, toDense } from "./input.js";
 
 /** Numbers in plain arrays, nested once for each dimension. */
@@ -34,6 +35,19 @@ export function columnHeading(shape: readonly number[], column: number): string 
   return inner.map((extent, axis) => Math.floor(column / product(inner.slice(axis + 1))) % extent).join(",");
 }
 
+interface NDArrayResults {
+  values: NDArray;
+  flags: NDArray<Uint8Array>;
+  overFirst: number | TypedArray | NDArray<TypedArray>;
+  overOther: TypedArray | NDArray<TypedArray>;
+  reshaped: NDArray<TypedArray>;
+}
+
+/** A typed array if the result is 1-D, and otherwise an `NDArray`. */
+export function toResult({ data, shape }: Dense): TypedArray | NDArray<TypedArray> {
+  return shape.length === 1 ? data : new NDArray(data, shape);
+}
+
 /**
  * A typed array with a shape.
  *
@@ -42,7 +56,7 @@ export function columnHeading(shape: readonly number[], column: number): string 
  * matrix.shape; // => [2, 3]
  * matrix.at(1, 0); // => 4
  */
-export class NDArray<T extends TypedArray = Float64Array> extends Printable {
+export class NDArray<T extends TypedArray = Float64Array> extends ArrayMath<NDArrayResults> {
   /** The elements, flat and row-major. */
   readonly data: T;
   readonly shape: readonly number[];
@@ -73,6 +87,17 @@ export class NDArray<T extends TypedArray = Float64Array> extends Printable {
   /** A copy in nested plain arrays. */
   toArray(): NestedArray {
     return nest(this);
+  }
+
+  /** @internal */
+  dense(): Dense {
+    return this;
+  }
+
+  /** @internal An `NDArray` stays one, so that calls can be chained; only a statistic gives a typed array. */
+  rewrap({ data, shape }: Dense, axes: readonly number[]): TypedArray | NDArray<TypedArray> {
+    const reduced = shape.length < this.shape.length && !axes.includes(-1);
+    return reduced ? toResult({ data, shape }) : new NDArray(data, shape);
   }
 
   override toString(): string {

@@ -1,5 +1,14 @@
-// Selection along the first axis of a row-major array.
-import { allocate, allocateLike, type TypedArray, type TypedArrayConstructor } from "../base/dtype.js";
+// Selecting and joining the rows of row-major arrays.
+import { kernels } from "../backend/kernels.js";
+import {
+  ARRAY_TYPES,
+  allocate,
+  allocateLike,
+  dtypeOf,
+  type TypedArray,
+  type TypedArrayConstructor,
+} from "../base/dtype.js";
+import { type Dense, product, toFloat64 } from "./input.js";
 
 /** The rows in `ranges`, which are pairs [begin, end). They are copied only if they are not adjacent. */
 export function takeRanges<T extends TypedArray>(data: T, width: number, ranges: ArrayLike<number>): T {
@@ -18,14 +27,38 @@ export function takeRanges<T extends TypedArray>(data: T, width: number, ranges:
   return out;
 }
 
-/** A copy of the given rows, in the given order. */
-export function takeRows<T extends TypedArray>(data: T, width: number, rows: ArrayLike<number>): T {
-  const out = allocateLike(data, rows.length * width);
-  for (let i = 0; i < rows.length; i++) {
-    const from = rows[i]! * width;
-    for (let j = 0; j < width; j++) out[i * width + j] = data[from + j]!;
-  }
-  return out;
+const bytesOf = ({ buffer, byteOffset, byteLength }: TypedArray): Uint8Array =>
+  new Uint8Array(buffer, byteOffset, byteLength);
+
+/** A copy of the given rows, in the given order. A negative row stands for `filler`. */
+export function takeRows<T extends TypedArray>(data: T, width: number, rows: ArrayLike<number>, filler?: T): T {
+  if (rows.length * width === 0) return allocateLike(data, 0);
+  const { taken } = kernels.takeRows({
+    bytes: bytesOf(data),
+    rowBytes: width * data.BYTES_PER_ELEMENT,
+    rows: rows instanceof Int32Array ? rows : Int32Array.from(rows),
+    filler: bytesOf(filler ?? new Uint8Array(0)),
+  });
+  return new ARRAY_TYPES[dtypeOf(data)](taken.buffer, 0, rows.length * width) as T;
+}
+
+/** The same, with NaN for row -1. Integers become float64 only if there is such a row. */
+export function takeRowsOrNaN(data: TypedArray, width: number, rows: Int32Array): TypedArray {
+  if (!rows.includes(-1)) return takeRows(data, width, rows);
+  const source = dtypeOf(data) === "float32" ? data : toFloat64(data);
+  return takeRows(source, width, rows, allocateLike(source, width).fill(Number.NaN));
+}
+
+/** A copy with the given positions along one axis. */
+export function takeAlong<T extends TypedArray>(
+  { data, shape }: Dense<T>,
+  axis: number,
+  picked: readonly number[],
+): Dense<T> {
+  const rows = new Int32Array(product(shape.slice(0, axis)) * picked.length);
+  for (let i = 0; i < rows.length; i++)
+    rows[i] = Math.floor(i / picked.length) * shape[axis]! + picked[i % picked.length]!;
+  return { data: takeRows(data, product(shape.slice(axis + 1)), rows), shape: shape.with(axis, picked.length) };
 }
 
 /** The parts, end to end. */
@@ -45,12 +78,19 @@ export function joinArrays<T extends TypedArray>(
   return out;
 }
 
+/** The pieces of `data` between consecutive offsets, sharing its memory. */
+export function splitAt<T extends TypedArray>(data: T, offsets: ArrayLike<number>, width = 1): T[] {
+  return positions(offsets.length - 1).map((i) => data.subarray(offsets[i]! * width, offsets[i + 1]! * width) as T);
+}
+
 /** 0, 1, ..., length - 1. */
 export function positions(length: number): number[] {
   return Array.from({ length }, (_, i) => i);
 }
 
-/** The positions that sort values without NaN. Equal values keep their order. */
-export function stableOrder(values: ArrayLike<number>): number[] {
-  return positions(values.length).sort((a, b) => values[a]! - values[b]!);
+/** The positions that sort the values. Equal ones keep their order, and NaN comes last. */
+export function stableOrder(values: TypedArray | readonly number[]): Int32Array {
+  return kernels.sortOrder({
+    values: Array.isArray(values) ? Float64Array.from(values) : toFloat64(values as TypedArray),
+  }).order;
 }

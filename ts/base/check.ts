@@ -21,7 +21,6 @@ function editDistance(a: string, b: string): number {
 /** Python's names that no misspelling rule would lead to ours. */
 const PYTHON_NAMES = new Map([
   ["ep", "epochs"],
-  ["binsize", "binSize"],
   ["randomstate", "seed"],
   ["solvername", "solver"],
 ]);

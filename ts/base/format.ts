@@ -50,7 +50,7 @@ const MOST_ROWS = 10;
 const MOST_COLUMNS = 8;
 const WIDEST_CELL = 24;
 
-function formatCell(value: unknown): string {
+export function formatCell(value: unknown): string {
   if (typeof value === "number") return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
   const text = typeof value === "string" ? value : describe(value);
   // Labels come from files, and must not move the terminal's cursor.

@@ -5,7 +5,8 @@ import { kernels } from "../backend/kernels.js";
 import { ShapeError } from "../base/errors.js";
 import { formatNamed, formatShape } from "../base/format.js";
 import { warn } from "../base/warnings.js";
-import { TsdFrame, ValuedSeries } from "../series/index.js";
+import { TsdFrame } from "../series/index.js";
+import { isValued } from "../series/kinds.js";
 
 function warnOfShortEpochs(ranges: Int32Array, window: number, isSeries: boolean): void {
   const short = positions(ranges.length / 2).filter((epoch) => {
@@ -26,8 +27,8 @@ export function convolveHistory(input: ArrayInput, filters: NDArray): NDArray | 
     throw new ShapeError(`x needs a time axis and at least one channel; got shape ${formatShape(shape)}.`);
   }
   const [window = 0, filterCount = 0] = filters.shape;
-  const series = input instanceof ValuedSeries ? input : undefined;
-  const ranges = series ? series.timeSupport.rangesIn(series.t) : Int32Array.of(0, rows);
+  const series = isValued(input) ? input : undefined;
+  const ranges = series ? series.epochRanges() : Int32Array.of(0, rows);
   warnOfShortEpochs(ranges, window, series !== undefined);
 
   const { features } = kernels.convolveHistory({ x: data, channels, filters: filters.data, filterCount, ranges });

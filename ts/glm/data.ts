@@ -3,7 +3,9 @@ import { type ArrayInput, toRank } from "../array/input.js";
 import type { TypedArray } from "../base/dtype.js";
 import { ShapeError } from "../base/errors.js";
 import { describe } from "../base/format.js";
-import { checkAligned, TsdFrame, ValuedSeries } from "../series/index.js";
+import { TsdFrame, type ValuedSeries } from "../series/index.js";
+import { isValued } from "../series/kinds.js";
+import { checkAligned } from "../series/time-axis.js";
 
 export interface Matrix {
   data: TypedArray;
@@ -16,7 +18,7 @@ function toMatrix(name: string, input: ArrayInput, rank: number, axes: string): 
   const { data, shape } = toRank(name, input, rank, axes);
   const [rows = 0, columns = 1] = shape;
   if (columns === 0) throw new ShapeError(`${name} has no columns.`);
-  return { data, rows, columns, series: input instanceof ValuedSeries ? input : undefined };
+  return { data, rows, columns, series: isValued(input) ? input : undefined };
 }
 
 export function toDesign(X: ArrayInput): Matrix {

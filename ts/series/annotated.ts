@@ -1,14 +1,39 @@
-import { Printable } from "../base/format.js";
-import type { MetadataTable } from "./metadata-table.js";
+import { positions } from "../array/rows.js";
+import { checkOptions, invalid } from "../base/check.js";
+import { ArgumentError } from "../base/errors.js";
+import { describe, formatList, Printable } from "../base/format.js";
+import { GroupMap, groupRows } from "./grouping.js";
+import type { MetadataInput, MetadataTable } from "./metadata-table.js";
+
+/** One row of metadata. A unit's also has its `rate`, and an interval's its `start` and `end`. */
+export type Info = Readonly<Record<string, unknown>> & { readonly [Name in "rate" | "start" | "end"]: number };
+
+/** One metadata column, or several. */
+export type Columns = string | readonly string[];
+
+const listOf = (names: Columns): readonly string[] => (Array.isArray(names) ? names : [names as string]);
 
 /** The metadata of a `TsGroup`'s units, an `IntervalSet`'s intervals or a `TsdFrame`'s columns. */
 export abstract class Annotated extends Printable {
   /** @internal The columns that the user gave. */
   declare info: MetadataTable;
 
-  /** @internal Those, after the columns that the object works out itself. */
+  /** @internal The units, intervals or columns at ascending positions. */
+  abstract take(rows: readonly number[]): this;
+
+  /** @internal The user's columns, after those that the object works out itself. */
   fullInfo(): MetadataTable {
     return this.info;
+  }
+
+  /** @internal What a row has besides metadata, and may not have metadata named after. */
+  builtInColumns(): MetadataInput {
+    return {};
+  }
+
+  /** @internal How `groupby` refers to a row. */
+  rowName(row: number): number {
+    return row;
   }
 
   /** Every metadata column, by name. */
@@ -24,15 +49,90 @@ export abstract class Annotated extends Printable {
    * One metadata column, with a value for each unit, interval or frame column.
    *
    * @example
-   * new IntervalSet([0, 20], [10, 30], { metadata: { side: ["left", "right"] } }).getInfo("side"); // => ["left", "right"]
+   * const trials = new IntervalSet([0, 20], [10, 30], { metadata: { side: ["left", "right"] } });
+   * trials.getInfo("side"); // => ["left", "right"]
    */
   getInfo<T = unknown>(name: string): readonly T[] {
     return this.fullInfo().column(name) as readonly T[];
   }
-}
 
-/** Gives the methods of `Annotated` to a class that already has another parent. */
-export function mixInAnnotated(target: { prototype: object }): void {
-  const { constructor: _, ...methods } = Object.getOwnPropertyDescriptors(Annotated.prototype);
-  Object.defineProperties(target.prototype, methods);
+  /** Adds or replaces columns, and returns this object. Objects made from it earlier are not changed. */
+  setInfo(columns: MetadataInput): this {
+    const info = this.info.with(columns);
+    this.refuseBuiltIn(info.names, "give yours another name");
+    this.info = info;
+    return this;
+  }
+
+  /** Removes columns, and returns this object. */
+  dropInfo(names: Columns): this {
+    this.refuseBuiltIn(listOf(names), "it cannot be dropped");
+    for (const name of listOf(names)) this.info.column(name);
+    this.info = this.info.only((name) => !listOf(names).includes(name));
+    return this;
+  }
+
+  /** Removes all other columns, and returns this object. */
+  restrictInfo(names: Columns): this {
+    for (const name of listOf(names)) this.getInfo(name);
+    this.info = this.info.only((name) => listOf(names).includes(name));
+    return this;
+  }
+
+  /** @internal */
+  refuseBuiltIn(names: readonly string[], advice: string): void {
+    const name = Object.keys(this.builtInColumns()).find((builtIn) => names.includes(builtIn));
+    if (name) throw new ArgumentError(`The column ${describe(name)} is built in; ${advice}.`);
+  }
+
+  /**
+   * The units, intervals or columns whose metadata pass a test. It also gets the unit's key, or the position.
+   * Reading a column that does not exist is an error, so that a misspelling cannot quietly select nothing.
+   *
+   * @example
+   * const spikes = new TsGroup([[0, 1, 2], [1]], { metadata: { region: ["adn", "adn"] } });
+   * spikes.filter((info) => info.region === "adn" && info.rate > 1).keys(); // => [0]
+   */
+  filter<Row = Info>(test: (info: Row, key: number) => unknown): this {
+    if (typeof test !== "function") throw invalid("filter's argument", "a function of the metadata", test);
+    const table = this.info.with(this.builtInColumns());
+    return this.take(positions(table.length).filter((row) => test(table.row(row) as Row, this.rowName(row))));
+  }
+
+  /**
+   * For each value of a column, in ascending order, the keys of its units or the positions of its intervals or
+   * columns. For several columns, each value is a list. With `getGroup`, it gives that one group as an object.
+   *
+   * @example
+   * const trials = new IntervalSet([0, 2, 4], [1, 3, 5], { metadata: { side: ["r", "l", "r"] } });
+   * [...trials.groupby("side")]; // => [["l", [1]], ["r", [0, 2]]]
+   * trials.groupby("side", { getGroup: "r" }).start; // => [0, 4]
+   */
+  groupby(by: Columns, options: { getGroup: unknown }): this;
+  groupby<Key = unknown>(by: Columns): Map<Key, number[]>;
+  groupby(by: Columns, options: { getGroup?: unknown } = {}): this | Map<unknown, number[]> {
+    checkOptions("groupby", options, ["getGroup"]);
+    const groups = groupRows(this.fullInfo(), by);
+    if (!("getGroup" in options)) {
+      return new GroupMap([...groups].map(([key, rows]) => [key, rows.map((row) => this.rowName(row))]));
+    }
+    const rows = groups.get(options.getGroup);
+    if (rows) return this.take(rows);
+    throw new ArgumentError(
+      `There is no group ${describe(options.getGroup)}. There are ${formatList([...groups.keys()].map(describe))}.`,
+    );
+  }
+
+  /**
+   * Calls a function on each group of `groupby`.
+   *
+   * @example
+   * const trials = new IntervalSet([0, 2, 4], [1, 3, 5], { metadata: { side: ["r", "l", "r"] } });
+   * trials.groupbyApply("side", (group) => group.totLength()).get("r"); // => 2
+   */
+  groupbyApply<Result, Key = unknown>(by: Columns, apply: (group: this, key: Key) => Result): Map<Key, Result> {
+    if (typeof apply !== "function") throw invalid("groupbyApply's second argument", "a function", apply);
+    const groups = [...groupRows(this.fullInfo(), by)] as [Key, number[]][];
+    return new GroupMap(groups.map(([key, rows]) => [key, apply(this.take(rows), key)]));
+  }
 }

@@ -1,14 +1,16 @@
 // Reads the members that a TsGroup is made from.
 import type { ArrayInput } from "../array/input.js";
 import { invalid, isRecord } from "../base/check.js";
-import { ArgumentError } from "../base/errors.js";
-import { describe, Printable } from "../base/format.js";
+import { Printable } from "../base/format.js";
+import { coalesce, piecesOf } from "./interval-algebra.js";
 import { TOUCH_GAP } from "./interval-repair.js";
 import { IntervalSet } from "./interval-set.js";
+import { isValued, kinds } from "./kinds.js";
 import { roundTime, type TimeUnits } from "./time.js";
-import { TimeSeries } from "./time-series.js";
-import { Ts } from "./ts.js";
-import { Tsd } from "./tsd.js";
+import type { TimeAxis } from "./time-axis.js";
+import type { TimeSeries } from "./time-series.js";
+import type { Ts } from "./ts.js";
+import type { Tsd } from "./tsd.js";
 
 /** A member of a group. */
 export type Unit = Ts | Tsd;
@@ -29,42 +31,23 @@ function entriesOf(input: UnitsInput): [number, Unit | ArrayInput][] {
 }
 
 /** The keys and members, in the order that metadata is given in. */
-export function readUnits(input: UnitsInput, timeUnits?: TimeUnits): { keys: number[]; units: Unit[] } {
+export function readUnits(input: UnitsInput, timeUnits?: TimeUnits): { keys: number[]; units: TimeSeries[] } {
   const entries = entriesOf(input);
   const units = entries.map(([key, unit]) => {
     if (!Number.isSafeInteger(key)) throw invalid("A unit's key", "an integer", key);
-    if (unit instanceof Ts || unit instanceof Tsd) return unit;
-    if (!(unit instanceof TimeSeries)) return new Ts(unit, { timeUnits });
-    throw new ArgumentError(`Unit ${key} is ${describe(unit)}; a group holds Ts and Tsd.`);
+    return unit instanceof kinds.Ts || isValued(unit) ? unit : new kinds.Ts(unit, { timeUnits });
   });
   return { keys: entries.map(([key]) => key), units };
 }
 
 /** The union of the members' supports, widened where it would miss a member of a single instant. */
-export function jointSupport(units: readonly Unit[]): IntervalSet {
-  const spans: [number, number][] = [];
-  for (const { start, end } of new Set(units.map((unit) => unit.timeSupport))) {
-    for (let i = 0; i < start.length; i++) spans.push([start[i]!, end[i]!]);
-  }
+export function jointSupport(units: readonly TimeAxis[]): IntervalSet {
+  const pieces = [...new Set(units.map((unit) => unit.timeSupport))].flatMap(piecesOf);
   for (const { t, timeSupport } of units) {
     const instant = timeSupport.length === 0 ? t[0] : undefined;
-    if (instant !== undefined && !spans.some(([start, end]) => start <= instant && instant <= end)) {
-      spans.push([instant, roundTime(instant + TOUCH_GAP)]);
+    if (instant !== undefined && !pieces.some(({ start, end }) => start <= instant && instant <= end)) {
+      pieces.push({ start: instant, end: roundTime(instant + TOUCH_GAP), rows: [0] });
     }
   }
-  if (spans.length === 0) {
-    throw new ArgumentError("The units have no times to take a time support from; pass { timeSupport }.");
-  }
-
-  const starts: number[] = [];
-  const ends: number[] = [];
-  for (const [start, end] of spans.sort(([a], [b]) => a - b || 0)) {
-    if (ends.length > 0 && start <= ends.at(-1)!) {
-      ends.push(Math.max(ends.pop()!, end));
-    } else {
-      starts.push(start);
-      ends.push(end);
-    }
-  }
-  return IntervalSet.of(Float64Array.from(starts), Float64Array.from(ends));
+  return IntervalSet.ofPieces(coalesce(pieces));
 }

@@ -1,37 +1,50 @@
-import { type ArrayInput, toVector } from "../array/input.js";
-import { positions, takeRows } from "../array/rows.js";
+import type { ArrayInput } from "../array/input.js";
+import { LabeledArray } from "../array/labeled-array.js";
+import { positions } from "../array/rows.js";
+import { ascending, type Selector, toSelection } from "../array/selector.js";
 import { kernels } from "../backend/kernels.js";
-import { checkOptions, checkSlice, invalid } from "../base/check.js";
-import { DataError, ShapeError } from "../base/errors.js";
-import { formatTable } from "../base/format.js";
+import { checkAtLeast, checkIndex, checkOptions, checkSlice, invalid, isRecord } from "../base/check.js";
+import { allocate } from "../base/dtype.js";
+import { DataError, OutOfMemoryError, ShapeError } from "../base/errors.js";
+import { formatList, formatTable } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import { Annotated } from "./annotated.js";
-import { repairIntervals } from "./interval-repair.js";
+import { coalesce, difference, intersection, type Piece, parts, piecesOf, unionOf } from "./interval-algebra.js";
+import { type IntervalTable, readIntervals, toBounds } from "./interval-input.js";
+import { repairIntervals, TOUCH_GAP } from "./interval-repair.js";
+import { checkSeries, kinds } from "./kinds.js";
 import { type MetadataInput, MetadataTable } from "./metadata-table.js";
-import { roundTime, type TimeUnits, unitsPerSecond } from "./time.js";
+import { roundTime, type TimeUnits, toDuration, type UnitsOptions, unitsOption, unitsPerSecond } from "./time.js";
+import type { TimeSeries } from "./time-series.js";
+import type { Ts } from "./ts.js";
 
-export interface IntervalSetOptions {
-  timeUnits?: TimeUnits;
+export interface IntervalSetOptions extends UnitsOptions {
   /** Columns with one value for each interval, in the order given. */
   metadata?: MetadataInput;
 }
 
-function toBounds(name: string, input: number | ArrayInput, units?: TimeUnits): Float64Array {
-  const perSecond = unitsPerSecond(units);
-  const times = typeof input === "number" ? [input] : toVector(name, input);
-  return Float64Array.from(times, (time, i) => {
-    if (Number.isNaN(time)) throw new DataError(`${name}[${i}] is NaN; every interval needs a start and an end.`);
-    return roundTime(time / perSecond);
-  });
+const MOST_PARTS = 2 ** 24;
+
+function warnOfDropped(names: readonly string[], reason: string): void {
+  if (names.length > 0) warn("METADATA_DROPPED", `${reason}, so the metadata ${formatList(names)} is dropped.`);
+}
+
+/** Joins intervals across gaps of at most `gap`. If nothing joins, the metadata stays. */
+function joined(set: IntervalSet, gap: number): IntervalSet {
+  const pieces = coalesce(piecesOf(set), gap);
+  if (pieces.length === set.length) return set.slice();
+  warnOfDropped(set.info.names, "Intervals were merged");
+  return IntervalSet.ofPieces(pieces);
 }
 
 /**
- * Closed intervals of time, sorted and disjoint. Intervals given otherwise are sorted and merged, with
- * a warning.
+ * Closed intervals of time, sorted and disjoint. Intervals given otherwise are sorted and merged, with a
+ * warning. They can be given as starts and ends, as pairs, or as a table.
  *
  * @example
- * const epochs = new IntervalSet([0, 20], [10, 30]);
- * epochs.totLength(); // => 20
+ * new IntervalSet([0, 20], [10, 30]).totLength(); // => 20
+ * new IntervalSet([[0, 10], [20, 30]]).end; // => [10, 30]
+ * new IntervalSet([{ start: 0, end: 10, side: "left" }]).getInfo("side"); // => ["left"]
  */
 export class IntervalSet extends Annotated {
   /** The start of each interval, in seconds. */
@@ -39,24 +52,32 @@ export class IntervalSet extends Annotated {
   /** The end of each interval, in seconds. */
   readonly end: Float64Array;
 
-  constructor(start: number | ArrayInput, end: number | ArrayInput, options: IntervalSetOptions = {}) {
+  constructor(start: number | ArrayInput | Ts, end: number | ArrayInput | Ts, options?: IntervalSetOptions);
+  constructor(intervals: ArrayInput | IntervalTable | IntervalSet, options?: IntervalSetOptions);
+  constructor(first: unknown, second?: unknown, third?: IntervalSetOptions) {
     super();
+    const alone = second === undefined || (isRecord(second) && !("data" in second || "t" in second));
+    const options = ((alone ? second : undefined) ?? third ?? {}) as IntervalSetOptions;
     checkOptions("IntervalSet", options, ["timeUnits", "metadata"]);
-    const starts = toBounds("start", start, options.timeUnits);
-    const ends = toBounds("end", end, options.timeUnits);
+    const isCopy = first instanceof IntervalSet;
+    const table = isCopy ? { ...first.metadata, start: first.start, end: first.end } : (first as IntervalTable);
+    const given = alone
+      ? readIntervals(table)
+      : { start: first as ArrayInput, end: second as ArrayInput, metadata: {} };
+    const starts = toBounds("start", given.start, isCopy ? "s" : options.timeUnits);
+    const ends = toBounds("end", given.end, isCopy ? "s" : options.timeUnits);
     if (starts.length !== ends.length) {
       throw new ShapeError(`start has ${starts.length} times and end has ${ends.length}; they must pair up.`);
     }
-    const info = MetadataTable.from(options.metadata, starts.length);
+    const info = MetadataTable.from(given.metadata, starts.length).with(options.metadata ?? {});
+    this.refuseBuiltIn(info.names, "give yours another name");
 
     const repaired = repairIntervals(starts, ends);
     this.start = repaired.start;
     this.end = repaired.end;
     this.info = repaired.rows ? info.take(repaired.rows) : MetadataTable.from(undefined, this.length);
     if (repaired.changes.length > 0) warn("INTERVALS_CHANGED", `IntervalSet: ${repaired.changes.join("; ")}.`);
-    if (!repaired.rows && info.names.length > 0) {
-      warn("METADATA_DROPPED", `Intervals were merged, so their metadata (${info.names.join(", ")}) is dropped.`);
-    }
+    if (!repaired.rows) warnOfDropped(info.names, "Intervals were merged");
   }
 
   /** @internal Wraps intervals that are known to be rounded, sorted and disjoint. */
@@ -64,27 +85,179 @@ export class IntervalSet extends Annotated {
     return Object.assign(Object.create(IntervalSet.prototype), { start, end, info });
   }
 
+  /** @internal The same for pieces. They take their metadata from the rows of `source` that they came from. */
+  static ofPieces(pieces: readonly Piece[], source?: IntervalSet): IntervalSet {
+    const [start, end] = [
+      Float64Array.from(pieces, (piece) => piece.start),
+      Float64Array.from(pieces, (piece) => piece.end),
+    ];
+    return IntervalSet.of(start, end, source?.info.take(pieces.map(({ rows }) => rows[0])));
+  }
+
   /** The number of intervals. */
   get length(): number {
     return this.start.length;
   }
 
-  /** The summed duration of the intervals, in seconds unless `timeUnits` says otherwise. */
-  totLength(options: { timeUnits?: TimeUnits } = {}): number {
-    checkOptions("totLength", options, ["timeUnits"]);
-    let total = 0;
-    for (let i = 0; i < this.length; i++) total += this.end[i]! - this.start[i]!;
-    return roundTime(total) * unitsPerSecond(options.timeUnits);
+  get starts(): Ts {
+    return this.getIntervalsCenter({ alpha: 0 });
   }
 
-  /** The intervals at positions from `start` up to but not including `stop`, with their metadata. */
+  get ends(): Ts {
+    return this.getIntervalsCenter({ alpha: 1 });
+  }
+
+  /** The summed duration of the intervals. */
+  totLength(options: UnitsOptions = {}): number {
+    let total = 0;
+    for (let i = 0; i < this.length; i++) total += this.end[i]! - this.start[i]!;
+    return roundTime(total) * unitsOption("totLength", options);
+  }
+
+  /** One interval from the first start to the last end. */
+  timeSpan(): IntervalSet {
+    return joined(this, Infinity);
+  }
+
+  /** The time `alpha` of the way through each interval. Default: 0.5. */
+  getIntervalsCenter(options: { alpha?: number } = {}): Ts {
+    checkOptions("getIntervalsCenter", options, ["alpha"]);
+    const { alpha = 0.5 } = options;
+    if (checkAtLeast("alpha", alpha, 0) > 1) throw invalid("alpha", "from 0 to 1", alpha);
+    const at = (start: number, end: number): number =>
+      alpha === 0 ? start : alpha === 1 ? end : start + (end - start) * alpha;
+    return new kinds.Ts(this.start.map((start, i) => at(start, this.end[i]!)));
+  }
+
+  /** For each sample of a series, the position of its interval, or NaN. */
+  inInterval(series: TimeSeries): Float64Array {
+    const { t } = checkSeries("series", series);
+    const ranges = this.rangesIn(t);
+    const found = allocate(Float64Array, t.length).fill(Number.NaN);
+    for (let i = 0; i < this.length; i++) found.fill(i, ranges[2 * i], ranges[2 * i + 1]);
+    return found;
+  }
+
+  /** Starts and ends as [interval, 2], in other units. */
+  asUnits(timeUnits: TimeUnits): LabeledArray {
+    const perSecond = unitsPerSecond(timeUnits);
+    const data = Float64Array.from(
+      { length: 2 * this.length },
+      (_, i) => (i % 2 ? this.end : this.start)[i >> 1]! * perSecond,
+    );
+    return new LabeledArray({ data, shape: [this.length, 2] }, ["interval", "bound"], {
+      coords: { bound: ["start", "end"] },
+    });
+  }
+
+  /**
+   * The time in either set. Metadata cannot follow. Two intervals that only touch stay apart, as in the constructor.
+   *
+   * @example
+   * new IntervalSet(0, 2).union(new IntervalSet([1, 5], [3, 6])).end; // => [3, 6]
+   */
+  union(other: IntervalSet): IntervalSet {
+    warnOfDropped([...this.info.names, ...checkEpochs("other", other).info.names], "union joins intervals");
+    return new IntervalSet(unionOf(this, other));
+  }
+
+  /**
+   * The time in both sets, with the metadata of both. A column that both have is dropped.
+   *
+   * @example
+   * new IntervalSet(0, 2).intersect(new IntervalSet(1, 3)).start; // => [1]
+   */
+  intersect(other: IntervalSet): IntervalSet {
+    const pieces = intersection(this, checkEpochs("other", other));
+    const shared = this.info.names.filter((name) => other.info.columns.has(name));
+    warnOfDropped(shared, "Both sets have columns of the same name");
+    const result = IntervalSet.ofPieces(pieces, this);
+    const second = other.info.take(pieces.map(({ rows }) => rows[1]!));
+    result.info = result.info.with(second.toRecord()).only((name) => !shared.includes(name));
+    return result;
+  }
+
+  /**
+   * The time in this set and not in the other, with this set's metadata.
+   *
+   * @example
+   * new IntervalSet(0, 10).setDiff(new IntervalSet(2, 3)).start; // => [0, 3]
+   */
+  setDiff(other: IntervalSet): IntervalSet {
+    return IntervalSet.ofPieces(difference(this, checkEpochs("other", other)), this);
+  }
+
+  /**
+   * Cuts each interval into parts of one size, which keep its metadata. What is left over is dropped, and
+   * each part ends a microsecond early, so that no time is in two.
+   *
+   * @example
+   * new IntervalSet(0, 5).split(2).end; // => [1.999999, 3.999999]
+   */
+  split(intervalSize: number, options: UnitsOptions = {}): IntervalSet {
+    const size = toDuration("intervalSize", intervalSize, unitsOption("split", options));
+    if (size <= TOUCH_GAP) throw invalid("intervalSize", "longer than a microsecond", intervalSize);
+    this.checkBounded();
+    const count = Math.floor(this.totLength() / size);
+    if (count > MOST_PARTS)
+      throw new OutOfMemoryError(`split would make ${count} intervals; the limit is ${MOST_PARTS}.`);
+    return IntervalSet.ofPieces(parts(this, intervalSize / unitsOption("split", options)), this);
+  }
+
+  /** The intervals that are longer than `threshold`. */
+  dropShortIntervals(threshold: number, options: UnitsOptions = {}): IntervalSet {
+    const limit = toDuration("threshold", threshold, unitsOption("dropShortIntervals", options));
+    return this.filter(({ start, end }) => roundTime(end - start) > limit);
+  }
+
+  /** The intervals that are shorter than `threshold`. */
+  dropLongIntervals(threshold: number, options: UnitsOptions = {}): IntervalSet {
+    const limit = toDuration("threshold", threshold, unitsOption("dropLongIntervals", options));
+    return this.filter(({ start, end }) => roundTime(end - start) < limit);
+  }
+
+  /** Joins intervals that are at most `threshold` apart. Metadata is kept only if none are. */
+  mergeCloseIntervals(threshold: number, options: UnitsOptions = {}): IntervalSet {
+    const gap = toDuration("threshold", threshold, unitsOption("mergeCloseIntervals", options));
+    return joined(this, gap);
+  }
+
+  /** The interval at a position, as a set of one. Negative positions count from the end. */
+  at(position: number): IntervalSet {
+    return this.take([checkIndex("position", position, this.length)]);
+  }
+
+  /** The intervals at positions from `start` up to but not including `stop`. */
   slice(start?: number, stop?: number): IntervalSet {
     return this.take(positions(this.length).slice(...checkSlice(start, stop, this.length)));
   }
 
-  /** @internal The intervals at ascending positions. */
-  take(rows: readonly number[]): IntervalSet {
-    return IntervalSet.of(takeRows(this.start, 1, rows), takeRows(this.end, 1, rows), this.info.take(rows));
+  /** The intervals at some positions or under a mask, in time order. */
+  select(selector: Selector): IntervalSet {
+    return this.take(ascending(toSelection("selector", selector, this.length)));
+  }
+
+  /** Each interval, as a set of one. */
+  *[Symbol.iterator](): Generator<IntervalSet> {
+    // A set of one yields itself. A fresh copy would send any deep comparison down without end.
+    for (let i = 0; i < this.length; i++) yield this.length === 1 ? this : this.take([i]);
+  }
+
+  /** Whether the intervals are the same, whatever their metadata. */
+  equals(other: IntervalSet): boolean {
+    const { start, end, length } = checkEpochs("other", other);
+    return length === this.length && start.every((time, i) => time === this.start[i] && end[i] === this.end[i]);
+  }
+
+  /** @internal */
+  take(rows: readonly number[]): this {
+    const pick = (times: Float64Array): Float64Array => Float64Array.from(rows, (row) => times[row]!);
+    return IntervalSet.of(pick(this.start), pick(this.end), this.info.take(rows)) as this;
+  }
+
+  /** @internal */
+  override builtInColumns(): MetadataInput {
+    return { start: this.start, end: this.end };
   }
 
   /** @internal Intervals may be open-ended for `restrict`, but bins need both ends. */
@@ -100,8 +273,8 @@ export class IntervalSet extends Annotated {
   }
 
   override toString(): string {
-    const columns = [["start", this.start] as const, ["end", this.end] as const, ...this.info.columns];
-    return formatTable(`IntervalSet: ${this.length} intervals, ${this.totLength()} s`, {
+    const columns = [...Object.entries(this.builtInColumns()), ...this.info.columns];
+    return formatTable(`IntervalSet [${this.length}], ${this.totLength()} s`, {
       rows: this.length,
       columns: columns.length + 1,
       header: (column) => columns[column - 1]?.[0] ?? "",
@@ -116,4 +289,9 @@ export class IntervalSet extends Annotated {
 export function checkEpochs(name: string, value: unknown): IntervalSet {
   if (value instanceof IntervalSet) return value;
   throw invalid(name, "an IntervalSet", value);
+}
+
+export interface EpochsOptions {
+  /** Where to work. Default: the time support. */
+  epochs?: IntervalSet;
 }

@@ -1,6 +1,7 @@
 import { invalid, isRecord, suggest } from "../base/check.js";
 import { ArgumentError, ShapeError } from "../base/errors.js";
-import { describe } from "../base/format.js";
+import { describe, formatList } from "../base/format.js";
+import { warn } from "../base/warnings.js";
 
 /** Named columns, each with one value of any type for each unit, interval or frame column. */
 export type MetadataInput = Readonly<Record<string, ArrayLike<unknown>>>;
@@ -15,6 +16,19 @@ export class MetadataTable {
   static from(input: MetadataInput | undefined, length: number): MetadataTable {
     const empty = new MetadataTable(length, new Map());
     return input === undefined ? empty : empty.with(input);
+  }
+
+  /** The tables' rows end to end. A column that some of them lack is dropped, with a warning. */
+  static join(tables: readonly MetadataTable[], length: number): MetadataTable {
+    const names = [...new Set(tables.flatMap((table) => table.names))];
+    const dropped = names.filter((name) => tables.some((table) => !table.columns.has(name)));
+    if (dropped.length > 0)
+      warn("METADATA_DROPPED", `Only some parts have the metadata ${formatList(dropped)}, so it is dropped.`);
+    const kept = names.filter((name) => !dropped.includes(name));
+    return new MetadataTable(
+      length,
+      new Map(kept.map((name) => [name, Object.freeze(tables.flatMap((table) => table.column(name)))])),
+    );
   }
 
   get names(): string[] {
@@ -40,6 +54,20 @@ export class MetadataTable {
       columns.set(name, Object.freeze(Array.from(values)));
     }
     return new MetadataTable(this.length, columns);
+  }
+
+  /** A table of the columns that pass a test. */
+  only(keep: (name: string) => boolean): MetadataTable {
+    return new MetadataTable(this.length, new Map([...this.columns].filter(([name]) => keep(name))));
+  }
+
+  /** One row by column name. Reading a name that is not there throws. */
+  row(row: number): Record<string, unknown> {
+    const values = Object.fromEntries([...this.columns].map(([name, column]) => [name, column[row]]));
+    return new Proxy(values, {
+      get: (target, name) =>
+        typeof name === "symbol" || name in target || name === "toJSON" ? Reflect.get(target, name) : this.column(name),
+    });
   }
 
   /** A table of the given rows, in the given order. */

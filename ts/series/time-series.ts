@@ -1,14 +1,25 @@
-import { takeRanges } from "../array/rows.js";
+import { LabeledArray } from "../array/labeled-array.js";
+import type { NDArray } from "../array/ndarray.js";
+import { takeRanges, takeRows } from "../array/rows.js";
+import { ascending, type Selector, toSelection } from "../array/selector.js";
 import { checkSlice } from "../base/check.js";
+import { allocate } from "../base/dtype.js";
 import { Printable } from "../base/format.js";
 import { type CountOptions, countTrains } from "./count.js";
+import { type TimeDiffOptions, timeDifferences } from "./differences.js";
 import { checkEpochs, type IntervalSet } from "./interval-set.js";
-import { kinds } from "./kinds.js";
-import type { TimeAxis } from "./time-axis.js";
+import { isValued, kinds } from "./kinds.js";
+import { findRows, type RowSpan, toTimeQuery } from "./lookup.js";
+import { type ValueFromOptions, valuesAt } from "./resample.js";
+import { findSupport } from "./support.js";
+import { type TimeUnits, toDuration, type UnitsOptions, unitsOption, unitsPerSecond } from "./time.js";
+import { checkAligned, type TimeAxis } from "./time-axis.js";
+import { type TrialCountOptions, trialCounts } from "./trials.js";
 import type { Tsd } from "./tsd.js";
+import type { ValuedSeries } from "./valued-series.js";
 
 /** What `Ts`, `Tsd`, `TsdFrame` and `TsdTensor` share: timestamps within epochs. */
-export abstract class TimeSeries extends Printable {
+export abstract class TimeSeries<Sample = unknown> extends Printable {
   /** Sorted times in seconds, rounded to 9 decimals. Other series may share it: do not write to it. */
   readonly t: Float64Array;
   /** The epochs in which the series was recorded. */
@@ -29,6 +40,82 @@ export abstract class TimeSeries extends Printable {
   /** Samples per second of time support. */
   get rate(): number {
     return this.length / this.timeSupport.totLength();
+  }
+
+  /** A copy of the times, in seconds unless `timeUnits` says otherwise. */
+  times(options: UnitsOptions = {}): Float64Array {
+    const perSecond = unitsOption("times", options);
+    return this.t.map((time) => time * perSecond);
+  }
+
+  /** The time of the first sample; NaN if there is none. */
+  startTime(options: UnitsOptions = {}): number {
+    return (this.t[0] ?? Number.NaN) * unitsOption("startTime", options);
+  }
+
+  /** The time of the last sample; NaN if there is none. */
+  endTime(options: UnitsOptions = {}): number {
+    return (this.t.at(-1) ?? Number.NaN) * unitsOption("endTime", options);
+  }
+
+  /** The values as an array whose dimension "time" is labelled in other units. For a `Ts` they are the times. */
+  asUnits(timeUnits: TimeUnits): LabeledArray {
+    unitsPerSecond(timeUnits);
+    const time = this.times({ timeUnits });
+    if (this instanceof kinds.TsdFrame)
+      return new LabeledArray(this, ["time", "column"], { coords: { time, column: this.columns } });
+    const values = isValued(this) ? this : { data: time, shape: [time.length] };
+    return new LabeledArray(
+      values,
+      values.shape.map((_, axis) => (axis === 0 ? "time" : `axis${axis}`)),
+      { coords: { time } },
+    );
+  }
+
+  /** A series that shares no samples' memory with this one. */
+  copy(): this {
+    return this.derive({ t: this.t.slice() });
+  }
+
+  /**
+   * The samples from `start` to `end`, both included, which share this series' memory and keep its time
+   * support. Without an end, the nearest sample: its value, or for a `Ts` a series of one. The time taken is
+   * logarithmic.
+   *
+   * @example
+   * const angle = new Tsd([0, 1, 2, 3], [10, 11, 12, 13]);
+   * angle.get(1, 2.5).data; // => [11, 12]
+   * angle.get(2.9); // => 13
+   */
+  get(start: number, end: number, options?: UnitsOptions): this;
+  get(time: number, options?: UnitsOptions): Sample;
+  get(start: number, second?: number | UnitsOptions, third?: UnitsOptions): this | Sample {
+    const query = toTimeQuery(start, second, third);
+    const rows = findRows(this.t, ...query);
+    const part = this.slice(rows.start, rows.stop);
+    return query.length === 2 ? part : part.onlySample();
+  }
+
+  /** @internal What `get` gives for a series of at most one sample. */
+  protected abstract onlySample(): Sample;
+
+  /** The rows that `get` takes, for `slice`. */
+  getSlice(start: number, end?: number, options?: UnitsOptions): RowSpan;
+  getSlice(time: number, options: UnitsOptions): RowSpan;
+  getSlice(start: number, second?: number | UnitsOptions, third?: UnitsOptions): RowSpan {
+    return findRows(this.t, ...toTimeQuery(start, second, third));
+  }
+
+  /**
+   * The samples at some positions or under a mask, in time order. The time support stays.
+   *
+   * @example
+   * const speed = new Tsd([0, 1, 2], [5, 0, 7]);
+   * speed.select(speed.greater(1)).t; // => [0, 2]
+   */
+  select(selector: Selector): this {
+    if (isValued(selector)) checkAligned("The series", this, "its mask", selector);
+    return this.takeRows(Int32Array.from(ascending(toSelection("selector", selector, this.length))));
   }
 
   /**
@@ -65,6 +152,64 @@ export abstract class TimeSeries extends Printable {
   count(first?: number | CountOptions, second?: CountOptions): Tsd {
     const { axis, counts } = countTrains([this.t], this.timeSupport, first, second);
     return kinds.Tsd.of(axis, counts);
+  }
+
+  /** Counts as [trial, bin], with a trial for each epoch. */
+  trialCount(epochs: IntervalSet, binSize: number, options: TrialCountOptions = {}): NDArray {
+    return trialCounts([this.t], [], epochs, binSize, options);
+  }
+
+  /**
+   * The values of `source` at this series' times, each from a sample of the same epoch; NaN if there is none.
+   *
+   * @example
+   * new Ts([0.4, 1.6]).valueFrom(new Tsd([0, 1, 2], [10, 11, 12])).data; // => [10, 12]
+   */
+  valueFrom<S extends ValuedSeries>(source: S, options: ValueFromOptions = {}): S {
+    return valuesAt([this.t], source, options).series[0]!;
+  }
+
+  /**
+   * The time from each sample to the next of the same epoch, in seconds.
+   *
+   * @example
+   * new Ts([1, 2, 5]).timeDiff().data; // => [1, 3]
+   */
+  timeDiff(options: TimeDiffOptions = {}): Tsd {
+    return timeDifferences([this.t], this.timeSupport, options).series[0]!;
+  }
+
+  /**
+   * An interval around each run of samples that are at most `minGap` apart. It ends a microsecond after them.
+   *
+   * @example
+   * new Ts([0, 1, 2, 8, 9]).findSupport(1.5).start; // => [0, 8]
+   */
+  findSupport(minGap: number, options: UnitsOptions = {}): IntervalSet {
+    return findSupport(this, toDuration("minGap", minGap, unitsOption("findSupport", options)));
+  }
+
+  /** For each sample, 1 if it is within the epochs and 0 if not. */
+  inInterval(epochs: IntervalSet): Tsd {
+    const ranges = checkEpochs("epochs", epochs).rangesIn(this.t);
+    const flags = allocate(Uint8Array, this.length);
+    for (let i = 0; i < ranges.length; i += 2) flags.fill(1, ranges[i], ranges[i + 1]);
+    return kinds.Tsd.of(this, flags);
+  }
+
+  /** @internal The series restricted to epochs, if there are any to restrict it to. */
+  within(epochs: IntervalSet | undefined): this {
+    return epochs === undefined ? this : this.restrict(epochs);
+  }
+
+  /** @internal The rows [begin, end) of each epoch. The samples of a single instant count as one epoch. */
+  epochRanges(): Int32Array {
+    return this.timeSupport.length > 0 ? this.timeSupport.rangesIn(this.t) : Int32Array.of(0, this.length);
+  }
+
+  /** @internal A series of the same kind, with the rows at ascending positions. */
+  takeRows(rows: Int32Array): this {
+    return this.derive({ t: takeRows(this.t, 1, rows) });
   }
 
   /** @internal A series of the same kind, with the rows in pairs [begin, end). */

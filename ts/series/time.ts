@@ -1,11 +1,16 @@
 // Times are seconds, rounded to 9 decimals.
 import { type ArrayInput, toVector } from "../array/input.js";
 import { kernels } from "../backend/kernels.js";
-import { checkChoice, checkFinite, checkPositive, invalid } from "../base/check.js";
+import { checkAtLeast, checkChoice, checkOptions, checkPositive, invalid } from "../base/check.js";
 import { DataError } from "../base/errors.js";
 
 /** The unit in which a call's times are given. Inside, all times are seconds. */
 export type TimeUnits = "s" | "ms" | "us";
+
+export interface UnitsOptions {
+  /** The unit of the call's times and durations. Default: "s". */
+  timeUnits?: TimeUnits;
+}
 
 const PER_SECOND = { s: 1, ms: 1e3, us: 1e6 };
 
@@ -13,15 +18,26 @@ export function unitsPerSecond(units: TimeUnits = "s"): number {
   return PER_SECOND[checkChoice("timeUnits", units, ["s", "ms", "us"])];
 }
 
-/** Rounds one time as `round_time` in native/kernels/times.hpp rounds many: halves go to even. */
-export function roundTime(seconds: number): number {
-  const nanoseconds = seconds * 1e9;
-  const shift = 1.5 * 2 ** 52;
-  return Math.abs(nanoseconds) < 2 ** 51 ? (nanoseconds + shift - shift) / 1e9 : seconds;
+/** For calls whose only option is the unit. */
+export function unitsOption(caller: string, options: UnitsOptions): number {
+  checkOptions(caller, options, ["timeUnits"]);
+  return unitsPerSecond(options.timeUnits);
 }
 
-export function toTime(name: string, value: unknown, units?: TimeUnits): number {
-  return roundTime(checkFinite(name, value) / unitsPerSecond(units));
+/** The nearest integer, and the even one of two, as in Python. For values below 2^51. */
+export function roundHalfEven(value: number): number {
+  const shift = 1.5 * 2 ** 52;
+  return value + shift - shift;
+}
+
+/** Rounds one time as `round_time` in native/kernels/series/times.hpp rounds many. */
+export function roundTime(seconds: number): number {
+  const nanoseconds = seconds * 1e9;
+  return Math.abs(nanoseconds) < 2 ** 51 ? roundHalfEven(nanoseconds) / 1e9 : seconds;
+}
+
+export function toDuration(name: string, value: unknown, perSecond: number): number {
+  return roundTime(checkAtLeast(name, value, 0) / perSecond);
 }
 
 /** A bin size in seconds, not rounded. */

@@ -1,16 +1,25 @@
+import { type ArrayInput, toVector } from "../array/input.js";
+import type { NDArray } from "../array/ndarray.js";
 import { positions, stableOrder } from "../array/rows.js";
-import { kernels } from "../backend/kernels.js";
-import { checkOptions, checkSlice } from "../base/check.js";
+import { ascending, maskOf, toSelection } from "../array/selector.js";
+import { checkChoice, checkFinite, checkOptions, checkSlice, invalid } from "../base/check.js";
 import { ArgumentError } from "../base/errors.js";
 import { describe, formatList, formatTable } from "../base/format.js";
 import { Annotated } from "./annotated.js";
 import { type CountOptions, countTrains } from "./count.js";
+import { type TimeDiffOptions, timeDifferences } from "./differences.js";
 import { jointSupport, readUnits, type Unit, type UnitsInput } from "./group-members.js";
+import { groupToTsd, type MergeOptions, mergeGroups, restrictUnits, subsampleUnits } from "./group-operations.js";
 import { checkEpochs, type IntervalSet } from "./interval-set.js";
+import { findRows, toTimeQuery } from "./lookup.js";
 import { type MetadataInput, MetadataTable } from "./metadata-table.js";
-import type { TimeUnits } from "./time.js";
-import { Ts } from "./ts.js";
+import { type ValueFromOptions, valuesAt } from "./resample.js";
+import type { TimeUnits, UnitsOptions } from "./time.js";
+import type { TimeSeries } from "./time-series.js";
+import { type TrialCountOptions, trialCounts } from "./trials.js";
+import type { Tsd } from "./tsd.js";
 import { TsdFrame } from "./tsd-frame.js";
+import type { ValuedSeries } from "./valued-series.js";
 
 export interface TsGroupOptions {
   /** Every member is restricted to it. Default: the union of the members' supports. */
@@ -21,15 +30,12 @@ export interface TsGroupOptions {
   metadata?: MetadataInput;
 }
 
-function restrictUnits(units: readonly Unit[], epochs: IntervalSet): Unit[] {
-  const trains = units.map((unit) => (unit instanceof Ts ? unit.t : new Float64Array(0)));
-  const { kept, offsets } = kernels.restrictTrains({ trains, starts: epochs.start, ends: epochs.end });
-  return units.map((unit, i) =>
-    unit instanceof Ts
-      ? Ts.of({ t: kept.subarray(offsets[i], offsets[i + 1]), timeSupport: epochs })
-      : (unit as Unit).restrict(epochs),
-  );
-}
+const COMPARE = {
+  ">": (a: number, b: number): boolean => a > b,
+  "<": (a: number, b: number): boolean => a < b,
+  ">=": (a: number, b: number): boolean => a >= b,
+  "<=": (a: number, b: number): boolean => a <= b,
+};
 
 /**
  * Spike trains under integer keys, on one time support. Members are kept in the order of their keys.
@@ -39,32 +45,38 @@ function restrictUnits(units: readonly Unit[], epochs: IntervalSet): Unit[] {
  * spikes.keys(); // => [0, 4]
  * spikes.rates; // => [0.75, 0.5]
  */
-export class TsGroup extends Annotated {
+export class TsGroup<U extends TimeSeries = Unit> extends Annotated {
   readonly timeSupport: IntervalSet;
   /** @internal */
   readonly index: readonly number[];
   /** @internal */
-  readonly units: readonly Unit[];
+  readonly units: readonly U[];
 
   constructor(input: UnitsInput, options: TsGroupOptions = {}) {
     super();
     checkOptions("TsGroup", options, ["timeSupport", "timeUnits", "metadata"]);
     const { keys, units } = readUnits(input, options.timeUnits);
-    const order = stableOrder(keys);
-    this.info = MetadataTable.from(options.metadata, keys.length).take(order);
-    if (this.info.columns.has("rate")) {
-      throw new ArgumentError('The metadata column "rate" is worked out by the group; give yours another name.');
-    }
     this.timeSupport = checkEpochs("timeSupport", options.timeSupport ?? jointSupport(units));
+    if (this.timeSupport.length === 0 && !options.timeSupport) {
+      throw new ArgumentError("The units have no times to take a time support from; pass { timeSupport }.");
+    }
+    const order = [...stableOrder(keys)];
     this.index = order.map((i) => keys[i]!);
     this.units = restrictUnits(
-      order.map((i) => units[i]!),
+      order.map((i) => units[i] as U),
       this.timeSupport,
     );
+    this.info = MetadataTable.from(options.metadata, keys.length).take(order);
+    this.refuseBuiltIn(this.info.names, "give yours another name");
   }
 
   /** @internal Wraps members that are in key order and already have this support. */
-  static of(index: readonly number[], units: readonly Unit[], timeSupport: IntervalSet, info: MetadataTable): TsGroup {
+  static of<U extends TimeSeries>(
+    index: readonly number[],
+    units: readonly U[],
+    timeSupport: IntervalSet,
+    info = MetadataTable.from(undefined, index.length),
+  ): TsGroup<U> {
     return Object.assign(Object.create(TsGroup.prototype), { index, units, timeSupport, info });
   }
 
@@ -84,21 +96,59 @@ export class TsGroup extends Annotated {
     return [...this.index];
   }
 
+  /** The members, in the order of their keys. */
+  values(): U[] {
+    return [...this.units];
+  }
+
+  /** Each key with its member. */
+  *[Symbol.iterator](): Generator<[key: number, unit: U]> {
+    for (const [i, key] of this.index.entries()) yield [key, this.units[i]!];
+  }
+
   /** The member with this key. */
-  unit(key: number): Unit {
-    const unit = this.units[this.index.indexOf(key)];
-    if (unit) return unit;
+  unit(key: number): U {
+    return this.units[this.positionOf(key)]!;
+  }
+
+  private positionOf(key: number): number {
+    const position = this.index.indexOf(key);
+    if (position >= 0) return position;
     throw new ArgumentError(`There is no unit ${describe(key)}. The keys are ${formatList(this.index)}.`);
   }
 
-  /** The members at positions from `start` up to but not including `stop`, with their metadata. */
-  slice(start?: number, stop?: number): TsGroup {
+  /** The members with these keys, or under a mask. */
+  select(keys: ArrayInput): this {
+    if (maskOf("keys", keys, this.length)) return this.take(toSelection("keys", keys, this.length));
+    return this.take(ascending(Array.from(toVector("keys", keys), (key) => this.positionOf(key))));
+  }
+
+  /** The members at positions from `start` up to but not including `stop`. */
+  slice(start?: number, stop?: number): this {
     return this.take(positions(this.length).slice(...checkSlice(start, stop, this.length)));
   }
 
+  /** A group that shares no memory with this one. */
+  copy(): TsGroup<U> {
+    return this.withUnits(this.units.map((unit) => unit.copy()));
+  }
+
   /** Every member within `epochs`, which becomes the time support. */
-  restrict(epochs: IntervalSet): TsGroup {
-    return TsGroup.of(this.index, restrictUnits(this.units, checkEpochs("epochs", epochs)), epochs, this.info);
+  restrict(epochs: IntervalSet): TsGroup<U> {
+    return this.withUnits(restrictUnits(this.units, checkEpochs("epochs", epochs)), epochs);
+  }
+
+  /** Every member from `start` to `end` or, without an end, its nearest sample. The time support stays. */
+  get(start: number, end?: number, options?: UnitsOptions): TsGroup<U>;
+  get(time: number, options: UnitsOptions): TsGroup<U>;
+  get(start: number, second?: number | UnitsOptions, third?: UnitsOptions): TsGroup<U> {
+    const query = toTimeQuery(start, second, third);
+    return this.withUnits(
+      this.units.map((unit) => {
+        const rows = findRows(unit.t, ...query);
+        return unit.slice(rows.start, rows.stop);
+      }),
+    );
   }
 
   /**
@@ -115,25 +165,110 @@ export class TsGroup extends Annotated {
     return TsdFrame.of(axis, counts, this.index, this.info);
   }
 
+  /** Counts as [unit, trial, bin], with a trial for each epoch. */
+  trialCount(epochs: IntervalSet, binSize: number, options: TrialCountOptions = {}): NDArray {
+    return trialCounts(this.trains, [this.length], epochs, binSize, options);
+  }
+
+  /** Each member's `valueFrom`. */
+  valueFrom<S extends ValuedSeries>(source: S, options: ValueFromOptions = {}): TsGroup<S> {
+    const { series, epochs } = valuesAt(this.trains, source, options);
+    return this.withUnits(series, epochs);
+  }
+
+  /** Each member's `timeDiff`: its inter-spike intervals. */
+  timeDiff(options: TimeDiffOptions = {}): TsGroup<Tsd> {
+    const { series, epochs } = timeDifferences(this.trains, this.timeSupport, options);
+    return this.withUnits(series, epochs);
+  }
+
+  /**
+   * All events in time order, each with its unit's key, value in a metadata column, or value in a list.
+   *
+   * @example
+   * new TsGroup({ 3: [0, 2], 7: [1] }).toTsd().data; // => [3, 7, 3]
+   */
+  toTsd(values?: string | ArrayInput): Tsd {
+    return groupToTsd(this, values);
+  }
+
+  /** The members whose value in a numeric column is above `threshold`, or stands to it as `op` says. */
+  getbyThreshold(column: string, threshold: number, options: { op?: keyof typeof COMPARE } = {}): this {
+    checkOptions("getbyThreshold", options, ["op"]);
+    const passes = COMPARE[checkChoice("op", options.op ?? ">", [">", "<", ">=", "<="])];
+    const values = this.numericInfo(column);
+    checkFinite("threshold", threshold);
+    return this.take(positions(this.length).filter((row) => passes(values[row]!, threshold)));
+  }
+
+  /** A group for each bin [left, right) of a numeric column that holds any members, and those bins' centres. */
+  getbyIntervals(column: string, bins: ArrayInput): { groups: TsGroup<U>[]; centers: Float64Array } {
+    const [values, edges] = [this.numericInfo(column), toVector("bins", bins)];
+    if (edges.length < 2 || edges.some((edge, i) => i > 0 && !(edge > edges[i - 1]!))) {
+      throw invalid("bins", "two or more rising edges", bins);
+    }
+    const inBin = (bin: number): number[] =>
+      positions(this.length).filter((row) => edges[bin]! <= values[row]! && values[row]! < edges[bin + 1]!);
+    const used = positions(edges.length - 1).filter((bin) => inBin(bin).length > 0);
+    return {
+      groups: used.map((bin) => this.take(inBin(bin))),
+      centers: Float64Array.from(used, (bin) => (edges[bin]! + edges[bin + 1]!) / 2),
+    };
+  }
+
+  /** A group for each value of a column. */
+  getbyCategory<Key = unknown>(column: string): Map<Key, this> {
+    return this.groupbyApply<this, Key>(column, (group) => group);
+  }
+
+  private numericInfo(column: string): ArrayLike<number> {
+    return toVector(`The metadata column ${describe(column)}`, this.getInfo<number>(column));
+  }
+
+  /** One group with the members of this and the others. */
+  merge(others: TsGroup<U> | readonly TsGroup<U>[], options: MergeOptions = {}): TsGroup<U> {
+    return mergeGroups([this, ...(Array.isArray(others) ? others : [others])], options);
+  }
+
+  /** Keeps a random `fraction` of each member's samples. Without a seed, each call draws anew. */
+  subsample(fraction: number, options: { seed?: number } = {}): TsGroup<U> {
+    return this.withUnits(subsampleUnits(this.units, fraction, options));
+  }
+
   /** @internal */
   get trains(): Float64Array[] {
     return this.units.map((unit) => unit.t);
   }
 
-  /** @internal The members at ascending positions. */
-  take(rows: readonly number[]): TsGroup {
+  /** @internal The same keys and metadata, with other members. */
+  withUnits<V extends TimeSeries>(units: readonly V[], timeSupport = this.timeSupport): TsGroup<V> {
+    return TsGroup.of(this.index, units, timeSupport, this.info);
+  }
+
+  /** @internal */
+  take(rows: readonly number[]): this {
     const [index, units] = [rows.map((i) => this.index[i]!), rows.map((i) => this.units[i]!)];
-    return TsGroup.of(index, units, this.timeSupport, this.info.take(rows));
+    return TsGroup.of(index, units, this.timeSupport, this.info.take(rows)) as this;
+  }
+
+  /** @internal */
+  override builtInColumns(): MetadataInput {
+    return { rate: this.rates };
   }
 
   /** @internal */
   override fullInfo(): MetadataTable {
-    return MetadataTable.from({ rate: this.rates }, this.length).with(this.info.toRecord());
+    return MetadataTable.from(this.builtInColumns(), this.length).with(this.info.toRecord());
+  }
+
+  /** @internal */
+  override rowName(row: number): number {
+    return this.index[row]!;
   }
 
   override toString(): string {
     const columns = [["key", this.index] as const, ...this.fullInfo().columns];
-    return formatTable(`TsGroup: ${this.length} units`, {
+    return formatTable(`TsGroup [${this.length}]`, {
       rows: this.length,
       columns: columns.length,
       header: (column) => columns[column]![0],

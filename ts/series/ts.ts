@@ -1,8 +1,11 @@
 import type { ArrayInput } from "../array/input.js";
-import { checkOptions } from "../base/check.js";
+import { checkOptions, invalid } from "../base/check.js";
+import { allocate } from "../base/dtype.js";
 import { formatTable } from "../base/format.js";
+import { kinds } from "./kinds.js";
 import { buildAxis, type SeriesOptions, type TimeAxis } from "./time-axis.js";
 import { TimeSeries } from "./time-series.js";
+import type { Tsd } from "./tsd.js";
 
 /**
  * Timestamps without values, such as one neuron's spikes.
@@ -10,7 +13,7 @@ import { TimeSeries } from "./time-series.js";
  * @example
  * new Ts([0, 500, 2000], { timeUnits: "ms" }).rate; // => 1.5
  */
-export class Ts extends TimeSeries {
+export class Ts extends TimeSeries<Ts> {
   constructor(t: ArrayInput, options: SeriesOptions = {}) {
     checkOptions("Ts", options, ["timeSupport", "timeUnits"]);
     super(buildAxis(t, undefined, options).axis);
@@ -19,6 +22,17 @@ export class Ts extends TimeSeries {
   /** @internal */
   static of({ t, timeSupport }: TimeAxis): Ts {
     return Object.assign(Object.create(Ts.prototype), { t, timeSupport });
+  }
+
+  /** A `Tsd` with one value at all these times. */
+  fillna(value: number): Tsd {
+    if (typeof value !== "number") throw invalid("value", "a number", value);
+    return kinds.Tsd.of(this, allocate(Float64Array, this.length).fill(value));
+  }
+
+  /** @internal */
+  protected onlySample(): Ts {
+    return this;
   }
 
   override toString(): string {

@@ -1,12 +1,20 @@
-import { type ArrayInput, gather, toRank } from "../array/input.js";
-import { positions } from "../array/rows.js";
+import type { ArrayMath } from "../array/array-math.js";
+import { type ArrayInput, gather, toRank, toVector } from "../array/input.js";
+import type { NDArray } from "../array/ndarray.js";
+import { positions, takeAlong } from "../array/rows.js";
+import { maskOf, type Selector, toSelection } from "../array/selector.js";
 import { checkIndex, checkOptions, invalid, suggest } from "../base/check.js";
 import type { TypedArray } from "../base/dtype.js";
 import { ArgumentError, ShapeError } from "../base/errors.js";
 import { describe } from "../base/format.js";
-import { type Annotated, mixInAnnotated } from "./annotated.js";
+import { warn } from "../base/warnings.js";
+import { Annotated } from "./annotated.js";
+import { type AnyTsd, kinds } from "./kinds.js";
 import { type MetadataInput, MetadataTable } from "./metadata-table.js";
+import { mixIn } from "./mixin.js";
+import { findSeriesPeaks, type SeriesPeakOptions } from "./peaks.js";
 import type { SeriesOptions, TimeAxis } from "./time-axis.js";
+import type { TsGroup } from "./ts-group.js";
 import { Tsd } from "./tsd.js";
 import { ValuedSeries } from "./valued-series.js";
 
@@ -33,7 +41,15 @@ function checkLabels(input: ArrayLike<Label>, width: number): Label[] {
   return labels;
 }
 
-export interface TsdFrame extends Annotated {}
+interface TsdFrameResults {
+  values: TsdFrame;
+  flags: TsdFrame;
+  overFirst: TypedArray;
+  overOther: Tsd;
+  reshaped: AnyTsd | NDArray<TypedArray> | TypedArray;
+}
+
+export interface TsdFrame extends Omit<ArrayMath<TsdFrameResults>, keyof ValuedSeries>, Annotated {}
 
 /**
  * Labelled columns of values on one time axis.
@@ -42,8 +58,8 @@ export interface TsdFrame extends Annotated {}
  * const position = new TsdFrame([0, 1], [[1, 10], [2, 20]], { columns: ["x", "y"] });
  * position.column("y").data; // => [10, 20]
  */
-// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: mixInAnnotated supplies the methods.
-export class TsdFrame extends ValuedSeries {
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: mixIn supplies the methods.
+export class TsdFrame extends ValuedSeries<TypedArray> {
   declare readonly shape: readonly [samples: number, columns: number];
   readonly columns: readonly Label[];
 
@@ -79,6 +95,51 @@ export class TsdFrame extends ValuedSeries {
     return Tsd.of(this, gather(this.data, [this.length], [this.width], offset));
   }
 
+  /**
+   * A frame of the columns with these labels, in this order, or of those under a mask.
+   *
+   * @example
+   * new TsdFrame([0], [[1, 2, 3]], { columns: ["x", "y", "z"] }).selectColumns(["z", "x"]).data; // => [3, 1]
+   */
+  selectColumns(labels: readonly Label[] | Selector): TsdFrame {
+    const named = Array.isArray(labels) && labels.some((label) => typeof label === "string");
+    if (!named && maskOf("labels", labels as Selector, this.width)) return this.selectColumnsAt(labels as Selector);
+    return this.take(
+      Array.from(named ? labels : toVector("labels", labels as Selector), (label) => this.positionOf(label)),
+    );
+  }
+
+  /** A frame of the columns at these positions, in this order, or of those under a mask. */
+  selectColumnsAt(selector: Selector): TsdFrame {
+    return this.take(toSelection("selector", selector, this.width));
+  }
+
+  /** The same frame under other labels. */
+  withColumns(columns: ArrayLike<Label>): TsdFrame {
+    return this.derive({ columns: checkLabels(columns, this.width) });
+  }
+
+  /**
+   * A group with each column's `findPeaks`. Its keys are the columns' positions, and its metadata is theirs,
+   * with their labels as "columns".
+   */
+  findPeaks(options: SeriesPeakOptions & { returnProp: true }): TsGroup<TsdFrame>;
+  findPeaks(options?: SeriesPeakOptions & { returnProp?: false }): TsGroup<Tsd>;
+  findPeaks(options: SeriesPeakOptions): TsGroup<Tsd | TsdFrame>;
+  findPeaks(options: SeriesPeakOptions = {}): TsGroup<Tsd | TsdFrame> {
+    const { found, epochs } = findSeriesPeaks(this, options);
+    if (this.info.columns.has("rate"))
+      warn("METADATA_DROPPED", "A group works out its own rate, so the frame's is dropped.");
+    const info = this.info.only((name) => name !== "rate").with({ columns: this.columns });
+    return kinds.TsGroup.of(positions(this.width), found, epochs, info);
+  }
+
+  /** @internal */
+  take(picked: readonly number[]): this {
+    const columns = picked.map((position) => this.columns[position]!);
+    return this.derive({ ...takeAlong(this, 1, picked), columns, info: this.info.take(picked) });
+  }
+
   private positionOf(label: Label): number {
     const position = this.columns.indexOf(label);
     if (position < 0) {
@@ -97,4 +158,4 @@ export class TsdFrame extends ValuedSeries {
   }
 }
 
-mixInAnnotated(TsdFrame);
+mixIn(TsdFrame, Annotated);

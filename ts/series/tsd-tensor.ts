@@ -1,10 +1,24 @@
+import type { ArrayMath } from "../array/array-math.js";
 import { type ArrayInput, toDense } from "../array/input.js";
+import type { NDArray } from "../array/ndarray.js";
 import { checkOptions } from "../base/check.js";
 import type { TypedArray } from "../base/dtype.js";
 import { ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
+import type { AnyTsd } from "./kinds.js";
 import type { SeriesOptions, TimeAxis } from "./time-axis.js";
+import type { TsdFrame } from "./tsd-frame.js";
 import { ValuedSeries } from "./valued-series.js";
+
+interface TsdTensorResults {
+  values: TsdTensor;
+  flags: TsdTensor;
+  overFirst: NDArray<TypedArray>;
+  overOther: TsdFrame | TsdTensor;
+  reshaped: AnyTsd | NDArray<TypedArray> | TypedArray;
+}
+
+export interface TsdTensor extends Omit<ArrayMath<TsdTensorResults>, keyof ValuedSeries> {}
 
 /**
  * An array of two or more dimensions at each time, such as a movie.
@@ -12,7 +26,8 @@ import { ValuedSeries } from "./valued-series.js";
  * @example
  * new TsdTensor([0, 1], { data: new Uint8Array(24), shape: [2, 3, 4] }).slice(1).shape; // => [1, 3, 4]
  */
-export class TsdTensor extends ValuedSeries {
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: mixIn supplies the methods.
+export class TsdTensor extends ValuedSeries<NDArray<TypedArray>> {
   declare readonly shape: readonly [samples: number, number, number, ...number[]];
 
   constructor(t: ArrayInput, values: ArrayInput, options: SeriesOptions = {}) {

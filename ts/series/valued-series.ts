@@ -1,14 +1,35 @@
-import { type ArrayInput, type Dense, product } from "../array/input.js";
-import { columnHeading, elementAt, type NestedArray, nest } from "../array/ndarray.js";
-import { takeRanges } from "../array/rows.js";
+import { ArrayMath, type Operand } from "../array/array-math.js";
+import { elementwise, type Operation, scalar } from "../array/elementwise.js";
+import { type ArrayInput, type Dense, type FlatInput, product, toDense } from "../array/input.js";
+import { columnHeading, elementAt, type NDArray, type NestedArray, nest, toResult } from "../array/ndarray.js";
+import { takeRanges, takeRows } from "../array/rows.js";
+import { checkOptions, invalid } from "../base/check.js";
 import { type Dtype, dtypeOf, type TypedArray } from "../base/dtype.js";
+import { DataError, ShapeError } from "../base/errors.js";
 import { formatShape, formatTable } from "../base/format.js";
-import type { IntervalSet } from "./interval-set.js";
-import { buildAxis, type SeriesOptions } from "./time-axis.js";
+import type { Envelope, EnvelopeOptions } from "../signal/envelope.js";
+import { derivative } from "./differences.js";
+import { seriesEnvelope } from "./envelope.js";
+import {
+  convolve,
+  decimate,
+  type SeriesConvolveOptions,
+  type SeriesDecimateOptions,
+  type SmoothOptions,
+  smooth,
+} from "./filtering.js";
+import type { EpochsOptions, IntervalSet } from "./interval-set.js";
+import { type AnyTsd, isValued } from "./kinds.js";
+import { mixIn } from "./mixin.js";
+import { type BinAverageOptions, binAverage, type InterpolateOptions, interpolate } from "./resample.js";
+import { dropna } from "./support.js";
+import { buildAxis, checkAligned, type SeriesOptions, type TimeAxis } from "./time-axis.js";
 import { TimeSeries } from "./time-series.js";
+import { type TrialOptions, trialTensor } from "./trials.js";
+import { wrapValues } from "./wrap.js";
 
 /** What `Tsd`, `TsdFrame` and `TsdTensor` share: an array whose first axis is time. */
-export abstract class ValuedSeries extends TimeSeries {
+export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> {
   /** The values, flat and row-major. A typed array given to the constructor is kept, not copied. */
   readonly data: TypedArray;
   /** The number of samples, then the shape of each. */
@@ -41,11 +62,153 @@ export abstract class ValuedSeries extends TimeSeries {
     return nest(this);
   }
 
+  override copy(): this {
+    return this.derive({ t: this.t.slice(), data: this.data.slice() });
+  }
+
+  /**
+   * The mean of the samples in each bin; NaN where there are none. Bins are those of `count`.
+   *
+   * @example
+   * new Tsd([0, 0.5, 1, 2], [1, 3, 5, 9]).binAverage(1).data; // => [2, 5]
+   */
+  binAverage(binSize: number, options: BinAverageOptions = {}): this {
+    return binAverage(this, binSize, options);
+  }
+
+  /**
+   * The values at another series' times, on straight lines between the samples of each epoch.
+   *
+   * @example
+   * new Tsd([0, 2], [10, 20]).interpolate(new Ts([0.5, 1])).data; // => [12.5, 15]
+   */
+  interpolate(times: TimeSeries, options: InterpolateOptions = {}): this {
+    return interpolate(this, times, options);
+  }
+
+  /** The samples without any NaN. The time support shrinks to their runs, unless `updateTimeSupport` is false. */
+  dropna(options: { updateTimeSupport?: boolean } = {}): this {
+    return dropna(this, options);
+  }
+
+  /** The series with a value in place of each NaN. */
+  fillna(value: number): this {
+    if (typeof value !== "number") throw invalid("value", "a number", value);
+    return this.dtype.startsWith("float")
+      ? this.withRows(this, elementwise("fillNaN", this, scalar(value)).data)
+      : this.slice();
+  }
+
+  /**
+   * Convolves each epoch with a kernel, with zeros beyond its ends. Sampling is taken to be regular. Kernels
+   * given as [time, kernel] add a last axis.
+   *
+   * @example
+   * new Tsd([0, 1, 2], [1, 0, 4]).convolve([1, 2], { trim: "right" }).data; // => [1, 2, 4]
+   */
+  convolve(kernel: FlatInput, options?: SeriesConvolveOptions): this;
+  convolve(kernel: ArrayInput, options?: SeriesConvolveOptions): AnyTsd;
+  convolve(kernel: ArrayInput, options: SeriesConvolveOptions = {}): this | AnyTsd {
+    return convolve(this, kernel, options);
+  }
+
+  /** Convolves each epoch with a Gaussian. Its standard deviation `std` is a time. */
+  smooth(std: number, options: SmoothOptions = {}): this {
+    return smooth(this, std, options);
+  }
+
+  /** Every `down`-th sample of each epoch, after a zero-phase low-pass against aliasing. */
+  decimate(down: number, options: SeriesDecimateOptions = {}): this {
+    return decimate(this, down, options);
+  }
+
+  /**
+   * The change per second within each epoch, as `numpy.gradient` takes it. A lone sample's is NaN.
+   *
+   * @example
+   * new Tsd([0, 1, 2], [0, 1, 4]).derivative().data; // => [1, 2, 3]
+   */
+  derivative(options: EpochsOptions = {}): this {
+    return derivative(this, options);
+  }
+
+  /** The `envelope` of each epoch and column. A `cutoff` is in Hz. */
+  envelope(options: EnvelopeOptions = {}): Envelope<this> {
+    return seriesEnvelope(this, options);
+  }
+
+  /** The values as [...the axes of a sample, trial, time], with a trial for each epoch. */
+  toTrialTensor(epochs: IntervalSet, options: TrialOptions = {}): NDArray {
+    checkOptions("toTrialTensor", options, ["align", "paddingValue"]);
+    return trialTensor(this.t, this, epochs, options);
+  }
+
+  /** @internal */
+  protected onlySample(): Sample {
+    if (this.length === 0) throw new DataError("The series is empty, so no sample is nearest.");
+    return (
+      this.shape.length === 1 ? this.data[0] : toResult({ data: this.data, shape: this.shape.slice(1) })
+    ) as Sample;
+  }
+
+  /** @internal A series of the same kind and labels, with other samples. */
+  withRows({ t, timeSupport }: TimeAxis, data: TypedArray): this {
+    return this.derive({
+      t,
+      timeSupport,
+      data: this.width > 0 ? data : this.data,
+      shape: this.shape.with(0, t.length),
+    });
+  }
+
   /** @internal */
   override takeRanges(ranges: ArrayLike<number>, timeSupport: IntervalSet): this {
-    const t = takeRanges(this.t, 1, ranges);
-    const data = takeRanges(this.data, this.width, ranges);
-    return this.derive({ t, timeSupport, data, shape: this.shape.with(0, t.length) });
+    return this.withRows({ t: takeRanges(this.t, 1, ranges), timeSupport }, takeRanges(this.data, this.width, ranges));
+  }
+
+  /** @internal */
+  override takeRows(rows: Int32Array): this {
+    return this.withRows(
+      { t: takeRows(this.t, 1, rows), timeSupport: this.timeSupport },
+      takeRows(this.data, this.width, rows),
+    );
+  }
+
+  /** @internal */
+  dense(): Dense {
+    return this;
+  }
+
+  /** @internal The result is a series if time is still its first axis, and keeps labels if it keeps all axes. */
+  rewrap(result: Dense, axes: readonly number[]): unknown {
+    if (axes[0] !== 0) return toResult(result);
+    const same =
+      axes.length === this.shape.length && axes.every((axis, i) => axis === i && result.shape[i] === this.shape[i]);
+    return same ? this.withRows(this, result.data) : wrapValues(this, result);
+  }
+
+  /** @internal Two series meet along time, whatever their ranks. An array is broadcast as in NumPy. */
+  combine(operation: Operation, other: Operand): unknown {
+    const series = isValued(other) ? other : undefined;
+    if (series) checkAligned("The series", this, "its operand", series);
+    const rank = Math.max(this.shape.length, series?.shape.length ?? 0);
+    const lift = ({ data, shape }: Dense): Dense => ({
+      data,
+      shape: [...shape, ...new Array(rank - shape.length).fill(1)],
+    });
+    const right = series ? lift(series) : typeof other === "number" ? scalar(other) : toDense("other", other);
+    if (
+      right.shape.length > rank ||
+      (right.shape.length === rank && right.shape[0] !== 1 && right.shape[0] !== this.length)
+    ) {
+      throw new ShapeError(
+        `An operand of shape ${formatShape(right.shape)} does not fit a series of shape ${formatShape(this.shape)}.`,
+      );
+    }
+    const result = elementwise(operation, lift(this), right);
+    const owner =
+      series && series.shape.length > this.shape.length ? series.derive({ timeSupport: this.timeSupport }) : this;
+    return owner.rewrap(result, [...result.shape.keys()]);
   }
 
   /** @internal */
@@ -64,3 +227,5 @@ export abstract class ValuedSeries extends TimeSeries {
     });
   }
 }
+
+mixIn(ValuedSeries, ArrayMath);

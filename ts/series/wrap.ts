@@ -1,13 +1,7 @@
 import type { Dense } from "../array/input.js";
 import { positions } from "../array/rows.js";
-import { kinds } from "./kinds.js";
+import { type AnyTsd, kinds } from "./kinds.js";
 import type { TimeAxis } from "./time-axis.js";
-import type { Tsd } from "./tsd.js";
-import type { TsdFrame } from "./tsd-frame.js";
-import type { TsdTensor } from "./tsd-tensor.js";
-
-/** A series with values, of any rank. */
-export type AnyTsd = Tsd | TsdFrame | TsdTensor;
 
 /** The kind of series that suits the rank of `values`, whose first axis is time. */
 export function wrapValues(axis: TimeAxis, { data, shape }: Dense): AnyTsd {

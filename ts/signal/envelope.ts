@@ -1,9 +1,8 @@
-import type { ArrayInput } from "../array/input.js";
 import { kernels } from "../backend/kernels.js";
 import { checkChoice, checkInteger, checkOptions, checkPositive } from "../base/check.js";
 import { butter } from "./iir-design.js";
 import { toDistance } from "./peak-conditions.js";
-import { refuseValues, toSignal } from "./samples.js";
+import { refuseValues } from "./samples.js";
 import { defaultPadding } from "./sosfilt.js";
 
 export type EnvelopeOptions =
@@ -69,20 +68,4 @@ export function envelopeWith(options: EnvelopeOptions): (x: Float64Array) => Env
     }
     return result;
   };
-}
-
-/**
- * Curves above and below a signal, as long as it.
- *
- * - "analytic" (the default): mean ± the magnitude of the analytic signal of x - mean.
- * - "rms": mean ± the moving RMS of x - mean, with zeros beyond the ends.
- * - "peak": splines through the maxima and the minima, held level beyond the outermost.
- * - "linear": mean ± |x - mean| after a zero-phase low-pass.
- *
- * @example
- * envelope([7, 5, 3, 5]).upper; // => [7, 7, 7, 7]
- * envelope([0, 2, 0, 4, 0], { method: "peak" }).upper; // => [2, 2, 3, 4, 4]
- */
-export function envelope(x: ArrayInput, options: EnvelopeOptions = {}): Envelope {
-  return envelopeWith(options)(toSignal("x", x));
 }

@@ -62,11 +62,19 @@ const PROPERTIES = {
   width: [...PROMINENCE, "widths", "widthHeights", "leftIps", "rightIps"],
 } as const;
 
-export type PeakField = "peaks" | (typeof PROPERTIES)[keyof typeof PROPERTIES][number];
+type PeakField = "peaks" | (typeof PROPERTIES)[keyof typeof PROPERTIES][number];
 export type PeakColumns = Partial<Record<PeakField, Int32Array | Float64Array>> & { peaks: Int32Array };
 
-/** The fields that hold whole positions in the signal. */
-export const POSITION_FIELDS: readonly string[] = ["peaks", "leftEdges", "rightEdges", "leftBases", "rightBases"];
+const POSITION_FIELDS = ["peaks", "leftEdges", "rightEdges", "leftBases", "rightBases"];
+
+/** Completes what `origin` does in `findWithRules`: all fields in float64, with whole positions moved too. */
+export function shiftPositions(found: PeakColumns, origin: number): Record<string, Float64Array> {
+  const shifted = Object.entries(found).map(([field, values]) => {
+    const shift = POSITION_FIELDS.includes(field) ? origin : 0;
+    return [field, Float64Array.from(values, (value) => value + shift)];
+  });
+  return Object.fromEntries(shifted);
+}
 
 /** `origin` is the position of x[0] in a longer signal. It moves `leftIps` and `rightIps` only. */
 export function findWithRules(x: Float64Array, rules: PeakRules, origin = 0): PeakColumns {

@@ -4,7 +4,7 @@ import { checkOptions } from "../base/check.js";
 import { MAX_LENGTH } from "../base/dtype.js";
 import { ArgumentError } from "../base/errors.js";
 import { Printable } from "../base/format.js";
-import { findWithRules, type PeakColumns, type Peaks, POSITION_FIELDS } from "./find-peaks.js";
+import { findWithRules, type Peaks, shiftPositions } from "./find-peaks.js";
 import {
   applyNanPolicy,
   CONDITIONS,
@@ -36,17 +36,6 @@ function refuseUnboundedConditions(options: PeakOptions): void {
       refuse(name, "without wlen: a peak's bases could lie any distance away");
     }
   }
-}
-
-/** The rows that `keep` accepts, with positions moved by `origin`. */
-function select(found: PeakColumns, origin: number, keep: (position: number) => boolean): Columns {
-  const rows = [...found.peaks.keys()].filter((row) => keep(origin + found.peaks[row]!));
-  return Object.fromEntries(
-    Object.entries(found).map(([field, values]) => {
-      const shift = POSITION_FIELDS.includes(field) ? origin : 0;
-      return [field, Float64Array.from(rows, (row) => values[row]! + shift)];
-    }),
-  );
 }
 
 /**
@@ -130,8 +119,11 @@ export class PeakStream<const Options extends PeakOptions = PeakOptions> extends
   }
 
   #report(samples: Float64Array, settled: number): Peaks<Options, Float64Array> {
-    const all = findWithRules(samples, this.#rules, this.#origin);
-    const found = select(all, this.#origin, (peak) => peak > this.#settled && peak <= settled);
+    const found = shiftPositions(findWithRules(samples, this.#rules, this.#origin), this.#origin);
+    const [first, past] = [this.#settled, settled].map(
+      (limit) => found.peaks!.findLastIndex((peak) => peak <= limit) + 1,
+    );
+    for (const field in found) found[field] = found[field]!.slice(first, past);
     this.#settled = Math.max(this.#settled, settled);
     const top = this.#closeLongTop(samples);
     if (top) for (const field in found) found[field] = joinArrays(Float64Array, [top[field]!, found[field]!]);
@@ -153,7 +145,7 @@ export class PeakStream<const Options extends PeakOptions = PeakOptions> extends
     const standIn = new Float64Array(2 * this.#reach + 3).fill(-Infinity).fill(height, 1, -1);
     const origin = Math.floor((left + right) / 2) - this.#reach - 1;
     const conditions = { ...this.#rules.conditions, plateauSize: undefined };
-    const top = select(findWithRules(standIn, { ...this.#rules, conditions }, origin), origin, () => true);
+    const top = shiftPositions(findWithRules(standIn, { ...this.#rules, conditions }, origin), origin);
     const filled = (value: number): Float64Array => top.peaks!.map(() => value);
     return { ...top, plateauSizes: filled(size), leftEdges: filled(left), rightEdges: filled(right) };
   }

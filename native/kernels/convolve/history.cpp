@@ -1,7 +1,7 @@
 // Filters the recent past of many channels with a bank of filters.
 #include "kernels/convolve/filter_bank.hpp"
+#include "kernels/series/times.hpp"
 #include "kernels/table.hpp"
-#include "kernels/times.hpp"
 #include "simd/parallel.hpp"
 
 TETRODE_TARGET_BEGIN

@@ -1,6 +1,6 @@
 #include "kernels/glm/design.hpp"
 
-#include "kernels/times.hpp"
+#include "kernels/series/times.hpp"
 #include "simd/parallel.hpp"
 
 TETRODE_TARGET_BEGIN

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "kernels/times.hpp"
+#include "kernels/series/times.hpp"
 #include "simd/parallel.hpp"
 #include "simd/vec.hpp"
 

@@ -1,6 +1,6 @@
 #include "kernels/lines.hpp"
+#include "kernels/series/times.hpp"
 #include "kernels/table.hpp"
-#include "kernels/times.hpp"
 #include "simd/vec.hpp"
 
 TETRODE_TARGET_BEGIN

@@ -2,8 +2,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "kernels/series/times.hpp"
 #include "kernels/table.hpp"
-#include "kernels/times.hpp"
 
 TETRODE_TARGET_BEGIN
 namespace {

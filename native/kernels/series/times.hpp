@@ -68,6 +68,27 @@ struct Epochs {
 /// Positions go back to JavaScript as int32.
 inline void require_indexable(size_t length) { require(length <= INT32_MAX, "more than 2^31 - 1 samples"); }
 
+/// Where each of several arrays would start if they were laid end to end, and then their total length.
+inline std::vector<size_t> offsets_of(List<double> arrays) {
+  std::vector<size_t> offsets{0};
+  for (const In<double> array : arrays) {
+    require_indexable(offsets.back() + array.size());
+    offsets.push_back(offsets.back() + array.size());
+  }
+  return offsets;
+}
+
+/// The same for arrays of the given sizes, as an output.
+inline std::span<int32_t> lay_end_to_end(const std::vector<size_t>& sizes, Out<int32_t> offsets) {
+  const std::span<int32_t> first = offsets.allocate(sizes.size() + 1);
+  for (size_t i = 0, total = 0; i < sizes.size(); ++i) {
+    total += sizes[i];
+    require_indexable(total);
+    first[i + 1] = static_cast<int32_t>(total);
+  }
+  return first;
+}
+
 /// Checks that `ranges` holds ascending, disjoint pairs of positions in `rows` rows.
 inline void require_ranges(In<int32_t> ranges, size_t rows) {
   require(ranges.size() % 2 == 0 && std::is_sorted(ranges.begin(), ranges.end()) &&

@@ -1,7 +1,7 @@
 // How epochs are cut into bins.
 #pragma once
 
-#include "kernels/times.hpp"
+#include "kernels/series/times.hpp"
 
 TETRODE_TARGET_BEGIN
 

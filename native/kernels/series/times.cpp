@@ -1,4 +1,4 @@
-#include "kernels/times.hpp"
+#include "kernels/series/times.hpp"
 
 #include "kernels/table.hpp"
 #include "simd/math.hpp"

@@ -1,5 +1,5 @@
+#include "kernels/series/times.hpp"
 #include "kernels/table.hpp"
-#include "kernels/times.hpp"
 #include "simd/parallel.hpp"
 
 TETRODE_TARGET_BEGIN
@@ -29,15 +29,8 @@ void restrict_trains(List<double> trains, In<double> starts, In<double> ends, Ou
     sizes[train] = size;
   });
 
-  const std::span<int32_t> first = offsets.allocate(trains.size() + 1);
-  size_t total = 0;
-  for (size_t train = 0; train < trains.size(); ++train) {
-    total += sizes[train];
-    require_indexable(total);
-    first[train + 1] = static_cast<int32_t>(total);
-  }
-
-  double* const out = kept.allocate(total).data();
+  const std::span<int32_t> first = lay_end_to_end(sizes, offsets);
+  double* const out = kept.allocate(first.back()).data();
   parallel_for(trains.size(), [&](size_t train) {
     double* next = out + first[train];
     for (const In<double> piece : pieces[train]) next = std::copy(piece.begin(), piece.end(), next);

@@ -1,0 +1,110 @@
+// Statistics along an axis.
+#include "kernels/lines.hpp"
+#include "kernels/table.hpp"
+#include "simd/vec.hpp"
+
+TETRODE_TARGET_BEGIN
+namespace {
+
+constexpr size_t chunk = 256;
+
+/// In the order of `STATISTICS` in ts/array/reduce.ts.
+enum class Statistic : uint8_t { sum, mean, deviation, min, max, argmin, argmax };
+
+/// Sums are taken by chunk and then combined, which keeps their rounding far below a running sum's.
+struct Moments {
+  double count = 0;
+  double total = 0;
+  double scatter = 0;  // The sum of squared distances from the mean.
+
+  template <class Term>
+  static double sum_of(const double* values, size_t size, const Term& term) {
+    Vec sums{};
+    size_t i = 0;
+    for (; i + lanes <= size; i += lanes) sums += term(load(values + i));
+    double result = sum(sums);
+    for (; i < size; ++i) result += term(values[i]);
+    return result;
+  }
+
+  void add(const double* values, size_t size, bool with_scatter) {
+    if (size == 0) return;
+    const auto added = static_cast<double>(size);
+    const double part = sum_of(values, size, [](auto v) { return v; });
+    if (with_scatter) {
+      const double mean = part / added;
+      const double shift = count > 0 ? mean - total / count : 0;
+      scatter += sum_of(values, size, [mean](auto v) { return (v - mean) * (v - mean); }) +
+                 shift * shift * count * added / (count + added);
+    }
+    count += added;
+    total += part;
+  }
+};
+
+/// The first of the largest values, or the first NaN.
+struct Extreme {
+  double value = not_a_number;
+  double position = -1;
+
+  void add(const double* values, size_t size, size_t first, double sign, bool skip_nan) {
+    for (size_t i = 0; i < size; ++i) {
+      const double candidate = sign * values[i];
+      if (candidate <= value || (skip_nan ? std::isnan(candidate) : position >= 0 && std::isnan(value)))
+        continue;
+      value = candidate;
+      position = static_cast<double>(first + i);
+    }
+  }
+};
+
+}  // namespace
+
+void reduce(AnyArray x, size_t length, size_t inner, size_t statistic, bool skip_nan, double ddof,
+            Out<double> result) {
+  const Lines lines(x, length, inner);
+  const std::span<double> out = result.allocate(lines.count);
+  const auto kind = static_cast<Statistic>(std::min<size_t>(statistic, 6));
+  const bool ordered = kind >= Statistic::min;
+  const double sign = kind == Statistic::min || kind == Statistic::argmin ? -1 : 1;
+
+  // Neighbouring lines advance together, so that rows are read from memory once.
+  constexpr size_t together = 16;
+  parallel_blocks(lines.count, round_up(65536 / length + 1, together), [&](size_t begin, size_t end) {
+    for (size_t first = begin; first < end; first += together) {
+      const size_t count = std::min(together, end - first);
+      Moments moments[together];
+      Extreme extremes[together];
+      for (size_t row = 0; row < length; row += chunk) {
+        for (size_t i = 0; i < count; ++i) {
+          double values[chunk];
+          size_t size = std::min(chunk, length - row);
+          x.read(lines.first(first + i, length) + row * inner, size, values, inner);
+          if (ordered) {
+            extremes[i].add(values, size, row, sign, skip_nan);
+            continue;
+          }
+          if (skip_nan)
+            size = std::remove_if(values, values + size, [](double v) { return std::isnan(v); }) - values;
+          moments[i].add(values, size, kind == Statistic::deviation);
+        }
+      }
+      for (size_t i = 0; i < count; ++i) {
+        const Moments& m = moments[i];
+        double& to = out[first + i];
+        switch (kind) {
+          case Statistic::sum: to = m.total; break;
+          case Statistic::mean: to = m.total / m.count; break;
+          case Statistic::deviation:
+            to = m.count > ddof ? std::sqrt(m.scatter / (m.count - ddof)) : not_a_number;
+            break;
+          case Statistic::min:
+          case Statistic::max: to = sign * extremes[i].value; break;
+          default: to = extremes[i].position;
+        }
+      }
+    }
+  });
+}
+
+TETRODE_TARGET_END

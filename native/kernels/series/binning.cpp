@@ -1,0 +1,73 @@
+#include "kernels/series/binning.hpp"
+
+#include "kernels/table.hpp"
+#include "simd/parallel.hpp"
+
+TETRODE_TARGET_BEGIN
+
+void count_events(List<double> trains, In<double> starts, In<double> ends, double bin_size,
+                  Out<double> centers, Out<int32_t> counts) {
+  const Binning binning(Epochs(starts, ends), bin_size);
+  const size_t width = trains.size();
+  const std::span<int32_t> out = counts.allocate(binning.count(), width);
+  const std::span<double> middles = centers.allocate(binning.count());
+
+  // Every train visits one stretch of the output while that stretch is in cache.
+  const size_t longest = std::clamp<size_t>((size_t{1} << 16) / (width + 1), 256, 8192);
+  const auto tasks = binning.tasks(longest);
+  parallel_blocks(tasks.size(), 8, [&](size_t begin, size_t end) {
+    std::vector<size_t> cursors(width);
+    std::vector<double> edges(std::min(longest, middles.size()) + 1);
+    for (size_t task = begin; task < end; ++task) {
+      for (const Binning::Run& run : tasks[task]) {
+        binning.lay_out(run, edges.data(), &middles[run.first]);
+        for (size_t train = 0; train < width; ++train) {
+          const In<double> times = trains[train];
+          int32_t* const column = &out[run.first * width + train];
+          size_t i = first_at_or_after(times, cursors[train], edges[0]);
+          for (; i < times.size() && times[i] < edges[run.count]; ++i) {
+            ++column[binning.locate(times[i], edges.data(), run.count) * width];
+          }
+          cursors[train] = i;
+        }
+      }
+    }
+  });
+}
+
+void bin_average(In<double> times, AnyArray values, size_t width, In<double> starts, In<double> ends,
+                 double bin_size, Out<double> centers, Out<double> means) {
+  require(values.rows(width) == times.size(), "the times and values differ in length");
+  const Binning binning(Epochs(starts, ends), bin_size);
+  const std::span<double> out = means.allocate(binning.count(), width);
+  const std::span<double> middles = centers.allocate(binning.count());
+
+  constexpr size_t longest = 1024;
+  const size_t chunk = 2048 / width + 1;
+  const auto tasks = binning.tasks(longest);
+  parallel_for(tasks.size(), [&](size_t task) {
+    double edges[longest + 1];
+    std::vector<double> scratch(chunk * width);
+    size_t row = 0;
+    for (const Binning::Run& run : tasks[task]) {
+      binning.lay_out(run, edges, &middles[run.first]);
+      row = first_at_or_after(times, row, edges[0]);
+      for (size_t bin = 0; bin < run.count; ++bin) {
+        double* const sums = &out[(run.first + bin) * width];
+        const size_t end = first_at_or_after(times, row, edges[bin + 1]);
+        const auto count = static_cast<double>(end - row);
+        while (row < end) {
+          const size_t rows = std::min(chunk, end - row);
+          const double* from = values.view(row * width, rows * width, scratch.data());
+          for (size_t r = 0; r < rows; ++r, from += width) {
+            for (size_t c = 0; c < width; ++c) sums[c] += from[c];
+          }
+          row += rows;
+        }
+        for (size_t c = 0; c < width; ++c) sums[c] /= count;  // An empty bin is 0 / 0.
+      }
+    }
+  });
+}
+
+TETRODE_TARGET_END

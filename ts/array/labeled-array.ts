@@ -1,0 +1,135 @@
+import { checkChoice, checkIndex, checkOptions, invalid, isRecord } from "../base/check.js";
+import type { TypedArray } from "../base/dtype.js";
+import { ArgumentError, ShapeError } from "../base/errors.js";
+import { describe, formatCell, formatList, formatTable } from "../base/format.js";
+import { elementwise, scalar } from "./elementwise.js";
+import { type ArrayInput, type Dense, product, toDense } from "./input.js";
+import { columnHeading, NDArray } from "./ndarray.js";
+import { reduce } from "./reduce.js";
+import { positions, takeAlong } from "./rows.js";
+import { type Selector, toSelection } from "./selector.js";
+
+/** What names a position along an axis: a time, a unit's key, a column's label, or a pair of keys. */
+export type Coordinate = number | string | readonly (number | string)[];
+
+export interface LabeledArrayOptions<Attrs> {
+  /** For some or all dimensions, a label for each position. Default: 0, 1, 2, ... */
+  coords?: Readonly<Record<string, ArrayLike<Coordinate>>>;
+  attrs?: Attrs;
+}
+
+const sameLabel = (a: Coordinate, b: Coordinate): boolean =>
+  a === b || (Array.isArray(a) && JSON.stringify(a) === JSON.stringify(b));
+
+/**
+ * An `NDArray` whose axes have names and whose positions have labels, in place of pandas and xarray.
+ *
+ * @example
+ * const rates = new LabeledArray([[1, 5], [7, 2]], ["unit", "side"], { coords: { unit: [3, 8], side: ["l", "r"] } });
+ * rates.sel({ unit: 8 }).data; // => [7, 2]
+ * rates.idxmax("side"); // => ["r", "l"]
+ */
+export class LabeledArray<Attrs extends object = Record<string, unknown>> extends NDArray<TypedArray> {
+  readonly dims: readonly string[];
+  readonly coords: Readonly<Record<string, ArrayLike<Coordinate> & Iterable<Coordinate>>>;
+  readonly attrs: Attrs;
+
+  constructor(values: ArrayInput, dims: readonly string[], options: LabeledArrayOptions<Attrs> = {}) {
+    checkOptions("LabeledArray", options, ["coords", "attrs"]);
+    const { data, shape } = toDense("values", values);
+    super(data, shape);
+    if (!Array.isArray(dims) || new Set(dims).size !== shape.length || dims.length !== shape.length) {
+      throw invalid("dims", `${shape.length} different names`, dims);
+    }
+    this.dims = [...dims];
+    const given = new Map(Object.entries(options.coords ?? {}));
+    for (const [dim, labels] of given) {
+      const extent = shape[this.#axisOf(dim)];
+      if (labels.length !== extent)
+        throw new ShapeError(`coords.${dim} has ${labels.length} labels for ${extent} positions.`);
+    }
+    this.coords = Object.fromEntries(
+      dims.map((dim, axis) => [dim, (given.get(dim) ?? positions(shape[axis]!)) as Coordinate[]]),
+    );
+    this.attrs = options.attrs ?? ({} as Attrs);
+  }
+
+  #axisOf(dim: string): number {
+    return this.dims.indexOf(checkChoice("The dimension", dim, this.dims));
+  }
+
+  /** Selects by position. One position removes its dimension; a list or a mask keeps it. */
+  isel(choices: Readonly<Record<string, number | Selector>>): LabeledArray<Attrs> {
+    if (!isRecord(choices)) throw invalid("The selection", "an object by dimension", choices);
+    let dense: Dense = this;
+    const coords = new Map<string, ArrayLike<Coordinate>>(Object.entries(this.coords));
+    for (const [dim, choice] of Object.entries(choices)) {
+      const [axis, labels] = [this.#axisOf(dim), this.coords[dim]!];
+      const one = typeof choice === "number";
+      const picked = one ? [checkIndex(dim, choice, labels.length)] : toSelection(dim, choice, labels.length);
+      dense = takeAlong(dense, axis, picked);
+      if (one) coords.delete(dim);
+      else
+        coords.set(
+          dim,
+          picked.map((position) => labels[position]!),
+        );
+    }
+    const shape = dense.shape.filter((_, axis) => coords.has(this.dims[axis]!));
+    const dims = this.dims.filter((dim) => coords.has(dim));
+    return new LabeledArray({ data: dense.data, shape }, dims, {
+      coords: Object.fromEntries(coords),
+      attrs: this.attrs,
+    });
+  }
+
+  /** Selects by label, or by the nearest number if `method` is "nearest". Otherwise like `isel`. */
+  sel(
+    choices: Readonly<Record<string, Coordinate | ArrayLike<Coordinate>>>,
+    options: { method?: "nearest" } = {},
+  ): LabeledArray<Attrs> {
+    checkOptions("sel", options, ["method"]);
+    const nearest = options.method !== undefined && checkChoice("method", options.method, ["nearest"]);
+    if (!isRecord(choices)) throw invalid("The selection", "an object by dimension", choices);
+    const entries = Object.entries(choices).map(([dim, choice]) => {
+      const labels = [...this.coords[this.dims[this.#axisOf(dim)]!]!];
+      const find = (label: Coordinate): number => {
+        const distances = labels.map((other) =>
+          nearest ? Math.abs(Number(other) - Number(label)) : sameLabel(other, label) ? 0 : Number.NaN,
+        );
+        const position = distances.lastIndexOf(distances.reduce((a, b) => (b < a ? b : a), Infinity));
+        if (position >= 0) return position;
+        throw new ArgumentError(`${dim} has no label ${describe(label)}. It has ${formatList(labels.map(describe))}.`);
+      };
+      // Where the labels are pairs, a flat list is one label.
+      const one = typeof choice !== "object" || (Array.isArray(labels[0]) && typeof choice[0] !== "object");
+      return [dim, one ? find(choice as Coordinate) : Array.from(choice as ArrayLike<Coordinate>, find)];
+    });
+    return this.isel(Object.fromEntries(entries));
+  }
+
+  /** The label along `dim` of each maximum, flat over the other dimensions. NaN is skipped; all NaN gives NaN. */
+  idxmax(dim: string): Coordinate[] {
+    const axis = this.#axisOf(dim);
+    const peaks = reduce(this, "max", axis, true).data;
+    const at = reduce(elementwise("fillNaN", this, scalar(-Infinity)), "argmax", axis).data;
+    return Array.from(at, (position, i) => (Number.isNaN(peaks[i]) ? Number.NaN : this.coords[dim]![position]!));
+  }
+
+  override toString(): string {
+    const [first = "", ...rest] = this.dims;
+    const width = product(this.shape.slice(1));
+    const heading = (column: number): unknown => {
+      const labels = columnHeading(this.shape, column).split(",");
+      return rest.length === 1
+        ? this.coords[rest[0]!]![column]
+        : rest.map((dim, i) => formatCell(this.coords[dim]![Number(labels[i])])).join();
+    };
+    return formatTable(`LabeledArray [${this.dims.map((dim, axis) => `${dim}: ${this.shape[axis]}`).join(", ")}]`, {
+      rows: this.shape[0] ?? 1,
+      columns: width + 1,
+      header: (column) => (column === 0 ? first : heading(column - 1)),
+      cell: (row, column) => (column === 0 ? (this.coords[first]?.[row] ?? "") : this.data[row * width + column - 1]),
+    });
+  }
+}

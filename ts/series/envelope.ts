@@ -1,0 +1,50 @@
+import { type ArrayInput, gather, toFloat64 } from "../array/input.js";
+import { concatenateDense } from "../array/reshape.js";
+import { joinArrays, positions } from "../array/rows.js";
+import { type Envelope, type EnvelopeOptions, envelopeWith } from "../signal/envelope.js";
+import { toSignal } from "../signal/samples.js";
+import { epochParts, samplingRate } from "./filtering.js";
+import { type AnyTsd, isValued } from "./kinds.js";
+import type { ValuedSeries } from "./valued-series.js";
+
+export function seriesEnvelope<S extends ValuedSeries>(series: S, options: EnvelopeOptions): Envelope<S> {
+  // A series knows its sampling rate, so a cutoff is in Hz.
+  const needsRate = options?.method === "linear" && options.fs === undefined && series.length > 1;
+  const compute = envelopeWith(needsRate ? { ...options, fs: samplingRate(series) } : options);
+  const { length, width } = series;
+  const parts = epochParts(series);
+  const columns = positions(width).map((column) =>
+    parts.map((part) =>
+      compute(toFloat64(width === 1 ? part.data : gather(part.data, [part.length], [width], column))),
+    ),
+  );
+  const curve = (side: keyof Envelope): S => {
+    const joined = columns.map((epochs) => ({
+      data: joinArrays(
+        Float64Array,
+        epochs.map((found) => found[side]),
+      ),
+      shape: [length, 1],
+    }));
+    return series.withRows(series, width === 0 ? new Float64Array(0) : concatenateDense(joined, 1).data);
+  };
+  return { upper: curve("upper"), lower: curve("lower") };
+}
+
+/**
+ * Curves above and below a signal, as long as it. A series gives series, worked out for each epoch and column.
+ *
+ * - "analytic" (the default): mean ± the magnitude of the analytic signal of x - mean.
+ * - "rms": mean ± the moving RMS of x - mean, with zeros beyond the ends.
+ * - "peak": splines through the maxima and the minima, held level beyond the outermost.
+ * - "linear": mean ± |x - mean| after a zero-phase low-pass.
+ *
+ * @example
+ * envelope([7, 5, 3, 5]).upper; // => [7, 7, 7, 7]
+ * envelope([0, 2, 0, 4, 0], { method: "peak" }).upper; // => [2, 2, 3, 4, 4]
+ */
+export function envelope<S extends AnyTsd>(x: S, options?: EnvelopeOptions): Envelope<S>;
+export function envelope(x: ArrayInput, options?: EnvelopeOptions): Envelope;
+export function envelope(x: ArrayInput, options: EnvelopeOptions = {}): Envelope | Envelope<AnyTsd> {
+  return isValued(x) ? seriesEnvelope(x, options) : envelopeWith(options)(toSignal("x", x));
+}

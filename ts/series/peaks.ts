@@ -1,0 +1,82 @@
+import { gather, toFloat64 } from "../array/input.js";
+import { concatenateDense } from "../array/reshape.js";
+import { joinArrays, positions, takeRows } from "../array/rows.js";
+import { checkBoolean, checkOptions } from "../base/check.js";
+import { findWithRules, shiftPositions } from "../signal/find-peaks.js";
+import {
+  applyNanPolicy,
+  PEAK_OPTIONS,
+  type PeakOptions,
+  type PeakRules,
+  toPeakRules,
+} from "../signal/peak-conditions.js";
+import { checkEpochs, type EpochsOptions, type IntervalSet } from "./interval-set.js";
+import { kinds } from "./kinds.js";
+import type { Tsd } from "./tsd.js";
+import type { TsdFrame } from "./tsd-frame.js";
+
+export interface SeriesPeakOptions extends PeakOptions, EpochsOptions {
+  /**
+   * Gives a frame: the column "peakValue", then the properties of the conditions. Their positions are
+   * rows of the series, once it is restricted to `epochs`. Default: false.
+   */
+  returnProp?: boolean;
+}
+
+/** The rules for rows [begin, end): a limit with a value for each sample is cut to those. */
+function rulesWithin(rules: PeakRules, begin: number, end: number): PeakRules {
+  const cut = (limit: Float64Array): Float64Array => (limit.length > 1 ? limit.subarray(begin, end) : limit);
+  const conditions = Object.entries(rules.conditions).map(([name, limits]) => [name, limits.map(cut)]);
+  return { ...rules, conditions: Object.fromEntries(conditions) };
+}
+
+/** The peaks of each column, epoch by epoch. */
+export function findSeriesPeaks(
+  series: Tsd | TsdFrame,
+  options: SeriesPeakOptions,
+): { found: (Tsd | TsdFrame)[]; epochs: IntervalSet } {
+  checkOptions("findPeaks", options, [...PEAK_OPTIONS, "epochs", "returnProp"]);
+  const returnProp = checkBoolean("returnProp", options.returnProp ?? false);
+  const epochs = checkEpochs("epochs", options.epochs ?? series.timeSupport);
+  const rules = toPeakRules(options, series.length);
+  // With no epochs, one search of nothing still says which properties there are.
+  const ranges = epochs.length > 0 ? epochs.rangesIn(series.t) : Int32Array.of(0, 0);
+
+  const found = positions(series.width).map((column) => {
+    const values = series.width === 1 ? series.data : gather(series.data, [series.length], [series.width], column);
+    let origin = 0;
+    const parts = positions(ranges.length / 2).map((epoch) => {
+      const [begin = 0, end = 0] = ranges.subarray(2 * epoch);
+      const x = toFloat64(values.subarray(begin, end));
+      applyNanPolicy(`In epoch ${epoch}, the series`, x, options.nanPolicy);
+      const found = findWithRules(x, rulesWithin(rules, begin, end), origin);
+      const part = { rows: found.peaks.map((peak) => peak + begin), columns: shiftPositions(found, origin) };
+      origin += x.length;
+      return part;
+    });
+    const rows = joinArrays(
+      Int32Array,
+      parts.map((part) => part.rows),
+    );
+    const axis = { t: takeRows(series.t, 1, rows), timeSupport: epochs };
+    const heights = takeRows(values, 1, rows);
+    if (!returnProp) return kinds.Tsd.of(axis, heights);
+
+    const fields = Object.keys(parts[0]!.columns).filter((field) => field !== "peaks");
+    const columns = [
+      toFloat64(heights),
+      ...fields.map((field) =>
+        joinArrays(
+          Float64Array,
+          parts.map((part) => part.columns[field]!),
+        ),
+      ),
+    ];
+    const { data } = concatenateDense(
+      columns.map((data) => ({ data, shape: [rows.length, 1] })),
+      1,
+    );
+    return kinds.TsdFrame.of(axis, data, ["peakValue", ...fields]);
+  });
+  return { found, epochs };
+}

@@ -1,0 +1,97 @@
+// A series' values at other times.
+import { splitAt, takeRowsOrNaN } from "../array/rows.js";
+import { kernels } from "../backend/kernels.js";
+import { checkChoice, checkOptions, invalid } from "../base/check.js";
+import type { TypedArray } from "../base/dtype.js";
+import { checkEpochs, type EpochsOptions, type IntervalSet } from "./interval-set.js";
+import { checkSeries, checkValued } from "./kinds.js";
+import { toBinSize, type UnitsOptions } from "./time.js";
+import type { TimeSeries } from "./time-series.js";
+import type { ValuedSeries } from "./valued-series.js";
+
+/** In the order of `Match` in native/kernels/series/resample.cpp. */
+const MODES = ["closest", "before", "after"] as const;
+
+export interface ValueFromOptions {
+  /** Where to work. Default: the time support of the values. */
+  epochs?: IntervalSet;
+  /** Which sample of the same epoch to take. One at the very time always counts. Default: "closest". */
+  mode?: (typeof MODES)[number];
+}
+
+export interface InterpolateOptions extends EpochsOptions {
+  /** The value before an epoch's first sample. Default: that sample. */
+  left?: number;
+  /** The value after an epoch's last sample. Default: that sample. */
+  right?: number;
+}
+
+export interface BinAverageOptions extends EpochsOptions, UnitsOptions {}
+
+/** The times of each train that are in the epochs. They share one buffer. */
+export function restrictTrains(
+  trains: readonly Float64Array[],
+  { start, end }: IntervalSet,
+): { trains: Float64Array[]; offsets: Int32Array } {
+  const { kept, offsets } = kernels.restrictTrains({ trains, starts: start, ends: end });
+  return { trains: splitAt(kept, offsets), offsets };
+}
+
+/** For each train, `source` at its times. */
+export function valuesAt<S extends ValuedSeries>(
+  all: readonly Float64Array[],
+  source: S,
+  options: ValueFromOptions,
+): { series: S[]; epochs: IntervalSet } {
+  checkOptions("valueFrom", options, ["epochs", "mode"]);
+  const epochs = checkEpochs("epochs", options.epochs ?? checkValued("The source of valueFrom", source).timeSupport);
+  const mode = MODES.indexOf(checkChoice("mode", options.mode ?? "closest", MODES));
+  const { trains, offsets } = restrictTrains(all, epochs);
+  const { t: times, data, width } = checkValued("The source of valueFrom", source);
+  const { rows } = kernels.matchTimes({ trains, times, starts: epochs.start, ends: epochs.end, mode });
+  const values = splitAt(takeRowsOrNaN(data, width, rows), offsets, width);
+  return { series: trains.map((t, i) => source.withRows({ t, timeSupport: epochs }, values[i]!)), epochs };
+}
+
+/** The series as kernels take it. One without columns stands in as a single column. */
+export function kernelInput({ t, data, width }: ValuedSeries): {
+  times: Float64Array;
+  values: TypedArray;
+  width: number;
+} {
+  return width > 0 ? { times: t, values: data, width } : { times: t, values: t, width: 1 };
+}
+
+export function interpolate<S extends ValuedSeries>(series: S, times: TimeSeries, options: InterpolateOptions): S {
+  checkOptions("interpolate", options, ["epochs", "left", "right"]);
+  const epochs = checkEpochs("epochs", options.epochs ?? series.timeSupport);
+  const [left, right] = (["left", "right"] as const).map((name) => {
+    const value = options[name];
+    if (value !== undefined && typeof value !== "number") throw invalid(name, "a number", value);
+    return Float64Array.from(value === undefined ? [] : [value]);
+  }) as [Float64Array, Float64Array];
+  const at = restrictTrains([checkSeries("times", times).t], epochs).trains[0]!;
+  const { y } = kernels.interpolate({
+    ...kernelInput(series),
+    at,
+    starts: epochs.start,
+    ends: epochs.end,
+    left,
+    right,
+  });
+  return series.withRows({ t: at, timeSupport: epochs }, y);
+}
+
+export function binAverage<S extends ValuedSeries>(series: S, size: number, options: BinAverageOptions): S {
+  checkOptions("binAverage", options, ["epochs", "timeUnits"]);
+  const epochs = checkEpochs("epochs", options.epochs ?? series.timeSupport);
+  const binSize = toBinSize(size, options.timeUnits);
+  epochs.checkBounded();
+  const { centers, means } = kernels.binAverage({
+    ...kernelInput(series),
+    starts: epochs.start,
+    ends: epochs.end,
+    binSize,
+  });
+  return series.withRows({ t: centers, timeSupport: epochs }, means);
+}
