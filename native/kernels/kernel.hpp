@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -45,6 +46,16 @@ constexpr Dtype dtype_of() {
 /// An input of one element type.
 template <class T>
 using In = std::span<const T>;
+
+/// Positions go back to JavaScript as int32.
+inline void require_indexable(size_t length) { require(length <= INT32_MAX, "more than 2^31 - 1 samples"); }
+
+/// Checks that `ranges` holds ascending, disjoint pairs of positions in `rows` rows.
+inline void require_ranges(In<int32_t> ranges, size_t rows) {
+  require(ranges.size() % 2 == 0 && std::is_sorted(ranges.begin(), ranges.end()) &&
+              (ranges.empty() || (ranges.front() >= 0 && static_cast<size_t>(ranges.back()) <= rows)),
+          "row ranges are out of order or out of bounds");
+}
 
 /// Several inputs of one element type, such as the spike trains of a group.
 template <class T>

@@ -1,4 +1,3 @@
-#include "kernels/series/times.hpp"
 #include "kernels/table.hpp"
 #include "simd/vec.hpp"
 

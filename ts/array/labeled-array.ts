@@ -97,7 +97,9 @@ export class LabeledArray<Attrs extends object = Record<string, unknown>> extend
         const distances = labels.map((other) =>
           nearest ? Math.abs(Number(other) - Number(label)) : sameLabel(other, label) ? 0 : Number.NaN,
         );
-        const position = distances.lastIndexOf(distances.reduce((a, b) => (b < a ? b : a), Infinity));
+        const position = distances.lastIndexOf(
+          distances.reduce((a, b) => (Number.isNaN(b) ? a : Math.min(a, b)), Infinity),
+        );
         if (position >= 0) return position;
         throw new ArgumentError(`${dim} has no label ${describe(label)}. It has ${formatList(labels.map(describe))}.`);
       };

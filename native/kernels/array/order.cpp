@@ -1,7 +1,6 @@
 // Sorting, and picking rows.
 #include <cstring>
 
-#include "kernels/series/times.hpp"
 #include "kernels/table.hpp"
 #include "simd/parallel.hpp"
 

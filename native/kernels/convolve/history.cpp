@@ -1,6 +1,5 @@
 // Filters the recent past of many channels with a bank of filters.
 #include "kernels/convolve/filter_bank.hpp"
-#include "kernels/series/times.hpp"
 #include "kernels/table.hpp"
 #include "simd/parallel.hpp"
 

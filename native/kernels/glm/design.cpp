@@ -1,6 +1,5 @@
 #include "kernels/glm/design.hpp"
 
-#include "kernels/series/times.hpp"
 #include "simd/parallel.hpp"
 
 TETRODE_TARGET_BEGIN

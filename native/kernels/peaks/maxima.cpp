@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "kernels/series/times.hpp"
 #include "simd/parallel.hpp"
 #include "simd/vec.hpp"
 

@@ -1,5 +1,4 @@
 #include "kernels/lines.hpp"
-#include "kernels/series/times.hpp"
 #include "kernels/table.hpp"
 #include "simd/vec.hpp"
 

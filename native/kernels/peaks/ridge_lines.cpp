@@ -2,7 +2,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "kernels/series/times.hpp"
 #include "kernels/table.hpp"
 
 TETRODE_TARGET_BEGIN

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "simd/parallel.hpp"
+#include "simd/vec.hpp"
 
 TETRODE_TARGET_BEGIN
 namespace {
@@ -35,6 +36,20 @@ void absorb_valleys(In<double> x, In<Position> nodes, Position* bases) {
   }
 }
 
+/// The first position from `from` on where the signal rises, or `to`. It looks at eight steps at a time,
+/// because a loop over single ones would end unpredictably in every valley.
+size_t end_of_descent(In<double> x, size_t from, size_t to) {
+  constexpr size_t steps = 8;
+  for (; from < to && from + steps < x.size(); from += steps) {
+    uint64_t rises = 0;
+    for (size_t i = 0; i < steps; i += lanes)
+      rises |= bitmask(load(&x[from + i]) < load(&x[from + i + 1])) << i;
+    if (rises != 0) return std::min(from + pop_lowest_bit(rises), to);
+  }
+  while (from < to && x[from + 1] <= x[from]) ++from;
+  return std::min(from, to);
+}
+
 }  // namespace
 
 // Between two nodes there is no maximum, so the signal falls and then rises. A flat valley has two
@@ -44,8 +59,7 @@ void PeakShapes::find_valleys(In<Position> nodes, size_t first_node, size_t begi
     for (size_t valley = first_valley; valley < last_valley; ++valley) {
       const size_t from = valley > 0 ? static_cast<size_t>(nodes[valley - 1]) : begin;
       const size_t to = valley < nodes.size() ? static_cast<size_t>(nodes[valley]) : end - 1;
-      size_t bottom_right = from;
-      while (bottom_right < to && x_[bottom_right + 1] <= x_[bottom_right]) ++bottom_right;
+      const size_t bottom_right = end_of_descent(x_, from, to);
       size_t bottom_left = bottom_right;
       while (bottom_left > from && x_[bottom_left - 1] == x_[bottom_right]) --bottom_left;
       if (valley < nodes.size()) left_[first_node + valley] = static_cast<Position>(bottom_right);

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "kernels/kernel.hpp"
-#include "simd/target.hpp"
+#include "simd/vec.hpp"
 
 TETRODE_TARGET_BEGIN
 
@@ -18,28 +18,37 @@ inline double round_time(double seconds) {
   return std::abs(nanoseconds) < rounded_nanoseconds ? std::rint(nanoseconds) / 1e9 : seconds;
 }
 
-/// The first position from `from` on where `before` fails, given that it holds for a prefix of
-/// `times`. The cost is logarithmic in the distance moved, which suits a walk through many epochs.
-template <class Before>
-size_t gallop(In<double> times, size_t from, const Before& before) {
-  size_t reach = 8;
-  while (reach < times.size() - from && before(times[from + reach - 1])) {
-    from += reach;
-    reach *= 2;
-  }
-  // The halving compiles to conditional moves: its branches would be coin flips.
+/// The first position from `from` on whose time is after `time`, or also equal to it unless `Strictly`.
+/// The cost is logarithmic in the distance moved, which suits a walk through many epochs.
+template <bool Strictly>
+size_t search_forward(In<double> times, size_t from, double time) {
+  constexpr size_t window = 32;
+  const auto before = [time](double t) { return Strictly ? t <= time : t < time; };
+  size_t reach = window;
+  for (; reach < times.size() - from && before(times[from + reach - 1]); reach *= 2) from += reach;
   size_t left = std::min(reach, times.size() - from);
-  if (left == 0) return from;
-  for (; left > 1; left -= left / 2) from += before(times[from + left / 2 - 1]) ? left / 2 : 0;
-  return from + (before(times[from]) ? 1 : 0);
+  for (; left > window; left -= left / 2) from += before(times[from + left / 2 - 1]) ? left / 2 : 0;
+
+  // The last steps of a search would each wait for memory. Counting a whole window waits once.
+  if (times.size() - from < window) {
+    while (from < times.size() && before(times[from])) ++from;
+    return from;
+  }
+  Mask passed{};
+  TETRODE_UNROLL
+  for (size_t i = 0; i < window; i += lanes) {
+    passed -= Strictly ? load(&times[from + i]) <= time : load(&times[from + i]) < time;
+  }
+  for (size_t lane = 0; lane < lanes; ++lane) from += static_cast<size_t>(passed[lane]);
+  return from;
 }
 
 inline size_t first_at_or_after(In<double> times, size_t from, double time) {
-  return gallop(times, from, [time](double t) { return t < time; });
+  return search_forward<false>(times, from, time);
 }
 
 inline size_t first_after(In<double> times, size_t from, double time) {
-  return gallop(times, from, [time](double t) { return t <= time; });
+  return search_forward<true>(times, from, time);
 }
 
 /// Sorted, disjoint, closed intervals.
@@ -65,9 +74,6 @@ struct Epochs {
   }
 };
 
-/// Positions go back to JavaScript as int32.
-inline void require_indexable(size_t length) { require(length <= INT32_MAX, "more than 2^31 - 1 samples"); }
-
 /// Where each of several arrays would start if they were laid end to end, and then their total length.
 inline std::vector<size_t> offsets_of(List<double> arrays) {
   std::vector<size_t> offsets{0};
@@ -87,13 +93,6 @@ inline std::span<int32_t> lay_end_to_end(const std::vector<size_t>& sizes, Out<i
     first[i + 1] = static_cast<int32_t>(total);
   }
   return first;
-}
-
-/// Checks that `ranges` holds ascending, disjoint pairs of positions in `rows` rows.
-inline void require_ranges(In<int32_t> ranges, size_t rows) {
-  require(ranges.size() % 2 == 0 && std::is_sorted(ranges.begin(), ranges.end()) &&
-              (ranges.empty() || (ranges.front() >= 0 && static_cast<size_t>(ranges.back()) <= rows)),
-          "row ranges are out of order or out of bounds");
 }
 
 TETRODE_TARGET_END
