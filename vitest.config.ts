@@ -11,9 +11,9 @@ const levels = execFileSync(process.execPath, ["-p", `require("${addon}").simdLe
   .split(",");
 
 // *.test.ts needs only the library, and runs on every build. *.node.test.ts also needs Node, and runs on
-// both backends. *.process.test.ts starts processes of its own, and runs once.
-const portable = { include: ["test/**/*.test.ts"], exclude: ["**/*.node.test.ts", "**/*.process.test.ts"] };
-const inNode = { include: portable.include, exclude: ["**/*.process.test.ts"] };
+// both backends. *.process.test.ts starts processes of its own, and runs once. *.peers.test.ts needs Python.
+const portable = { include: ["test/**/*.test.ts"], exclude: ["**/*.node.test.ts", "**/*.{process,peers}.test.ts"] };
+const inNode = { include: portable.include, exclude: ["**/*.{process,peers}.test.ts"] };
 
 function project(name: string, test: object) {
   return { extends: true, test: { name, ...test } };
@@ -23,7 +23,7 @@ export default defineConfig({
   resolve: { conditions: ["tetrode-source", ...defaultClientConditions] },
   ssr: { resolve: { conditions: ["tetrode-source", ...defaultServerConditions] } },
   assetsInclude: ["test/oracle/files/*"],
-  optimizeDeps: { include: ["fast-check", "fflate", "pickleparser"] },
+  optimizeDeps: { include: ["fast-check", "fflate", "h5wasm", "papaparse", "pickleparser", "zarrita"] },
   test: {
     setupFiles: ["test/support/setup.ts"],
     isolate: false,
@@ -37,6 +37,7 @@ export default defineConfig({
       ),
       project("wasm", { ...inNode, env: { TETRODE_BACKEND: "wasm" } }),
       project("process", { include: ["test/**/*.process.test.ts"] }),
+      ...(process.env.TETRODE_PEERS ? [project("peers", { include: ["test/**/*.peers.test.ts"] })] : []),
       project("browser", {
         ...portable,
         browser: {

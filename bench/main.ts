@@ -32,7 +32,7 @@ function measurePeers(suite: string, id: string, folder: string): PeerTiming[] {
 
 function measureOurs(id: string, folder: string, backend: string): Measurement {
   const args = ["--expose-gc", ...process.execArgv, "bench/measure.ts", id, folder];
-  const env = { ...process.env, TETRODE_BACKEND: backend };
+  const env = { ...process.env, TETRODE_DATA, TETRODE_BACKEND: backend };
   return JSON.parse(execFileSync(process.execPath, args, { env, encoding: "utf8", stdio: ["ignore", "pipe", 2] }));
 }
 

@@ -4,7 +4,8 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { backend, NDArray } from "tetrode";
 import { Bench } from "tinybench";
-import { Npz } from "../ts/io/npz.js";
+import { Npz } from "../ts/io/numpy/npz.js";
+import { withSource } from "../ts/io/source/source.js";
 import type { Measurement, Task } from "./row.js";
 import { ROWS } from "./rows.js";
 
@@ -14,12 +15,12 @@ function resident(field: string): number {
 
 /** Runs the task once, and says how much it added to the process's peak memory. */
 async function firstRun(task: Task): Promise<{ result: ArrayLike<number>; addedBytes: number | null }> {
-  if (!existsSync("/proc/self/clear_refs")) return { result: task()(), addedBytes: null };
+  if (!existsSync("/proc/self/clear_refs")) return { result: (await task())(), addedBytes: null };
   globalThis.gc?.();
   await sleep(200); // Buffers are freed on another thread.
   writeFileSync("/proc/self/clear_refs", "5");
   const before = resident("VmRSS");
-  const finish = task();
+  const finish = await task();
   const addedBytes = resident("VmHWM") - before;
   return { result: finish(), addedBytes };
 }
@@ -37,9 +38,9 @@ function checkAgreement(result: ArrayLike<number>, expected: ArrayLike<number>, 
 
 const [id, folder] = process.argv.slice(2);
 const row = ROWS.find((candidate) => candidate.id === id)!;
-const arrays = new Npz(readFileSync(`${folder}/arrays.npz`));
+const arrays = await withSource(`${folder}/arrays.npz`, Npz.read);
 const { simd } = backend();
-const task = row.prepare((name) => {
+const task = await row.prepare((name) => {
   const { data, shape } = arrays.numbers(name);
   return new NDArray(data.slice(), shape);
 });
@@ -48,6 +49,6 @@ const { result, addedBytes } = await firstRun(task);
 checkAgreement(result, arrays.numbers("expected").data, row.tolerance ?? 1e-10);
 
 const bench = new Bench({ time: 1500, iterations: 5, warmupTime: 200, warmupIterations: 1, throws: true });
-const [timed] = bench.add(row.id, task, { async: false }).runSync();
+const [timed] = await bench.add(row.id, async () => void (await task())).run();
 if (timed?.result.state !== "completed") throw new Error(`${id} did not complete.`);
 console.log(JSON.stringify({ seconds: timed.result.latency.p50 / 1000, addedBytes, simd } satisfies Measurement));

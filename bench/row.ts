@@ -14,11 +14,12 @@ export interface Row {
   /** How far a result may be from the peer's, as a share of the largest value. Default: 1e-10. */
   tolerance?: number;
   /** Does the untimed set-up. */
-  prepare(inputs: Inputs): Task;
+  prepare(inputs: Inputs): Task | Promise<Task>;
 }
 
 /** The timed work. It returns a function that puts its result in the form of the peer's answer. */
-export type Task = () => () => ArrayLike<number>;
+export type Task = () => Answer | Promise<Answer>;
+type Answer = () => ArrayLike<number>;
 
 /** A task that times `work`. `asAnswer` is not timed, and is needed unless the result is flat already. */
 export function timed<T>(work: () => T, asAnswer = (result: T) => result as ArrayLike<number>): Task {
@@ -26,6 +27,10 @@ export function timed<T>(work: () => T, asAnswer = (result: T) => result as Arra
     const result = work();
     return () => asAnswer(result);
   };
+}
+
+export function timedAsync<T>(work: () => Promise<T>, asAnswer: (result: T) => ArrayLike<number>): Task {
+  return () => work().then((result) => () => asAnswer(result));
 }
 
 export interface Measurement {

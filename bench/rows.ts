@@ -1,8 +1,9 @@
 import type { Row } from "./row.js";
+import { rows as files } from "./suites/files.js";
 import { rows as glm } from "./suites/glm.js";
 import { rows as series } from "./suites/series.js";
 import { rows as signals } from "./suites/signals.js";
 
-export const ROWS: (Row & { suite: string })[] = Object.entries({ glm, signals, series }).flatMap(([suite, rows]) =>
-  rows.map((row) => ({ ...row, suite })),
+export const ROWS: (Row & { suite: string })[] = Object.entries({ glm, signals, series, files }).flatMap(
+  ([suite, rows]) => rows.map((row) => ({ ...row, suite })),
 );

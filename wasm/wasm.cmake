@@ -1,7 +1,7 @@
 # A standalone module with no JavaScript glue, so that Node can instantiate it synchronously.
 tetrode_sources(common_sources common)
 add_executable(tetrode wasm/entry.cpp ${kernel_sources} ${common_sources})
-set_target_properties(tetrode PROPERTIES SUFFIX ".wasm")
+set_target_properties(tetrode PROPERTIES SUFFIX ".wasm" UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 target_compile_options(tetrode PRIVATE -msimd128 -mbulk-memory -mnontrapping-fptoint -msign-ext
                                        -fno-exceptions -fno-rtti -Werror)
 target_link_options(tetrode PRIVATE -O3 -msimd128 -fno-exceptions --no-entry -sSTANDALONE_WASM

@@ -20,7 +20,7 @@ describe("tetrode fit", () => {
   it("ends with one line and a failing status on a bad file", () => {
     expect(fit(["README.md"])).toMatchObject({
       status: 1,
-      stderr: "tetrode: Cannot load README.md: it is not an NPZ archive.\n",
+      stderr: "tetrode: Cannot load README.md: it is not an NPZ, NWB, NPY or WAV file, nor named .csv or .tsv.\n",
     });
     expect(fit(["test/oracle/files/intervals.npz"]).stderr).toMatch(
       /holds an IntervalSet; a fit needs counts or spikes/,

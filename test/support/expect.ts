@@ -16,6 +16,14 @@ export function withWarnings(work) {
   }
 }
 
+/** The same for work that is awaited. */
+export async function warningsOf(work) {
+  const warnings = [];
+  configure({ onWarning: (warning) => warnings.push(warning) });
+  const result = await work().finally(() => configure({ onWarning: failOnWarning }));
+  return { result, warnings };
+}
+
 export const quietly = (work) => withWarnings(work).result;
 
 /** Expects one warning with this code and text, and returns the result of `work`. */

@@ -10,6 +10,8 @@ export type ErrorCode =
   | "KERNEL_FAILED"
   | "OUT_OF_MEMORY"
   | "FILE_UNREADABLE"
+  | "FILE_UNWRITABLE"
+  | "FILE_TOO_LARGE"
   | "FILE_INVALID"
   | "FILE_WRONG_TYPE";
 

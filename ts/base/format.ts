@@ -43,18 +43,21 @@ export function describe(value: unknown): string {
     return flat ? `[${value.map(describe).join(", ")}]` : `an array of length ${value.length}`;
   }
   const name = value.constructor?.name ?? "Object";
-  return name === "Object" ? "an object" : `${/^[AEIO]/.test(name) ? "an" : "a"} ${name}`;
+  return name === "Object" ? "an object" : `${/^([AEIO]|N[DW])/.test(name) ? "an" : "a"} ${name}`;
 }
 
 const MOST_ROWS = 10;
 const MOST_COLUMNS = 8;
 const WIDEST_CELL = 24;
 
+/** Names and labels come from files, and must not move the terminal's cursor. */
+export function plainText(text: string): string {
+  return text.replace(/\p{Cc}/gu, " ");
+}
+
 export function formatCell(value: unknown): string {
   if (typeof value === "number") return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
-  const text = typeof value === "string" ? value : describe(value);
-  // Labels come from files, and must not move the terminal's cursor.
-  const plain = text.replace(/\p{Cc}/gu, " ");
+  const plain = plainText(typeof value === "string" ? value : describe(value));
   return plain.length > WIDEST_CELL ? `${plain.slice(0, WIDEST_CELL - 3)}...` : plain;
 }
 

@@ -5,6 +5,8 @@ export type WarningCode =
   | "INTERVALS_CHANGED"
   | "METADATA_DROPPED"
   | "NOT_A_PEAK"
+  | "ROWS_LEFT_OUT"
+  | "KEYS_CHANGED"
   | "VALUES_TRUNCATED"
   | "REPEATED_TIMES"
   | "EPOCH_TOO_SHORT"

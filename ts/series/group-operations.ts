@@ -1,10 +1,10 @@
 // What makes one series of a group, one group of several, or a thinner group.
-import { type ArrayInput, toVector } from "../array/input.js";
+import { type ArrayInput, toFloat64, toVector } from "../array/input.js";
 import { Random } from "../array/random.js";
 import { joinArrays, positions, splitAt, stableOrder, takeRows } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkAtLeast, checkBoolean, checkOptions, invalid } from "../base/check.js";
-import { allocate } from "../base/dtype.js";
+import { allocate, type TypedArray } from "../base/dtype.js";
 import { ArgumentError, DataError, ShapeError } from "../base/errors.js";
 import { describe, formatList } from "../base/format.js";
 import { warn } from "../base/warnings.js";
@@ -56,6 +56,16 @@ export function groupToTsd(group: TsGroup<TimeSeries>, source: string | ArrayInp
   return kinds.Tsd.of({ t: takeRows(times, 1, order), timeSupport: group.timeSupport }, takeRows(labels, 1, order));
 }
 
+/** The values with each integer label, by ascending label and in their own order. They share one new buffer. */
+export function splitByLabel<T extends TypedArray>(values: T, labels: TypedArray): Map<number, T> {
+  const order = stableOrder(labels);
+  const sorted = toFloat64(takeRows(labels, 1, order));
+  const starts = kernels.closeRuns({ times: sorted, gap: 0 }).runs.filter((_, i) => i % 2 === 0);
+  return new Map(
+    splitAt(takeRows(values, 1, order), [...starts, values.length]).map((part, i) => [sorted[starts[i]!]!, part]),
+  );
+}
+
 export function tsdToGroup({ t, data, timeSupport }: Tsd): TsGroup<Ts> {
   const labels = allocate(Float64Array, data.length);
   for (let i = 0; i < data.length; i++) {
@@ -69,15 +79,10 @@ export function tsdToGroup({ t, data, timeSupport }: Tsd): TsGroup<Ts> {
       "Keys are integers, so the values' fractions are cut off, which may join different values.",
     );
   }
-  const order = stableOrder(labels);
-  const sorted = takeRows(labels, 1, order);
-  const starts = kernels.closeRuns({ times: sorted, gap: 0 }).runs.filter((_, i) => i % 2 === 0);
-  const units = splitAt(takeRows(t, 1, order), [...starts, t.length]).map((times) =>
-    kinds.Ts.of({ t: times, timeSupport }),
-  );
+  const trains = splitByLabel(t, labels);
   return kinds.TsGroup.of(
-    Array.from(starts, (row) => sorted[row]!),
-    units,
+    [...trains.keys()],
+    [...trains.values()].map((times) => kinds.Ts.of({ t: times, timeSupport })),
     timeSupport,
   );
 }

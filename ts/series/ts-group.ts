@@ -62,10 +62,12 @@ export class TsGroup<U extends TimeSeries = Unit> extends Annotated {
     }
     const order = [...stableOrder(keys)];
     this.index = order.map((i) => keys[i]!);
-    this.units = restrictUnits(
-      order.map((i) => units[i] as U),
-      this.timeSupport,
-    );
+    const sorted = order.map((i) => units[i] as U);
+    // The default support holds every sample already.
+    const { timeSupport } = this;
+    this.units = options.timeSupport
+      ? restrictUnits(sorted, timeSupport)
+      : sorted.map((unit) => unit.derive({ timeSupport }));
     this.info = MetadataTable.from(options.metadata, keys.length).take(order);
     this.refuseBuiltIn(this.info.names, "give yours another name");
   }

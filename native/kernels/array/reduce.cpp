@@ -6,7 +6,7 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-constexpr size_t chunk = 256;
+constexpr size_t chunk_rows = 256;
 
 /// In the order of `STATISTICS` in ts/array/reduce.ts.
 enum class Statistic : uint8_t { sum, mean, deviation, min, max, argmin, argmax };
@@ -75,10 +75,10 @@ void reduce(AnyArray x, size_t length, size_t inner, size_t statistic, bool skip
       const size_t count = std::min(together, end - first);
       Moments moments[together];
       Extreme extremes[together];
-      for (size_t row = 0; row < length; row += chunk) {
+      for (size_t row = 0; row < length; row += chunk_rows) {
         for (size_t i = 0; i < count; ++i) {
-          double values[chunk];
-          size_t size = std::min(chunk, length - row);
+          double values[chunk_rows];
+          size_t size = std::min(chunk_rows, length - row);
           x.read(lines.first(first + i, length) + row * inner, size, values, inner);
           if (ordered) {
             extremes[i].add(values, size, row, sign, skip_nan);

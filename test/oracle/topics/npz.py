@@ -1,15 +1,12 @@
 """Files saved by pynapple and NumPy, with what pynapple reads back from them."""
 
-import io
 import os
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pynapple as nap
+from archives import FILES, undate
 from inputs import Cases, Rng, epochs, normal, times
-
-FILES = Path(__file__).parent.parent / "files"
 
 
 class Command:
@@ -17,13 +14,6 @@ class Command:
 
     def __reduce__(self) -> tuple[object, tuple[str]]:
         return os.getenv, ("HOME",)
-
-
-def undate(path: Path, method: int = zipfile.ZIP_STORED) -> None:
-    """Rewrites an archive without the time of day, so that recording again changes nothing."""
-    with zipfile.ZipFile(io.BytesIO(path.read_bytes())) as old, zipfile.ZipFile(path, "w") as new:
-        for name in old.namelist():
-            new.writestr(zipfile.ZipInfo(name), old.read(name), method)
 
 
 def cases(rng: Rng) -> Cases:

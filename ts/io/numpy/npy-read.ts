@@ -1,11 +1,18 @@
 // The NPY format, versions 1 to 3 (numpy.lib.format).
-import { checkShape, product } from "../array/input.js";
-import { FileError } from "../base/errors.js";
-import { NumpyArray } from "./numpy-array.js";
-import { decodeElements, type NumpyDtype, parseDtype } from "./numpy-dtype.js";
-import { unpickleArray } from "./pickle.js";
+import { checkShape, product } from "../../array/input.js";
+import { FileError } from "../../base/errors.js";
+import { NumpyArray } from "./array.js";
+import { decodeElements, type NumpyDtype, parseDtype } from "./dtype.js";
+import { unpickleArray } from "./pickle-read.js";
 
-const MAGIC = [0x93, 0x4e, 0x55, 0x4d, 0x50, 0x59];
+export const MAGIC = [0x93, 0x4e, 0x55, 0x4d, 0x50, 0x59];
+
+/** Only structured arrays, which are not supported, need a longer header. */
+export const LONGEST_HEADER = 2 ** 16 + 12;
+
+export function isNpy(head: Uint8Array): boolean {
+  return MAGIC.every((byte, i) => head[i] === byte);
+}
 
 export interface NpyHeader {
   dtype: NumpyDtype;
@@ -16,7 +23,7 @@ export interface NpyHeader {
 }
 
 export function parseNpyHeader(bytes: Uint8Array): NpyHeader {
-  if (bytes.length < 12 || MAGIC.some((byte, i) => bytes[i] !== byte)) throw new FileError("it is not in NPY format.");
+  if (bytes.length < 12 || !isNpy(bytes)) throw new FileError("it is not in NPY format.");
   const version = bytes[6]!;
   if (version < 1 || version > 3) throw new FileError(`NPY version ${version} is not supported.`);
   const view = new DataView(bytes.buffer, bytes.byteOffset);
@@ -39,5 +46,7 @@ export function parseNpy(bytes: Uint8Array): NumpyArray {
   const { dtype, shape, fortranOrder, offset } = parseNpyHeader(bytes);
   const body = bytes.subarray(offset);
   if (dtype.kind === "O") return unpickleArray(body);
-  return new NumpyArray(decodeElements(body, dtype, product(shape)), shape, fortranOrder);
+  // A whole array of booleans would be too large as a list. Short ones, such as metadata, stay booleans.
+  const type = dtype.kind === "b" && body.length > 2 ** 16 ? { ...dtype, kind: "u" } : dtype;
+  return new NumpyArray(decodeElements(body, type, product(shape)), shape, fortranOrder);
 }

@@ -1,10 +1,10 @@
 // Reads the pickles in NumPy's object arrays as data. Nothing that a pickle names is looked up or run:
 // each name becomes an inert record of its arguments, and only NumPy's own are then given a meaning.
 import { Parser } from "pickleparser";
-import { checkShape, product } from "../array/input.js";
-import { FileError, messageOf } from "../base/errors.js";
-import { NumpyArray } from "./numpy-array.js";
-import { decodeElements, type NumpyDtype, parseDtype } from "./numpy-dtype.js";
+import { checkShape, product } from "../../array/input.js";
+import { FileError, messageOf } from "../../base/errors.js";
+import { NumpyArray } from "./array.js";
+import { decodeElements, type NumpyDtype, parseDtype } from "./dtype.js";
 
 /** A call that the pickle asked for. */
 class Call {
@@ -71,7 +71,11 @@ class Decoder {
     if (raw instanceof Uint8Array) return new Uint8Array(raw);
     if (Array.isArray(raw)) return raw.map((item) => this.#value(item, depth + 1));
     if (raw instanceof Map) {
-      return new Map([...raw].map(([key, item]) => [this.#value(key, depth + 1), this.#value(item, depth + 1)]));
+      const entries = [...raw].map((entry) => entry.map((part) => this.#value(part, depth + 1)) as [unknown, unknown]);
+      // The outer two levels are metadata's columns and rows, whose order an object would not keep.
+      return depth > 2 && entries.every(([key]) => typeof key === "string")
+        ? Object.fromEntries(entries)
+        : new Map(entries);
     }
     if (!(raw instanceof Call)) throw new FileError("a pickled value is corrupt.");
     if (raw.name !== "numpy.scalar") return this.array(raw, depth).toValue();
@@ -79,7 +83,7 @@ class Decoder {
   }
 }
 
-/** Dictionaries become Maps; lists, tuples, sets and inner arrays become plain arrays. */
+/** Dictionaries become Maps, or within metadata values plain objects; lists, tuples, sets and inner arrays become plain arrays. */
 export function unpickleArray(bytes: Uint8Array): NumpyArray {
   const parser = new Parser({
     nameResolver: { resolve: recordCallsTo },

@@ -1,8 +1,7 @@
 // Turns the raw bytes of a NumPy array into values.
-import { toVector } from "../array/input.js";
-import { ARRAY_TYPES, type Dtype, type TypedArray } from "../base/dtype.js";
-import { FileError } from "../base/errors.js";
-import { describe } from "../base/format.js";
+import { ARRAY_TYPES, allocate, type Dtype, type TypedArray } from "../../base/dtype.js";
+import { FileError } from "../../base/errors.js";
+import { describe } from "../../base/format.js";
 
 /** A parsed type string, such as "<f8". */
 export interface NumpyDtype {
@@ -42,19 +41,35 @@ function fromHalf(bits: number): number {
   return bits >> 15 ? -magnitude : magnitude;
 }
 
-/** Booleans become uint8, float16 becomes float32, and 64-bit integers float64 if that is exact. */
-export function decodeNumbers(raw: Uint8Array, { kind, itemSize, bigEndian }: NumpyDtype): TypedArray {
+/** Booleans become uint8, float16 becomes float32, and 64-bit integers become float64. */
+export function storedDtype({ kind, itemSize }: NumpyDtype): Dtype {
+  if (kind === "f" || itemSize === 8) return itemSize === 8 ? "float64" : "float32";
+  return `${kind === "i" ? "int" : "uint"}${8 * itemSize}` as Dtype;
+}
+
+/** By their halves, which is much quicker than through BigInt. */
+function fromInt64(words: Uint32Array, signed: boolean): Float64Array {
+  const values = allocate(Float64Array, words.length / 2);
+  for (let i = 0; i < values.length; i++) {
+    const [low, high] = [words[2 * i]!, signed ? words[2 * i + 1]! | 0 : words[2 * i + 1]!];
+    values[i] = high * 2 ** 32 + low;
+    if (high < -(2 ** 21) || high > 2 ** 21 || (high === 2 ** 21 && low > 0)) {
+      throw new FileError(
+        `it holds the integer ${(BigInt(high) << 32n) + BigInt(low)}, which is beyond 2^53 and has no exact float64.`,
+      );
+    }
+  }
+  return values;
+}
+
+/** The numbers, in `storedDtype`. They stay in `raw` where they can. */
+export function decodeNumbers(raw: Uint8Array, type: NumpyDtype): TypedArray {
+  const { kind, itemSize, bigEndian } = type;
   const { buffer, byteOffset } = aligned(raw, itemSize, bigEndian);
   const length = raw.length / itemSize;
   if (kind === "f" && itemSize === 2) return Float32Array.from(new Uint16Array(buffer, byteOffset, length), fromHalf);
-  if (kind !== "f" && itemSize === 8) {
-    return toVector(
-      "The array",
-      new (kind === "i" ? BigInt64Array : BigUint64Array)(buffer as ArrayBuffer, byteOffset, length),
-    );
-  }
-  const dtype = `${kind === "f" ? "float" : kind === "i" ? "int" : "uint"}${8 * itemSize}` as Dtype;
-  return new ARRAY_TYPES[dtype](buffer, byteOffset, length);
+  if (kind !== "f" && itemSize === 8) return fromInt64(new Uint32Array(buffer, byteOffset, 2 * length), kind === "i");
+  return new ARRAY_TYPES[storedDtype(type)](buffer, byteOffset, length);
 }
 
 /** Fixed-width text, which NumPy pads with zeros. */

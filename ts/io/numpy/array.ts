@@ -1,7 +1,13 @@
-import { type Dense, gather, product, rowMajorStrides, toVector } from "../array/input.js";
-import { isTypedArray, type TypedArray } from "../base/dtype.js";
+import { type Dense, gather, product, rowMajorStrides, toVector } from "../../array/input.js";
+import { isTypedArray, type TypedArray } from "../../base/dtype.js";
+import { checkSize } from "../limits.js";
 
-/** A NumPy array of any type, in row-major order. */
+/** Reorders elements whose first index changes fastest. */
+export function fromFortranOrder<T extends TypedArray>(data: T, shape: readonly number[]): T {
+  return gather(data, shape, rowMajorStrides(shape.toReversed()).reverse());
+}
+
+/** An array of any type, in row-major order. */
 export class NumpyArray {
   readonly elements: TypedArray | unknown[];
 
@@ -10,15 +16,9 @@ export class NumpyArray {
     readonly shape: readonly number[],
     fortranOrder = false,
   ) {
-    this.elements = elements;
-    if (!fortranOrder || shape.length < 2) return;
-    const stride = rowMajorStrides(shape.toReversed()).reverse();
-    if (isTypedArray(elements)) {
-      this.elements = gather(elements, shape, stride);
-    } else {
-      const order = gather(Int32Array.from(elements.keys()), shape, stride);
-      this.elements = Array.from(order, (position) => elements[position]);
-    }
+    if (!fortranOrder || shape.length < 2) this.elements = elements;
+    else if (isTypedArray(elements)) this.elements = fromFortranOrder(elements, shape);
+    else this.elements = Array.from(fromFortranOrder(Int32Array.from(elements.keys()), shape), (i) => elements[i]);
   }
 
   /** The elements as numbers. `name` is for the error if they are not. */
@@ -30,6 +30,8 @@ export class NumpyArray {
 
   /** Nested plain arrays, or the one element of an array without axes. */
   toValue(): unknown {
+    // An array without elements can still declare any number of empty rows.
+    checkSize("A list", 8 * product(this.shape.map((extent) => extent || 1)), "part");
     const nest = (axis: number, first: number): unknown => {
       if (axis === this.shape.length) return this.elements[first];
       const step = product(this.shape.slice(axis + 1));

@@ -1,12 +1,29 @@
 // Builds series from the arrays that pynapple's `save` methods write.
-import { takeRows } from "../array/rows.js";
-import { FileError } from "../base/errors.js";
-import { describe, formatList } from "../base/format.js";
-import { IntervalSet, type Label, type MetadataInput, Ts, Tsd, TsdFrame, TsdTensor, TsGroup } from "../series/index.js";
-import type { Npz } from "./npz.js";
+
+import { FileError } from "../../base/errors.js";
+import { describe, formatList } from "../../base/format.js";
+import { splitByLabel } from "../../series/group-operations.js";
+import {
+  IntervalSet,
+  type Label,
+  type MetadataInput,
+  Ts,
+  Tsd,
+  TsdFrame,
+  TsdTensor,
+  TsGroup,
+} from "../../series/index.js";
+import type { Npz } from "../numpy/npz.js";
 
 /** What a pynapple file can hold. */
 export type Saved = IntervalSet | Ts | Tsd | TsdFrame | TsdTensor | TsGroup;
+
+const CLASSES = { IntervalSet, Ts, Tsd, TsdFrame, TsdTensor, TsGroup };
+
+/** The name under which a value is saved, or "" if it cannot be. */
+export function kindOf(value: unknown): string {
+  return Object.entries(CLASSES).find(([, Class]) => value instanceof Class)?.[0] ?? "";
+}
 
 /** A column is a list, or a dictionary by row label in files from when pynapple used pandas for them. */
 function readMetadata(npz: Npz): MetadataInput {
@@ -37,18 +54,21 @@ function readGroup(npz: Npz): TsGroup {
   if (index.length !== t.length || (values && values.length !== t.length)) {
     throw new FileError("its times, unit indices and values differ in length.");
   }
-  const keys = npz.has("keys") ? [...npz.numbers("keys").data] : [...new Set(index)].sort((a, b) => a - b);
-  const rowsByKey = new Map(keys.map((key): [number, number[]] => [key, []]));
-  for (let row = 0; row < index.length; row++) {
-    const rows = rowsByKey.get(index[row]!);
-    if (!rows) throw new FileError(`it has a spike of unit ${index[row]}, which is not among its keys.`);
-    rows.push(row);
-  }
-  const units = new Map<number, Ts | Tsd>();
-  for (const [key, rows] of rowsByKey) {
-    const times = takeRows(t, 1, rows);
-    units.set(key, values ? new Tsd(times, takeRows(values, 1, rows)) : new Ts(times));
-  }
+  const times = splitByLabel(t, index);
+  const series = values && splitByLabel(values, index);
+  const keys = npz.has("keys") ? [...npz.numbers("keys").data] : [...times.keys()];
+  const units = new Map(
+    keys.map((key): [number, Ts | Tsd] => {
+      const [own = [], data] = [times.get(key), series?.get(key)];
+      // In a group with values, a member without any is saved as NaN.
+      return [
+        key,
+        data && !data.every(Number.isNaN) ? new Tsd(own, data) : series && !data ? new Tsd([], []) : new Ts(own),
+      ];
+    }),
+  );
+  const stray = [...times.keys()].find((key) => !units.has(key));
+  if (stray !== undefined) throw new FileError(`it has a spike of unit ${stray}, which is not among its keys.`);
 
   // The oldest files keep each metadata column as an array of its own.
   const loose = npz.names

@@ -1,0 +1,22 @@
+import { spawnSync } from "node:child_process";
+import { join } from "node:path";
+import { save } from "tetrode/io";
+import { expect, it } from "vitest";
+import { EXAMPLES } from "../io/examples.js";
+import { scratchFolder } from "../support/process.js";
+
+it("writes files that pynapple, NumPy and pandas read, with their metadata", async () => {
+  const folder = scratchFolder();
+  for (const [name, value] of Object.entries(EXAMPLES))
+    await save(join(folder, `${name}.npz`), value, { description: `the ${name}` });
+  await save(join(folder, "array.npy"), [
+    [1, 2],
+    [3, 4],
+  ]);
+  await save(join(folder, "table.csv"), EXAMPLES.mixedLabels);
+  const { status, stderr, stdout } = spawnSync(".venv/peers/bin/python", ["test/peers/saved.py", folder], {
+    encoding: "utf8",
+  });
+  expect(status, stderr).toBe(0);
+  expect(stdout).toContain("the tsd");
+});

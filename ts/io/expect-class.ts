@@ -1,0 +1,25 @@
+import { invalid } from "../base/check.js";
+import { FileError } from "../base/errors.js";
+import { describe } from "../base/format.js";
+import type { TsGroup } from "../series/index.js";
+
+/** A class that a loader is to check for, such as `Tsd`. */
+export interface ClassOf<T> {
+  readonly prototype: T;
+  readonly name: string;
+}
+
+/** The instances of such a class. A generic class's prototype would leave its parameter untyped. */
+export type InstanceOf<Class> = Class extends typeof TsGroup ? TsGroup : Class extends ClassOf<infer T> ? T : never;
+
+/** Checks the class now, and gives a function that checks what is then loaded. */
+export function expectClass(type: ClassOf<unknown> | undefined): <T>(name: string, value: T) => T {
+  if (type !== undefined && typeof type !== "function") throw invalid("type", "a class such as Tsd", type);
+  return (name, value) => {
+    if (type === undefined || Object.getPrototypeOf(value) === (type as ClassOf<unknown>).prototype) return value;
+    throw new FileError(
+      `${name} holds ${describe(value)}, not the ${(type as ClassOf<unknown>).name} asked for.`,
+      "FILE_WRONG_TYPE",
+    );
+  };
+}

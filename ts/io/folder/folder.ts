@@ -1,0 +1,139 @@
+import type { ArrayInput } from "../../array/input.js";
+import { checkInteger, checkOptions, invalid, suggest } from "../../base/check.js";
+import { ArgumentError, FileError } from "../../base/errors.js";
+import { describe, Printable, plainText } from "../../base/format.js";
+import { type ClassOf, expectClass, type InstanceOf } from "../expect-class.js";
+import { type Loaded, loadFile } from "../load-file.js";
+import type { Saved } from "../pynapple/read.js";
+import { type SaveOptions, save } from "../save.js";
+import { type Description, readSidecar, sidecarPath } from "../sidecar.js";
+import type { DirectoryEntry } from "../source/platform.js";
+import { extensionOf, joinLocation, withSource } from "../source/source.js";
+import { type Directory, type FolderSource, fileNames, openDirectory } from "./directory.js";
+
+/** Files with these extensions go by their name without it, as in pynapple. */
+const NAMED_BY_STEM = ["npz", "nwb"];
+const LOADABLE = [...NAMED_BY_STEM, "npy", "wav", "csv", "tsv"];
+
+function byKey(directory: Directory): Map<string, DirectoryEntry> {
+  const entries = directory.entries.filter(({ name, isFolder }) => isFolder || LOADABLE.includes(extensionOf(name)));
+  const stems = entries.map(({ name, isFolder }) =>
+    !isFolder && NAMED_BY_STEM.includes(extensionOf(name)) ? name.slice(0, -4) : name,
+  );
+  return new Map(
+    entries.map((entry, i) => [
+      stems.indexOf(stems[i]!) === stems.lastIndexOf(stems[i]!) ? stems[i]! : entry.name,
+      entry,
+    ]),
+  );
+}
+
+/** A tree of subjects and recordings. A folder is listed, and a file read, only when it is asked for. */
+export class Folder extends Printable {
+  private constructor(private directory: Directory) {
+    super();
+  }
+
+  /** @internal */
+  static of(directory: Directory): Folder {
+    return new Folder(directory);
+  }
+
+  /** The folders in this one, and the files that `loadFile` reads. NPZ and NWB files go without their extension. */
+  keys(): string[] {
+    return [...byKey(this.directory).keys()];
+  }
+
+  /** Follows a path such as "subject/day/units" to its last step. */
+  async #find(path: string): Promise<{ directory: Directory; entry: DirectoryEntry }> {
+    if (typeof path !== "string") throw invalid("key", "text", path);
+    let { directory } = this;
+    const steps = path.split("/");
+    for (let i = 0; ; i++) {
+      const entries = byKey(directory);
+      const entry = entries.get(steps[i]!) ?? [...entries.values()].find(({ name }) => name === steps[i]);
+      if (!entry || (!entry.isFolder && i < steps.length - 1)) {
+        throw new ArgumentError(
+          `${directory.name} has no ${entry ? "folder" : "entry"} ${describe(steps[i])}. ${suggest(steps[i]!, [...entries.keys()])}`,
+        );
+      }
+      if (i === steps.length - 1) return { directory, entry };
+      directory = await directory.folder(entry.name);
+    }
+  }
+
+  /** Opens a folder or loads a file, by a key or a path of keys. If a class is given, anything else is an error. */
+  get(key: string): Promise<Folder | Loaded>;
+  get<Class extends ClassOf<Folder | Loaded>>(key: string, type: Class): Promise<InstanceOf<Class>>;
+  async get(key: string, type?: ClassOf<Folder | Loaded>): Promise<unknown> {
+    const check = expectClass(type);
+    const { directory, entry } = await this.#find(key);
+    if (entry.isFolder) return check(`${directory.name}/${entry.name}`, new Folder(await directory.folder(entry.name)));
+    return loadFile(directory.file(entry.name), type as ClassOf<Loaded>);
+  }
+
+  /** Saves a file in this folder: as NPZ, unless the name ends in another format. */
+  async save(name: string, value: Saved | ArrayInput, options?: SaveOptions): Promise<void> {
+    if (typeof name !== "string" || !/^[^./\\][^/\\]*$/.test(name))
+      throw invalid("name", "a file's name, without a folder", name);
+    const { path } = this.directory;
+    if (path === undefined)
+      throw new FileError(`Cannot write to ${this.directory.name}: it is not on disk.`, "FILE_UNWRITABLE");
+    await save(
+      joinLocation(path, ["npz", "npy", "csv", "tsv"].includes(extensionOf(name)) ? name : `${name}.npz`),
+      value,
+      options,
+    );
+    this.directory = { ...(await openDirectory(path)), name: this.directory.name };
+  }
+
+  /** The description that was saved with a file, or undefined if it has none. */
+  async doc(key: string): Promise<Description | undefined> {
+    const { directory, entry } = await this.#find(key);
+    const sidecar = sidecarPath(entry.name);
+    return !entry.isFolder && fileNames(directory).includes(sidecar)
+      ? withSource(directory.file(sidecar), readSidecar)
+      : undefined;
+  }
+
+  /** The tree as text, down to `depth` levels. Default: 6. */
+  async view(options: { depth?: number } = {}): Promise<string> {
+    checkOptions("view", options, ["depth"]);
+    const draw = async (directory: Directory, depth: number): Promise<string[]> => {
+      const below: string[][] = [];
+      for (const { name, isFolder } of byKey(directory).values()) {
+        below.push(
+          isFolder && depth > 1
+            ? await directory.folder(name).then(
+                (inner) => draw(inner, depth - 1),
+                () => ["(unreadable)"],
+              )
+            : [],
+        );
+      }
+      return branches(directory, below);
+    };
+    return [
+      plainText(this.directory.name),
+      ...(await draw(this.directory, checkInteger("depth", options.depth ?? 6, 1, 64))),
+    ].join("\n");
+  }
+
+  override toString(): string {
+    return [plainText(this.directory.name), ...branches(this.directory, [])].join("\n");
+  }
+}
+
+/** A line for each entry, followed by the lines given for what is below it. */
+function branches(directory: Directory, below: readonly string[][]): string[] {
+  return [...byKey(directory)].flatMap(([key, { name, isFolder }], i, all) => {
+    const [branch, stem] = i === all.length - 1 ? ["└── ", "    "] : ["├── ", "│   "];
+    const label = isFolder ? `${key}/` : key === name ? key : `${key} (${extensionOf(name).toUpperCase()})`;
+    return [branch + plainText(label), ...(below[i] ?? []).map((line) => stem + line)];
+  });
+}
+
+/** Opens a folder of recordings. Nothing in it is read yet. */
+export async function loadFolder(source: FolderSource): Promise<Folder> {
+  return Folder.of(await openDirectory(source));
+}

@@ -1,0 +1,87 @@
+// The folders that Kilosort writes and Phy edits.
+import { checkOptions, checkPositive } from "../../base/check.js";
+import type { TypedArray } from "../../base/dtype.js";
+import { FileError } from "../../base/errors.js";
+import { describe, formatShape } from "../../base/format.js";
+import { IntervalSet, TsGroup } from "../../series/index.js";
+import { sameName } from "../csv/columns.js";
+import { TextTable } from "../csv/table.js";
+import { readNpy } from "../load-npy.js";
+import { blaming, type OpenFile, withSource } from "../source/source.js";
+import { readText } from "../source/text.js";
+import { type FolderSource, fileNames, openDirectory, requireFile } from "./directory.js";
+import { trainsByCluster } from "./sorted-spikes.js";
+
+export interface PhyOptions {
+  /** The sampling rate in Hz. Default: `sample_rate` in params.py. */
+  fs?: number;
+}
+
+/** params.py is a Python program. It is searched for the one number, and never run. */
+async function readSamplingRate(file: OpenFile): Promise<number> {
+  const text = [...(await readText(file)).matchAll(/^[ \t]*sample_rate\s*=([^#\n]*)/gm)].at(-1)?.[1]?.trim();
+  const fs = Number(text?.replace(/^(?:np\.)?float(?:32|64)?\((.*)\)$/, "$1").replaceAll("_", ""));
+  if (fs > 0 && fs < Infinity) return fs;
+  throw new FileError(
+    `${text === undefined ? "it sets no sample_rate" : `its sample_rate, ${describe(text)}, is not a plain number`}. Pass { fs }.`,
+  );
+}
+
+async function readList(file: OpenFile): Promise<TypedArray> {
+  const { data, shape } = await readNpy(file);
+  if (shape[0] !== data.length)
+    throw new FileError(`it has shape ${formatShape(shape)}, and not one number for each spike.`);
+  if (!data.every(Number.isInteger)) throw new FileError("it holds numbers that are not whole.");
+  return data;
+}
+
+const isIdName = (name: string): boolean => sameName(name, "cluster_id") || sameName(name, "id");
+
+/** Each column of a cluster table, as values by cluster. */
+async function readClusterTable(file: OpenFile): Promise<[string, Map<number, unknown>][]> {
+  const table = new TextTable(await readText(file), {}, isIdName);
+  const names = table.names ?? [];
+  const idColumn = names.findIndex(isIdName);
+  if (idColumn < 0) throw new FileError("it has no column cluster_id.");
+  const rows: [id: number, cells: readonly string[]][] = [];
+  table.forEach((cells, line) => rows.push([table.number(cells, idColumn, line), cells]));
+  return names.flatMap((name, column) => {
+    const values = table.values(rows.map(([, cells]) => cells[column] ?? ""));
+    return column === idColumn ? [] : [[name, new Map(rows.map(([id], i) => [id, values[i]]))]];
+  });
+}
+
+/**
+ * Loads every cluster of a Kilosort or Phy folder, under its id. The columns of the cluster_*.tsv files become
+ * metadata: "group" is Phy's label and "KSLabel" is Kilosort's. A cluster that a file leaves out has null there.
+ */
+export async function loadPhy(source: FolderSource, options: PhyOptions = {}): Promise<TsGroup> {
+  checkOptions("loadPhy", options, ["fs"]);
+  if (options.fs !== undefined) checkPositive("fs", options.fs);
+  const directory = await openDirectory(source);
+  return blaming(directory.name, async () => {
+    const samples = await withSource(requireFile(directory, "spike_times.npy"), readList);
+    const clusters = await withSource(requireFile(directory, "spike_clusters.npy", "spike_templates.npy"), readList);
+    const trains = trainsByCluster(
+      samples,
+      clusters,
+      options.fs ?? (await withSource(requireFile(directory, "params.py"), readSamplingRate)),
+    );
+
+    // cluster_info.tsv is a summary, which the files of single columns overrule.
+    const tables = fileNames(directory).filter((name) => /^cluster_.*\.(tsv|csv)$/.test(name));
+    const columns = new Map<string, Map<number, unknown>>();
+    for (const name of tables.sort(
+      (a, b) => Number(b.startsWith("cluster_info")) - Number(a.startsWith("cluster_info")),
+    )) {
+      for (const [column, values] of await withSource(directory.file(name), readClusterTable)) {
+        const key = column === "rate" ? "phy_rate" : column;
+        columns.set(key, new Map([...(columns.get(key) ?? []), ...values]));
+      }
+    }
+    const metadata = Object.fromEntries(
+      [...columns].map(([name, values]) => [name, [...trains.keys()].map((id) => values.get(id) ?? null)]),
+    );
+    return new TsGroup(trains, { metadata, timeSupport: trains.size > 0 ? undefined : new IntervalSet([]) });
+  });
+}

@@ -1,0 +1,61 @@
+// The time axis of a lazy series, which is worked out or read only where it is needed.
+import { toFloat64 } from "../../array/input.js";
+import { allocate } from "../../base/dtype.js";
+import { FileError } from "../../base/errors.js";
+import { roundTime, toTimestamps } from "../../series/time.js";
+import { checkSize } from "../limits.js";
+import type { RowStore } from "./row-store.js";
+
+export interface Clock {
+  readonly length: number;
+  /** Samples per second, if they are regular. */
+  readonly fs: number | undefined;
+  /** The rounded times of rows [start, stop), of which there is at least one. */
+  times(start: number, stop: number): Promise<Float64Array>;
+}
+
+export function regularClock(length: number, startTime: number, fs: number): Clock {
+  if (!(Number.isFinite(startTime) && fs > 0 && Number.isFinite(length / fs))) {
+    throw new FileError(`its samples start at ${startTime} s and come at ${fs} Hz, which gives them no times.`);
+  }
+  return {
+    length,
+    fs,
+    async times(start, stop) {
+      checkSize(`The times of ${stop - start} rows`, 8 * (stop - start), "array");
+      const t = allocate(Float64Array, stop - start);
+      for (let i = 0; i < t.length; i++) t[i] = roundTime(startTime + (start + i) / fs);
+      return t;
+    },
+  };
+}
+
+export const outOfOrder = (): FileError =>
+  new FileError("its timestamps are not in order, so they cannot be searched. Load it whole, which sorts them.");
+
+export function storedClock(store: RowStore): Clock {
+  return {
+    length: store.shape[0] ?? 0,
+    fs: undefined,
+    times: async (start, stop) => toTimestamps("timestamps", toFloat64(await store.read(start, stop))).t,
+  };
+}
+
+/** The stretch that a search reads whole, instead of probing further. */
+const LAST_STRETCH = 4096;
+
+/** How many rows have a time that passes `before`. It checks the order of all the times that it sees. */
+export async function countRows(clock: Clock, before: (time: number) => boolean): Promise<number> {
+  let [low, high] = [0, clock.length];
+  let [earliest, latest] = [-Infinity, Infinity];
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    const whole = clock.fs === undefined && high - low <= LAST_STRETCH;
+    const times = await (whole ? clock.times(low, high) : clock.times(middle, middle + 1));
+    if (times.some((time, i) => time < (times[i - 1] ?? earliest) || time > latest)) throw outOfOrder();
+    if (whole) return low + times.findLastIndex(before) + 1;
+    if (before(times[0]!)) [low, earliest] = [middle + 1, times[0]!];
+    else [high, latest] = [middle, times[0]!];
+  }
+  return low;
+}

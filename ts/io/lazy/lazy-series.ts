@@ -1,0 +1,176 @@
+import { joinArrays } from "../../array/rows.js";
+import { checkInteger, checkOptions, checkSlice, invalid } from "../../base/check.js";
+import type { Dtype } from "../../base/dtype.js";
+import { FileError, ShapeError } from "../../base/errors.js";
+import { formatShape, Printable } from "../../base/format.js";
+import {
+  type AnyTsd,
+  type EpochsOptions,
+  type IntervalSet,
+  type Label,
+  TsdFrame,
+  type TsdFrameOptions,
+  type UnitsOptions,
+} from "../../series/index.js";
+import { checkEpochs } from "../../series/interval-set.js";
+import { toTimeQuery } from "../../series/lookup.js";
+import { buildAxis, spanOf } from "../../series/time-axis.js";
+import { wrapValues } from "../../series/wrap.js";
+import { blaming } from "../source/source.js";
+import { type Clock, countRows, outOfOrder } from "./clock.js";
+import { allocateRows, type RowStore, readRanges, widthOf } from "./row-store.js";
+
+export interface ChunksOptions extends EpochsOptions {
+  /** Samples in each chunk. Default: as many as make about four million values. */
+  size?: number;
+  /** How many samples each chunk repeats from the one before it in the same epoch. Default: 0. */
+  overlap?: number;
+}
+
+/** @internal */
+export type FrameLabels = Pick<TsdFrameOptions, "columns" | "metadata">;
+
+type Range = [begin: number, end: number];
+
+/** Each column of a frame has a label in memory. */
+const MOST_COLUMNS = 2 ** 24;
+
+const isSorted = (t: Float64Array): boolean => t.every((time, i) => i === 0 || time >= t[i - 1]!);
+
+/** A series that stays in its file. Each method reads only the rows that it needs, and leaves nothing open. */
+export class LazySeries<S extends AnyTsd = AnyTsd> extends Printable {
+  private constructor(
+    private readonly name: string,
+    private readonly store: RowStore,
+    private readonly clock: Clock,
+    /** The series without any samples: its kind, labels, metadata and time support. */
+    private readonly empty: S,
+  ) {
+    super();
+  }
+
+  /** @internal */
+  static async open<S extends AnyTsd>(
+    name: string,
+    store: RowStore,
+    clock: Clock,
+    labels: FrameLabels = {},
+  ): Promise<LazySeries<S>> {
+    const { length } = clock;
+    if (store.shape[0] !== length)
+      throw new ShapeError(`it has ${length} timestamps, for values of shape ${formatShape(store.shape)}.`);
+    if (widthOf(store) > MOST_COLUMNS && store.shape.length === 2)
+      throw new FileError(`it has ${widthOf(store)} columns; is time its first axis?`, "FILE_TOO_LARGE");
+    const ends = length === 0 ? [] : [await clock.times(0, 1), await clock.times(length - 1, length)];
+    const values = { data: allocateRows(store, 0), shape: store.shape.with(0, 0) };
+    const axis = { t: new Float64Array(0), timeSupport: spanOf(joinArrays(Float64Array, ends)) };
+    const empty =
+      values.shape.length === 2
+        ? new TsdFrame([], values, { ...labels, timeSupport: axis.timeSupport })
+        : wrapValues(axis, values);
+    return new LazySeries(name, store, clock, empty as S);
+  }
+
+  /** From the first sample to the last. */
+  get timeSupport(): IntervalSet {
+    return this.empty.timeSupport;
+  }
+
+  /** The labels, if the series is a frame. */
+  get columns(): readonly Label[] | undefined {
+    return this.empty instanceof TsdFrame ? this.empty.columns : undefined;
+  }
+
+  /** The number of samples, then the shape of each. */
+  get shape(): readonly number[] {
+    return this.store.shape;
+  }
+
+  get dtype(): Dtype {
+    return this.store.dtype;
+  }
+
+  /** The number of samples. */
+  get length(): number {
+    return this.clock.length;
+  }
+
+  /** The sampling rate in Hz, if the file gives one in place of timestamps. */
+  get fs(): number | undefined {
+    return this.clock.fs;
+  }
+
+  /** The samples from `start` to `end`, both included. As with any `get`, the time support stays. */
+  async get(start: number, end: number, options?: UnitsOptions): Promise<S> {
+    const [from, to] = toTimeQuery(start, end, options);
+    if (to === undefined) throw invalid("end", "a time", end);
+    return blaming(this.name, async () => this.#read([await this.#find(from, to)], this.timeSupport));
+  }
+
+  /** The samples within `epochs`, which becomes the time support. */
+  async restrict(epochs: IntervalSet): Promise<S> {
+    checkEpochs("epochs", epochs);
+    return blaming(this.name, async () => this.#read(await this.#findAll(epochs), epochs));
+  }
+
+  /** The samples at positions from `start` up to but not including `stop`. */
+  async slice(start?: number, stop?: number): Promise<S> {
+    const range = checkSlice(start, stop, this.length);
+    return blaming(this.name, () => this.#read([range], this.timeSupport));
+  }
+
+  /** The whole series. Timestamps that are out of order are sorted with their values, with a warning. */
+  load(): Promise<S> {
+    return blaming(this.name, async () => {
+      const values = { data: await readRanges(this.store, [[0, this.length]]), shape: this.shape };
+      const t = this.length === 0 ? new Float64Array(0) : await this.clock.times(0, this.length);
+      const sorted = isSorted(t) ? { axis: { t, timeSupport: this.timeSupport }, values } : buildAxis(t, values, {});
+      return this.empty.withRows(sorted.axis, sorted.values!.data) as S;
+    });
+  }
+
+  /** The series in consecutive parts, none of which spans two epochs. Each part's time support is its own span. */
+  async *chunks(options: ChunksOptions = {}): AsyncGenerator<S> {
+    checkOptions("chunks", options, ["size", "overlap", "epochs"]);
+    const size = checkInteger("size", options.size ?? Math.ceil(2 ** 22 / (widthOf(this.store) + 1)), 1);
+    const overlap = checkInteger("overlap", options.overlap ?? 0, 0, size - 1);
+    const epochs = options.epochs === undefined ? undefined : checkEpochs("epochs", options.epochs);
+    const ranges: Range[] = epochs ? await blaming(this.name, () => this.#findAll(epochs)) : [[0, this.length]];
+    for (const [begin, end] of ranges) {
+      for (let start = begin; start < end; start += size - overlap) {
+        yield await blaming(this.name, () => this.#read([[start, Math.min(start + size, end)]]));
+        if (start + size >= end) break;
+      }
+    }
+  }
+
+  async #find(start: number, end: number): Promise<Range> {
+    const range: Range = [await countRows(this.clock, (t) => t < start), await countRows(this.clock, (t) => t <= end)];
+    if (range[0] > range[1]) throw outOfOrder();
+    return range;
+  }
+
+  async #findAll({ start, end }: IntervalSet): Promise<Range[]> {
+    const ranges: Range[] = [];
+    for (const [i, time] of start.entries()) ranges.push(await this.#find(time, end[i]!));
+    return ranges;
+  }
+
+  async #read(ranges: readonly Range[], timeSupport?: IntervalSet): Promise<S> {
+    const data = await readRanges(this.store, ranges);
+    const times: RowStore = {
+      shape: [this.length],
+      dtype: "float64",
+      read: (start, stop) => this.clock.times(start, stop),
+    };
+    const t = (await readRanges(times, ranges)) as Float64Array;
+    if (!isSorted(t)) throw outOfOrder();
+    return this.empty.withRows({ t, timeSupport: timeSupport ?? spanOf(t) }, data) as S;
+  }
+
+  override toString(): string {
+    const { start, end } = this.timeSupport;
+    const span = start.length > 0 ? `, ${start[0]} to ${end[0]} s` : "";
+    return `LazySeries ${formatShape(this.shape)} ${this.dtype}${span}${this.fs ? ` at ${this.fs} Hz` : ""}, in ${this.name}`;
+  }
+}

@@ -1,0 +1,102 @@
+import { product } from "../../array/input.js";
+import { takeAlong } from "../../array/rows.js";
+import { ARRAY_TYPES, allocate, type Dtype, type TypedArray } from "../../base/dtype.js";
+import { FileError } from "../../base/errors.js";
+import { checkSize } from "../limits.js";
+import { fromFortranOrder } from "../numpy/array.js";
+import { decodeNumbers, type NumpyDtype, storedDtype } from "../numpy/dtype.js";
+import type { OpenFile } from "../source/source.js";
+
+/** An array on disk or on a server, whose first axis is time. */
+export interface RowStore {
+  readonly shape: readonly number[];
+  readonly dtype: Dtype;
+  /** Rows [start, stop), of which there is at least one, flat and row-major. */
+  read(start: number, stop: number): Promise<TypedArray>;
+}
+
+export const widthOf = ({ shape }: Pick<RowStore, "shape">): number => product(shape.slice(1));
+
+/** Room for some rows, if that is within the limit. */
+export function allocateRows(store: Omit<RowStore, "read">, rows: number): TypedArray {
+  const Type = ARRAY_TYPES[store.dtype];
+  checkSize(`A read of ${rows} rows`, rows * widthOf(store) * Type.BYTES_PER_ELEMENT, "array");
+  return allocate(Type, rows * widthOf(store));
+}
+
+/** The rows in `ranges`, which are pairs [begin, end). */
+export async function readRanges(store: RowStore, ranges: readonly (readonly [number, number])[]): Promise<TypedArray> {
+  const filled = widthOf(store) > 0 ? ranges.filter(([begin, end]) => end > begin) : [];
+  if (filled.length === 1) return store.read(...filled[0]!);
+  const out = allocateRows(
+    store,
+    filled.reduce((total, [begin, end]) => total + end - begin, 0),
+  );
+  let next = 0;
+  for (const [begin, end] of filled) {
+    out.set(await store.read(begin, end), next);
+    next += (end - begin) * widthOf(store);
+  }
+  return out;
+}
+
+const SLAB_VALUES = 2 ** 21;
+
+/** A store whose rows are made from another's, a few megabytes at a time. */
+export function mapRows(
+  source: RowStore,
+  result: Omit<RowStore, "read">,
+  convert: (data: TypedArray, rows: number) => ArrayLike<number>,
+): RowStore {
+  const slab = Math.ceil(SLAB_VALUES / widthOf(source));
+  return {
+    ...result,
+    async read(start, stop) {
+      const out = allocateRows(result, stop - start);
+      for (let row = start; row < stop; row += slab) {
+        const end = Math.min(row + slab, stop);
+        out.set(convert(await source.read(row, end), end - row), (row - start) * widthOf(result));
+      }
+      return out;
+    },
+  };
+}
+
+export function pickColumns(source: RowStore, columns: readonly number[]): RowStore {
+  const result = { shape: [source.shape[0]!, columns.length], dtype: source.dtype };
+  return mapRows(source, result, (data, rows) => takeAlong({ data, shape: [rows, widthOf(source)] }, 1, columns).data);
+}
+
+/** Numbers that lie one after another in a file, from `offset` on. */
+export function rawStore(
+  file: OpenFile,
+  offset: number,
+  type: NumpyDtype,
+  shape: readonly number[],
+  fortranOrder = false,
+): RowStore {
+  const [length = 0, ...inner] = shape;
+  const end = offset + product(shape) * type.itemSize;
+  if (end > file.size)
+    throw new FileError(`it is truncated: its samples run to byte ${end}, and there are ${file.size}.`);
+  const width = product(inner);
+  const readRun = async (first: number, count: number): Promise<TypedArray> =>
+    decodeNumbers(
+      await file.bytes(offset + first * type.itemSize, count * type.itemSize, `A read of ${count} values`),
+      type,
+    );
+
+  const store: RowStore = {
+    shape,
+    dtype: storedDtype(type),
+    async read(start, stop) {
+      if (!fortranOrder || width === 1) return readRun(start * width, (stop - start) * width);
+      // Each column is a run of its own, and the columns come with their first index changing fastest.
+      const runs = allocateRows(store, stop - start);
+      for (let column = 0; column < width; column++)
+        runs.set(await readRun(column * length + start, stop - start), column * (stop - start));
+      return fromFortranOrder(runs, [stop - start, ...inner]);
+    },
+  };
+  return store;
+}

@@ -1,0 +1,65 @@
+import { files } from "#files";
+import { type ArrayInput, toDense } from "../array/input.js";
+import { checkChoice, checkOptions, invalid } from "../base/check.js";
+import { ArgumentError } from "../base/errors.js";
+import { writeCsv } from "./csv/write.js";
+import { npyOfNumbers } from "./numpy/npy-write.js";
+import { kindOf, type Saved } from "./pynapple/read.js";
+import { writePynapple } from "./pynapple/write.js";
+import { sidecarBytes, sidecarPath } from "./sidecar.js";
+import { blaming, extensionOf, isLocation } from "./source/source.js";
+
+const MEDIA_TYPES = {
+  npz: "application/zip",
+  npy: "application/octet-stream",
+  csv: "text/csv",
+  tsv: "text/tab-separated-values",
+};
+
+/** NPZ for series, groups and intervals, in pynapple's layout; NPY for arrays; CSV and TSV for tables. */
+export type Format = keyof typeof MEDIA_TYPES;
+
+export interface SaveOptions {
+  /** Goes in a JSON file beside this one, where `Folder.doc` and pynapple find it. */
+  description?: string;
+}
+
+const FORMATS = Object.keys(MEDIA_TYPES) as Format[];
+
+function encode(value: Saved | ArrayInput, format: Format): Uint8Array[] {
+  if (format === "npy") {
+    if (kindOf(value))
+      throw new ArgumentError("NPY would lose the times. Save a series as NPZ, or pass its { data, shape }.");
+    return npyOfNumbers(toDense("value", value as ArrayInput));
+  }
+  if (!kindOf(value))
+    throw invalid(`What is saved as ${format.toUpperCase()}`, "a series, a TsGroup or an IntervalSet", value);
+  return format === "npz" ? writePynapple(value as Saved) : writeCsv(value as Saved, format === "csv" ? "," : "\t");
+}
+
+/** The bytes that `save` would write, for a download or an upload. */
+export function toBlob(value: Saved | ArrayInput, format: Format): Blob {
+  return new Blob(encode(value, checkChoice("format", format, FORMATS)) as Uint8Array<ArrayBuffer>[], {
+    type: MEDIA_TYPES[format],
+  });
+}
+
+/**
+ * Saves to a path, in the format of its extension: .npz, .npy, .csv or .tsv. If anything fails, a file that was
+ * there before is left whole.
+ */
+export async function save(path: string | URL, value: Saved | ArrayInput, options: SaveOptions = {}): Promise<void> {
+  checkOptions("save", options, ["description"]);
+  if (!isLocation(path) || /^https?:/i.test(String(path))) throw invalid("path", "a local path", path);
+  const { description } = options;
+  if (description !== undefined && typeof description !== "string") throw invalid("description", "text", description);
+  const parts = encode(value, checkChoice("The extension of path", extensionOf(String(path)), FORMATS));
+  const target = files.resolve(path);
+  await blaming(String(path), () => files.write(target, parts), "write");
+  if (description === undefined) return;
+  await blaming(
+    sidecarPath(String(path)),
+    async () => files.write(sidecarPath(target), [await sidecarBytes(target, description)]),
+    "write",
+  );
+}

@@ -1,0 +1,107 @@
+import { randomUUID } from "node:crypto";
+import { closeSync, fstatSync, openSync, readSync, type Stats } from "node:fs";
+import { open, readdir, realpath, rename, rm, stat } from "node:fs/promises";
+import { dirname, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { crc32, inflateRaw } from "node:zlib";
+import type { Files } from "./platform.js";
+import type { Reader } from "./reader.js";
+
+/** Node's calls take lengths below 2 GiB. */
+const STEP = 2 ** 30;
+
+/** Opens the file for each read, so that a lazy series holds no handle and needs no `close`. */
+function fileReader(path: string, first: Stats): Reader {
+  const checkUnchanged = (now: Stats): void => {
+    if (now.size !== first.size || now.mtimeMs !== first.mtimeMs || now.ino !== first.ino) {
+      throw new Error("it has changed since it was opened.");
+    }
+  };
+  const advance = (count: number): number => {
+    if (count === 0) throw new Error("it ended early.");
+    return count;
+  };
+  return {
+    size: first.size,
+    async read(offset, into) {
+      const handle = await open(path);
+      try {
+        checkUnchanged(await handle.stat());
+        for (let done = 0; done < into.length; ) {
+          done += advance((await handle.read(into.subarray(done, done + STEP), { position: offset + done })).bytesRead);
+        }
+      } finally {
+        await handle.close();
+      }
+    },
+    readSync(offset, into) {
+      const descriptor = openSync(path, "r");
+      try {
+        checkUnchanged(fstatSync(descriptor));
+        for (let done = 0; done < into.length; ) {
+          done += advance(readSync(descriptor, into.subarray(done, done + STEP), { position: offset + done }));
+        }
+      } finally {
+        closeSync(descriptor);
+      }
+    },
+  };
+}
+
+function unlessMissing(error: NodeJS.ErrnoException): undefined {
+  if (error.code !== "ENOENT" && error.code !== "ENOTDIR") throw error;
+  return undefined;
+}
+
+export const files: Files = {
+  resolve: (path) => resolve(/^file:/i.test(String(path)) ? fileURLToPath(path) : String(path)),
+  join,
+  async open(path) {
+    const stats = await stat(path).catch(unlessMissing);
+    if (stats && !stats.isFile())
+      throw new Error(stats.isDirectory() ? "it is a folder." : "it is not a regular file.");
+    return stats && fileReader(path, stats);
+  },
+  async list(folder) {
+    const entries = await readdir(folder, { withFileTypes: true });
+    const followed = entries.map(async (entry) => {
+      const target = entry.isSymbolicLink() ? await stat(join(folder, entry.name)).catch(() => entry) : entry;
+      return { name: entry.name, isFolder: target.isDirectory() };
+    });
+    return Promise.all(followed);
+  },
+  async write(path, parts) {
+    const target = (await realpath(path).catch(unlessMissing)) ?? path;
+    const old = await stat(target).catch(unlessMissing);
+    const temporary = join(dirname(target), `.${randomUUID()}.tmp`);
+    try {
+      const handle = await open(temporary, "wx");
+      try {
+        if (old) await handle.chmod(old.mode);
+        for (const part of parts) {
+          for (let done = 0; done < part.length; )
+            done += (await handle.write(part.subarray(done, done + STEP))).bytesWritten;
+        }
+        await handle.sync();
+      } finally {
+        await handle.close();
+      }
+      await rename(temporary, target);
+    } catch (error) {
+      await rm(temporary, { force: true });
+      throw error;
+    }
+  },
+  async inflate(deflated, size) {
+    // With room for everything in one chunk, zlib does not have to join pieces afterwards.
+    const options = { chunkSize: Math.min(size + 64, 2 ** 31 - 1), maxOutputLength: size + 1 };
+    const { buffer, byteOffset, length } = await promisify(inflateRaw)(deflated, options);
+    return new Uint8Array(buffer, byteOffset, length);
+  },
+  crc32(bytes, crc) {
+    let running = crc;
+    for (let done = 0; done < bytes.length; done += STEP) running = crc32(bytes.subarray(done, done + STEP), running);
+    return running;
+  },
+};

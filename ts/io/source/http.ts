@@ -1,0 +1,124 @@
+// Reads a remote file by range requests (RFC 9110, section 14).
+import { joinArrays } from "../../array/rows.js";
+import { messageOf, TetrodeError } from "../../base/errors.js";
+import { checkSize } from "../limits.js";
+import { PIECE, type Reader } from "./reader.js";
+
+/** The first request takes this much, which covers most headers and many whole files. */
+const HEAD = 2 ** 18;
+const RETRY_DELAYS = [100, 400, 1600];
+/** An answer may take any time, but must not be silent for this long. */
+const PATIENCE = 60_000;
+
+interface Answer {
+  status: number;
+  headers: Headers;
+  body: Uint8Array;
+}
+
+export function joinUrl(folder: string, name: string): string {
+  const url = new URL(folder);
+  url.pathname = `${url.pathname.replace(/\/$/, "")}/${name.split("/").map(encodeURIComponent).join("/")}`;
+  return url.href;
+}
+
+async function requestOnce(url: string, init: RequestInit): Promise<Answer> {
+  const controller = new AbortController();
+  const watch = (): ReturnType<typeof setTimeout> =>
+    setTimeout(() => controller.abort(new Error("the server went silent")), PATIENCE);
+  let timer = watch();
+  try {
+    const { status, ok, headers, body: stream } = await fetch(url, { ...init, signal: controller.signal });
+    if (!ok || !stream) return { status, headers, body: new Uint8Array(0) };
+    const what = "The server does not send ranges, and the whole file";
+    checkSize(what, Number(headers.get("content-length")), "array");
+    const [pieces, reader] = [[] as Uint8Array[], stream.getReader()];
+    let size = 0;
+    for (let next = await reader.read(); !next.done; next = await reader.read()) {
+      clearTimeout(timer);
+      timer = watch();
+      pieces.push(next.value);
+      size += next.value.length;
+      checkSize(what, size, "array");
+    }
+    return { status, headers, body: joinArrays(Uint8Array, pieces) };
+  } finally {
+    clearTimeout(timer);
+    controller.abort(); // Frees the connection of a body that was not read.
+  }
+}
+
+/** Tries again after faults that may pass. It always starts from `url`, since a redirect's target can expire. */
+async function request(url: string, init: RequestInit): Promise<Answer> {
+  for (let attempt = 0; ; attempt++) {
+    let fault: string;
+    try {
+      const answer = await requestOnce(url, init);
+      if (answer.status < 500 && answer.status !== 408 && answer.status !== 429) return answer;
+      fault = `the server answered ${answer.status}`;
+    } catch (error) {
+      if (error instanceof TetrodeError) throw error;
+      fault = messageOf((error as Error).cause ?? error);
+    }
+    const delay = RETRY_DELAYS[attempt];
+    if (delay === undefined) throw new Error(`${fault}, after ${attempt + 1} tries.`);
+    await new Promise((resolve) => setTimeout(resolve, delay));
+  }
+}
+
+const requestRange = (url: string, offset: number, length: number): Promise<Answer> =>
+  request(url, { headers: { range: `bytes=${offset}-${offset + length - 1}` } });
+
+function checkStatus({ status }: Answer): void {
+  if (status !== 200 && status !== 206) throw new Error(`the server answered ${status}.`);
+}
+
+async function sizeOf(url: string, first: Answer): Promise<number> {
+  // A page on another origin is often not allowed to see Content-Range.
+  const stated = /\/(\d+)$/.exec(first.headers.get("content-range") ?? "")?.[1];
+  if (stated !== undefined) return Number(stated);
+  const { status, headers } = await request(url, { method: "HEAD" });
+  if (status !== 200 || !headers.has("content-length")) throw new Error("the server does not say how long it is.");
+  return Number(headers.get("content-length"));
+}
+
+/** Undefined if the server has no such file. */
+export async function openUrl(url: string): Promise<Reader | undefined> {
+  const first = await requestRange(url, 0, HEAD);
+  if (first.status === 404 || first.status === 410) return undefined;
+  if (first.status !== 416) checkStatus(first); // An empty file has no first byte.
+  const size = first.status === 206 ? await sizeOf(url, first) : first.body.length;
+  // The start of the file, or all of it once the server has ignored a range.
+  let known = first.body;
+
+  const readPiece = async (offset: number, into: Uint8Array): Promise<number> => {
+    const answer = await requestRange(url, offset, Math.min(into.length, PIECE));
+    checkStatus(answer);
+    const [, start = offset, total = size] = /(\d+)-\d+\/(\d+)?/.exec(answer.headers.get("content-range") ?? "") ?? [];
+    const [oldTag, newTag] = [first, answer].map(({ headers }) => headers.get("etag"));
+    if (
+      (oldTag && newTag && oldTag !== newTag) ||
+      (answer.status === 200 ? answer.body.length : Number(total)) !== size
+    ) {
+      throw new Error("it has changed since it was opened.");
+    }
+    if (answer.status === 200) {
+      known = answer.body;
+      return 0;
+    }
+    if (Number(start) !== offset || answer.body.length === 0) throw new Error("the server sent the wrong range.");
+    into.set(answer.body.subarray(0, into.length));
+    return answer.body.length;
+  };
+
+  return {
+    size,
+    async read(offset, into) {
+      for (let done = 0; done < into.length; ) {
+        const held = known.subarray(offset + done, offset + into.length);
+        into.set(held, done);
+        done += held.length || (await readPiece(offset + done, into.subarray(done)));
+      }
+    },
+  };
+}

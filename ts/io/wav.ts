@@ -1,0 +1,89 @@
+// RIFF WAVE files, with the extensible format chunk and the RF64 form for more than 4 GB (EBU Tech 3306).
+import { FileError } from "../base/errors.js";
+import type { Tsd, TsdFrame } from "../series/index.js";
+import { regularClock } from "./lazy/clock.js";
+import { LazySeries } from "./lazy/lazy-series.js";
+import { mapRows, type RowStore, rawStore } from "./lazy/row-store.js";
+import { Fields } from "./numpy/zip-read.js";
+import { type OpenFile, type Source, withSource } from "./source/source.js";
+
+const PCM = 1;
+const FLOAT = 3;
+const EXTENSIBLE = 0xfffe;
+const SIZE_ELSEWHERE = 0xffffffff;
+const MOST_CHUNKS = 1000;
+
+export function isWav(head: Uint8Array): boolean {
+  return /^(RIFF|RF64)[\s\S]{4}WAVE/.test(String.fromCharCode(...head.subarray(0, 12)));
+}
+
+function samplesOf(file: OpenFile, format: Fields, offset: number, size: number): RowStore {
+  const [channels, frameBytes, bits] = [format.u16(2), format.u16(12), format.u16(14)];
+  const tag = format.u16(0) === EXTENSIBLE ? format.u16(24) : format.u16(0);
+  const itemSize = frameBytes / channels;
+  if (
+    !(tag === PCM ? [1, 2, 3, 4] : tag === FLOAT ? [4, 8] : []).includes(itemSize) ||
+    Math.ceil(bits / 8) > itemSize
+  ) {
+    throw new FileError(
+      `its samples are of format ${tag}, ${bits} bits in ${itemSize} bytes; only PCM and floating point are supported.`,
+    );
+  }
+  if (format.u32(8) !== format.u32(4) * frameBytes)
+    throw new FileError("its header is corrupt: the byte rate does not match the sampling rate.");
+  if (size % frameBytes !== 0) throw new FileError("it is truncated in the middle of a sample.");
+  const rows = size / frameBytes;
+  const shape = channels === 1 ? [rows] : [rows, channels];
+  if (itemSize !== 3)
+    return rawStore(
+      file,
+      offset,
+      { kind: tag === FLOAT ? "f" : itemSize === 1 ? "u" : "i", itemSize, bigEndian: false },
+      shape,
+    );
+
+  // As in SciPy, 24 bits go to the top of an int32, so that full scale is the dtype's.
+  const bytes = rawStore(file, offset, { kind: "u", itemSize: 1, bigEndian: false }, [rows, frameBytes]);
+  return mapRows(bytes, { shape, dtype: "int32" }, (raw) =>
+    new Int32Array(raw.length / 3).map(
+      (_, i) => (raw[3 * i]! << 8) | (raw[3 * i + 1]! << 16) | (raw[3 * i + 2]! << 24),
+    ),
+  );
+}
+
+export async function readWav(file: OpenFile): Promise<Tsd | TsdFrame> {
+  if (!isWav(await file.head(12))) throw new FileError("it is not a WAV file.");
+  const found = new Map<string, Fields>();
+  for (let at = 12, seen = 0; seen < MOST_CHUNKS; seen++) {
+    const header = new Fields(await file.bytes(at, 8, "its list of chunks"));
+    const [id, size] = [header.text(0, 4), header.u32(4)];
+    at += 8;
+    if (id === "fmt " || id === "ds64")
+      found.set(id, new Fields(await file.bytes(at, Math.min(size, 40), "its header")));
+    if (id !== "data") {
+      at += size + (size % 2);
+      continue;
+    }
+    const format = found.get("fmt ");
+    if (!format) break;
+    // A recorder that streams cannot go back to fill in the size.
+    const store = samplesOf(
+      file,
+      format,
+      at,
+      size === SIZE_ELSEWHERE ? (found.get("ds64")?.u64(8) ?? file.size - at) : size,
+    );
+    const lazy = await LazySeries.open<Tsd | TsdFrame>(
+      file.name,
+      store,
+      regularClock(store.shape[0]!, 0, format.u32(4)),
+    );
+    return lazy.load();
+  }
+  throw new FileError("it has no format chunk followed by samples.");
+}
+
+/** Loads a WAV file with its values as stored: a `Tsd` for one channel, and otherwise a `TsdFrame`. */
+export function loadWav(source: Source): Promise<Tsd | TsdFrame> {
+  return withSource(source, readWav);
+}
