@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { IntervalSet, Tsd, TsdFrame, TsGroup } from "tetrode";
 import { loadCsv, loadFile, toBlob } from "tetrode/io";
 import { describe, expect, it } from "vitest";
-import { expectClose, expectRejection, expectWarning } from "../support/expect.js";
+import { expectClose, expectRejection, expectWarning, warningsOf } from "../support/expect.js";
 
 const utf8 = (text) => new TextEncoder().encode(text);
 const utf16 = (text, big) =>
@@ -57,11 +57,36 @@ describe("a signal's file", () => {
     expect(await load("0  5\n 1\t6 \n")).toEqual(new Tsd([0, 1], [5, 6]));
   });
 
+  it("reads the headers of numpy.savetxt and of pandas without names", async () => {
+    const expected = new TsdFrame(
+      [0, 1],
+      [
+        [5, 7],
+        [6, 8],
+      ],
+    );
+    expect(await load("# t x y\n0 5 7\n1 6 8\n")).toEqual(expected.withColumns(["x", "y"]));
+    expect(await load(",0,1\n0,5,7\n1,6,8\n")).toEqual(expected);
+  });
+
+  it("leaves out a column of text, with a warning", async () => {
+    const { result, warnings } = await warningsOf(() => load("time,remark,x\n0,ok,5\n1,,6\n"));
+    expect([result, warnings[0].message]).toEqual([
+      new Tsd([0, 1], [5, 6]),
+      expect.stringContaining('column "remark"'),
+    ]);
+  });
+
   it("takes a sampling rate in place of times", async () => {
     expect(await load("volts\n5\n6\n\n", { fs: 4, startTime: 1 })).toEqual(new Tsd([1, 1.25], [5, 6]));
     expectClose(await load("5\n\n6\n", { fs: 1, blankRows: "missing" }), [5, Number.NaN, 6]);
     expectClose(await load("5\n\n6\n", { fs: 1, blankRows: "skip" }), [5, 6]);
     expectClose(await load("volts\n1,5\n2,25\n", { fs: 1, decimal: "," }), [1.5, 2.25]);
+  });
+
+  it("takes another code page when told", async () => {
+    const bytes = Uint8Array.of(...utf8("time,x,"), 0xe4, 0xe0, 0xed, 0xee, ...utf8("\n0,1,2\n"));
+    expect((await load(bytes, { encoding: "windows-1251" })).columns).toEqual(["x", "дано"]);
   });
 
   it("takes columns by name or position", async () => {
@@ -85,6 +110,11 @@ describe("a signal's file", () => {
     ["time,x\n0,1\n1,2,3\n2,2\n", {}, /line 3 has 3 cells/],
     ["time,x,y\n0,1,2\n1,2,2\n2,2", {}, /truncated: line 4/],
     ['time,x\n0,1\n1,"2\n2,3\n', {}, /line 3, a quotation mark/],
+    ["time,x\n#DIV/0!,1\n1,2\n2,3\n", {}, /line 2, "#DIV\/0!"/],
+    ["0,1,2\n5,5,5\n", { fs: 1 }, /line 1 could be samples.*\{ header: false \}/],
+    ["5,x5\n5,5\n6,6\n", { fs: 1 }, /line 1, "x5"/],
+    [Uint8Array.of(...utf8("time,é\n0,1\n1,"), 0xff), {}, /line 3 is not UTF-8, though.*\{ encoding \}/],
+    [Uint8Array.of(...utf8("time,"), 0xe4, 0xe0, 0xed, 0xee), {}, /line 1 .* not look like Windows-1252/],
     ["\n\n", {}, /empty/],
     ["\0\x01\x02\x03binary", {}, /not text/],
   ])("%j is refused with the line and the option", (content, options, pattern) =>
@@ -109,6 +139,10 @@ describe("a file of spikes", () => {
       ["a", "b"],
       [1, 3],
     ]);
+  });
+
+  it("does not take a label that starts with # for a comment", async () => {
+    expect((await load("unit,time\n#1,1\n#2,2\n", { kind: "spikes" })).getInfo("unit")).toEqual(["#1", "#2"]);
   });
 
   it("notices times where the units should be", () =>

@@ -6,6 +6,7 @@ export type WarningCode =
   | "METADATA_DROPPED"
   | "NOT_A_PEAK"
   | "ROWS_LEFT_OUT"
+  | "COLUMNS_LEFT_OUT"
   | "KEYS_CHANGED"
   | "VALUES_TRUNCATED"
   | "REPEATED_TIMES"

@@ -2,6 +2,7 @@ import { joinArrays, positions } from "../../array/rows.js";
 import { checkChoice, checkFinite, checkOptions, checkPositive, invalid } from "../../base/check.js";
 import { ArgumentError, FileError } from "../../base/errors.js";
 import { describe, formatList } from "../../base/format.js";
+import { warn } from "../../base/warnings.js";
 import { IntervalSet, type TimeUnits, Tsd, TsdFrame, TsGroup } from "../../series/index.js";
 import { unitsPerSecond } from "../../series/time.js";
 import { type OpenFile, type Source, withSource } from "../source/source.js";
@@ -82,6 +83,21 @@ function timeReader(
 /** pandas writes its index as a first column without a name. */
 const isIndex = (table: TextTable, column: number): boolean => column === 0 && table.names?.[0] === "";
 
+/** The columns of a signal's values. A series holds only numbers, so those of text are left out, with a warning. */
+function valueColumns(table: TextTable, timeColumn: number | undefined): number[] {
+  const others = positions(table.width).filter((column) => column !== timeColumn && !isIndex(table, column));
+  const [texts, numeric] = [true, false].map((text) =>
+    others.filter((column) => table.textColumns.includes(column) === text),
+  ) as [number[], number[]];
+  if (numeric.length === 0) return others;
+  if (texts.length > 0)
+    warn(
+      "COLUMNS_LEFT_OUT",
+      `Text is left out of the signal: ${formatList(texts.map((column) => table.nameOf(column)))}.`,
+    );
+  return numeric;
+}
+
 function readSignal(table: TextTable, options: CsvOptions): Tsd | TsdFrame {
   const { fs, startTime = 0 } = options;
   const named = findColumn(table, "time", options.timeColumn);
@@ -91,15 +107,19 @@ function readSignal(table: TextTable, options: CsvOptions): Tsd | TsdFrame {
   const timeColumn = guessed ? 0 : named;
   if (timeColumn === undefined && fs === undefined)
     throw missingColumn(table, "time", ", or the sampling rate as { fs }");
-  const columns =
-    options.columns?.map((wanted) => columnByName(table, wanted)) ??
-    positions(table.width).filter((column) => column !== timeColumn && !isIndex(table, column));
+  if (timeColumn === undefined && table.doubtfulLine) {
+    const line = table.doubtfulLine;
+    throw new FileError(
+      `line ${line} could be samples, or the columns' numbers. Pass { header: false } or { header: ${line} }.`,
+    );
+  }
+  const columns = options.columns?.map((wanted) => columnByName(table, wanted)) ?? valueColumns(table, timeColumn);
   if (columns.length === 0) throw new FileError('it has times but no values. For events, pass { kind: "spikes" }.');
 
   const readTime = timeColumn === undefined ? undefined : timeReader(table, timeColumn, options);
   const [t, values] = [new Growing(), new Growing()];
   let [rows, latest, lastLine] = [0, -Infinity, 0];
-  table.forEach((cells, line) => {
+  table.forEachRow((cells, line) => {
     // With a sampling rate, a row's place is its time. In a single column a blank one may be a missing value.
     if (!readTime && rows > 0 && line !== lastLine + 1 && options.blankRows === undefined) {
       throw new FileError(
@@ -143,7 +163,7 @@ function readSpikes(table: TextTable, options: CsvOptions): TsGroup {
 
   const readTime = timeReader(table, timeColumn, options);
   const trains = new Map<string, { times: Growing; line: number }>();
-  table.forEach((cells, line) => {
+  table.forEachRow((cells, line) => {
     const label = unitColumn === undefined ? "0" : (cells[unitColumn] ?? "");
     if (label === "") throw new FileError(`line ${line} has no unit.`);
     if (!trains.has(label)) trains.set(label, { times: new Growing(), line });
@@ -177,7 +197,7 @@ function readIntervals(table: TextTable, options: CsvOptions): IntervalSet {
   }) as [number, number];
   const [readStart, readEnd] = [timeReader(table, startColumn, options), timeReader(table, endColumn, options)];
   const rows: { start: number; end: number; cells: readonly string[] }[] = [];
-  table.forEach((cells, line) => rows.push({ start: readStart(cells, line), end: readEnd(cells, line), cells }));
+  table.forEachRow((cells, line) => rows.push({ start: readStart(cells, line), end: readEnd(cells, line), cells }));
 
   const metadata = new Map<string, unknown[]>();
   for (const column of positions(table.width).filter(

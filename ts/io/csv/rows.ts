@@ -18,7 +18,14 @@ const DELIMITERS = ["\t", ";", "|", ",", SPACES];
  * in the quoting is an error, unless the rows are only being sampled.
  */
 export function forEachRow(text: string, delimiter: string, visit: (row: Row) => unknown, sampling = false): void {
-  const source = delimiter === SPACES ? text.replace(/[ \t]+/g, " ").replace(/^ | $/gm, "") : text;
+  // The "# " before a header from numpy.savetxt is not a cell, so its space is made one that does not split.
+  const source =
+    delimiter === SPACES
+      ? text
+          .replace(/[ \t]+/g, " ")
+          .replace(/^ | $/gm, "")
+          .replace(/^# /gm, "#\u00a0")
+      : text;
   let line = 1;
   Papa.parse<string[]>(source, {
     delimiter,
@@ -60,8 +67,10 @@ export function mode(values: readonly number[]): number {
  * The delimiter that splits the most rows into the same number of cells, with numbers among them. Of equals, the
  * comma loses, since it may be a decimal mark, and spaces lose to all.
  */
-export function detectDelimiter(text: string): string {
-  const scores = DELIMITERS.map((delimiter) => {
+export function detectDelimiter(text: string, decimalCommas: boolean): string {
+  // A comma can be both only if the numbers are quoted.
+  const candidates = DELIMITERS.filter((delimiter) => delimiter !== "," || !decimalCommas || text.includes('",'));
+  const scores = candidates.map((delimiter) => {
     const rows = sampleRows(text, delimiter);
     const width = mode(rows.map(({ cells }) => cells.length));
     const regular = width > 1 ? rows.filter(({ cells }) => cells.length === width) : [];
@@ -81,5 +90,5 @@ export function detectDelimiter(text: string): string {
   const better = others.find(
     (other) => other.delimiter !== SPACES && other.regular > first!.regular && other.texts <= first!.texts,
   );
-  return (better ?? first)?.delimiter ?? ",";
+  return (better ?? first)?.delimiter ?? (decimalCommas ? ";" : ",");
 }

@@ -32,7 +32,18 @@ export const FORMULA = /^'*\s*[=+\-@]|^'*[\t\r]/;
 const unguarded = (cell: string): string => (cell.startsWith("'") && FORMULA.test(cell) ? cell.slice(1) : cell);
 const filled = ({ cells }: Row): number => cells.filter((cell) => cell !== "").length;
 const usedWidth = ({ cells }: Row): number => cells.findLastIndex((cell) => cell !== "") + 1;
-const isComment = ({ cells }: Row): boolean => cells[0]!.startsWith("#") && !isMissing(cells[0]!);
+
+/** "# note" and "#note" are comments. "#DIV/0!" is a spreadsheet's error, and "#3" beside numbers is a label. */
+function isComment({ cells }: Row): boolean {
+  const [first = ""] = cells;
+  return (
+    /^#([\s#]|$)/.test(first) ||
+    (first.startsWith("#") && !/^#[A-Z][A-Z/0]+[!?]?$/.test(first) && !cells.some(isNumber))
+  );
+}
+
+/** Whether cells count 0, 1, 2, ..., as pandas names columns that have no names. */
+const counts = (cells: readonly string[]): boolean => cells.length > 0 && cells.every((cell, i) => cell === String(i));
 
 /** Splits the sample into the header, if there is one, and the first line of data. */
 function findHeader(rows: readonly Row[], isKnownName: (name: string) => boolean): { header?: Row; firstLine: number } {
@@ -44,7 +55,9 @@ function findHeader(rows: readonly Row[], isKnownName: (name: string) => boolean
   const cellsOf = (row: Row): string[] => numeric.map((column) => row.cells[column] ?? "");
   const isData = (row: Row): boolean =>
     cellsOf(row).some(isNumber) && cellsOf(row).every((cell) => isNumber(cell) || isMissing(cell));
-  const isNamed = (row: Row): boolean => row.cells.some((cell) => isKnownName(cell.replace(/^#\s*/, "")));
+  const isNamed = (row: Row): boolean =>
+    row.cells.some((cell) => isKnownName(cell.replace(/^#\s*/, ""))) ||
+    (row === rows[0] && row.cells[0] === "" && counts(row.cells.slice(1)));
   const wide = (row: Row): boolean =>
     filled(row) >= Math.min(2, Math.max(1, numeric.length)) && usedWidth(row) > (numeric.at(-1) ?? 0);
 
@@ -57,7 +70,6 @@ function findHeader(rows: readonly Row[], isKnownName: (name: string) => boolean
   const damaged = before.find(
     (row) => row.line > (header?.line ?? 0) && !isComment(row) && cellsOf(row).some(isNumber) && (header || wide(row)),
   );
-  if (damaged && !header && damaged === before.at(-1)) return { header: damaged, firstLine: damaged.line + 1 };
   return { header, firstLine: damaged?.line ?? rows[first]?.line ?? Infinity };
 }
 
@@ -67,6 +79,10 @@ export class TextTable {
   readonly width: number;
   /** A row between the header and the data, which gives the columns' units. */
   readonly unitsRow: readonly string[] | undefined;
+  /** The columns whose first rows hold text and no numbers. */
+  readonly textColumns: readonly number[];
+  /** The first line of data, if it could just as well be a header of numbers. */
+  readonly doubtfulLine: number | undefined;
   readonly #text: string;
   readonly #delimiter: string;
   readonly #decimal: DecimalMark;
@@ -80,11 +96,7 @@ export class TextTable {
     this.#text = declared?.index === 0 ? whole.slice(declared[0].length) : whole;
     this.#delimiter =
       options.delimiter ??
-      (declared?.index === 0
-        ? declared[1]!
-        : options.decimal === "," && !/[;\t|]/.test(whole) && !/"/.test(whole)
-          ? " "
-          : detectDelimiter(this.#text));
+      (declared?.index === 0 ? declared[1]! : detectDelimiter(this.#text, options.decimal === ","));
     const rows = sampleRows(this.#text, this.#delimiter);
     if (rows.length === 0) throw new FileError("it is empty.");
 
@@ -101,7 +113,13 @@ export class TextTable {
       : mode(data.map(({ cells }) => cells.length)) - Number(data.every(({ cells }) => cells.at(-1) === ""));
     this.names = found.header?.cells
       .slice(0, this.width)
-      .map((cell, i) => unguarded(i === 0 ? cell.replace(/^#\s+/, "") : cell));
+      .map((cell, i) => unguarded(i === 0 ? cell.replace(/^#\s*(?=\p{L})/u, "") : cell));
+    this.textColumns = positions(this.width).filter((column) => {
+      const cells = data.map((row) => row.cells[column] ?? "").filter((cell) => !isMissing(cell));
+      return cells.length > 0 && !cells.some((cell) => (/\d/.test(cell) && !/\p{L}{2}/u.test(cell)) || isNumber(cell));
+    });
+    this.doubtfulLine =
+      line === undefined && !found.header && this.width > 1 && counts(data[0]?.cells ?? []) ? data[0]!.line : undefined;
     const below = rows.find(
       (row) => row.line > (found.header?.line ?? Infinity) && row.line < this.#firstLine && !isComment(row),
     );
@@ -122,14 +140,14 @@ export class TextTable {
 
   #findDecimal(): DecimalMark {
     const evidence = new DecimalEvidence();
-    this.#forEachRow(({ cells, line }) => {
+    this.#scan(({ cells, line }) => {
       for (const cell of cells) evidence.add(cell, line);
       return evidence.settled;
     });
     return evidence.decide(this.#delimiter);
   }
 
-  #forEachRow(visit: (row: Row) => unknown): void {
+  #scan(visit: (row: Row) => unknown): void {
     // Files that were joined end to end repeat their header.
     const repeatsHeader = ({ cells }: Row): boolean =>
       cells.every((cell, i) => cell === this.#header?.cells[i]) && !cells.every(isNumber);
@@ -150,9 +168,9 @@ export class TextTable {
   }
 
   /** Visits the data. A row may leave out empty cells at its end, unless the file stops in the middle of it. */
-  forEach(visit: (cells: readonly string[], line: number) => void): void {
+  forEachRow(visit: (cells: readonly string[], line: number) => void): void {
     let last: Row | undefined;
-    this.#forEachRow((row) => {
+    this.#scan((row) => {
       if (usedWidth(row) > this.width) {
         throw new FileError(
           `line ${row.line} has ${usedWidth(row)} cells, and the table ${this.width} columns. If the file was misread, pass delimiter, decimal or header.`,

@@ -56,7 +56,7 @@ export function writeCsv(value: Saved, delimiter: string): Uint8Array[] {
     delimiter,
     newline: "\n",
     escapeFormulae: FORMULA,
-    quotes: (cell: unknown) => typeof cell === "string" && /[,;\t|#]/.test(cell),
+    quotes: (cell: unknown) => typeof cell === "string" && /[,;\t|]/.test(cell),
   };
   const encode = (rows: readonly (readonly unknown[])[]): Uint8Array =>
     new TextEncoder().encode(

@@ -1,7 +1,7 @@
 import { FileError } from "../../base/errors.js";
 import { describe } from "../../base/format.js";
 import { blaming, type OpenFile } from "../source/source.js";
-import { readText } from "../source/text.js";
+import { readAscii } from "../source/text.js";
 
 export interface NeurosuiteParameters {
   fs: number;
@@ -12,7 +12,7 @@ export interface NeurosuiteParameters {
 /** Takes the three numbers that are needed from a NeuroSuite parameter file. Each is a leaf of a known section. */
 export function readNeurosuiteXml(file: OpenFile): Promise<NeurosuiteParameters> {
   return blaming(file.name, async () => {
-    const xml = (await readText(file)).replace(/<!--.*?-->/gs, "");
+    const xml = (await readAscii(file)).replace(/<!--.*?-->/gs, "");
     const inside = (text: string, tag: string): string | undefined =>
       new RegExp(`<(?:\\w+:)?${tag}(?:\\s[^>]*)?>(.*?)</(?:\\w+:)?${tag}\\s*>`, "s").exec(text)?.[1];
     const value = (section: string, tag: string): number | undefined => {

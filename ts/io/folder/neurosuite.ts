@@ -4,7 +4,7 @@ import { FileError } from "../../base/errors.js";
 import { describe, formatList } from "../../base/format.js";
 import { IntervalSet, TsGroup } from "../../series/index.js";
 import { blaming, type OpenFile, withSource } from "../source/source.js";
-import { readText } from "../source/text.js";
+import { readAscii } from "../source/text.js";
 import { type FolderSource, fileNames, openDirectory, requireFile } from "./directory.js";
 import { readNeurosuiteXml } from "./neurosuite-xml.js";
 import { trainsByCluster } from "./sorted-spikes.js";
@@ -18,7 +18,7 @@ export interface NeurosuiteOptions {
 
 /** A whole number on each line. */
 async function readIntegers(file: OpenFile): Promise<Float64Array> {
-  const text = await readText(file);
+  const text = await readAscii(file);
   const values: number[] = [];
   for (let start = 0, line = 1; start < text.length; line++) {
     const end = text.indexOf("\n", start) + 1 || text.length;

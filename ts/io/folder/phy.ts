@@ -8,7 +8,7 @@ import { sameName } from "../csv/columns.js";
 import { TextTable } from "../csv/table.js";
 import { readNpy } from "../load-npy.js";
 import { blaming, type OpenFile, withSource } from "../source/source.js";
-import { readText } from "../source/text.js";
+import { readAscii, readText } from "../source/text.js";
 import { type FolderSource, fileNames, openDirectory, requireFile } from "./directory.js";
 import { trainsByCluster } from "./sorted-spikes.js";
 
@@ -19,7 +19,7 @@ export interface PhyOptions {
 
 /** params.py is a Python program. It is searched for the one number, and never run. */
 async function readSamplingRate(file: OpenFile): Promise<number> {
-  const text = [...(await readText(file)).matchAll(/^[ \t]*sample_rate\s*=([^#\n]*)/gm)].at(-1)?.[1]?.trim();
+  const text = [...(await readAscii(file)).matchAll(/^[ \t]*sample_rate\s*=([^#\n]*)/gm)].at(-1)?.[1]?.trim();
   const fs = Number(text?.replace(/^(?:np\.)?float(?:32|64)?\((.*)\)$/, "$1").replaceAll("_", ""));
   if (fs > 0 && fs < Infinity) return fs;
   throw new FileError(
@@ -44,7 +44,7 @@ async function readClusterTable(file: OpenFile): Promise<[string, Map<number, un
   const idColumn = names.findIndex(isIdName);
   if (idColumn < 0) throw new FileError("it has no column cluster_id.");
   const rows: [id: number, cells: readonly string[]][] = [];
-  table.forEach((cells, line) => rows.push([table.number(cells, idColumn, line), cells]));
+  table.forEachRow((cells, line) => rows.push([table.number(cells, idColumn, line), cells]));
   return names.flatMap((name, column) => {
     const values = table.values(rows.map(([, cells]) => cells[column] ?? ""));
     return column === idColumn ? [] : [[name, new Map(rows.map(([id], i) => [id, values[i]]))]];

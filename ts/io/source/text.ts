@@ -37,15 +37,46 @@ function decodeAs(encoding: string, bytes: Uint8Array): string | undefined {
   }
 }
 
-/** A file's text with "\n" for line ends. Unless told, it finds UTF-8 and UTF-16, and else takes Windows-1252. */
-export async function readText(file: OpenFile, encoding?: string): Promise<string> {
+/** For text that is not UTF-8: Windows-1252, unless there are signs that this would garble it. */
+function decodeLegacy(bytes: Uint8Array): string {
+  const [lenient, western] = [new TextDecoder().decode(bytes), decodeAs("windows-1252", bytes)!];
+  const refuse = (before: string, doubt: string): never => {
+    const line = before.split(/\r\n?|\n/).length;
+    throw new FileError(`line ${line} is not UTF-8, ${doubt}. Save it as UTF-8, or pass { encoding } to loadCsv.`);
+  };
+  if (/[^\p{ASCII}\uFFFD]/u.test(lenient))
+    refuse(lenient.slice(0, lenient.indexOf("\uFFFD")), "though other parts look so");
+  // Western languages put accents on a letter or two; other scripts fill whole words with such bytes.
+  const run = western.search(/\P{ASCII}{4}/u);
+  return run < 0 ? western : refuse(western.slice(0, run), "and does not look like Windows-1252");
+}
+
+async function read(
+  file: OpenFile,
+  encoding: string | undefined,
+  otherwise: (bytes: Uint8Array) => string | undefined,
+): Promise<string> {
   const bytes = await file.bytes(0, file.size, "its text", "text");
   const known = encoding ?? detectEncoding(bytes);
-  const text = known ? decodeAs(known, bytes) : (decodeAs("utf-8", bytes) ?? decodeAs("windows-1252", bytes));
+  const text = known
+    ? decodeAs(known, bytes)
+    : bytes.includes(0)
+      ? undefined
+      : (decodeAs("utf-8", bytes) ?? otherwise(bytes));
   if (text === undefined || text.includes("\0")) throw new FileError(`it is not text${known ? ` in ${known}` : ""}.`);
   // The last character is how DOS marked the end of a file.
   return text
     .replace(/^\uFEFF+/, "")
     .replace(/\r+\n|\r/g, "\n")
     .replace(/\cZ$/, "");
+}
+
+/** A file's text with "\n" for line ends. Unless told, it finds UTF-8 and UTF-16, and else takes Windows-1252. */
+export function readText(file: OpenFile, encoding?: string): Promise<string> {
+  return read(file, encoding, decodeLegacy);
+}
+
+/** The same, for a file of which only the ASCII matters, so that any code page will do. */
+export function readAscii(file: OpenFile): Promise<string> {
+  return read(file, undefined, (bytes) => decodeAs("windows-1252", bytes));
 }
