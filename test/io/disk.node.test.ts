@@ -103,12 +103,12 @@ describe("a folder", () => {
       camera: 3,
       time: expect.stringMatching(/^\d{4}-/),
     });
-    expect(JSON.parse(readFileSync(join(path, "rat2/angle.json"), "utf8")).formatVersion).toBe(1);
+    expect(JSON.parse(readFileSync(join(path, "rat2/angle.json"), "utf8")).formatVersion).toBe("1");
     await expectRejection(rat.save("../angle", tsd), "INVALID_ARGUMENT", /without a folder/);
   });
 
   it("refuses a sidecar of a later version", async () => {
-    const folder = await loadFolder(folderWith({ "a.npz": "", "a.json": '{"formatVersion": 2}' }));
+    const folder = await loadFolder(folderWith({ "a.npz": "", "a.json": '{"formatVersion": "2"}' }));
     await expectRejection(folder.doc("a"), "FILE_INVALID", /a\.json: it is of format version 2/);
   });
 });

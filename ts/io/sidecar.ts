@@ -4,7 +4,8 @@ import { FileError } from "../base/errors.js";
 import { blaming, type OpenFile, openIfPresent } from "./source/source.js";
 import { readText } from "./source/text.js";
 
-const FORMAT_VERSION = 1;
+/** As text, because pynapple fails to show any other value. */
+const FORMAT_VERSION = "1";
 
 /** What `save` was told about a file. Any other fields of its JSON file come too. */
 export interface Description extends Readonly<Record<string, unknown>> {
