@@ -5,4 +5,14 @@ import { run } from "./workspace.js";
 run("tsc", ["-p", "tsconfig.json"]);
 // The peers are not installed for this, so calls into them go unchecked.
 const mypy = `${requireVenv("lint", "scripts/lint-requirements.txt")}/mypy`;
-run(mypy, ["--disallow-untyped-defs", "--ignore-missing-imports", "--no-error-summary", "bench/peers"]);
+run(
+  mypy,
+  [
+    "--disallow-untyped-defs",
+    "--ignore-missing-imports",
+    "--no-error-summary",
+    "--explicit-package-bases",
+    "bench/peers",
+  ],
+  { MYPYPATH: "bench/peers" },
+);

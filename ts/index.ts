@@ -1,3 +1,4 @@
+export * from "./analysis/index.js";
 export type { ArrayMath, MathResults, Operand, Reduced, ReduceOptions, StdOptions } from "./array/array-math.js";
 export type { ArrayInput, FlatInput, NestedInput, ShapedInput } from "./array/input.js";
 export { type Coordinate, LabeledArray, type LabeledArrayOptions } from "./array/labeled-array.js";
@@ -47,6 +48,7 @@ export {
   peakWidths,
 } from "./signal/peak-shape.js";
 export { PeakStream } from "./signal/peak-stream.js";
+export { magnitude, phase } from "./signal/polar.js";
 export {
   argrelextrema,
   argrelmax,

@@ -42,7 +42,7 @@ Run convolve(std::vector<double> x, int channels, int window, double flops_per_o
   };
 }
 
-Run peaks(std::vector<double> x, int asked, std::vector<double> least, int distance) {
+Run peaks(std::vector<double> x, int asked, const std::vector<double>& least, int distance) {
   return [=, x = std::move(x)](const Target& target) {
     const std::vector<double> open;
     std::vector<Argument> limits;

@@ -169,6 +169,53 @@ TETRODE_KERNEL(linear_envelope, In<double> x, In<double> sos, size_t pad, Out<do
 /// Splines through the maxima, and the minima, that are at least `distance` apart.
 TETRODE_KERNEL(peak_envelope, In<double> x, size_t distance, Out<double> upper, Out<double> lower)
 
+// Analyses. A sample's `bins` entry is its flat position in the grid of feature bins, or -1.
+
+/// Bins [sample, feature] by each feature's edges. A bin holds its left edge, and the last one both.
+TETRODE_KERNEL(feature_bins, AnyArray features, List<double> edges, Out<int32_t> bins,
+               Out<int32_t> occupancy)
+
+/// Events per [train, bin], by the closest sample of the same epoch, and each train's events in epochs.
+TETRODE_KERNEL(spike_histograms, List<double> trains, In<double> times, In<int32_t> bins,
+               size_t bin_count, In<double> starts, In<double> ends, Out<int32_t> counts,
+               Out<int32_t> totals)
+
+/// The mean of the rows in each bin, as [column, bin].
+TETRODE_KERNEL(means_by_bin, AnyArray values, size_t width, In<int32_t> bins, size_t bin_count,
+               Out<double> means)
+
+/// Shifts each train around the circle that the epochs make when joined.
+TETRODE_KERNEL(rotate_trains, List<double> trains, In<double> shifts, In<double> starts, In<double> ends,
+               Out<double> moved, Out<int32_t> offsets)
+
+/// Bits per spike after each such shift, as [train, shift]. `seconds` is the time spent in each bin.
+TETRODE_KERNEL(shifted_information, List<double> trains, In<double> times, In<int32_t> bins,
+               In<double> seconds, In<double> starts, In<double> ends, In<double> shifts,
+               Out<double> information)
+
+/// The softmax of each row of counts @ log_rates + baselines, and its greatest bin or -1.
+TETRODE_KERNEL(bayes_posterior, AnyArray counts, size_t units, In<double> log_rates,
+               In<double> baselines, Out<double> probabilities, Out<int32_t> best)
+
+/// A Metric (analysis/decode.cpp) from each row of [time, unit] to each column of [unit, bin].
+TETRODE_KERNEL(template_distances, AnyArray activity, size_t units, In<double> templates, size_t metric,
+               double p, Out<double> distances)
+
+/// For pairs [reference, target] of trains, the count of lags over its divisor, as [bin, pair].
+TETRODE_KERNEL(lag_histograms, List<double> trains, In<int32_t> pairs, In<double> divisors,
+               double bin_size, size_t bins, Out<double> histograms)
+
+/// For each [train, event], end to end, the train's times in the closed window, less the event's.
+TETRODE_KERNEL(align_trains, List<double> trains, In<double> events, double before, double after,
+               Out<double> lags, Out<int32_t> offsets)
+
+/// The mean of the rows around each counted event, as [lag, unit, column]. Rows of other ranges are 0.
+TETRODE_KERNEL(triggered_means, In<double> values, size_t width, In<int32_t> counts, size_t units,
+               In<int32_t> ranges, size_t before, size_t after, Out<double> means)
+
+/// The magnitude of complex numbers, or their angle from 0 up to 2 pi.
+TETRODE_KERNEL(polar_part, In<double> real, In<double> imag, bool angle, Out<double> part)
+
 // Bases
 
 /// Raised cosines as [point, function], at points in [0, 1] stretched by log(1 + scaling * point).

@@ -35,3 +35,8 @@ def camel(value: Any) -> Any:
 
 def parts(z: np.ndarray | None) -> object:
     return {"real": z.real, "imag": z.imag} if z is not None and np.iscomplexobj(z) else z
+
+
+def digest(values: np.ndarray) -> list[float]:
+    """The length, and a weighted mean that any misplaced or changed value would move."""
+    return [len(values), float(np.mean(values * (1 + np.arange(len(values)) % 7)))]

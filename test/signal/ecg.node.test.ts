@@ -3,16 +3,11 @@ import { loadNpy } from "tetrode/io";
 import { beforeAll, expect, it } from "vitest";
 import { vector } from "../support/draw.js";
 import { expectClose } from "../support/expect.js";
-import { oracle } from "../support/oracle.js";
+import { digest, oracle } from "../support/oracle.js";
 import { describeRecordings, recording } from "../support/recordings.js";
 
 const { findPeaks, envelope } = tetrode;
 const peer = await oracle("ecg");
-
-const digest = (values) => [
-  values.length,
-  values.reduce((total, value, i) => total + value * (1 + (i % 7)), 0) / values.length,
-];
 
 describeRecordings("the ECG", () => {
   let x = null;

@@ -33,3 +33,9 @@ export function toSeries({ t, data, support }) {
   if (!data) return new Ts(t, options);
   return new ([Tsd, TsdFrame][(data.shape?.length ?? 1) - 1] ?? TsdTensor)(t, data, options);
 }
+
+/** As `digest` in test/oracle/inputs.py. */
+export const digest = (values) => [
+  values.length,
+  values.reduce((total, value, i) => total + value * (1 + (i % 7)), 0) / values.length,
+];

@@ -119,7 +119,7 @@ void Descent::remember(const Evaluation& answer, double slope) {
 // The two-loop recursion, with the sampled Hessian as its first guess.
 void Descent::choose_direction() {
   for (size_t k = 0; k < direction_.size(); ++k) direction_[k] = -gradient_[k];
-  double amounts[most_pairs];
+  double amounts[most_pairs]{};
   for (size_t i = pairs_.size(); i-- > 0;) {
     amounts[i] = dot(pairs_[i].step, direction_) / pairs_[i].curvature;
     add_scaled(direction_, -amounts[i], pairs_[i].change);

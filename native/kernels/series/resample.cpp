@@ -1,5 +1,5 @@
 // Values of a series at other times. None of these looks beyond the epoch that a time is in.
-#include "kernels/series/times.hpp"
+#include "kernels/series/matching.hpp"
 #include "kernels/table.hpp"
 #include "simd/parallel.hpp"
 
@@ -13,23 +13,11 @@ constexpr size_t none = SIZE_MAX;
 
 /// The sample that matches `time`, given the first one after it.
 size_t match(In<double> samples, size_t after, double time, Match mode) {
-  const size_t before = after > 0 ? after - 1 : none;
-  if (mode != Match::closest && before != none && samples[before] == time) {
-    return first_at_or_after(samples, 0, time);
-  }
-  if (mode == Match::before) return before;
-  if (mode == Match::after) return after < samples.size() ? after : none;
-  // Halfway between two samples, or among equal ones, the later wins.
-  if (after == samples.size() || (before != none && time - samples[before] < samples[after] - time))
-    return before;
-  return first_after(samples, after, samples[after]) - 1;
-}
-
-std::vector<In<double>> split_by_epoch(In<double> times, const Epochs& epochs) {
-  std::vector<In<double>> parts;
-  epochs.for_each_range(
-      times, [&](size_t, size_t begin, size_t end) { parts.push_back(times.subspan(begin, end - begin)); });
-  return parts;
+  if (samples.empty()) return none;
+  if (mode == Match::closest) return closest(samples, after, time);
+  if (after > 0 && samples[after - 1] == time) return first_at_or_after(samples, 0, time);
+  if (mode == Match::before) return after > 0 ? after - 1 : none;
+  return after < samples.size() ? after : none;
 }
 
 }  // namespace

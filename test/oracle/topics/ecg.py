@@ -5,13 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import scipy.signal as signal
-from inputs import Cases, Rng, camel
+from inputs import Cases, Rng, camel, digest
 from scipy.interpolate import CubicSpline
-
-
-def digest(values: np.ndarray) -> list[float]:
-    """The length, and a weighted mean that any misplaced or changed value would move."""
-    return [len(values), float(np.mean(values * (1 + np.arange(len(values)) % 7)))]
 
 
 def cases(_: Rng) -> Cases:

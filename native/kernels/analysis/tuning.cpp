@@ -1,0 +1,205 @@
+// Spikes and values, gathered by the bin that a feature was in.
+#include "kernels/series/matching.hpp"
+#include "kernels/table.hpp"
+#include "simd/panel.hpp"
+#include "simd/parallel.hpp"
+
+TETRODE_TARGET_BEGIN
+namespace {
+
+void require_bins(In<int32_t> bins, size_t rows, size_t bin_count) {
+  const auto fits = [bin_count](int32_t bin) { return bin < 0 || static_cast<size_t>(bin) < bin_count; };
+  require(bins.size() == rows && std::all_of(bins.begin(), bins.end(), fits), "the bins do not fit");
+}
+
+/// A feature's bin as a function of time.
+class Track {
+ public:
+  Track(In<double> times, In<int32_t> bins, size_t bin_count, const Epochs& epochs)
+      : times_(times), bins_(bins), parts_(split_by_epoch(times, epochs)) {
+    require_bins(bins, times.size(), bin_count);
+  }
+
+  /// Adds to `counts` the bin of the closest sample to each of an epoch's sorted `events`.
+  void tally(size_t epoch, In<double> events, int32_t* counts) const {
+    const In<double> samples = parts_[epoch];
+    if (samples.empty()) return;
+    const int32_t* const bins = bins_.data() + (samples.data() - times_.data());
+    const auto steps = static_cast<double>(samples.size() - 1);
+    const double rate = steps / (samples.back() - samples.front());
+    size_t after = 0;
+    for (const double time : events) {
+      // On a steady clock arithmetic finds the sample, and no event waits for the one before it.
+      const double guess = (time - samples.front()) * rate;
+      const size_t at = guess >= 0 && guess < steps ? static_cast<uint32_t>(guess) : 0;
+      if (steps > 0 && samples[at] <= time && time < samples[at + 1]) {
+        after = at + 1;
+      } else {
+        after = first_after(samples, after, time);
+      }
+      const int32_t bin = bins[closest(samples, after, time)];
+      if (bin >= 0) ++counts[bin];
+    }
+  }
+
+  /// The same for a whole train. Returns how many of its events are in the epochs.
+  size_t tally(const Epochs& epochs, In<double> train, int32_t* counts) const {
+    size_t total = 0;
+    epochs.for_each_range(train, [&](size_t epoch, size_t begin, size_t end) {
+      tally(epoch, train.subspan(begin, end - begin), counts);
+      total += end - begin;
+    });
+    return total;
+  }
+
+ private:
+  In<double> times_;
+  In<int32_t> bins_;
+  std::vector<In<double>> parts_;
+};
+
+/// Moves the events in the epochs by `shift`, around the circle that the epochs make when joined.
+void rotate(In<double> train, const Epochs& epochs, double shift, std::vector<double>& moved) {
+  moved.clear();
+  double circle = 0;
+  epochs.for_each_range(train, [&](size_t epoch, size_t begin, size_t end) {
+    for (size_t i = begin; i < end; ++i) moved.push_back(train[i] - epochs.starts[epoch] + circle);
+    circle += epochs.ends[epoch] - epochs.starts[epoch];
+  });
+  if (moved.empty()) return;
+  shift -= std::floor(shift / circle) * circle;
+  const auto staying = static_cast<ptrdiff_t>(first_at_or_after(moved, 0, circle - shift));
+  const size_t wrapped = moved.size() - static_cast<size_t>(staying);
+  std::rotate(moved.begin(), moved.begin() + staying, moved.end());
+
+  size_t epoch = 0;
+  double passed = 0;
+  double previous = epochs.starts[0];
+  for (size_t i = 0; i < moved.size(); ++i) {
+    const double along = moved[i] + (i < wrapped ? shift - circle : shift);
+    for (; epoch + 1 < epochs.size() && along - passed > epochs.ends[epoch] - epochs.starts[epoch]; ++epoch) {
+      passed += epochs.ends[epoch] - epochs.starts[epoch];
+    }
+    // Rounding must take no event out of its epoch or out of order.
+    const double time = std::max(epochs.starts[epoch] + (along - passed), epochs.starts[epoch]);
+    moved[i] = previous = std::min(std::max(time, previous), epochs.ends[epoch]);
+  }
+}
+
+}  // namespace
+
+void feature_bins(AnyArray features, List<double> edges, Out<int32_t> bins, Out<int32_t> occupancy) {
+  const size_t width = edges.size();
+  const std::span<int32_t> out = bins.allocate(features.rows(width));
+  double cells = 1;
+  for (const In<double> along : edges) {
+    require(along.size() >= 2, "a feature has no bins");
+    cells *= static_cast<double>(along.size() - 1);
+  }
+  const std::span<int32_t> visits = occupancy.allocate(cells);
+  require_indexable(visits.size());
+
+  constexpr size_t block = 4096;
+  parallel_blocks(out.size(), block, [&](size_t begin, size_t end) {
+    double column[block];
+    for (size_t f = 0; f < width; ++f) {
+      const In<double> along = edges[f];
+      const auto count = static_cast<int32_t>(along.size() - 1);
+      features.read(begin * width + f, end - begin, column, width);
+      for (size_t row = begin; row < end; ++row) {
+        const double value = column[row - begin];
+        const bool inside = out[row] >= 0 && value >= along.front() && value <= along.back();
+        const auto bin = static_cast<int32_t>(first_after(along, 0, value)) - 1;
+        out[row] = inside ? out[row] * count + std::clamp(bin, 0, count - 1) : -1;
+      }
+    }
+  });
+  for (const int32_t bin : out) {
+    if (bin >= 0) ++visits[static_cast<size_t>(bin)];
+  }
+}
+
+void spike_histograms(List<double> trains, In<double> times, In<int32_t> bins, size_t bin_count,
+                      In<double> starts, In<double> ends, Out<int32_t> counts, Out<int32_t> totals) {
+  const Epochs epochs(starts, ends);
+  const Track track(times, bins, bin_count, epochs);
+  const std::span<int32_t> out = counts.allocate(trains.size(), bin_count);
+  const std::span<int32_t> spikes = totals.allocate(trains.size());
+  parallel_for(trains.size(), [&](size_t train) {
+    spikes[train] = static_cast<int32_t>(track.tally(epochs, trains[train], out.data() + train * bin_count));
+  });
+}
+
+void means_by_bin(AnyArray values, size_t width, In<int32_t> bins, size_t bin_count, Out<double> means) {
+  require_bins(bins, values.rows(width), bin_count);
+  const std::span<double> out = means.allocate(width, bin_count);
+  constexpr size_t block = 4 * strip;
+  parallel_blocks(width, block, [&](size_t first, size_t last) {
+    std::vector<double> sums(bin_count * block);
+    std::vector<double> counts(bin_count);
+    double scratch[block];
+    for (size_t row = 0; row < bins.size(); ++row) {
+      if (bins[row] < 0) continue;
+      const auto bin = static_cast<size_t>(bins[row]);
+      add_scaled(&sums[bin * block], 1, values.view(row * width + first, last - first, scratch),
+                 last - first);
+      ++counts[bin];
+    }
+    for (size_t c = first; c < last; ++c) {
+      for (size_t bin = 0; bin < bin_count; ++bin) {
+        out[c * bin_count + bin] = sums[bin * block + c - first] / counts[bin];
+      }
+    }
+  });
+}
+
+void rotate_trains(List<double> trains, In<double> shifts, In<double> starts, In<double> ends,
+                   Out<double> moved, Out<int32_t> offsets) {
+  require(shifts.size() == trains.size(), "each train needs a shift");
+  const Epochs epochs(starts, ends);
+  std::vector<std::vector<double>> parts(trains.size());
+  std::vector<size_t> sizes(trains.size());
+  parallel_for(trains.size(), [&](size_t train) {
+    rotate(trains[train], epochs, shifts[train], parts[train]);
+    sizes[train] = parts[train].size();
+  });
+  const std::span<int32_t> first = lay_end_to_end(sizes, offsets);
+  const std::span<double> out = moved.allocate(first.back());
+  parallel_for(trains.size(), [&](size_t train) {
+    std::transform(parts[train].begin(), parts[train].end(), out.begin() + first[train], round_time);
+  });
+}
+
+void shifted_information(List<double> trains, In<double> times, In<int32_t> bins, In<double> seconds,
+                         In<double> starts, In<double> ends, In<double> shifts, Out<double> information) {
+  require(!trains.empty() && shifts.size() % trains.size() == 0, "each train needs as many shifts");
+  const Epochs epochs(starts, ends);
+  const Track track(times, bins, seconds.size(), epochs);
+  const std::span<double> out = information.allocate(shifts.size());
+  const size_t each = shifts.size() / trains.size();
+  double duration = 0;
+  double visited = 0;
+  for (size_t epoch = 0; epoch < epochs.size(); ++epoch) duration += ends[epoch] - starts[epoch];
+  for (const double time : seconds) visited += time;
+
+  parallel_blocks(shifts.size(), 32, [&](size_t begin, size_t end) {
+    std::vector<double> moved;
+    std::vector<int32_t> counts;
+    for (size_t i = begin; i < end; ++i) {
+      In<double> train = trains[i / each];
+      if (shifts[i] != 0) {
+        rotate(train, epochs, shifts[i], moved);
+        train = moved;
+      }
+      counts.assign(seconds.size(), 0);
+      const double rate = static_cast<double>(track.tally(epochs, train, counts.data())) / duration;
+      double bits = 0;
+      for (size_t bin = 0; bin < counts.size(); ++bin) {
+        if (counts[bin] > 0) bits += counts[bin] * std::log2(counts[bin] / seconds[bin] / rate);
+      }
+      out[i] = bits / visited / rate;
+    }
+  });
+}
+
+TETRODE_TARGET_END

@@ -1,0 +1,163 @@
+import type { ArrayInput } from "../array/input.js";
+import { type Coordinate, LabeledArray } from "../array/labeled-array.js";
+import { positions, splitAt } from "../array/rows.js";
+import { kernels } from "../backend/kernels.js";
+import { checkBoolean, checkOptions, checkPositive } from "../base/check.js";
+import { allocate } from "../base/dtype.js";
+import { DataError } from "../base/errors.js";
+import type { EpochsOptions, TimeSeries, TsGroup, UnitsOptions } from "../series/index.js";
+import { checkEpochs } from "../series/interval-set.js";
+import { checkSeries } from "../series/kinds.js";
+import { roundTime, toBinSize, unitsPerSecond } from "../series/time.js";
+import { centersOf, checkGroup, type Events, spanOf, toEdges, toGroup } from "./inputs.js";
+
+export interface CorrelogramOptions extends EpochsOptions, UnitsOptions {
+  /** Whether to divide by the target's mean rate, so that chance is 1. Otherwise it is in Hz. Default: true. */
+  norm?: boolean;
+}
+
+export interface CrosscorrelogramOptions extends CorrelogramOptions {
+  /** Whether each pair's second unit becomes its reference. Default: false. */
+  reverse?: boolean;
+}
+
+export interface IsiOptions extends EpochsOptions {
+  /** A count of bins, which then span the intervals of all units, or their edges. Default: 10. */
+  bins?: number | ArrayInput;
+  /** Whether to bin the natural logarithms of the intervals. Default: false. */
+  logScale?: boolean;
+}
+
+type Group = TsGroup<TimeSeries>;
+type Pair = readonly [reference: number, target: number];
+
+const OPTIONS = ["epochs", "norm", "timeUnits"] as const;
+
+function within(name: string, group: unknown, { epochs }: EpochsOptions): Group {
+  return epochs === undefined ? checkGroup(name, group) : checkGroup(name, group).restrict(epochs);
+}
+
+/** The target's rate at each lag from the reference's spikes, for pairs of positions in `units`. */
+function correlate(
+  units: readonly TimeSeries[],
+  pairs: readonly Pair[],
+  [dim, labels]: [string, readonly Coordinate[]],
+  [size, windowSize]: [number, number],
+  options: CorrelogramOptions,
+): LabeledArray {
+  const binSize = roundTime(toBinSize(size, options.timeUnits));
+  const width = 2 * roundTime(checkPositive("windowSize", windowSize) / unitsPerSecond(options.timeUnits));
+  const norm = checkBoolean("norm", options.norm ?? true);
+  // Python's width // binSize, in which 0.6 holds only five of 0.1.
+  const side = Math.floor(Math.round((width - (width % binSize)) / binSize) / 2);
+  const lag = allocate(Float64Array, 2 * side + 1).map((_, bin) => roundTime((bin - side) * binSize));
+  const { histograms } = kernels.lagHistograms({
+    trains: units.map(({ t }) => t),
+    pairs: Int32Array.from(pairs.flat()),
+    divisors: Float64Array.from(
+      pairs,
+      ([reference, target]) => units[reference]!.length * binSize * (norm ? units[target]!.rate : 1),
+    ),
+    binSize,
+    bins: lag.length,
+  });
+  const shape = [lag.length, pairs.length];
+  return new LabeledArray({ data: histograms, shape }, ["lag", dim], { coords: { lag, [dim]: labels } });
+}
+
+/**
+ * Each unit's rate around its own spikes, as [lag, unit], from `-windowSize` to `windowSize`. Lag 0 is set to 0.
+ *
+ * @example
+ * computeAutocorrelogram(new TsGroup([[0, 1, 2, 5]]), 1, 1, { norm: false }).data; // => [0.5, 0, 0.5]
+ */
+export function computeAutocorrelogram(
+  group: Group,
+  binSize: number,
+  windowSize: number,
+  options: CorrelogramOptions = {},
+): LabeledArray {
+  checkOptions("computeAutocorrelogram", options, OPTIONS);
+  const { units, index } = within("group", group, options);
+  const pairs = units.map((_, i): Pair => [i, i]);
+  const result = correlate(units, pairs, ["unit", index], [binSize, windowSize], options);
+  const middle = (result.shape[0]! - 1) / 2;
+  result.data.fill(0, middle * units.length, (middle + 1) * units.length);
+  return result;
+}
+
+/**
+ * A target's rate around a reference's spikes, as [lag, pair], labelled [reference, target]. The pairs are all
+ * those within a group, or all those from the first of two groups to the second.
+ *
+ * @example
+ * const spikes = new TsGroup({ 3: [1, 5], 7: [2, 6] });
+ * computeCrosscorrelogram(spikes, 1, 1, { norm: false }).sel({ pair: [3, 7] }).data; // => [0, 0, 1]
+ */
+export function computeCrosscorrelogram(
+  groups: Group | readonly [Group, Group],
+  binSize: number,
+  windowSize: number,
+  options: CrosscorrelogramOptions = {},
+): LabeledArray {
+  checkOptions("computeCrosscorrelogram", options, [...OPTIONS, "reverse"]);
+  const given: readonly unknown[] = Array.isArray(groups) && groups.length === 2 ? groups : [groups];
+  const [first, second] = given.map((group) => within("group", group, options)) as [Group, Group?];
+  const [units, keys] = [first.units.concat(second?.units ?? []), first.index.concat(second?.index ?? [])];
+  const reverse = checkBoolean("reverse", options.reverse ?? false);
+  const pairs = positions(first.length).flatMap((i) =>
+    positions(units.length)
+      .slice(second ? first.length : i + 1)
+      .map((j): Pair => (reverse ? [j, i] : [i, j])),
+  );
+  const labels = pairs.map((pair) => pair.map((unit) => keys[unit]!));
+  return correlate(units, pairs, ["pair", labels], [binSize, windowSize], options);
+}
+
+/**
+ * Each unit's rate around events, as [lag, unit]. The default epochs are the events' time support.
+ *
+ * @example
+ * const events = new Ts([1, 5], { timeSupport: new IntervalSet(0, 8) });
+ * computeEventcorrelogram(new TsGroup([[2, 6]]), events, 1, 1, { norm: false }).data; // => [0, 0, 1]
+ */
+export function computeEventcorrelogram(
+  group: Group,
+  events: TimeSeries,
+  binSize: number,
+  windowSize: number,
+  options: CorrelogramOptions = {},
+): LabeledArray {
+  checkOptions("computeEventcorrelogram", options, OPTIONS);
+  const epochs = options.epochs ?? checkSeries("events", events).timeSupport;
+  if (options.epochs === undefined && epochs.length === 0) {
+    throw new DataError("The events have no time support, as they span no time; pass { epochs }.");
+  }
+  const { units, index } = within("group", group, { epochs });
+  const pairs = units.map((_, i): Pair => [units.length, i]);
+  const all = [...units, checkSeries("events", events).restrict(epochs)];
+  return correlate(all, pairs, ["unit", index], [binSize, windowSize], options);
+}
+
+/**
+ * Counts of the intervals between spikes of the same epoch, as [interval, unit], at the bins' centres.
+ *
+ * @example
+ * computeIsiDistribution(new Ts([0, 1, 2, 6]), { bins: [0, 2, 4] }).data; // => [2, 1]
+ */
+export function computeIsiDistribution(data: Events, options: IsiOptions = {}): LabeledArray {
+  checkOptions("computeIsiDistribution", options, ["bins", "logScale", "epochs"]);
+  const { trains, index: unit, timeSupport } = toGroup("data", data);
+  const { start: starts, end: ends } = checkEpochs("epochs", options.epochs ?? timeSupport);
+  const { differences, offsets } = kernels.timeDifferences({ trains, starts, ends, place: 0 });
+  const values = checkBoolean("logScale", options.logScale ?? false) ? differences.map(Math.log) : differences;
+  const edges = toEdges(options.bins ?? 10, () => (values.length > 0 ? spanOf("The interval", values) : [0, 1]));
+  const counts = allocate(Int32Array, (edges.length - 1) * unit.length);
+  for (const [u, features] of splitAt(values, offsets).entries()) {
+    const { occupancy } = kernels.featureBins({ features, edges: [edges] });
+    for (const [bin, count] of occupancy.entries()) counts[bin * unit.length + u] = count;
+  }
+  return new LabeledArray({ data: counts, shape: [edges.length - 1, unit.length] }, ["interval", "unit"], {
+    coords: { interval: centersOf(edges), unit },
+  });
+}

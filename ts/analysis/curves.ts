@@ -1,0 +1,61 @@
+// Tuning curves as the input of another analysis.
+import { type Dense, product, toFloat64 } from "../array/input.js";
+import { type Coordinate, LabeledArray } from "../array/labeled-array.js";
+import { takeAlong } from "../array/rows.js";
+import { invalid } from "../base/check.js";
+import { ArgumentError } from "../base/errors.js";
+import type { TuningAttrs } from "./tuning.js";
+
+/** Curves from `computeTuningCurves`, a selection from them, or any array of [unit, ...features]. */
+export type AnyCurves = LabeledArray<Partial<TuningAttrs>>;
+
+export interface Curves {
+  readonly units: Coordinate[];
+  readonly features: string[];
+  readonly bins: number;
+  /** [unit, bin]. */
+  readonly values: Float64Array;
+}
+
+export function readCurves(curves: AnyCurves): Curves {
+  if (!(curves instanceof LabeledArray) || curves.dims[0] !== "unit" || curves.dims.length < 2) {
+    throw invalid("tuningCurves", 'a LabeledArray whose dimensions are "unit" and then the features', curves);
+  }
+  const [bins, values] = [product(curves.shape.slice(1)), toFloat64(curves.data)];
+  return { units: [...curves.coords.unit!], features: curves.dims.slice(1), bins, values };
+}
+
+export function refuseCounts(curves: AnyCurves): void {
+  if (curves.attrs.quantity === "count") {
+    throw new ArgumentError("tuningCurves holds counts, and rates are needed; compute it without returnCounts.");
+  }
+}
+
+/** Where the labels of a dimension were when the curves were computed. */
+function origins(curves: AnyCurves, dim: string, computed: ArrayLike<Coordinate>): number[] {
+  const before = new Map(Array.from(computed, (label, position) => [label, position]));
+  const now = [...curves.coords[dim]!];
+  if (now.length === computed.length && now.every((label, i) => label === computed[i])) return now.map((_, i) => i);
+  if (now.every((label) => before.has(label))) return now.map((label) => before.get(label)!);
+  throw new ArgumentError(`The attrs of tuningCurves do not describe its dimension ${dim}.`);
+}
+
+/** The samples in each of the curves' bins. */
+export function occupancyOf(curves: AnyCurves): Float64Array {
+  const { occupancy, labels } = curves.attrs;
+  const features = curves.dims.slice(1);
+  if (occupancy?.shape?.length === features.length) {
+    const picked = features.reduce<Dense>(
+      (dense, dim, axis) => (labels ? takeAlong(dense, axis, origins(curves, dim, labels.centers[axis]!)) : dense),
+      occupancy,
+    );
+    if (picked.shape.every((extent, axis) => extent === curves.shape[axis + 1])) return toFloat64(picked.data);
+  }
+  throw new ArgumentError("tuningCurves needs an attrs.occupancy with the shape of its features' bins.");
+}
+
+/** The mean rate of each of the curves' units, if it is known. */
+export function ratesOf(curves: AnyCurves): number[] | undefined {
+  const { rates, labels } = curves.attrs;
+  return rates && (labels ? origins(curves, "unit", labels.units).map((unit) => rates[unit]!) : [...rates]);
+}

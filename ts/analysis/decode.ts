@@ -1,0 +1,204 @@
+import { elementwise, scalar } from "../array/elementwise.js";
+import { type Dense, toFloat64 } from "../array/input.js";
+import { reduce } from "../array/reduce.js";
+import { kernels } from "../backend/kernels.js";
+import { checkBoolean, checkInteger, checkOptions, checkPositive, invalid } from "../base/check.js";
+import { allocate } from "../base/dtype.js";
+import { ArgumentError, DataError } from "../base/errors.js";
+import { describe, formatList } from "../base/format.js";
+import { warn } from "../base/warnings.js";
+import { epochParts, mapEpochs } from "../series/filtering.js";
+import {
+  type IntervalSet,
+  type Label,
+  type TimeSeries,
+  Tsd,
+  TsdFrame,
+  TsdTensor,
+  TsGroup,
+  type UnitsOptions,
+} from "../series/index.js";
+import { checkEpochs } from "../series/interval-set.js";
+import { toBinSize } from "../series/time.js";
+import { toLines } from "../signal/axis.js";
+import { convolveTerms } from "../signal/convolve.js";
+import { type AnyCurves, type Curves, occupancyOf, readCurves, refuseCounts } from "./curves.js";
+import { distances, type MetricFunction, type MetricName } from "./metrics.js";
+
+export interface DecodeOptions extends UnitsOptions {
+  /** How many neighbouring bins are pooled for each estimate. Those beyond the epoch count as 0. Default: 1. */
+  slidingWindowSize?: number;
+}
+
+export interface DecodeBayesOptions extends DecodeOptions {
+  /** If false, the prior is the curves' occupancy. Default: true. */
+  uniformPrior?: boolean;
+}
+
+export interface DecodeTemplateOptions extends DecodeOptions {
+  /** Default: "correlation". */
+  metric?: MetricName | MetricFunction;
+  /** The power of "minkowski". Default: 2. */
+  p?: number;
+}
+
+/** Spikes, or counts or other activity that is binned already. */
+export type Activity = TsGroup<TimeSeries> | TsdFrame;
+
+/** As in pynapple, a spike where the rate is 0 is all but impossible, yet leaves the other units a say. */
+const LEAST_RATE = 1e-12;
+
+const DIRECT_CONVOLUTION = 1;
+
+/** The data's columns in the order of the curves' units. */
+function matchUnits(frame: TsdFrame, { units }: Curves): TsdFrame {
+  if (units.length === frame.width && units.every((unit, i) => unit === frame.columns[i])) return frame;
+  const order = units.map((unit) => frame.columns.indexOf(unit as Label));
+  if (units.length === frame.width && new Set([-1, ...order]).size === order.length + 1) return frame.take(order);
+  const list = (labels: readonly unknown[]): string => formatList(labels.map(describe));
+  throw new ArgumentError(
+    `The units of tuningCurves (${list(units)}) do not match those of the data (${list(frame.columns)}).`,
+  );
+}
+
+function checkSpacing(frame: TsdFrame, binSize: number): void {
+  const parts = epochParts(frame);
+  const step = parts.reduce((total, { t }) => total + t.at(-1)! - t[0]!, 0) / (frame.length - parts.length);
+  if (Math.abs(step - binSize) > 0.01 * binSize) {
+    warn("BIN_SIZE_DIFFERS", `binSize is ${binSize} s, but the data's rows, used as they are, are ${step} s apart.`);
+  }
+}
+
+/** The sum of the `window` rows around each row, each times `weight`. Rows beyond the epoch count as 0. */
+function slide(frame: TsdFrame, window: number, weight: number): TsdFrame {
+  const [taps, ahead] = [allocate(Float64Array, window).fill(weight), Math.floor((window - 1) / 2)];
+  // An FFT would leave rounding noise where there are no spikes.
+  const sums = mapEpochs(frame, (part) =>
+    convolveTerms(toLines("data", part, 0), taps, ahead, part.length, DIRECT_CONVOLUTION),
+  );
+  return frame.withRows(frame, sums);
+}
+
+/** Rows of activity, the time that each stands for, and the bins for which every unit has a value. */
+function prepare(
+  curves: Curves,
+  data: Activity,
+  epochs: IntervalSet,
+  size: number,
+  options: DecodeOptions,
+): { frame: TsdFrame; seconds: number; visited: boolean[] } {
+  const binSize = toBinSize(size, options.timeUnits);
+  const window = checkInteger("slidingWindowSize", options.slidingWindowSize ?? 1, 1);
+  checkEpochs("epochs", epochs);
+  if (!(data instanceof TsGroup || data instanceof TsdFrame)) throw invalid("data", "a TsGroup or a TsdFrame", data);
+  const spiking = data instanceof TsGroup;
+  const frame = matchUnits(spiking ? data.count(binSize, { epochs }) : data.restrict(epochs), curves);
+  if (!spiking) checkSpacing(frame, binSize);
+
+  const totals = reduce({ data: curves.values, shape: [curves.units.length, curves.bins] }, "sum", 0).data;
+  const visited = Array.from(totals, Number.isFinite);
+  if (frame.width === 0 || !visited.includes(true)) {
+    throw new DataError("tuningCurves has no bin with a finite value for every unit, so there is nothing to decode.");
+  }
+  const pooled = spiking ? window : 1;
+  return { frame: window > 1 ? slide(frame, window, pooled / window) : frame, seconds: pooled * binSize, visited };
+}
+
+/** The centres of the best bins, and the scores laid out by feature. */
+function results(
+  curves: AnyCurves,
+  frame: TsdFrame,
+  best: ArrayLike<number>,
+  scores: Float64Array,
+): [decoded: Tsd | TsdFrame, scores: TsdFrame | TsdTensor] {
+  const [features, shape] = [curves.dims.slice(1), curves.shape.slice(1)];
+  const decoded = allocate(Float64Array, frame.length * features.length).fill(Number.NaN);
+  let stride = 1;
+  for (let f = features.length - 1; f >= 0; stride *= shape[f--]!) {
+    // Bins with names in place of centres are reported by position.
+    const centers = Array.from(curves.coords[features[f]!]!, (label, bin) => (typeof label === "number" ? label : bin));
+    for (let row = 0; row < frame.length; row++) {
+      if (best[row]! >= 0) decoded[row * features.length + f] = centers[Math.floor(best[row]! / stride) % shape[f]!]!;
+    }
+  }
+  return features.length === 1
+    ? [Tsd.of(frame, decoded), TsdFrame.of(frame, scores, [...curves.coords[features[0]!]!] as Label[])]
+    : [TsdFrame.of(frame, decoded, features), TsdTensor.of(frame, scores, shape)];
+}
+
+/**
+ * The most probable value of the features in each time bin, if units fire as independent Poisson processes
+ * (Zhang et al., 1998). Bins that were never visited have probability 0. A row with a NaN decodes to NaN.
+ *
+ * @example
+ * const curves = new LabeledArray([[9, 1], [1, 9]], ["unit", "x"], { coords: { x: [10, 20] } });
+ * decodeBayes(curves, new TsGroup([[0.2, 0.7], [1.5]]), new IntervalSet(0, 2), 1).decoded.data; // => [10, 20]
+ */
+export function decodeBayes(
+  tuningCurves: AnyCurves,
+  data: Activity,
+  epochs: IntervalSet,
+  binSize: number,
+  options: DecodeBayesOptions = {},
+): { decoded: Tsd | TsdFrame; probabilities: TsdFrame | TsdTensor } {
+  checkOptions("decodeBayes", options, ["slidingWindowSize", "timeUnits", "uniformPrior"]);
+  const curves = readCurves(tuningCurves);
+  refuseCounts(tuningCurves);
+  const prior = checkBoolean("uniformPrior", options.uniformPrior ?? true) ? undefined : occupancyOf(tuningCurves);
+  const { frame, seconds, visited } = prepare(curves, data, epochs, binSize, options);
+  const { values, bins, units } = curves;
+  const negative = (x: Dense): boolean => x.data.length > 0 && reduce(x, "min", undefined, true).data[0]! < 0;
+  if (negative(tuningCurves) || (data instanceof TsdFrame && negative(frame))) {
+    throw new DataError("decodeBayes needs rates and counts that are not negative; decodeTemplate takes any values.");
+  }
+
+  const totals = toFloat64(reduce({ data: values, shape: [units.length, bins] }, "sum", 0).data);
+  const { probabilities, best } = kernels.bayesPosterior({
+    counts: frame.data,
+    units: units.length,
+    logRates: values.map((rate, i) => (visited[i % bins] ? Math.log(rate + LEAST_RATE) : 0)),
+    baselines: totals.map((total, bin) => (visited[bin] ? Math.log(prior?.[bin] ?? 1) - seconds * total : -Infinity)),
+  });
+  const [decoded, posterior] = results(tuningCurves, frame, best, probabilities);
+  return { decoded, probabilities: posterior };
+}
+
+/**
+ * The bin whose template, the curves' values there, is nearest to the activity in each time bin. Distances to
+ * bins that were never visited are NaN, and a row without any finite distance decodes to NaN.
+ *
+ * @example
+ * const curves = new LabeledArray([[9, 1], [1, 9]], ["unit", "x"], { coords: { x: [10, 20] } });
+ * const calcium = new TsdFrame([0, 1], [[2, 7], [8, 3]]);
+ * decodeTemplate(curves, calcium, calcium.timeSupport, 1, { metric: "euclidean" }).decoded.data; // => [20, 10]
+ */
+export function decodeTemplate(
+  tuningCurves: AnyCurves,
+  data: Activity,
+  epochs: IntervalSet,
+  binSize: number,
+  options: DecodeTemplateOptions = {},
+): { decoded: Tsd | TsdFrame; distances: TsdFrame | TsdTensor } {
+  checkOptions("decodeTemplate", options, ["metric", "p", "slidingWindowSize", "timeUnits"]);
+  const { metric = "correlation" } = options;
+  if (options.p !== undefined && metric !== "minkowski") throw new ArgumentError('p is for the metric "minkowski".');
+  const curves = readCurves(tuningCurves);
+  const { frame, seconds } = prepare(curves, data, epochs, binSize, options);
+  const templates = { data: curves.values, shape: [curves.units.length, curves.bins] };
+  const found = distances(metric, checkPositive("p", options.p ?? 2), frame, templates);
+
+  const scaleFree = typeof metric === "function" || ["correlation", "cosine", "jensenshannon"].includes(metric);
+  if (data instanceof TsGroup && tuningCurves.attrs.quantity === "rate" && seconds !== 1 && !scaleFree) {
+    warn(
+      "SCALES_DIFFER",
+      `The metric ${describe(metric)} compares counts in ${seconds} s with rates in Hz. ` +
+        "Pass spikes.count(binSize, { epochs }).divide(binSize) to compare rates with rates.",
+    );
+  }
+  const ranked = elementwise("fillNaN", { data: found, shape: [frame.length, curves.bins] }, scalar(Infinity));
+  const best = toFloat64(reduce(ranked, "argmin", 1).data).map((bin, row) =>
+    ranked.data[row * curves.bins + bin]! < Infinity ? bin : -1,
+  );
+  const [decoded, scores] = results(tuningCurves, frame, best, found);
+  return { decoded, distances: scores };
+}

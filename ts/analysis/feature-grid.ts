@@ -1,0 +1,79 @@
+// The bins of one or more features, and the time spent in each.
+import { type ArrayInput, gather, toVector } from "../array/input.js";
+import { NDArray } from "../array/ndarray.js";
+import { kernels } from "../backend/kernels.js";
+import { checkPositive, invalid } from "../base/check.js";
+import { DataError } from "../base/errors.js";
+import { formatList } from "../base/format.js";
+import { epochParts } from "../series/filtering.js";
+import { type EpochsOptions, type IntervalSet, Tsd, TsdFrame } from "../series/index.js";
+import { checkEpochs } from "../series/interval-set.js";
+import { columnsOf, spanOf, toEdges, toRange } from "./inputs.js";
+
+export interface FeatureGridOptions extends EpochsOptions {
+  /** A count for all features, or a count or the edges for each. For one feature, also its edges. Default: 10. */
+  bins?: number | ArrayInput | readonly (number | ArrayInput)[];
+  /** [low, high] for each feature. Default: from its least to its greatest value in the epochs. */
+  range?: ArrayInput;
+  /** The features' sampling rate. Default: one over the mean step between samples of an epoch. */
+  fs?: number;
+}
+
+export const GRID_OPTIONS = ["bins", "range", "epochs", "fs"] as const;
+
+export interface FeatureGrid {
+  readonly epochs: IntervalSet;
+  readonly names: string[];
+  readonly edges: Float64Array[];
+  /** The times of the samples in the epochs, and each one's flat bin, or -1. */
+  readonly times: Float64Array;
+  readonly bins: Int32Array;
+  /** Samples in each bin. */
+  readonly occupancy: NDArray<Int32Array>;
+  readonly fs: number;
+}
+
+/** An option as a list with an item for each feature. `isOne` tells a lone item from a list of them. */
+function perFeature<T>(name: string, value: unknown, count: number, isOne: (list: unknown[]) => boolean): T[] {
+  if (typeof value !== "object") return Array(count).fill(value);
+  const plain = value instanceof NDArray ? value.toArray() : value;
+  const list = Array.isArray(plain) ? plain : [...toVector(name, plain as ArrayInput)];
+  if (count === 1 && typeof list[0] === "number" && isOne(list)) return [list as T];
+  if (list.length === count) return list;
+  throw invalid(name, `a list with one item for each of the ${count} features`, value);
+}
+
+function meanRate(features: Tsd | TsdFrame): number {
+  const parts = epochParts(features);
+  const rate = (features.length - parts.length) / parts.reduce((total, { t }) => total + t.at(-1)! - t[0]!, 0);
+  if (Number.isFinite(rate)) return rate;
+  throw new DataError("No epoch has two samples of the features, so their sampling rate is unknown; pass { fs }.");
+}
+
+export function featureGrid(whole: Tsd | TsdFrame, options: FeatureGridOptions): FeatureGrid {
+  if (!(whole instanceof Tsd || whole instanceof TsdFrame) || whole.width === 0) {
+    throw invalid("features", "a Tsd, or a TsdFrame with a column for each feature", whole);
+  }
+  const epochs = checkEpochs("epochs", options.epochs ?? whole.timeSupport);
+  const features = whole.within(options.epochs);
+  if (features.length === 0 || epochs.length === 0) {
+    const spans = formatList(Array.from(epochs.start, (start, i) => `${start} to ${epochs.end[i]} s`));
+    const sampled = whole.length > 0 ? `run from ${whole.startTime()} to ${whole.endTime()} s` : "are empty";
+    throw new DataError(`The features do not overlap the epochs (${spans || "none"}): they ${sampled}.`);
+  }
+  const { data, length, width } = features;
+  const names = columnsOf(features).map(String);
+  const ranges = perFeature<unknown>("range", options.range, width, () => true);
+  const edges = perFeature<number | ArrayInput>("bins", options.bins ?? 10, width, (list) => list.length > 1).map(
+    (bins, f) =>
+      toEdges(bins, () =>
+        ranges[f] === undefined
+          ? spanOf(`Feature ${names[f]}`, width === 1 ? data : gather(data, [length], [width], f))
+          : toRange("range", ranges[f]),
+      ),
+  );
+  const { bins, occupancy } = kernels.featureBins({ features: data, edges });
+  const fs = options.fs === undefined ? meanRate(features) : checkPositive("fs", options.fs);
+  const shape = edges.map((along) => along.length - 1);
+  return { epochs, names, edges, times: features.t, bins, occupancy: new NDArray(occupancy, shape), fs };
+}

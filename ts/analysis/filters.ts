@@ -1,0 +1,143 @@
+// Zero-phase filters on series, one epoch at a time.
+import { type ArrayInput, toDense, toFloat64 } from "../array/input.js";
+import { LabeledArray } from "../array/labeled-array.js";
+import { linspace } from "../array/ranges.js";
+import { checkChoice, checkOptions, checkPositive, invalid } from "../base/check.js";
+import { formatNamed } from "../base/format.js";
+import { warn } from "../base/warnings.js";
+import { epochParts, mapEpochs } from "../series/filtering.js";
+import type { AnyTsd } from "../series/index.js";
+import { roundHalfEven } from "../series/time.js";
+import { BAND_TYPES, type BandType, toCutoffs } from "../signal/cutoff.js";
+import { rfft, rfftfreq } from "../signal/fft.js";
+import { firwin } from "../signal/firwin.js";
+import { butter } from "../signal/iir-design.js";
+import { magnitude } from "../signal/polar.js";
+import { defaultPadding, sosfiltfilt } from "../signal/sosfilt.js";
+import { type RateOptions, rateOf, refuseGaps } from "./sampled.js";
+
+export interface FilterDesignOptions {
+  /** A Butterworth filter, run both ways, or a Blackman-windowed sinc. Default: "butter". */
+  mode?: "butter" | "sinc";
+  /** For "butter". Default: 4. */
+  order?: number;
+  /** For "sinc", as a share of the sampling rate. Default: 0.02. */
+  transitionBandwidth?: number;
+}
+
+export interface FilterOptions extends FilterDesignOptions, RateOptions {}
+
+type Cutoff = number | ArrayInput;
+
+const DESIGN = ["mode", "order", "transitionBandwidth"] as const;
+
+const isSinc = ({ mode = "butter" }: FilterDesignOptions): boolean =>
+  checkChoice("mode", mode, ["butter", "sinc"]) === "sinc";
+
+function sincTaps(
+  type: BandType,
+  cutoff: Cutoff,
+  fs: number,
+  { transitionBandwidth = 0.02 }: FilterOptions,
+): Float64Array {
+  if (checkPositive("transitionBandwidth", transitionBandwidth) > 1) {
+    throw invalid("transitionBandwidth", "a share of the sampling rate, at most 1", transitionBandwidth);
+  }
+  const middle = Math.floor(roundHalfEven(4 / transitionBandwidth) / 2);
+  const [low, high] = toCutoffs(cutoff, fs, type).map((edge) => firwin(2 * middle + 1, edge, { window: "blackman" }));
+  const passed = high ? high.map((tap, i) => tap - low![i]!) : low!;
+  return type.endsWith("stop") || type === "highpass" ? passed.map((tap, i) => Number(i === middle) - tap) : passed;
+}
+
+function applyFilter<S extends AnyTsd>(type: BandType, series: S, cutoff: Cutoff, options: FilterOptions): S {
+  checkOptions(`A ${type} filter`, options, ["fs", ...DESIGN]);
+  const fs = rateOf(series, options);
+  if (isSinc(options)) {
+    refuseGaps(series);
+    return series.convolve(sincTaps(type, cutoff, fs, options)) as S;
+  }
+  const sos = butter(options.order ?? 4, cutoff, { btype: type, fs });
+  const padding = defaultPadding(sos.data, Infinity);
+  const short = epochParts(series).filter(({ length }) => length <= padding);
+  if (short.length > 0) {
+    const starts = formatNamed(
+      "time",
+      short.map(({ t }) => t[0]),
+    );
+    warn(
+      "EPOCH_TOO_SHORT",
+      `The filter needs over ${padding} samples to settle; the epochs from ${starts} have fewer.`,
+    );
+  }
+  const data = mapEpochs(series, (part) => {
+    const filtered = toFloat64(toDense("data", sosfiltfilt(sos, part as ArrayInput, { axis: 0 })).data);
+    // Run both ways, the filter carries any gap to the first row, which saves a pass over the input.
+    if (!filtered.subarray(0, part.width).every(Number.isFinite)) refuseGaps(part);
+    return filtered;
+  });
+  return series.withRows(series, data) as S;
+}
+
+/**
+ * Keeps what is below `cutoff` Hz.
+ *
+ * @example
+ * const flicker = new Tsd(arange(200), arange(200).map((i) => 5 + (-1) ** i));
+ * Math.round(applyLowpassFilter(flicker, 0.1).at(100)); // => 5
+ */
+export function applyLowpassFilter<S extends AnyTsd>(data: S, cutoff: number, options: FilterOptions = {}): S {
+  return applyFilter("lowpass", data, cutoff, options);
+}
+
+/** Keeps what is above `cutoff` Hz. */
+export function applyHighpassFilter<S extends AnyTsd>(data: S, cutoff: number, options: FilterOptions = {}): S {
+  return applyFilter("highpass", data, cutoff, options);
+}
+
+/** Keeps what is within [low, high] Hz. */
+export function applyBandpassFilter<S extends AnyTsd>(data: S, cutoff: ArrayInput, options: FilterOptions = {}): S {
+  return applyFilter("bandpass", data, cutoff, options);
+}
+
+/** Removes what is within [low, high] Hz. */
+export function applyBandstopFilter<S extends AnyTsd>(data: S, cutoff: ArrayInput, options: FilterOptions = {}): S {
+  return applyFilter("bandstop", data, cutoff, options);
+}
+
+/** |c0 + c1 / z + c2 / z²| on the unit circle. */
+function sectionGain([c0 = 0, c1 = 0, c2 = 0]: Float64Array, angle: number): number {
+  return Math.hypot((c0 + c2) * Math.cos(angle) + c1, (c0 - c2) * Math.sin(angle));
+}
+
+/**
+ * A filter's gain by frequency. That of "butter" is for one pass: filtering a series applies its square.
+ *
+ * @example
+ * getFilterFrequencyResponse(25, 100, "lowpass").sel({ frequency: 25 }).data[0].toFixed(4); // => "0.7071"
+ */
+export function getFilterFrequencyResponse(
+  cutoff: Cutoff,
+  fs: number,
+  filterType: BandType,
+  options: FilterDesignOptions = {},
+): LabeledArray {
+  checkOptions("getFilterFrequencyResponse", options, DESIGN);
+  const type = checkChoice("filterType", filterType, BAND_TYPES);
+  checkPositive("fs", fs);
+  if (isSinc(options)) {
+    const taps = sincTaps(type, cutoff, fs, options);
+    const frequency = rfftfreq(taps.length, { d: 1 / fs });
+    return new LabeledArray(magnitude(rfft(taps)), ["frequency"], { coords: { frequency } });
+  }
+  const sos = butter(options.order ?? 4, cutoff, { btype: type, fs }).data;
+  const frequency = linspace(0, fs / 2, 1024, { endpoint: false });
+  const gains = frequency.map((hertz) => {
+    const angle = (2 * Math.PI * hertz) / fs;
+    let gain = 1;
+    for (let s = 0; s < sos.length; s += 6) {
+      gain *= sectionGain(sos.subarray(s), angle) / sectionGain(sos.subarray(s + 3), angle);
+    }
+    return gain;
+  });
+  return new LabeledArray(gains, ["frequency"], { coords: { frequency } });
+}

@@ -1,0 +1,25 @@
+export * from "./correlograms.js";
+export type { AnyCurves } from "./curves.js";
+export * from "./decode.js";
+export type { FeatureGridOptions } from "./feature-grid.js";
+export * from "./filters.js";
+export * from "./information.js";
+export type { Events } from "./inputs.js";
+export type { MetricFunction, MetricName } from "./metrics.js";
+export * from "./oscillations.js";
+export * from "./perievent.js";
+export {
+  type JitterOptions,
+  jitterTimestamps,
+  resampleTimestamps,
+  type SeedOptions,
+  type ShiftOptions,
+  type Surrogate,
+  shiftTimestamps,
+  shuffleTsIntervals,
+} from "./randomize.js";
+export type { RateOptions } from "./sampled.js";
+export * from "./spectra.js";
+export * from "./tensors.js";
+export * from "./tuning.js";
+export * from "./wavelets.js";

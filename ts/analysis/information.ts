@@ -1,0 +1,105 @@
+// How much a unit's firing says about the features (Skaggs et al., 1993).
+import { type ArrayInput, toFloat64, toVector } from "../array/input.js";
+import { LabeledArray } from "../array/labeled-array.js";
+import { kernels } from "../backend/kernels.js";
+import { checkAtLeast, checkInteger, checkOptions, invalid } from "../base/check.js";
+import { allocate } from "../base/dtype.js";
+import { DataError, ShapeError } from "../base/errors.js";
+import { describe } from "../base/format.js";
+import type { Tsd, TsdFrame } from "../series/index.js";
+import { type AnyCurves, occupancyOf, ratesOf, readCurves, refuseCounts } from "./curves.js";
+import { type FeatureGridOptions, featureGrid, GRID_OPTIONS } from "./feature-grid.js";
+import { type Events, toGroup } from "./inputs.js";
+import { randomFor, type SeedOptions } from "./randomize.js";
+
+/**
+ * Information as [unit, measure], in "bits/sec" and "bits/spike". The mean `rates` are by default those that
+ * the curves carry, or else the curves' means weighted by occupancy.
+ *
+ * @example
+ * const side = new Tsd([0.5, 1.5], [0, 1], { timeSupport: new IntervalSet(0, 2) });
+ * const curves = computeTuningCurves(new TsGroup([[0.2, 0.4, 0.6, 0.8]]), side, { bins: 2 });
+ * computeMutualInformation(curves).toArray(); // => [[2, 1]]
+ */
+export function computeMutualInformation(tuningCurves: AnyCurves, options: { rates?: ArrayInput } = {}): LabeledArray {
+  checkOptions("computeMutualInformation", options, ["rates"]);
+  const { units, bins, values } = readCurves(tuningCurves);
+  refuseCounts(tuningCurves);
+  const occupancy = occupancyOf(tuningCurves);
+  const samples = occupancy.reduce((a, b) => a + b, 0);
+  const rates = options.rates === undefined ? ratesOf(tuningCurves) : toVector("rates", options.rates);
+  if (rates && rates.length !== units.length) {
+    throw new ShapeError(`There are ${rates.length} rates for ${units.length} units.`);
+  }
+  const data = units.flatMap((unit, u) => {
+    const curve = values.subarray(u * bins, (u + 1) * bins);
+    if (curve.some((rate) => rate < 0)) throw new DataError(`The curve of unit ${describe(unit)} has a negative rate.`);
+    const expectation = (of: (rate: number) => number): number =>
+      curve.reduce((total, rate, bin) => (rate > 0 ? total + occupancy[bin]! * of(rate) : total), 0) / samples;
+    const mean = rates?.[u] ?? expectation((rate) => rate);
+    const perSecond = expectation((rate) => rate * Math.log2(rate / mean));
+    return [perSecond, perSecond / mean];
+  });
+  return new LabeledArray({ data: Float64Array.from(data), shape: [units.length, 2] }, ["unit", "measure"], {
+    coords: { unit: units, measure: ["bits/sec", "bits/spike"] },
+  });
+}
+
+export interface ShuffleTestOptions extends FeatureGridOptions, SeedOptions {
+  /** Default: 1000. */
+  shuffles?: number;
+  /** The least shift, either way, in seconds. Above 0, p-values run a little low. Default: 0. */
+  minShift?: number;
+}
+
+export interface ShuffleTest {
+  /** Bits per spike, as `computeMutualInformation` gives them. */
+  information: LabeledArray;
+  /** The same after each shift, as [unit, shuffle]. */
+  nullDistribution: LabeledArray;
+  /** (1 + shuffles that are at least as informative) / (1 + shuffles). NaN for a silent unit. */
+  pValues: LabeledArray;
+}
+
+/**
+ * Tests each unit's spatial information against circular shifts of its spikes. The epochs are joined into one
+ * circle, so no spike is lost, and each unit draws its own shifts.
+ *
+ * @example
+ * const position = new Tsd(arange(100), arange(100));
+ * const spikes = new TsGroup([[10, 11, 12, 13]], { timeSupport: position.timeSupport });
+ * shuffleTest(spikes, position, { seed: 1 }).nullDistribution.shape; // => [1, 1000]
+ */
+export function shuffleTest(spikes: Events, features: Tsd | TsdFrame, options: ShuffleTestOptions = {}): ShuffleTest {
+  checkOptions("shuffleTest", options, [...GRID_OPTIONS, "shuffles", "minShift", "seed"]);
+  const { trains, index: unit } = toGroup("spikes", spikes);
+  const grid = featureGrid(features, options);
+  grid.epochs.checkBounded();
+  const shuffles = checkInteger("shuffles", options.shuffles ?? 1000, 1);
+  const least = checkAtLeast("minShift", options.minShift ?? 0, 0);
+  const room = grid.epochs.totLength() - 2 * least;
+  if (room <= 0) throw invalid("minShift", `under half of the epochs' ${grid.epochs.totLength()} s`, least);
+
+  const seconds = toFloat64(grid.occupancy.data).map((samples) => samples / grid.fs);
+  const { start: starts, end: ends } = grid.epochs;
+  const measure = (shifts: Float64Array): Float64Array =>
+    trains.length > 0
+      ? kernels.shiftedInformation({ ...grid, trains, seconds, starts, ends, shifts }).information
+      : shifts;
+  const random = randomFor(options);
+  const observed = measure(new Float64Array(trains.length));
+  const shuffled = measure(allocate(Float64Array, trains.length * shuffles).map(() => least + room * random.uniform()));
+
+  const pValues = observed.map((bits, u) => {
+    // The same counts in other bins are a tie, though their sum may round another way.
+    const bar = bits - 1e-12 * Math.max(1, Math.abs(bits));
+    const reached = shuffled.subarray(u * shuffles, (u + 1) * shuffles).filter((other) => other >= bar).length;
+    return Number.isNaN(bits) ? bits : (1 + reached) / (1 + shuffles);
+  });
+  const labels = { coords: { unit } };
+  return {
+    information: new LabeledArray(observed, ["unit"], labels),
+    nullDistribution: new LabeledArray({ data: shuffled, shape: [unit.length, shuffles] }, ["unit", "shuffle"], labels),
+    pValues: new LabeledArray(pValues, ["unit"], labels),
+  };
+}

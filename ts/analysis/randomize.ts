@@ -1,0 +1,154 @@
+// Surrogate spike trains. Each member of a group draws on its own, and values are dropped.
+import { Random } from "../array/random.js";
+import { joinArrays, splitAt } from "../array/rows.js";
+import { kernels } from "../backend/kernels.js";
+import { checkAtLeast, checkBoolean, checkChoice, checkFinite, checkOptions } from "../base/check.js";
+import { type IntervalSet, type TimeSeries, Ts, TsGroup } from "../series/index.js";
+import { restrictTrains } from "../series/resample.js";
+import { toTimestamps } from "../series/time.js";
+import { type Events, toGroup } from "./inputs.js";
+
+export interface SeedOptions {
+  /** Makes the draws repeatable, on every backend. Default: a new one for each call. */
+  seed?: number;
+}
+
+export interface ShiftOptions extends SeedOptions {
+  /** In seconds. Default: 0. */
+  minShift?: number;
+  /** Default: the duration of the time support. */
+  maxShift?: number;
+  /** Whether times that leave the support are dropped, or the epochs are joined in a circle. Default: "drop". */
+  mode?: "drop" | "wrap";
+}
+
+export interface JitterOptions extends SeedOptions {
+  /** Whether to drop times that leave the support. Otherwise it spans the new times. Default: false. */
+  keepTsupport?: boolean;
+}
+
+/** A group for a group, and otherwise a `Ts`. */
+export type Surrogate<T extends Events> = T extends TsGroup<TimeSeries> ? TsGroup<Ts> : Ts;
+
+export function randomFor({ seed }: SeedOptions): Random {
+  return new Random(seed ?? Math.floor(Math.random() * 2 ** 53));
+}
+
+const tidy = (times: Float64Array): Float64Array => toTimestamps("times", times.sort()).t;
+
+function surrogate<T extends Events>(data: T, trains: Float64Array[], timeSupport = data.timeSupport): Surrogate<T> {
+  const kept = timeSupport.length > 0 ? restrictTrains(trains, timeSupport).trains : trains;
+  const units = kept.map((t) => Ts.of({ t, timeSupport }));
+  return (data instanceof TsGroup ? data.withUnits(units, timeSupport) : units[0]) as Surrogate<T>;
+}
+
+function rotated(trains: Float64Array[], shifts: Float64Array, { start, end }: IntervalSet): Float64Array[] {
+  const { moved, offsets } = kernels.rotateTrains({ trains, shifts, starts: start, ends: end });
+  return splitAt(moved, offsets);
+}
+
+/**
+ * Moves each train by one random amount.
+ *
+ * @example
+ * const spikes = new Ts([1, 8], { timeSupport: new IntervalSet(0, 10) });
+ * shiftTimestamps(spikes, { minShift: 4, maxShift: 4, mode: "wrap" }).t; // => [2, 5]
+ */
+export function shiftTimestamps<T extends Events>(data: T, options: ShiftOptions = {}): Surrogate<T> {
+  checkOptions("shiftTimestamps", options, ["minShift", "maxShift", "mode", "seed"]);
+  const { trains, timeSupport } = toGroup("data", data);
+  const wraps = checkChoice("mode", options.mode ?? "drop", ["drop", "wrap"]) === "wrap";
+  const least = checkFinite("minShift", options.minShift ?? 0);
+  const most = checkAtLeast("maxShift", options.maxShift ?? timeSupport.totLength(), least);
+  const random = randomFor(options);
+  const shifts = Float64Array.from(trains, () => least + (most - least) * random.uniform());
+  if (timeSupport.length === 0) return surrogate(data, trains);
+  if (wraps) timeSupport.checkBounded();
+  const moved = wraps
+    ? rotated(trains, shifts, timeSupport)
+    : trains.map((train, i) => tidy(train.map((time) => time + shifts[i]!)));
+  return surrogate(data, moved);
+}
+
+/**
+ * Moves each time by its own amount, uniform within `maxJitter` seconds either way.
+ *
+ * @example
+ * jitterTimestamps(new Ts([1, 2, 3]), 0.1, { seed: 1 }).t.map(Math.round); // => [1, 2, 3]
+ */
+export function jitterTimestamps<T extends Events>(
+  data: T,
+  maxJitter: number,
+  options: JitterOptions = {},
+): Surrogate<T> {
+  checkOptions("jitterTimestamps", options, ["keepTsupport", "seed"]);
+  checkAtLeast("maxJitter", maxJitter, 0);
+  const keep = checkBoolean("keepTsupport", options.keepTsupport ?? false);
+  const random = randomFor(options);
+  const trains = toGroup("data", data).trains.map((train) =>
+    tidy(train.map((time) => time + maxJitter * (2 * random.uniform() - 1))),
+  );
+  if (keep) return surrogate(data, trains);
+  const extremes = trains.flatMap((train) => (train.length > 0 ? [train[0]!, train.at(-1)!] : []));
+  return surrogate(data, trains, new Ts(Float64Array.from(extremes).sort()).timeSupport);
+}
+
+/**
+ * As many times as each train has, uniform over the time support.
+ *
+ * @example
+ * resampleTimestamps(new Ts([1, 2, 3]), { seed: 1 }).length; // => 3
+ */
+export function resampleTimestamps<T extends Events>(data: T, options: SeedOptions = {}): Surrogate<T> {
+  checkOptions("resampleTimestamps", options, ["seed"]);
+  const { trains, timeSupport } = toGroup("data", data);
+  if (timeSupport.length === 0) return surrogate(data, trains);
+  timeSupport.checkBounded();
+  const { start, end } = timeSupport;
+  const [random, duration] = [randomFor(options), timeSupport.totLength()];
+  const draw = (train: Float64Array): Float64Array => {
+    let [epoch, passed] = [0, 0];
+    const place = (along: number): number => {
+      for (; epoch + 1 < start.length && along - passed > end[epoch]! - start[epoch]!; epoch++) {
+        passed += end[epoch]! - start[epoch]!;
+      }
+      return Math.min(start[epoch]! + (along - passed), end[epoch]!);
+    };
+    const draws = train.map(() => duration * random.uniform()).sort();
+    return tidy(draws.map(place));
+  };
+  return surrogate(data, trains.map(draw));
+}
+
+/**
+ * Reorders the intervals between times within each epoch, whose first and last times stay.
+ *
+ * @example
+ * shuffleTsIntervals(new Ts([0, 1, 3, 7]), { seed: 1 }).timeDiff().data.sort(); // => [1, 2, 4]
+ */
+export function shuffleTsIntervals<T extends Events>(data: T, options: SeedOptions = {}): Surrogate<T> {
+  checkOptions("shuffleTsIntervals", options, ["seed"]);
+  const random = randomFor(options);
+  const reorder = (times: Float64Array): Float64Array => {
+    // Whole nanoseconds add up without drift.
+    const steps = times.subarray(1).map((time, i) => Math.round((time - times[i]!) * 1e9));
+    for (let i = steps.length - 1; i > 0; i--) {
+      const other = Math.floor(random.uniform() * (i + 1));
+      [steps[i], steps[other]] = [steps[other]!, steps[i]!];
+    }
+    let elapsed = 0;
+    return times.map((time, i) => {
+      if (i === 0 || i === steps.length) return time;
+      elapsed += steps[i - 1]!;
+      return Math.min(times[0]! + elapsed / 1e9, times.at(-1)!);
+    });
+  };
+  const trains = toGroup("data", data).units.map((unit) => {
+    const ranges = unit.epochRanges();
+    const parts = Array.from({ length: ranges.length / 2 }, (_, i) =>
+      unit.t.subarray(ranges[2 * i], ranges[2 * i + 1]),
+    );
+    return tidy(joinArrays(Float64Array, parts.map(reorder)));
+  });
+  return surrogate(data, trains);
+}

@@ -1,0 +1,31 @@
+// What the analyses of regularly sampled series check first.
+import { toFloat64 } from "../array/input.js";
+import { kernels } from "../backend/kernels.js";
+import { checkPositive } from "../base/check.js";
+import { DataError } from "../base/errors.js";
+import { samplingRate } from "../series/filtering.js";
+import type { AnyTsd, ValuedSeries } from "../series/index.js";
+import { checkValued } from "../series/kinds.js";
+
+export interface RateOptions {
+  /** The sampling rate in Hz. Default: the series' `rate`, or its spacing if it fills only part of its support. */
+  fs?: number;
+}
+
+export function rateOf(series: AnyTsd, { fs }: RateOptions): number {
+  checkValued("data", series);
+  if (fs !== undefined) return checkPositive("fs", fs);
+  const rate = samplingRate(series);
+  if (rate > 0 && rate < Infinity) return rate;
+  throw new DataError(`The sampling rate of ${series.length} samples on this time support is unknown; pass { fs }.`);
+}
+
+/** One gap would spread over a whole epoch. */
+export function refuseGaps({ t, data, width }: ValuedSeries): void {
+  if (!(data instanceof Float64Array || data instanceof Float32Array)) return;
+  const [at] = kernels.findNonFinite({ x: toFloat64(data), nan: true, infinite: true }).position;
+  if (at === undefined) return;
+  throw new DataError(
+    `data is ${data[at]} at ${t[Math.floor(at / width)]} s; remove such samples with dropna, or fill them.`,
+  );
+}

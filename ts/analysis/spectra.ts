@@ -1,0 +1,166 @@
+import { elementwise } from "../array/elementwise.js";
+import { type ArrayInput, type Dense, toDense, toFloat64 } from "../array/input.js";
+import { LabeledArray } from "../array/labeled-array.js";
+import { positions, takeAlong } from "../array/rows.js";
+import { checkAtLeast, checkBoolean, checkOptions, checkPositive, invalid } from "../base/check.js";
+import { ArgumentError, DataError } from "../base/errors.js";
+import type { AnyTsd, EpochsOptions, UnitsOptions } from "../series/index.js";
+import { checkValued } from "../series/kinds.js";
+import { roundTime, unitsPerSecond } from "../series/time.js";
+import type { Complex } from "../signal/complex.js";
+import { fft, rfft } from "../signal/fft.js";
+import { symmetricWindow } from "../signal/windows.js";
+import { columnsOf } from "./inputs.js";
+import { type RateOptions, rateOf, refuseGaps } from "./sampled.js";
+
+export interface SpectrumOptions extends EpochsOptions, RateOptions {
+  /** Whether to include the negative frequencies. Otherwise the Nyquist frequency is left out too. Default: false. */
+  fullRange?: boolean;
+}
+
+export interface PsdOptions extends SpectrumOptions {
+  /** The number of samples. The series is cut or padded with zeros to match. */
+  n?: number;
+}
+
+export interface SeriesFftOptions extends PsdOptions {
+  /** Whether to divide by the number of samples. Default: false. */
+  norm?: boolean;
+}
+
+export interface MeanPsdOptions extends SpectrumOptions, UnitsOptions {
+  /** The share of each segment that the next one repeats. Default: 0.25. */
+  overlap?: number;
+}
+
+const OPTIONS = ["fs", "epochs", "fullRange"] as const;
+
+/** Transforms of `n` rows of a series, with the frequencies ascending. */
+class Spectrum {
+  readonly series: AnyTsd;
+  readonly fs: number;
+  readonly full: boolean;
+
+  constructor(data: AnyTsd, options: SpectrumOptions) {
+    this.series = checkValued("data", data).within(options.epochs);
+    if (this.series.length === 0) throw new DataError("data has no samples in the epochs.");
+    // The whole series knows its rate best.
+    this.fs = rateOf(data, options);
+    this.full = checkBoolean("fullRange", options.fullRange ?? false);
+    refuseGaps(this.series);
+  }
+
+  requireOneEpoch(): void {
+    const { length } = this.series.timeSupport;
+    if (length <= 1) return;
+    throw new ArgumentError(
+      `A transform needs one epoch, and there are ${length}; pass { epochs }, or use computeMeanPowerSpectralDensity.`,
+    );
+  }
+
+  #bins(n: number): number[] {
+    return this.full ? positions(n).map((i) => i - Math.floor(n / 2)) : positions(Math.ceil(n / 2));
+  }
+
+  transform(rows: Dense, n: number): Complex<Float64Array> {
+    const { real, imag } = (this.full ? fft : rfft)(rows as ArrayInput, { n, axis: 0 });
+    const order = this.#bins(n).map((bin) => (bin + n) % n);
+    const arrange = (part: ArrayInput): Float64Array => toFloat64(takeAlong(toDense("data", part), 0, order).data);
+    return { real: arrange(real), imag: arrange(imag) };
+  }
+
+  /** Power per Hz. One side of a spectrum takes the other's share. */
+  density(rows: Dense, n: number): Float64Array {
+    const { real, imag } = this.transform(rows, n);
+    const doubledFrom = this.full ? Infinity : this.series.width;
+    return real.map((re, i) => ((re * re + imag[i]! ** 2) * (i < doubledFrom ? 1 : 2)) / (this.fs * n));
+  }
+
+  label(data: Float64Array, n: number): LabeledArray {
+    const frequency = Float64Array.from(this.#bins(n), (bin) => (bin * this.fs) / n);
+    const inner = this.series.shape.slice(1);
+    const dims = inner.length === 1 ? ["column"] : inner.map((_, axis) => `axis${axis + 1}`);
+    const coords = { frequency, ...(inner.length === 1 ? { column: columnsOf(this.series) } : {}) };
+    return new LabeledArray({ data, shape: [frequency.length, ...inner] }, ["frequency", ...dims], { coords });
+  }
+}
+
+/**
+ * The Fourier transform of one epoch, as [frequency, ...].
+ *
+ * @example
+ * computeFft(new Tsd([0, 1, 2, 3], [2, 1, 0, 1]), { fs: 1 }).real.data; // => [4, 2]
+ */
+export function computeFft(data: AnyTsd, options: SeriesFftOptions = {}): Complex<LabeledArray> {
+  checkOptions("computeFft", options, [...OPTIONS, "n", "norm"]);
+  const spectrum = new Spectrum(data, options);
+  spectrum.requireOneEpoch();
+  const n = options.n ?? spectrum.series.length;
+  const divisor = checkBoolean("norm", options.norm ?? false) ? n : 1;
+  const { real, imag } = spectrum.transform(spectrum.series, n);
+  const finish = (part: Float64Array): LabeledArray =>
+    spectrum.label(
+      part.map((value) => value / divisor),
+      n,
+    );
+  return { real: finish(real), imag: finish(imag) };
+}
+
+/**
+ * The periodogram of one epoch, as [frequency, ...].
+ *
+ * @example
+ * computePowerSpectralDensity(new Tsd([0, 1, 2, 3], [2, 1, 0, 1]), { fs: 1 }).data; // => [4, 2]
+ */
+export function computePowerSpectralDensity(data: AnyTsd, options: PsdOptions = {}): LabeledArray {
+  checkOptions("computePowerSpectralDensity", options, [...OPTIONS, "n"]);
+  const spectrum = new Spectrum(data, options);
+  spectrum.requireOneEpoch();
+  const n = options.n ?? spectrum.series.length;
+  return spectrum.label(spectrum.density(spectrum.series, n), n);
+}
+
+/**
+ * The mean periodogram of Hamming-windowed segments, none of which crosses an epoch's end. As in pynapple, the
+ * window's own power is not divided out: values are about 0.397 of Welch's.
+ *
+ * @example
+ * const noise = new Tsd(arange(100), arange(100).map(Math.sin));
+ * computeMeanPowerSpectralDensity(noise, 19, { fs: 1 }).idxmax("frequency"); // => [3 / 19]
+ */
+export function computeMeanPowerSpectralDensity(
+  data: AnyTsd,
+  intervalSize: number,
+  options: MeanPsdOptions = {},
+): LabeledArray {
+  checkOptions("computeMeanPowerSpectralDensity", options, [...OPTIONS, "overlap", "timeUnits"]);
+  const size = checkPositive("intervalSize", intervalSize) / unitsPerSecond(options.timeUnits);
+  const overlap = checkAtLeast("overlap", options.overlap ?? 0.25, 0);
+  if (overlap >= 1) throw invalid("overlap", "at least 0 and below 1", overlap);
+  const spectrum = new Spectrum(data, options);
+  const { series } = spectrum;
+  series.timeSupport.checkBounded();
+
+  const segments: AnyTsd[] = [];
+  for (const [epoch, end] of series.timeSupport.end.entries()) {
+    for (let start = series.timeSupport.start[epoch]!; start + size < end; start += (1 - overlap) * size) {
+      const segment = series.get(roundTime(start), roundTime(start + size));
+      if (segment.length < Math.max(2, (size * spectrum.fs) / 2)) {
+        throw new DataError(
+          `The segment from ${start} s has ${segment.length} samples, too few for ${size} s at ${spectrum.fs} Hz.`,
+        );
+      }
+      segments.push(segment);
+    }
+  }
+  if (segments.length === 0) throw new ArgumentError(`No epoch is longer than intervalSize, ${size} s.`);
+  const n = segments.reduce((least, { length }) => Math.min(least, length), Infinity);
+  const window = { data: symmetricWindow("hamming", n), shape: series.shape.map((_, axis) => (axis === 0 ? n : 1)) };
+  let mean: Float64Array | undefined;
+  for (const segment of segments) {
+    const density = spectrum.density(elementwise("multiply", segment.slice(0, n), window), n);
+    mean ??= new Float64Array(density.length);
+    for (let i = 0; i < density.length; i++) mean[i]! += density[i]! / segments.length;
+  }
+  return spectrum.label(mean!, n);
+}

@@ -1,0 +1,83 @@
+// Trials side by side.
+import { product } from "../array/input.js";
+import { NDArray } from "../array/ndarray.js";
+import { linspace } from "../array/ranges.js";
+import { kernels } from "../backend/kernels.js";
+import { checkInteger, checkOptions } from "../base/check.js";
+import { allocate, type TypedArray } from "../base/dtype.js";
+import { ArgumentError } from "../base/errors.js";
+import { type IntervalSet, type TrialCountOptions, TsGroup } from "../series/index.js";
+import { checkEpochs } from "../series/interval-set.js";
+import { isValued } from "../series/kinds.js";
+import { kernelInput } from "../series/resample.js";
+import { type Events, toGroup } from "./inputs.js";
+
+export interface BuildTensorOptions extends TrialCountOptions {
+  /** Spikes need one. Given one, values are averaged in bins. */
+  binSize?: number;
+}
+
+/**
+ * Counts or values as [...units or columns, trial, time], with a trial for each epoch and short ones padded.
+ *
+ * @example
+ * buildTensor(new Ts([0.5, 3.2, 3.4]), new IntervalSet([0, 3], [2, 4]), { binSize: 1 }).toArray(); // => [[1, 0], [2, NaN]]
+ */
+export function buildTensor(data: Events, epochs: IntervalSet, options: BuildTensorOptions = {}): NDArray {
+  checkOptions("buildTensor", options, ["binSize", "align", "paddingValue", "timeUnits"]);
+  const { binSize, timeUnits, ...layout } = options;
+  if (isValued(data)) {
+    return (binSize === undefined ? data : data.binAverage(binSize, { epochs, timeUnits })).toTrialTensor(
+      epochs,
+      layout,
+    );
+  }
+  toGroup("data", data);
+  if (binSize === undefined) throw new ArgumentError("Spikes must be counted: pass { binSize }.");
+  return data.trialCount(epochs, binSize, { ...layout, timeUnits });
+}
+
+function warpTrial(data: Events, trial: IntervalSet, bins: number): { data: TypedArray; length: number } {
+  const [start, end] = [trial.start[0]!, trial.end[0]!];
+  const part = data.get(start, end);
+  const options = { epochs: trial };
+  if (!isValued(part)) return part.count((end - start) / bins, options);
+  if (part.length > bins) return part.binAverage((end - start) / bins, options);
+  if (part.length === bins) return part;
+  const [at, nearest] = [linspace(start, end, bins), new Float64Array(0)];
+  const { y } = kernels.interpolate({
+    ...kernelInput(part),
+    at,
+    starts: trial.start,
+    ends: trial.end,
+    left: nearest,
+    right: nearest,
+  });
+  return { data: y.subarray(0, bins * part.width), length: bins };
+}
+
+/**
+ * Stretches each epoch to `numBins` bins, as [...units or columns, trial, bin]. Spikes are counted. Values are
+ * averaged, or interpolated where a trial has fewer samples than bins.
+ *
+ * @example
+ * warpTensor(new Ts([0.5, 3.2, 3.4]), new IntervalSet([0, 3], [2, 4]), 2).toArray(); // => [[1, 0], [2, 0]]
+ */
+export function warpTensor(data: Events, epochs: IntervalSet, numBins: number): NDArray {
+  const { length: units } = toGroup("data", data);
+  const trials = checkEpochs("epochs", epochs).length;
+  checkInteger("numBins", numBins, 1);
+  const inner = isValued(data) ? data.shape.slice(1) : data instanceof TsGroup ? [units] : [];
+  const width = product(inner);
+  const tensor = allocate(Float64Array, width * trials * numBins);
+  for (let trial = 0; trial < trials; trial++) {
+    const { data: rows, length } = warpTrial(data, epochs.at(trial), numBins);
+    if (length !== numBins) {
+      throw new ArgumentError(`Epoch ${trial} cannot be cut into ${numBins} bins of whole nanoseconds; ask for fewer.`);
+    }
+    for (let i = 0; i < rows.length; i++) {
+      tensor[((i % width) * trials + trial) * numBins + Math.floor(i / width)] = rows[i]!;
+    }
+  }
+  return new NDArray(tensor, [...inner, trials, numBins]);
+}

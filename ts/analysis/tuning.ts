@@ -1,0 +1,130 @@
+import { toFloat64 } from "../array/input.js";
+import { LabeledArray } from "../array/labeled-array.js";
+import type { NDArray } from "../array/ndarray.js";
+import { reduce } from "../array/reduce.js";
+import { takeRows } from "../array/rows.js";
+import { kernels } from "../backend/kernels.js";
+import { checkBoolean, checkOptions, invalid, isRecord } from "../base/check.js";
+import { ArgumentError } from "../base/errors.js";
+import { describe, Printable } from "../base/format.js";
+import type { AnyTsd, IntervalSet, Label, Tsd, TsdFrame } from "../series/index.js";
+import { checkEpochs } from "../series/interval-set.js";
+import { isValued } from "../series/kinds.js";
+import { type FeatureGrid, type FeatureGridOptions, featureGrid, GRID_OPTIONS } from "./feature-grid.js";
+import { centersOf, columnsOf, type Events, toGroup } from "./inputs.js";
+
+export interface TuningCurveOptions extends FeatureGridOptions {
+  /** The names of the features' dimensions. Default: the labels of their columns, or "0". */
+  featureNames?: readonly string[];
+  /** Whether to give spike counts in place of rates. Default: false. */
+  returnCounts?: boolean;
+}
+
+export interface TuningAttrs {
+  /** Samples of the features in each bin. */
+  occupancy: NDArray<Int32Array>;
+  binEdges: Float64Array[];
+  fs: number;
+  /** For spikes, each unit's rate over the epochs. */
+  rates?: Float64Array;
+  /** What the curves hold. */
+  quantity: "rate" | "count" | "mean";
+  /** The curves as computed, by which `occupancy` and `rates` can be matched to a selection from them. */
+  labels: { units: readonly Label[]; centers: Float64Array[] };
+}
+
+/** [unit, ...features], labelled with the units' keys and the bins' centres. */
+export type TuningCurves = LabeledArray<TuningAttrs>;
+
+interface Responses {
+  units: readonly Label[];
+  values: Float64Array;
+  quantity: TuningAttrs["quantity"];
+  rates?: Float64Array;
+}
+
+function spikeResponses(data: Events, grid: FeatureGrid, asCounts: boolean): Responses {
+  const { trains, index: units } = toGroup("data", data);
+  const { epochs, fs } = grid;
+  const visits = grid.occupancy.data;
+  const { counts, totals } = kernels.spikeHistograms({
+    ...grid,
+    trains,
+    binCount: visits.length,
+    starts: epochs.start,
+    ends: epochs.end,
+  });
+  const rates = toFloat64(totals).map((total) => total / epochs.totLength());
+  if (asCounts) return { units, values: toFloat64(counts), quantity: "count", rates };
+  const values = toFloat64(counts).map((count, i) => (count / visits[i % visits.length]!) * fs);
+  return { units, values, quantity: "rate", rates };
+}
+
+function meanResponses(series: AnyTsd, { times, bins, epochs, occupancy }: FeatureGrid): Responses {
+  const { rows } = kernels.matchTimes({ trains: [series.t], times, starts: epochs.start, ends: epochs.end, mode: 0 });
+  const matched = takeRows(bins, 1, rows, Int32Array.of(-1));
+  const { data: values, width } = series;
+  const { means } =
+    width > 0
+      ? kernels.meansByBin({ values, width, bins: matched, binCount: occupancy.data.length })
+      : { means: new Float64Array(0) };
+  return { units: columnsOf(series), values: means, quantity: "mean" };
+}
+
+/**
+ * Each unit's firing rate, or each column's mean, in the bins of one or more features. A spike or a sample
+ * counts for the closest feature sample of its epoch. Bins that were never visited are NaN.
+ *
+ * @example
+ * const side = new Tsd([0, 1, 2, 3], [0, 0, 1, 1]);
+ * computeTuningCurves(new TsGroup([[0.1, 2, 2.2, 2.9]]), side, { bins: 2 }).toArray(); // => [[0.5, 1.5]]
+ */
+export function computeTuningCurves(
+  data: Events,
+  features: Tsd | TsdFrame,
+  options: TuningCurveOptions = {},
+): TuningCurves {
+  checkOptions("computeTuningCurves", options, [...GRID_OPTIONS, "featureNames", "returnCounts"]);
+  const asCounts = checkBoolean("returnCounts", options.returnCounts ?? false);
+  if (asCounts && isValued(data)) throw new ArgumentError("returnCounts is for spikes, and data has values.");
+  const grid = featureGrid(features, options);
+  const names = options.featureNames ?? grid.names;
+  const named = Array.isArray(names) && names.every((name) => typeof name === "string");
+  if (!named || names.length !== grid.names.length || new Set(["unit", ...names]).size !== names.length + 1) {
+    throw invalid("featureNames", `${grid.names.length} different names, other than "unit"`, names);
+  }
+  const { units, values, ...rest } = isValued(data) ? meanResponses(data, grid) : spikeResponses(data, grid, asCounts);
+  const { occupancy, edges: binEdges, fs } = grid;
+  const centers = binEdges.map(centersOf);
+  return new LabeledArray({ data: values, shape: [units.length, ...occupancy.shape] }, ["unit", ...names], {
+    coords: { unit: units, ...Object.fromEntries(names.map((name, f) => [name, centers[f]!])) },
+    attrs: { occupancy, binEdges, fs, ...rest, labels: { units, centers } },
+  });
+}
+
+/**
+ * Each unit's firing rate, or each column's mean, in named sets of epochs, as [unit, epochs].
+ *
+ * @example
+ * const trials = { left: new IntervalSet(0, 2), right: new IntervalSet(3, 4) };
+ * computeResponsePerEpoch(new TsGroup([[0.5, 3.1, 3.5]]), trials).toArray(); // => [[0.5, 2]]
+ */
+export function computeResponsePerEpoch(
+  data: Events,
+  conditions: Readonly<Record<string, IntervalSet>> | ReadonlyMap<Label, IntervalSet>,
+): LabeledArray {
+  const named = isRecord(conditions) && !(conditions instanceof Printable);
+  const entries: [Label, IntervalSet][] =
+    conditions instanceof Map ? [...conditions] : named ? Object.entries(conditions) : [];
+  if (entries.length === 0) throw invalid("conditions", "an object or a Map of IntervalSets", conditions);
+  const units = isValued(data) ? columnsOf(data) : toGroup("data", data).index;
+  const values = new Float64Array(units.length * entries.length);
+  for (const [column, [name, given]] of entries.entries()) {
+    const part = data.restrict(checkEpochs(`The condition ${describe(name)}`, given));
+    const responses = isValued(part) ? reduce(part, "mean", 0).data : toGroup("data", part).rates;
+    for (const [unit, value] of responses.entries()) values[unit * entries.length + column] = value;
+  }
+  return new LabeledArray({ data: values, shape: [units.length, entries.length] }, ["unit", "epochs"], {
+    coords: { unit: units, epochs: entries.map(([name]) => name) },
+  });
+}
