@@ -44,15 +44,23 @@ class Cascade {
           case 1: sweep<1>(s, lane, first, step, rows); break;
           case 2: sweep<2>(s, lane, first, step, rows); break;
           case 3: sweep<3>(s, lane, first, step, rows); break;
-          default: sweep<4>(s, lane, first, step, rows);
+          default:
+            if (monic(s + 1) && monic(s + 2) && monic(s + 3)) {
+              sweep<4, true>(s, lane, first, step, rows);
+            } else {
+              sweep<4>(s, lane, first, step, rows);
+            }
         }
       }
     }
   }
 
  private:
+  /// The classic designs put their gain in the first section, and leave b0 = b2 = 1 in the others.
+  bool monic(size_t section) const { return sos_[6 * section] == 1 && sos_[6 * section + 2] == 1; }
+
   // Transposed direct form II. Each section waits on its own last output, so several run together.
-  template <size_t Count>
+  template <size_t Count, bool MonicAfterFirst = false>
   void sweep(size_t section, size_t lane, double* samples, ptrdiff_t step, size_t rows) {
     Vec c[Count][6];
     Vec near[Count];
@@ -68,9 +76,10 @@ class Cascade {
       Vec x = load(sample);
       TETRODE_UNROLL
       for (size_t s = 0; s < Count; ++s) {
-        const Vec y = mul_add(c[s][0], x, near[s]);
+        const bool ones = MonicAfterFirst && s > 0;
+        const Vec y = ones ? x + near[s] : mul_add(c[s][0], x, near[s]);
         near[s] = mul_add(c[s][4], y, mul_add(c[s][1], x, far[s]));
-        far[s] = mul_add(c[s][5], y, c[s][2] * x);
+        far[s] = mul_add(c[s][5], y, ones ? x : c[s][2] * x);
         x = y;
       }
       store(sample, x);

@@ -38,6 +38,18 @@ describe("correlograms", () => {
     }
   });
 
+  it("are the same for a pair alone as among many", () => {
+    const random = new Random(1);
+    const trains = arange(19).map(() => 300 * random.uniform());
+    const group = new TsGroup(
+      Array.from(trains, (count) => vector(Math.floor(count), () => Math.round(9000 * random.uniform()) / 1000).sort()),
+    );
+    const all = computeCrosscorrelogram(group, 0.002, 0.1);
+    for (const pair of all.coords.pair) {
+      expectClose(all.sel({ pair }).data, computeCrosscorrelogram(group.select(pair), 0.002, 0.1).data);
+    }
+  });
+
   it("take a lone unit and silent ones", () => {
     const group = new TsGroup([[1, 2], []], { timeSupport });
     expect(computeCrosscorrelogram(group.select([0]), 1, 1).shape).toEqual([3, 0]);

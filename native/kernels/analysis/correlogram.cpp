@@ -1,7 +1,9 @@
-// Histograms of the lags between two trains.
+// Histograms of the lags between trains.
 //
 // Spikes lie on a recording's clock, so many lags fall on an edge and rounding decides their bin. To
 // count as pynapple does, the edges around a spike are the running sums left + size + size + ...
+#include <map>
+
 #include "kernels/series/times.hpp"
 #include "kernels/table.hpp"
 #include "simd/parallel.hpp"
@@ -9,75 +11,72 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-/// Targets are taken this many at a time, with no branch on any one of them.
-constexpr size_t batch = std::max<size_t>(4, lanes);
+/// Targets are binned this many at a time, with no branch on any one of them.
+constexpr size_t batch = 8;
 
-class LagCounter {
- public:
-  LagCounter(double size, size_t bins) : size_(size), bins_(bins), counts_(bins + batch) {}
+/// A few target trains merged in time order, so that one search around a reference serves them all.
+/// It ends with a batch of infinite times.
+struct Stream {
+  std::vector<double> times = std::vector<double>(batch, infinity);
+  std::vector<uint8_t> members = std::vector<uint8_t>(batch);
 
-  void add(In<double> references, In<double> targets) {
-    const double reach = static_cast<double>(bins_) / 2 * size_;
-    size_t first = 0;
-    for (const double time : references) {
-      const double left = time - reach;
-      first = skip_to(targets, first, left);
-      // Between two powers of two, every sum rounds alike, so the edges are evenly spaced.
-      const double step = (left + size_) - left;
-      const bool even = left > 0 && step > 0 && exponent(left) == exponent(left + 4 * reach + size_) &&
-                        (left + step + size_) - (left + step) == step;
-      size_t next = first;
-      if (!even || !add_by_division(targets, next, left, step)) add_by_walking(targets.subspan(next), left);
-    }
-  }
-
-  double count(size_t bin) const { return static_cast<double>(counts_[bin]); }
-
- private:
-  static uint64_t exponent(double value) { return __builtin_bit_cast(uint64_t, value) >> 52; }
-
-  static size_t skip_to(In<double> targets, size_t from, double left) {
-    if (targets.size() - from <= batch || targets[from + batch] < left) {
-      return first_at_or_after(targets, from, left);
-    }
-    size_t passed = 0;
-    TETRODE_UNROLL
-    for (size_t i = 0; i < batch; ++i) passed += targets[from + i] < left ? 1 : 0;
-    return from + passed;
-  }
-
-  /// Returns whether it got past the last edge. Targets beyond that go to spare bins, one for each lane.
-  bool add_by_division(In<double> targets, size_t& next, double left, double step) {
-    const auto limit = static_cast<double>(bins_);
-    for (; targets.size() - next >= batch; next += batch) {
-      Vec bins{};
-      TETRODE_UNROLL
-      for (size_t i = 0; i < batch; i += lanes) {
-        Vec spare{};
-        for (size_t lane = 0; lane < lanes; ++lane) spare[lane] = limit + static_cast<double>(i + lane);
-        bins = max(Vec{}, min(spare, (load(&targets[next + i]) - left) / step));
-        TETRODE_UNROLL
-        for (size_t lane = 0; lane < lanes; ++lane) ++counts_[static_cast<uint32_t>(bins[lane])];
+  void merge(In<double> train, uint8_t member) {
+    size_t old = times.size();
+    times.resize(old + train.size());
+    members.resize(times.size());
+    for (size_t left = train.size(); left > 0; --left) {
+      for (; old > 0 && times[old - 1] > train[left - 1]; --old) {
+        times[old + left - 1] = times[old - 1];
+        members[old + left - 1] = members[old - 1];
       }
-      if (bins[lanes - 1] >= limit) return true;
-    }
-    return false;
-  }
-
-  void add_by_walking(In<double> targets, double left) {
-    size_t bin = 0;
-    double right = left + size_;
-    for (const double time : targets) {
-      for (; bin < bins_ && time >= right; ++bin) right += size_;
-      if (bin == bins_) return;
-      ++counts_[bin];
+      times[old + left - 1] = train[left - 1];
+      members[old + left - 1] = member;
     }
   }
-
-  double size_;
-  size_t bins_;
-  std::vector<uint64_t> counts_;
 };
+
+uint64_t exponent_of(double value) { return __builtin_bit_cast(uint64_t, value) >> 52; }
+
+/// Counts as [bin, member], with a spare bin for what lies beyond the last edge.
+std::vector<uint64_t> count_lags(In<double> references, const Stream& stream, size_t width, double size,
+                                 size_t bins) {
+  using Indices = int32_t __attribute__((vector_size(lanes * sizeof(int32_t))));
+  std::vector<uint64_t> counts((bins + 1) * width);
+  const double* const times = stream.times.data();
+  const uint8_t* const members = stream.members.data();
+  const auto limit = static_cast<double>(bins);
+  const double reach = limit / 2 * size;
+  size_t first = 0;
+  for (const double time : references) {
+    const double left = time - reach;
+    first = first_at_or_after(stream.times, first, left);
+    // Between two powers of two every sum rounds alike, so there the edges are evenly spaced.
+    const double step = (left + size) - left;
+    const bool even = left > 0 && step > 0 && exponent_of(left) == exponent_of(left + 4 * reach + size) &&
+                      (left + step + size) - (left + step) == step;
+    if (even) {
+      const double end = left + limit * step;
+      for (size_t next = first; times[next] < end; next += batch) {
+        TETRODE_UNROLL
+        for (size_t i = next; i < next + batch; i += lanes) {
+          const Vec place = max(Vec{}, min(splat(limit), (load(times + i) - left) / step));
+          const auto bin = __builtin_convertvector(place, Indices);
+          TETRODE_UNROLL
+          for (size_t lane = 0; lane < lanes; ++lane) {
+            ++counts[static_cast<size_t>(bin[lane]) * width + members[i + lane]];
+          }
+        }
+      }
+      continue;
+    }
+    double right = left + size;
+    for (size_t next = first, bin = 0; bin < bins && next < stream.times.size(); ++next) {
+      for (; bin < bins && times[next] >= right; ++bin) right += size;
+      ++counts[bin * width + members[next]];
+    }
+  }
+  return counts;
+}
 
 }  // namespace
 
@@ -88,12 +87,35 @@ void lag_histograms(List<double> trains, In<int32_t> pairs, In<double> divisors,
           "the pairs do not fit the trains");
   require_indexable(bins);
   const std::span<double> out = histograms.allocate(bins, divisors.size());
-  parallel_for(divisors.size(), [&](size_t pair) {
-    LagCounter counter(bin_size, bins);
-    counter.add(trains[static_cast<size_t>(pairs[2 * pair])],
-                trains[static_cast<size_t>(pairs[2 * pair + 1])]);
-    for (size_t bin = 0; bin < bins; ++bin)
-      out[bin * divisors.size() + pair] = counter.count(bin) / divisors[pair];
+
+  // Merging pays only where a reference has many targets.
+  const size_t width = divisors.size() > 2 * trains.size() ? 8 : 1;
+  const auto target_of = [&](size_t pair) { return static_cast<size_t>(pairs[2 * pair + 1]); };
+  std::map<size_t, std::map<size_t, std::vector<size_t>>> by_stream_and_reference;
+  for (size_t pair = 0; pair < divisors.size(); ++pair) {
+    by_stream_and_reference[target_of(pair) / width][static_cast<size_t>(pairs[2 * pair])].push_back(pair);
+  }
+
+  const auto run_stream = [&](size_t index, const std::map<size_t, std::vector<size_t>>& by_reference) {
+    Stream stream;
+    for (size_t train = index * width; train < std::min(trains.size(), (index + 1) * width); ++train) {
+      stream.merge(trains[train], static_cast<uint8_t>(train % width));
+    }
+    const std::vector<std::pair<size_t, std::vector<size_t>>> tasks(by_reference.begin(), by_reference.end());
+    parallel_for(tasks.size(), [&](size_t task) {
+      const auto counts = count_lags(trains[tasks[task].first], stream, width, bin_size, bins);
+      for (const size_t pair : tasks[task].second) {
+        for (size_t bin = 0; bin < bins; ++bin) {
+          const auto count = static_cast<double>(counts[bin * width + target_of(pair) % width]);
+          out[bin * divisors.size() + pair] = count / divisors[pair];
+        }
+      }
+    });
+  };
+  // Threads share the references of a merged stream, or else the streams.
+  const std::vector streams(by_stream_and_reference.begin(), by_stream_and_reference.end());
+  parallel_blocks(streams.size(), width > 1 ? streams.size() : 1, [&](size_t begin, size_t end) {
+    for (size_t i = begin; i < end; ++i) run_stream(streams[i].first, streams[i].second);
   });
 }
 

@@ -28,9 +28,15 @@ function fileReader(path: string, first: Stats): Reader {
       const handle = await open(path);
       try {
         checkUnchanged(await handle.stat());
-        for (let done = 0; done < into.length; ) {
-          done += advance((await handle.read(into.subarray(done, done + STEP), { position: offset + done })).bytesRead);
-        }
+        // Most of a large read is spent faulting in fresh pages, which several threads can share.
+        const size = Math.min(STEP, Math.max(2 ** 22, Math.ceil(into.length / 4)));
+        const pieces = Array.from({ length: Math.ceil(into.length / size) }, async (_, piece) => {
+          const end = Math.min(into.length, (piece + 1) * size);
+          for (let done = piece * size; done < end; ) {
+            done += advance((await handle.read(into.subarray(done, end), { position: offset + done })).bytesRead);
+          }
+        });
+        await Promise.all(pieces);
       } finally {
         await handle.close();
       }
