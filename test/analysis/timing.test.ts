@@ -117,6 +117,8 @@ describe("surrogates", () => {
       shiftTimestamps(new Ts([1, 3.5, 9], { timeSupport }), { minShift: by, maxShift: by, mode: "wrap" }).t;
     expectClose(shift(2), [1, 3, 7.5]);
     expectClose(shift(-14), [1, 3, 7.5]);
+    expect(shiftTimestamps(new Ts([]), { mode: "wrap" }).length).toBe(0);
+    expectError(() => shiftTimestamps(new Ts([1]), { maxShift: 2 }), "INVALID_DATA", /no time support/);
   });
 
   it("keep each epoch's intervals, or spread evenly", () => {

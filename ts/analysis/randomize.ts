@@ -3,6 +3,7 @@ import { Random } from "../array/random.js";
 import { joinArrays, splitAt } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkAtLeast, checkBoolean, checkChoice, checkFinite, checkOptions } from "../base/check.js";
+import { DataError } from "../base/errors.js";
 import { type IntervalSet, type TimeSeries, Ts, TsGroup } from "../series/index.js";
 import { restrictTrains } from "../series/resample.js";
 import { toTimestamps } from "../series/time.js";
@@ -62,7 +63,9 @@ export function shiftTimestamps<T extends Events>(data: T, options: ShiftOptions
   const most = checkAtLeast("maxShift", options.maxShift ?? timeSupport.totLength(), least);
   const random = randomFor(options);
   const shifts = Float64Array.from(trains, () => least + (most - least) * random.uniform());
-  if (timeSupport.length === 0) return surrogate(data, trains);
+  if (timeSupport.length === 0 && trains.some(({ length }) => length > 0)) {
+    throw new DataError("data has no time support to shift within, as it spans no time; give it a timeSupport.");
+  }
   if (wraps) timeSupport.checkBounded();
   const moved = wraps
     ? rotated(trains, shifts, timeSupport)
