@@ -7,7 +7,7 @@ import { allocate } from "../base/dtype.js";
 import { ArgumentError, DataError } from "../base/errors.js";
 import { describe, formatList } from "../base/format.js";
 import { warn } from "../base/warnings.js";
-import { epochParts, mapEpochs } from "../series/filtering.js";
+import { mapEpochs, spacedRate } from "../series/filtering.js";
 import {
   type IntervalSet,
   type Label,
@@ -62,8 +62,7 @@ function matchUnits(frame: TsdFrame, { units }: Curves): TsdFrame {
 }
 
 function checkSpacing(frame: TsdFrame, binSize: number): void {
-  const parts = epochParts(frame);
-  const step = parts.reduce((total, { t }) => total + t.at(-1)! - t[0]!, 0) / (frame.length - parts.length);
+  const step = 1 / spacedRate(frame);
   if (Math.abs(step - binSize) > 0.01 * binSize) {
     warn("BIN_SIZE_DIFFERS", `binSize is ${binSize} s, but the data's rows, used as they are, are ${step} s apart.`);
   }
@@ -79,14 +78,14 @@ function slide(frame: TsdFrame, window: number, weight: number): TsdFrame {
   return frame.withRows(frame, sums);
 }
 
-/** Rows of activity, the time that each stands for, and the bins for which every unit has a value. */
+/** Rows of activity, the time that each stands for, and each bin's sum over units, which is NaN if unvisited. */
 function prepare(
   curves: Curves,
   data: Activity,
   epochs: IntervalSet,
   size: number,
   options: DecodeOptions,
-): { frame: TsdFrame; seconds: number; visited: boolean[] } {
+): { frame: TsdFrame; seconds: number; totals: Float64Array } {
   const binSize = toBinSize(size, options.timeUnits);
   const window = checkInteger("slidingWindowSize", options.slidingWindowSize ?? 1, 1);
   checkEpochs("epochs", epochs);
@@ -95,13 +94,12 @@ function prepare(
   const frame = matchUnits(spiking ? data.count(binSize, { epochs }) : data.restrict(epochs), curves);
   if (!spiking) checkSpacing(frame, binSize);
 
-  const totals = reduce({ data: curves.values, shape: [curves.units.length, curves.bins] }, "sum", 0).data;
-  const visited = Array.from(totals, Number.isFinite);
-  if (frame.width === 0 || !visited.includes(true)) {
+  const totals = toFloat64(reduce({ data: curves.values, shape: [curves.units.length, curves.bins] }, "sum", 0).data);
+  if (frame.width === 0 || !totals.some(Number.isFinite)) {
     throw new DataError("tuningCurves has no bin with a finite value for every unit, so there is nothing to decode.");
   }
   const pooled = spiking ? window : 1;
-  return { frame: window > 1 ? slide(frame, window, pooled / window) : frame, seconds: pooled * binSize, visited };
+  return { frame: window > 1 ? slide(frame, window, pooled / window) : frame, seconds: pooled * binSize, totals };
 }
 
 /** The centres of the best bins, and the scores laid out by feature. */
@@ -145,14 +143,14 @@ export function decodeBayes(
   const curves = readCurves(tuningCurves);
   refuseCounts(tuningCurves);
   const prior = checkBoolean("uniformPrior", options.uniformPrior ?? true) ? undefined : occupancyOf(tuningCurves);
-  const { frame, seconds, visited } = prepare(curves, data, epochs, binSize, options);
+  const { frame, seconds, totals } = prepare(curves, data, epochs, binSize, options);
   const { values, bins, units } = curves;
   const negative = (x: Dense): boolean => x.data.length > 0 && reduce(x, "min", undefined, true).data[0]! < 0;
   if (negative(tuningCurves) || (data instanceof TsdFrame && negative(frame))) {
     throw new DataError("decodeBayes needs rates and counts that are not negative; decodeTemplate takes any values.");
   }
 
-  const totals = toFloat64(reduce({ data: values, shape: [units.length, bins] }, "sum", 0).data);
+  const visited = Array.from(totals, Number.isFinite);
   const { probabilities, best } = kernels.bayesPosterior({
     counts: frame.data,
     units: units.length,

@@ -5,7 +5,7 @@ import { kernels } from "../backend/kernels.js";
 import { checkPositive, invalid } from "../base/check.js";
 import { DataError } from "../base/errors.js";
 import { formatList } from "../base/format.js";
-import { epochParts } from "../series/filtering.js";
+import { spacedRate } from "../series/filtering.js";
 import { type EpochsOptions, type IntervalSet, Tsd, TsdFrame } from "../series/index.js";
 import { checkEpochs } from "../series/interval-set.js";
 import { columnsOf, spanOf, toEdges, toRange } from "./inputs.js";
@@ -44,8 +44,7 @@ function perFeature<T>(name: string, value: unknown, count: number, isOne: (list
 }
 
 function meanRate(features: Tsd | TsdFrame): number {
-  const parts = epochParts(features);
-  const rate = (features.length - parts.length) / parts.reduce((total, { t }) => total + t.at(-1)! - t[0]!, 0);
+  const rate = spacedRate(features);
   if (Number.isFinite(rate)) return rate;
   throw new DataError("No epoch has two samples of the features, so their sampling rate is unknown; pass { fs }.");
 }

@@ -1,6 +1,7 @@
 // How much a unit's firing says about the features (Skaggs et al., 1993).
 import { type ArrayInput, toFloat64, toVector } from "../array/input.js";
 import { LabeledArray } from "../array/labeled-array.js";
+import { randomFor } from "../array/random.js";
 import { kernels } from "../backend/kernels.js";
 import { checkAtLeast, checkInteger, checkOptions, invalid } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
@@ -10,7 +11,7 @@ import type { Tsd, TsdFrame } from "../series/index.js";
 import { type AnyCurves, occupancyOf, ratesOf, readCurves, refuseCounts } from "./curves.js";
 import { type FeatureGridOptions, featureGrid, GRID_OPTIONS } from "./feature-grid.js";
 import { type Events, toGroup } from "./inputs.js";
-import { randomFor, type SeedOptions } from "./randomize.js";
+import type { SeedOptions } from "./randomize.js";
 
 /**
  * Information as [unit, measure], in "bits/sec" and "bits/spike". The mean `rates` are by default those that

@@ -1,5 +1,5 @@
 // Surrogate spike trains. Each member of a group draws on its own, and values are dropped.
-import { Random } from "../array/random.js";
+import { randomFor } from "../array/random.js";
 import { joinArrays, splitAt } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkAtLeast, checkBoolean, checkChoice, checkFinite, checkOptions } from "../base/check.js";
@@ -30,10 +30,6 @@ export interface JitterOptions extends SeedOptions {
 
 /** A group for a group, and otherwise a `Ts`. */
 export type Surrogate<T extends Events> = T extends TsGroup<TimeSeries> ? TsGroup<Ts> : Ts;
-
-export function randomFor({ seed }: SeedOptions): Random {
-  return new Random(seed ?? Math.floor(Math.random() * 2 ** 53));
-}
 
 const tidy = (times: Float64Array): Float64Array => toTimestamps("times", times.sort()).t;
 

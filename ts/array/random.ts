@@ -59,3 +59,8 @@ export class Random {
     return count;
   }
 }
+
+/** Draws for a call's `seed` option. Without one, each call draws anew. */
+export function randomFor({ seed }: { seed?: number }): Random {
+  return new Random(seed ?? Math.floor(Math.random() * 2 ** 53));
+}

@@ -84,15 +84,20 @@ export function convolve(whole: ValuedSeries, input: ArrayInput, options: Series
   return wrapValues(series, concatenateDense(results, series.shape.length));
 }
 
+/** One over the mean step between samples of an epoch. It is not finite if no epoch has two distinct times. */
+export function spacedRate(series: ValuedSeries): number {
+  const parts = epochParts(series);
+  const steps = parts.reduce((total, { length }) => total + length - 1, 0);
+  return steps / parts.reduce((total, { t }) => total + t.at(-1)! - t[0]!, 0);
+}
+
 /**
  * The sampling rate. pynapple takes it to be `rate`, which is too low when the samples fill only part of the
  * time support, as after `get` or `slice`. Then their spacing is used.
  */
 export function samplingRate(series: ValuedSeries): number {
-  const parts = epochParts(series);
-  const steps = parts.reduce((total, { length }) => total + length - 1, 0);
-  const spaced = steps / parts.reduce((total, { t }) => total + t.at(-1)! - t[0]!, 0);
-  const room = parts.length / spaced; // An epoch's ends may lie between samples.
+  const spaced = spacedRate(series);
+  const room = epochParts(series).length / spaced; // An epoch's ends may lie between samples.
   return series.timeSupport.totLength() - room > (1.02 * series.length) / spaced ? spaced : series.rate;
 }
 

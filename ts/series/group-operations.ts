@@ -1,6 +1,6 @@
 // What makes one series of a group, one group of several, or a thinner group.
 import { type ArrayInput, toFloat64, toVector } from "../array/input.js";
-import { Random } from "../array/random.js";
+import { randomFor } from "../array/random.js";
 import { joinArrays, positions, splitAt, stableOrder, takeRows } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkAtLeast, checkBoolean, checkOptions, invalid } from "../base/check.js";
@@ -144,7 +144,7 @@ export function subsampleUnits<U extends TimeSeries>(
 ): U[] {
   checkOptions("subsample", options, ["seed"]);
   if (checkAtLeast("fraction", fraction, 0) > 1) throw invalid("fraction", "from 0 to 1", fraction);
-  const random = new Random(options.seed ?? Math.floor(Math.random() * 2 ** 53));
+  const random = randomFor(options);
   return units.map((unit) => {
     const rows = new Int32Array(roundHalfEven(fraction * unit.length));
     for (let row = 0, taken = 0; taken < rows.length; row++) {
