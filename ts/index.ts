@@ -7,6 +7,7 @@ export { arange, argsort, linspace } from "./array/ranges.js";
 export type { Selector } from "./array/selector.js";
 export type { BackendName, SimdLevel } from "./backend/engine.js";
 export { type BackendInfo, backend, type Configuration, configure } from "./backend/select.js";
+export { clone, type Params } from "./base/configurable.js";
 export type { Dtype, TypedArray } from "./base/dtype.js";
 export {
   ArgumentError,
@@ -20,12 +21,9 @@ export {
   TetrodeError,
 } from "./base/errors.js";
 export type { TetrodeWarning, WarningCode, WarningHandler } from "./base/warnings.js";
-export { RaisedCosineLogConv, type RaisedCosineLogConvOptions } from "./basis/raised-cosine-log-conv.js";
-export type { FitInfo, NeuronFitInfo, StopReason } from "./glm/fit-info.js";
-export { GLM } from "./glm/glm.js";
-export type { GLMOptions, ScoreOptions } from "./glm/model.js";
-export { PopulationGLM } from "./glm/population-glm.js";
-export type { ScoreType } from "./glm/score.js";
+export * from "./basis/index.js";
+export * from "./glm/index.js";
+export * from "./selection/index.js";
 export * from "./series/index.js";
 export type { AxisOptions, Like } from "./signal/axis.js";
 export { type BandEnvelope, type BandEnvelopeOptions, bandEnvelope } from "./signal/band-envelope.js";

@@ -27,7 +27,11 @@ Run glm_fit(int neurons) {
   static constexpr size_t features = 152;
   return [neurons, x = noise(rows * features),
           y = draw(rows * neurons, std::poisson_distribution<>(0.2))](const Target& target) {
-    const Outputs out = invoke_kernel(target, "poisson_fit", x, features, y, neurons, 0.1, 1e-12, 500);
+    const std::vector<double> none;
+    const size_t cells = features * static_cast<size_t>(neurons);
+    const Outputs out = invoke_kernel(target, "glm_fit", x, features, y, neurons, std::vector<double>(3),
+                                      std::vector<uint8_t>(cells, 1), std::vector<double>(cells, 0.1),
+                                      std::vector<int32_t>(cells, -1), none, none, none, 0, 1e-12, 500);
     const auto* evaluations = out.at<int32_t>(7);
     return Work{(bytes_of(x) + bytes_of(y)) * *std::max_element(evaluations, evaluations + neurons),
                 4.0 * rows * features * std::accumulate(evaluations, evaluations + neurons, 0)};
@@ -37,8 +41,16 @@ Run glm_fit(int neurons) {
 Run convolve(std::vector<double> x, int channels, int window, double flops_per_output) {
   const std::vector<int32_t> ranges{0, static_cast<int32_t>(x.size()) / channels};
   return [=, x = std::move(x), taps = noise(size_t{8} * window)](const Target& target) {
-    const Outputs out = invoke_kernel(target, "convolve_history", x, channels, taps, 8, ranges);
+    const Outputs out = invoke_kernel(target, "convolve_history", x, channels, taps, 8, 1, ranges);
     return Work{bytes_of(x) + out.bytes(), flops_per_output * out.bytes() / 8};
+  };
+}
+
+Run splines() {
+  return [x = draw(1'000'000, std::uniform_real_distribution<>())](const Target& target) {
+    const Outputs out = invoke_kernel(target, "basis_values", x, std::vector{0.0}, std::vector{1.0}, 0, 0, 0,
+                                      10, std::vector{4.0});
+    return Work{bytes_of(x) + out.bytes(), 0};
   };
 }
 
@@ -95,6 +107,7 @@ std::vector<Case> cases() {
       {"convolve, counts",
        [] { return convolve(draw(3'800'000, std::poisson_distribution<>(0.04)), 19, 80, 0.04 * 160); }},
       {"convolve, 24 taps", [] { return convolve(noise(1'000'000), 1, 24, 48); }},
+      {"B-splines", splines},
       {"maxima", [] { return peaks(noise(10'000'000), 0, {}, 1); }},
       {"peaks, distance", [] { return peaks(noise(10'000'000), 0, {}, 50); }},
       {"peaks, width", [] { return peaks(noise(10'000'000), 0b11000, {3, 1}, 1); }},

@@ -1,19 +1,19 @@
-import { GLM, type GLMOptions, PopulationGLM, RaisedCosineLogConv } from "tetrode";
+import { BSplineEval, GLM, type GLMOptions, GridSearchCV, PopulationGLM, RaisedCosineLogConv } from "tetrode";
 import { type Row, timed } from "../row.js";
 
 const basis = new RaisedCosineLogConv(8, 80);
 const ridge = (regularizerStrength: number): GLMOptions => ({ regularizer: "Ridge", regularizerStrength });
 
-function population(strength: number): Row {
+function population(id: string, target: number, options: GLMOptions): Row {
   return {
-    id: `glm-population-${strength}`,
-    target: 20,
+    id,
+    target,
     needsRecordings: true,
     prepare(inputs) {
       const counts = inputs("counts");
       const X = basis.computeFeatures(counts);
       return timed(
-        () => new PopulationGLM(ridge(strength)).fit(X, counts).fitInfo,
+        () => new PopulationGLM(options).fit(X, counts).fitInfo,
         ({ neurons }) => [0, 7, 16].map((neuron) => neurons[neuron]!.objective),
       );
     },
@@ -35,10 +35,36 @@ function single(strength: number): Row {
 }
 
 export const rows: Row[] = [
-  population(0.1),
-  population(1e-4),
+  population("glm-population-0.1", 20, ridge(0.1)),
+  population("glm-population-0.0001", 20, ridge(1e-4)),
   single(0.1),
   single(1e-4),
+  population("glm-lasso", 10, { regularizer: "Lasso", regularizerStrength: 1e-3 }),
+  {
+    id: "grid-search",
+    target: 30,
+    needsRecordings: true,
+    // A held-out score moves with the weights, and so with the root of the objective's error.
+    tolerance: 1e-5,
+    prepare(inputs) {
+      const [counts, grid] = [inputs("counts"), { regularizerStrength: inputs("strengths").data }];
+      const X = basis.computeFeatures(counts);
+      return timed(
+        () =>
+          new GridSearchCV(new PopulationGLM({ regularizer: "Ridge" }), grid, { refit: false }).fit(X, counts)
+            .cvResults,
+        ({ splitTestScores }) => [2, 5].map((candidate) => splitTestScores.at(candidate, 0)),
+      );
+    },
+  },
+  {
+    id: "spline",
+    target: 8,
+    prepare(inputs) {
+      const x = inputs("x");
+      return timed(() => new BSplineEval(10, { bounds: [0, 1] }).computeFeatures(x).data);
+    },
+  },
   {
     id: "convolve-counts",
     target: 10,

@@ -216,32 +216,74 @@ TETRODE_KERNEL(triggered_means, In<double> values, size_t width, In<int32_t> cou
 /// The magnitude of complex numbers, or their angle from 0 up to 2 pi.
 TETRODE_KERNEL(polar_part, In<double> real, In<double> imag, bool angle, Out<double> part)
 
-// Bases
+// Bases. `x` is [row, channel], and each channel's `lows` and `highs` are mapped to 0 and 1.
 
-/// Raised cosines as [point, function], at points in [0, 1] stretched by log(1 + scaling * point).
-TETRODE_KERNEL(raised_cosine_log, In<double> points, size_t functions, double width,
-               double last_peak, double scaling, Out<double> values)
+/// The functions of a Shape (basis/values.cpp) as [row, channel, function]. `outside` is an Outside.
+TETRODE_KERNEL(basis_values, AnyArray x, In<double> lows, In<double> highs, size_t outside, double fill,
+               size_t shape, size_t functions, In<double> settings, Out<double> values)
 
-/// features[t, channel, f] = sum over j of filters[j, f] * x[t - 1 - j, channel]; NaN wherever that
-/// history reaches outside t's range.
-TETRODE_KERNEL(convolve_history, AnyArray x, size_t channels, In<double> filters,
-               size_t filter_count, In<int32_t> ranges, Out<double> features)
+/// For each channel, the [rate, function] matrix that makes decays orthonormal over the samples. It is
+/// NaN if they are not independent there.
+TETRODE_KERNEL(orthonormal_mixing, AnyArray x, In<double> lows, In<double> highs, In<double> rates,
+               Out<double> mixing)
+
+/// Cosines, then sines from wave `first_sine` on. `lows` are [input, channel], and `waves` [wave, input].
+TETRODE_KERNEL(fourier_values, List<double> inputs, In<double> lows, In<double> highs, In<double> waves,
+               size_t first_sine, Out<double> values)
+
+/// The outer product of each row of `a` with the same row of `b`.
+TETRODE_KERNEL(row_products, In<double> a, In<double> b, size_t rows, Out<double> products)
+
+/// The parts side by side.
+TETRODE_KERNEL(join_columns, List<double> parts, size_t rows, Out<double> joined)
+
+/// features[t, channel, f] = sum over j of filters[j, f] * x[t - delay - j, channel]; NaN wherever that
+/// window reaches outside t's range. No filters stand for the identity matrix.
+TETRODE_KERNEL(convolve_history, AnyArray x, size_t channels, In<double> filters, size_t filter_count,
+               double delay, In<int32_t> ranges, Out<double> features)
 
 // GLMs. `x` is [row, feature], `y` is [row, neuron] and `coef` is [feature, neuron]. Rows with a NaN
 // are left out. `fault` is empty, or is [Fault, row, column] (glm/design.hpp) and the only output.
+// `family` is a Family (glm/family.hpp); `mask` to `group_weights` are a PenaltyTable (glm/penalty.hpp).
 
-/// Minimizes mean(rate - y * log(rate)) + ridge / 2 * |coef|^2 for each neuron. `stop` holds a Stop
-/// (glm/descent.hpp), and `gap` the estimated distance of the objective from its minimum.
-TETRODE_KERNEL(poisson_fit, AnyArray x, size_t features, AnyArray y, size_t neurons, double ridge,
-               double tolerance, size_t max_iterations, Out<int32_t> fault, Out<double> coef,
-               Out<double> intercept, Out<double> objective, Out<double> gap, Out<int32_t> stop,
-               Out<int32_t> iterations, Out<int32_t> evaluations, Out<int32_t> rows_used)
+/// Minimizes each neuron's mean loss plus its penalty, from the given weights if there are any. `method`
+/// is a Method, `stop` holds a Stop (glm/solver.hpp), and `gap` the estimated distance from the minimum.
+TETRODE_KERNEL(glm_fit, AnyArray x, size_t features, AnyArray y, size_t neurons, In<double> family,
+               In<uint8_t> mask, In<double> ridge, In<int32_t> groups, In<double> group_weights,
+               In<double> start_coef, In<double> start_intercept, size_t method, double tolerance,
+               size_t max_iterations, Out<int32_t> fault, Out<double> coef, Out<double> intercept,
+               Out<double> objective, Out<double> gap, Out<int32_t> stop, Out<int32_t> iterations,
+               Out<int32_t> evaluations, Out<int32_t> rows_used)
 
-/// Expected counts as [row, neuron].
-TETRODE_KERNEL(poisson_predict, AnyArray x, size_t features, In<double> coef, In<double> intercept,
-               Out<int32_t> fault, Out<double> rates)
+/// Fits a batch together with a quadratic that stands for `rows_seen` earlier rows, and gives the next
+/// quadratic: for each neuron, the gradient of the mean loss and then its Hessian.
+TETRODE_KERNEL(glm_update, AnyArray x, size_t features, AnyArray y, size_t neurons, In<double> family,
+               In<uint8_t> mask, In<double> ridge, In<int32_t> groups, In<double> group_weights,
+               In<double> start_coef, In<double> start_intercept, double rows_seen, In<double> past,
+               Out<int32_t> fault, Out<double> coef, Out<double> intercept, Out<double> quadratic,
+               Out<int32_t> rows_used)
 
-/// Each neuron's mean log-likelihood under the model, its own mean count, and a perfect prediction.
-TETRODE_KERNEL(poisson_likelihoods, AnyArray x, size_t features, AnyArray y, In<double> coef,
-               In<double> intercept, Out<int32_t> fault, Out<double> model, Out<double> constant,
-               Out<double> saturated)
+/// Expected values as [row, neuron].
+TETRODE_KERNEL(glm_predict, AnyArray x, size_t features, In<double> family, In<double> coef,
+               In<double> intercept, Out<int32_t> fault, Out<double> rates)
+
+/// Each neuron's mean loss under the model, its own mean and a perfect prediction; the mean of the terms of
+/// the log-likelihood that no prediction changes; and the mean squared Pearson residual.
+TETRODE_KERNEL(glm_losses, AnyArray x, size_t features, AnyArray y, In<double> family, In<double> coef,
+               In<double> intercept, In<double> scales, Out<int32_t> fault, Out<double> model,
+               Out<double> constant, Out<double> saturated, Out<double> offset, Out<double> pearson)
+
+/// The diagonal of the inverse Hessian of the summed loss, as [parameter, neuron] with the intercept last.
+/// It is NaN where the data do not determine a parameter.
+TETRODE_KERNEL(glm_variances, AnyArray x, size_t features, AnyArray y, In<double> family, In<uint8_t> mask,
+               In<double> coef, In<double> intercept, Out<int32_t> fault, Out<double> variances)
+
+/// Of each row of `sets`, [set, feature], the columns that later ones (and a constant) do not span.
+TETRODE_KERNEL(independent_columns, AnyArray x, size_t features, AnyArray y, size_t neurons,
+               In<uint8_t> sets, bool constant, Out<int32_t> fault, Out<uint8_t> kept)
+
+/// Poisson counts of a network, by inverting `draws`. `filters` are [sender, lag, receiver], and `past`
+/// precedes `drive`. `runaway` is empty, or the [row, neuron] of a rate that cannot be drawn from.
+TETRODE_KERNEL(simulate_network, In<double> drive, size_t neurons, In<double> filters, In<double> past,
+               In<double> family, In<double> draws, Out<double> counts, Out<double> rates,
+               Out<int32_t> runaway)

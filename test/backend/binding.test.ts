@@ -23,9 +23,8 @@ describe("the binding", () => {
     expectWorking();
   });
 
-  it.each([-1, 1.5, Number.NaN, 2 ** 31])("refuses the size %s", (functions) => {
-    const inputs = { points: valid.times, functions, width: 2, lastPeak: 1, scaling: 1 };
-    expectError(() => kernels.raisedCosineLog(inputs), "KERNEL_FAILED", /whole number/);
+  it.each([-1, 1.5, Number.NaN, 2 ** 31])("refuses the size %s", (rows) => {
+    expectError(() => kernels.joinColumns({ parts: [valid.times], rows }), "KERNEL_FAILED", /whole number/);
   });
 
   it.each([[[0, 4]], [[-1, 2]], [[2, 1]], [[0]]])("refuses the row ranges %j", (ranges) => {
@@ -34,6 +33,7 @@ describe("the binding", () => {
       channels: 1,
       filters: valid.times,
       filterCount: 1,
+      delay: 1,
       ranges: Int32Array.from(ranges),
     };
     expectError(() => kernels.convolveHistory(inputs), "KERNEL_FAILED", /row ranges/);

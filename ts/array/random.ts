@@ -52,8 +52,28 @@ export class Random {
     return Math.sqrt(2 * this.exponential()) * Math.cos(2 * Math.PI * this.uniform());
   }
 
-  /** Counts the arrivals of a unit-rate process, so the time taken grows with the mean. */
+  /** With mean and variance `shape` (Marsaglia and Tsang 2000). */
+  gamma(shape: number): number {
+    if (shape < 1) return this.gamma(shape + 1) * Math.exp(-this.exponential() / shape);
+    const center = shape - 1 / 3;
+    for (;;) {
+      const z = this.normal();
+      const cube = (1 + z / Math.sqrt(9 * center)) ** 3;
+      if (cube > 0 && -this.exponential() < (z * z) / 2 + center * (1 - cube + Math.log(cube))) return center * cube;
+    }
+  }
+
+  /** Counts the arrivals of a unit-rate process before the time `mean`, which must be finite. */
   poisson(mean: number): number {
+    if (mean > 100) {
+      // Leaps to an arrival that is all but sure to be in time. If it is not, those before it are uniform.
+      const leap = Math.floor(mean - 6 * Math.sqrt(mean));
+      const time = this.gamma(leap);
+      if (time <= mean || mean > 2 ** 53) return leap + this.poisson(mean - time);
+      let early = 0;
+      for (let i = 1; i < leap; i++) early += Number(this.uniform() * time < mean);
+      return early;
+    }
     let count = 0;
     for (let time = this.exponential(); time < mean; time += this.exponential()) count++;
     return count;

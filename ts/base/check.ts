@@ -23,6 +23,8 @@ const PYTHON_NAMES = new Map([
   ["ep", "epochs"],
   ["randomstate", "seed"],
   ["solvername", "solver"],
+  ["inverselinkfunction", "inverseLink"],
+  ["convkwargs", "predictorCausality"],
 ]);
 
 /** "Did you mean ...?" if one of `known` is close to `name`, and otherwise the list. */
@@ -62,6 +64,11 @@ export function checkChoice<T extends string>(name: string, value: unknown, choi
 export function checkBoolean(name: string, value: unknown): boolean {
   if (typeof value === "boolean") return value;
   throw invalid(name, "true or false", value);
+}
+
+export function checkText(name: string, value: unknown): string {
+  if (typeof value === "string") return value;
+  throw invalid(name, "text", value);
 }
 
 export function checkFinite(name: string, value: unknown): number {

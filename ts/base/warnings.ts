@@ -16,7 +16,9 @@ export type WarningCode =
   | "OPTION_IGNORED"
   | "NOT_CONVERGED"
   | "SILENT_NEURON"
-  | "UNDEFINED_SCORE";
+  | "UNDEFINED_SCORE"
+  | "UNDEFINED_ERROR"
+  | "CANDIDATE_FAILED";
 
 /** Something that the caller should know about a result. */
 export interface TetrodeWarning {
@@ -33,6 +35,16 @@ export function setWarningHandler(next: WarningHandler | null): WarningHandler |
   const previous = handler;
   handler = next;
   return previous;
+}
+
+/** Runs `work` with its warnings added to `heard`, and not given to the handler. */
+export function collectWarnings<T>(heard: TetrodeWarning[], work: () => T): T {
+  const previous = setWarningHandler((warning) => heard.push(warning));
+  try {
+    return work();
+  } finally {
+    setWarningHandler(previous);
+  }
 }
 
 export function warn(code: WarningCode, message: string): void {

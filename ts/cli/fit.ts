@@ -3,7 +3,7 @@ import { checkPositive } from "../base/check.js";
 import { FileError } from "../base/errors.js";
 import { describe, formatTable } from "../base/format.js";
 import { warn } from "../base/warnings.js";
-import { RaisedCosineLogConv } from "../basis/raised-cosine-log-conv.js";
+import { RaisedCosineLogConv } from "../basis/index.js";
 import { PopulationGLM } from "../glm/population-glm.js";
 import { loadFile } from "../io/index.js";
 import { Ts, Tsd, TsdFrame, TsGroup } from "../series/index.js";

@@ -2,10 +2,10 @@ import { DataError } from "../base/errors.js";
 import { columnName, type Matrix } from "./data.js";
 
 /** In the order of `Fault::Kind` in native/kernels/glm/design.hpp. */
-const FAULTS = ["infiniteFeature", "infiniteCount", "negativeCount", "noRows", "extremeFeature"] as const;
+const FAULTS = ["infiniteFeature", "unsupportedResponse", "noRows", "extremeFeature"] as const;
 
 /** Throws the error that a GLM kernel's `fault` output stands for, if it is not empty. */
-export function throwOnFault(fault: Int32Array, design: Matrix, counts = design): void {
+export function throwOnFault(fault: Int32Array, design: Matrix, counts = design, support = ""): void {
   if (fault.length === 0) return;
   const [kind = 0, row = 0, column = 0] = fault;
   const value = ({ data, columns }: Matrix): number => data[row * columns + column]!;
@@ -16,9 +16,8 @@ export function throwOnFault(fault: Int32Array, design: Matrix, counts = design)
         `X is ${value(design)} at row ${row}, column ${columnName(design, column)}. ` +
           "Features must be finite, or NaN to leave the row out.",
       );
-    case "infiniteCount":
-    case "negativeCount":
-      throw new DataError(`y is ${value(counts)} at row ${row}${neuron()}. Counts must be finite and not negative.`);
+    case "unsupportedResponse":
+      throw new DataError(`y is ${value(counts)} at row ${row}${neuron()}. ${support}`);
     case "noRows":
       throw new DataError(
         design.rows === 0 ? "X and y have no rows." : "Every row has a NaN in X or y, so none is left.",

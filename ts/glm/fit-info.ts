@@ -3,7 +3,7 @@ import { formatNamed } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import { columnName, type Matrix } from "./data.js";
 
-/** In the order of `Stop` in native/kernels/glm/descent.hpp. */
+/** In the order of `Stop` in native/kernels/glm/solver.hpp. */
 const STOP_REASONS = ["converged", "maxIter", "stalled", "silent"] as const;
 
 /** Why a fit ended: at the optimum, at `maxIter`, unable to go lower, or with no spikes to fit. */
@@ -17,7 +17,7 @@ export interface NeuronFitInfo {
   iterations: number;
   /** Passes over the data. */
   evaluations: number;
-  /** mean(rate - y * log(rate)), plus the penalty. */
+  /** The mean loss, plus the penalty. */
   objective: number;
   /** An estimate of how far `objective` is above its minimum. */
   gap: number;
@@ -36,7 +36,7 @@ export interface FitInfo {
   neurons: NeuronFitInfo[];
 }
 
-export function summarizeFit(result: ReturnType<Kernels["poissonFit"]>): FitInfo {
+export function summarizeFit(result: ReturnType<Kernels["glmFit"]>): FitInfo {
   const neurons = Array.from(result.stop, (stop, n) => ({
     converged: STOP_REASONS[stop] === "converged",
     stopReason: STOP_REASONS[stop]!,
@@ -63,15 +63,18 @@ export function warnOfTrouble({ neurons }: FitInfo, counts: Matrix): void {
       affected.map((n) => columnName(counts, n)),
     );
     if (reason === "silent") {
-      const given = "the coefficients are set to 0 and the rate to 1e-12";
-      warn("SILENT_NEURON", `No spikes from ${who} in the rows used, so no optimum exists: ${given}.`);
+      const given = "the coefficients are set to 0, and the rate to within 1e-12 of the data";
+      warn(
+        "SILENT_NEURON",
+        `No spikes from ${who} in the rows used (or, for Bernoulli, no rows without), so no optimum exists: ${given}.`,
+      );
       continue;
     }
     const gap = affected.reduce((most, n) => Math.max(most, neurons[n]!.gap), 0).toExponential(1);
     const why =
       reason === "maxIter"
         ? `it reached maxIter (${neurons[affected[0]!]!.iterations}). Raise maxIter, or add a ridge penalty`
-        : "no step lowers the objective in float64. Raise tol, remove nearly collinear columns, or add a ridge penalty";
+        : "no step lowers the objective in float64. Raise tol, remove nearly collinear columns, add a ridge penalty, or choose a link that cannot leave the support";
     warn("NOT_CONVERGED", `The fit of ${who} stopped about ${gap} above the optimum: ${why}.`);
   }
 }

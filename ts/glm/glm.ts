@@ -1,9 +1,17 @@
 import type { ArrayInput } from "../array/input.js";
-import { Tsd, type TsdFrame } from "../series/index.js";
-import { type GLMOptions, Model } from "./model.js";
+import { Tsd, type TsdFrame, type ValuedSeries } from "../series/index.js";
+import type { Features, Matrix } from "./data.js";
+import { Model, type Simulated, type SimulateOptions } from "./model.js";
+import type { GLMOptions } from "./settings.js";
+
+/** A design that has timestamps, so that what is made from it is a series. */
+export type TimedFeatures = TsdFrame | Readonly<Record<string, ValuedSeries>>;
+
+const shaped = (values: Float64Array, { series }: Matrix): Float64Array | Tsd =>
+  series ? Tsd.of(series, values) : values;
 
 /**
- * A generalized linear model of one neuron's counts.
+ * A generalized linear model of one neuron's activity.
  *
  * @example
  * const model = new GLM().fit([[0], [0], [1], [1]], [1, 3, 5, 7]);
@@ -19,15 +27,51 @@ export class GLM extends Model {
     return this.fitted("coef").coef;
   }
 
+  /** The weights of each named part of the design. */
+  get coefByName(): Record<string, Float64Array> {
+    return Object.fromEntries(this.coefParts());
+  }
+
   get intercept(): number {
     return this.fitted("intercept").intercept[0]!;
   }
 
-  /** The expected count in each bin; NaN where the row of `X` has one. */
-  predict(X: TsdFrame): Tsd;
-  predict(X: ArrayInput): Float64Array;
-  predict(X: ArrayInput): Float64Array | Tsd {
+  /** The factor of the variance: estimated for Gamma and Gaussian observations, given for negative binomial ones. */
+  get scale(): number {
+    return this.fitted("scale").scale[0]!;
+  }
+
+  /** The expected value in each bin; NaN where the row of `X` has one. */
+  predict(X: TimedFeatures): Tsd;
+  predict(X: Features): Float64Array;
+  predict(X: Features): Float64Array | Tsd {
     const { rates, design } = this.rates(X);
-    return design.series ? Tsd.of(design.series, rates) : rates;
+    return shaped(rates, design);
+  }
+
+  /**
+   * Draws an observation for each row of `X`.
+   *
+   * @example
+   * new GLM().withWeights({ coef: [-99], intercept: 0 }).simulate([[1], [1]], { seed: 1 }).activity; // => [0, 0]
+   */
+  simulate(X: TimedFeatures, options?: SimulateOptions): Simulated<Tsd>;
+  simulate(X: Features, options?: SimulateOptions): Simulated<Float64Array>;
+  simulate(X: Features, options: SimulateOptions = {}): Simulated<Float64Array | Tsd> {
+    const { activity, rates, design } = this.draw(X, options);
+    return { activity: shaped(activity, design), rates: shaped(rates, design) };
+  }
+
+  /**
+   * The standard errors of an unpenalized fit, from the expected information in the data that it was fitted to.
+   * They take the rows to be independent. A masked coefficient's is NaN.
+   *
+   * @example
+   * const [X, y] = [[[0], [1]], [4, 9]];
+   * new GLM().fit(X, y).standardErrors(X, y).intercept.toFixed(3); // => "0.500"
+   */
+  standardErrors(X: Features, y: ArrayInput): { coef: Float64Array; intercept: number } {
+    const { coef, intercept } = this.errors(X, y);
+    return { coef, intercept: intercept[0]! };
   }
 }

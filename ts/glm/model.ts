@@ -1,163 +1,315 @@
 import type { ArrayInput } from "../array/input.js";
+import { randomFor } from "../array/random.js";
+import { positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
-import { checkAtLeast, checkBoolean, checkChoice, checkInteger, checkOptions, checkPositive } from "../base/check.js";
-import { NotFittedError, ShapeError } from "../base/errors.js";
-import { formatTable, Printable } from "../base/format.js";
+import { checkBoolean, checkChoice, checkOptions } from "../base/check.js";
+import { Configurable } from "../base/configurable.js";
+import { ArgumentError, DataError, NotFittedError, ShapeError } from "../base/errors.js";
+import { describe, formatTable } from "../base/format.js";
 import { warn } from "../base/warnings.js";
-import { TsdFrame } from "../series/index.js";
-import { type Matrix, toCounts, toDesign } from "./data.js";
+import { type Features, kernelDesign, type Matrix, toCounts, toDesign } from "./data.js";
 import { throwOnFault } from "./faults.js";
-import { type FitInfo, summarizeFit, warnOfTrouble } from "./fit-info.js";
-import { SCORE_TYPES, type ScoreType, scoreOverall, scorePerNeuron } from "./score.js";
+import { type FitInfo, warnOfTrouble } from "./fit-info.js";
+import { type Fitted, fromWeights, type Weights } from "./fitted.js";
+import {
+  type InverseLink,
+  kernelFamily,
+  NegativeBinomialObservations,
+  type ObservationName,
+  type Observations,
+  TRAITS,
+} from "./observations.js";
+import { maskOf } from "./penalty.js";
+import type { Regularizer, RegularizerName } from "./regularizers.js";
+import { SCORE_TYPES, type ScoreOptions, scoresOf } from "./score.js";
+import { type GLMOptions, nameOf, type PerFeature, RULES, SOLVERS, type Solver } from "./settings.js";
+import { fitWeights, kernelWeights, lossesOf, updateWeights } from "./training.js";
 
-export interface GLMOptions {
-  /** The distribution of the counts, whose mean is exp(X * coef + intercept). Default: "Poisson". */
-  observationModel?: "Poisson";
-  /** "Ridge" adds strength / 2 * |coef|² to each neuron's objective. Default: "UnRegularized". */
-  regularizer?: "UnRegularized" | "Ridge";
-  /** Default: 1. */
-  regularizerStrength?: number;
-  /** A fit ends when its objective is estimated to be this close to the minimum, relatively. Default: 1e-12. */
-  tol?: number;
-  /** The most steps for each neuron. Default: 500. */
-  maxIter?: number;
+export interface FitOptions {
+  /** Where to start. A start that is worse than no features at all is not used. */
+  initParams?: Weights;
 }
 
-export interface ScoreOptions {
-  /** Default: "log-likelihood". */
-  scoreType?: ScoreType;
-  /** Gives a score for each neuron. Default: false. */
-  perNeuron?: boolean;
+export interface SimulateOptions {
+  /** Default: a new one for each call. */
+  seed?: number;
 }
 
-/** The solver keeps a Hessian for each neuron. native/kernels/glm/fit.cpp has the same limit. */
-const MOST_FEATURES = 16384;
-
-/** @internal */
-export interface Fitted {
-  /** [feature, neuron] */
-  coef: Float64Array;
-  intercept: Float64Array;
-  info: FitInfo;
-  /** The counts that it was fitted to, if they had labels. */
-  neurons: Pick<TsdFrame, "columns" | "info"> | undefined;
+export interface Simulated<T> {
+  activity: T;
+  /** The mean that each value was drawn from. */
+  rates: T;
 }
 
 /** What `GLM` and `PopulationGLM` share. They differ only in the shapes that they take and give. */
-export abstract class Model extends Printable {
-  readonly observationModel: "Poisson";
-  readonly regularizer: "UnRegularized" | "Ridge";
-  readonly regularizerStrength: number;
-  readonly tol: number;
-  readonly maxIter: number;
-  #fitted: Fitted | undefined;
-  readonly #kind: "GLM" | "PopulationGLM";
+export abstract class Model extends Configurable {
+  declare readonly observationModel: ObservationName | Observations;
+  declare readonly regularizer: RegularizerName | Regularizer;
+  declare readonly regularizerStrength: PerFeature;
+  declare readonly l1Ratio: number;
+  declare readonly featureMask: GLMOptions["featureMask"];
+  declare readonly solver: Solver;
+  declare readonly tol: number;
+  declare readonly warmStart: boolean;
+  /** @internal */
+  declare state: Fitted | undefined;
 
   /** @internal */
   protected constructor(kind: "GLM" | "PopulationGLM", options: GLMOptions) {
-    super();
-    checkOptions(kind, options, ["regularizer", "regularizerStrength", "observationModel", "tol", "maxIter"]);
-    this.#kind = kind;
-    this.observationModel = checkChoice("observationModel", options.observationModel ?? "Poisson", ["Poisson"]);
-    this.regularizer = checkChoice("regularizer", options.regularizer ?? "UnRegularized", ["UnRegularized", "Ridge"]);
-    this.regularizerStrength = checkAtLeast("regularizerStrength", options.regularizerStrength ?? 1, 0);
-    this.tol = checkPositive("tol", options.tol ?? 1e-12);
-    this.maxIter = checkInteger("maxIter", options.maxIter ?? 500, 1);
-    if (this.regularizer === "UnRegularized" && options.regularizerStrength) {
-      warn("OPTION_IGNORED", 'regularizerStrength has no effect without a regularizer, such as "Ridge".');
-    }
+    super(kind, RULES, {}, options);
+    this.review(
+      Object.entries(options).flatMap(([name, value]) =>
+        value && value !== RULES[name]!(name, undefined) ? [name] : [],
+      ),
+    );
+  }
+
+  get inverseLink(): InverseLink {
+    return (this.params.inverseLink as InverseLink | undefined) ?? this.traits.link;
+  }
+
+  get maxIter(): number {
+    return (this.params.maxIter as number | undefined) ?? SOLVERS[this.solver].maxIter;
   }
 
   /** How the last fit went. */
   get fitInfo(): FitInfo {
-    return this.fitted("fitInfo").info;
+    const { info } = this.fitted("fitInfo");
+    if (info) return info;
+    throw new NotFittedError(`The weights of this ${this.kind} do not come from fit(X, y), so it has no fitInfo.`);
   }
 
   /**
-   * Fits the counts `y` on the design `X`, [time, feature], and returns this model. A row with a NaN
-   * anywhere in `X` or `y` is left out. A fit that does not reach the optimum warns.
+   * Fits the observations `y` on the design `X`, and returns this model. A row with a NaN anywhere in `X` or `y`
+   * is left out. A fit that does not reach the optimum warns.
    */
-  fit(X: ArrayInput, y: ArrayInput): this {
-    const design = toDesign(X);
-    const counts = toCounts(y, this.#kind === "PopulationGLM", design);
-    if (design.columns > MOST_FEATURES) {
-      throw new ShapeError(`X has ${design.columns} features; the most that can be fitted is ${MOST_FEATURES}.`);
-    }
-    const result = kernels.poissonFit({
-      x: design.data,
-      features: design.columns,
-      y: counts.data,
-      neurons: counts.columns,
-      ridge: this.regularizer === "Ridge" ? this.regularizerStrength : 0,
-      tolerance: this.tol,
-      maxIterations: this.maxIter,
-    });
-    throwOnFault(result.fault, design, counts);
-    const frame = y instanceof TsdFrame ? y : undefined;
-    const neurons = frame && { columns: frame.columns, info: frame.info };
-    this.#fitted = { coef: result.coef, intercept: result.intercept, info: summarizeFit(result), neurons };
-    warnOfTrouble(this.#fitted.info, counts);
-    return this;
-  }
-
-  /** How well the model predicts `y`, over the rows without a NaN. Higher is better. */
-  score(X: ArrayInput, y: ArrayInput, options: ScoreOptions & { perNeuron: true }): Float64Array;
-  score(X: ArrayInput, y: ArrayInput, options?: ScoreOptions & { perNeuron?: false }): number;
-  score(X: ArrayInput, y: ArrayInput, options: ScoreOptions): number | Float64Array;
-  score(X: ArrayInput, y: ArrayInput, options: ScoreOptions = {}): number | Float64Array {
-    checkOptions("score", options, ["scoreType", "perNeuron"]);
-    const type = checkChoice("scoreType", options.scoreType ?? "log-likelihood", SCORE_TYPES);
-    const perNeuron = checkBoolean("perNeuron", options.perNeuron ?? false);
-    const { coef, intercept } = this.fitted("score");
-    const design = this.#matchingDesign(X);
-    const counts = toCounts(y, this.#kind === "PopulationGLM", design);
-    if (counts.columns !== intercept.length) {
-      throw new ShapeError(`y has ${counts.columns} neurons, but the model was fitted to ${intercept.length}.`);
-    }
-    const result = kernels.poissonLikelihoods({
-      x: design.data,
-      features: design.columns,
-      y: counts.data,
-      coef,
-      intercept,
-    });
-    throwOnFault(result.fault, design, counts);
-    return perNeuron ? scorePerNeuron(type, result, counts) : scoreOverall(type, result);
+  fit(X: Features, y: ArrayInput, options: FitOptions = {}): this {
+    checkOptions("fit", options, ["initParams"]);
+    return this.fitFrom(X, y, options.initParams && fromWeights("initParams", options.initParams, this.isPopulation));
   }
 
   /** @internal */
-  protected fitted(use: string): Fitted {
-    if (this.#fitted) return this.#fitted;
-    throw new NotFittedError(`This ${this.#kind} has not been fitted: call fit(X, y) before ${use}.`);
+  fitFrom(X: Features, y: ArrayInput, given: Fitted | undefined): this {
+    const { design, counts } = this.data(X, y, given);
+    const suits =
+      this.state?.intercept.length === counts.columns && this.state.coef.length === design.columns * counts.columns;
+    this.state = fitWeights(this, design, counts, given ?? (this.warmStart && suits ? this.state : undefined));
+    warnOfTrouble(this.fitInfo, counts);
+    return this;
   }
 
-  /** @internal Expected counts as [row, neuron]. */
-  protected rates(X: ArrayInput): { rates: Float64Array; design: Matrix } {
-    const { coef, intercept } = this.fitted("predict");
-    const design = this.#matchingDesign(X);
-    const { fault, rates } = kernels.poissonPredict({ x: design.data, features: design.columns, coef, intercept });
+  /**
+   * Takes in one more batch of rows, and returns this model. After one pass over the batches the weights are near
+   * those that `fit` would give on them all, and further passes bring them nearer. It may start from a fit.
+   *
+   * @example
+   * const model = new GLM();
+   * for (let pass = 0; pass < 50; pass++) model.update([[0], [1]], [1, 5]).update([[0], [1]], [3, 7]);
+   * model.predict([[0], [1]]).map(Math.round); // => [2, 6]
+   */
+  update(X: Features, y: ArrayInput): this {
+    const { design, counts } = this.data(X, y, this.state);
+    this.state = updateWeights(this, design, counts, this.state);
+    return this;
+  }
+
+  /**
+   * A model with these settings and the given weights, to predict or simulate with.
+   *
+   * @example
+   * new GLM({ inverseLink: "identity" }).withWeights({ coef: [2], intercept: 1 }).predict([[3]]); // => [7]
+   */
+  withWeights(weights: Weights): this {
+    const copy = this.clone();
+    copy.state = fromWeights("weights", weights, this.isPopulation);
+    if (!this.traits.estimatesScale) copy.state.scale.fill(this.dispersion ?? 1);
+    return copy;
+  }
+
+  /** How well the model predicts `y`, over the rows without a NaN. Higher is better. */
+  score(X: Features, y: ArrayInput, options: ScoreOptions & { perNeuron: true }): Float64Array;
+  score(X: Features, y: ArrayInput, options?: ScoreOptions & { perNeuron?: false }): number;
+  score(X: Features, y: ArrayInput, options: ScoreOptions): number | Float64Array;
+  score(X: Features, y: ArrayInput, options: ScoreOptions = {}): number | Float64Array {
+    checkOptions("score", options, ["scoreType", "perNeuron"]);
+    const type = checkChoice("scoreType", options.scoreType ?? "log-likelihood", SCORE_TYPES);
+    const perNeuron = checkBoolean("perNeuron", options.perNeuron ?? false);
+    const fitted = this.fitted("score");
+    const { design, counts } = this.data(X, y, fitted);
+    const neurons = positions(counts.columns);
+    const losses = lossesOf(this, fitted, fitted.scale, design, counts);
+    const scores = scoresOf(type, losses, this.lossUnits(), perNeuron ? neurons.map((n) => [n]) : [neurons], counts);
+    return perNeuron ? scores : scores[0]!;
+  }
+
+  /** @internal */
+  get traits(): (typeof TRAITS)[ObservationName] {
+    return TRAITS[nameOf(this.observationModel)];
+  }
+
+  /** @internal */
+  get dispersion(): number | undefined {
+    return this.observationModel instanceof NegativeBinomialObservations ? this.observationModel.scale : undefined;
+  }
+
+  /** @internal */
+  get family(): Float64Array {
+    return kernelFamily(nameOf(this.observationModel), this.inverseLink, this.dispersion);
+  }
+
+  /** @internal */
+  get isPopulation(): boolean {
+    return this.kind === "PopulationGLM";
+  }
+
+  /** @internal */
+  fitted(use: string): Fitted {
+    if (this.state) return this.state;
+    throw new NotFittedError(`This ${this.kind} has not been fitted: call fit(X, y) before ${use}.`);
+  }
+
+  /** @internal Expected values as [row, neuron]. */
+  protected rates(X: Features, use = "predict"): { rates: Float64Array; design: Matrix } {
+    const fitted = this.fitted(use);
+    const design = matchingDesign(X, fitted);
+    const { fault, rates } = kernels.glmPredict({
+      ...kernelDesign(design),
+      family: this.family,
+      ...kernelWeights(fitted),
+    });
     throwOnFault(fault, design);
     return { rates, design };
   }
 
-  #matchingDesign(X: ArrayInput): Matrix {
-    const design = toDesign(X);
-    const features = this.#fitted!.coef.length / this.#fitted!.intercept.length;
-    if (design.columns === features) return design;
-    throw new ShapeError(`X has ${design.columns} features, but the model was fitted on ${features}.`);
+  /** @internal */
+  protected draw(X: Features, options: SimulateOptions): Simulated<Float64Array> & { design: Matrix } {
+    checkOptions("simulate", options, ["seed"]);
+    const [random, { rates, design }, { scale }, { draw }] = [
+      randomFor(options),
+      this.rates(X, "simulate"),
+      this.fitted("simulate"),
+      this.traits,
+    ];
+    if (scale.includes(Number.NaN))
+      throw new DataError("The fit left no residuals to estimate a scale from, so there is nothing to draw with.");
+    const activity = rates.map((mean, i) => {
+      const value = Number.isFinite(mean) ? draw(random, mean, scale[i % scale.length]!) : Number.NaN;
+      if (!Number.isNaN(value) || Number.isNaN(mean)) return value;
+      throw new DataError(
+        `The model predicts ${mean} at row ${Math.floor(i / scale.length)}, which its distribution cannot have as a mean.`,
+      );
+    });
+    return { activity, rates, design };
+  }
+
+  /** @internal Standard errors as [feature, neuron], then the intercepts'. */
+  protected errors(X: Features, y: ArrayInput): { coef: Float64Array; intercept: Float64Array } {
+    const fitted = this.fitted("standardErrors");
+    if (!fitted.unpenalized) {
+      throw new ArgumentError(
+        'Standard errors need weights from fit(X, y) without a penalty, which would bias them. Fit with regularizer "UnRegularized".',
+      );
+    }
+    const { design, counts } = this.data(X, y, fitted);
+    const mask = maskOf(this, design, counts.columns);
+    const { fault, variances } = kernels.glmVariances({
+      ...kernelDesign(design),
+      y: counts.data,
+      family: this.family,
+      mask,
+      ...kernelWeights(fitted),
+    });
+    throwOnFault(fault, design, counts, this.traits.support);
+    const units = this.lossUnits();
+    const errors = variances.map((variance, i) => Math.sqrt(variance * units[i % units.length]!));
+    const unknown = errors.filter((error, i) => Number.isNaN(error) && mask[i] !== 0).length;
+    if (unknown > 0) {
+      warn(
+        "UNDEFINED_ERROR",
+        `The data do not determine ${unknown} of the weights, so their errors are NaN. applyIdentifiabilityConstraints drops collinear columns.`,
+      );
+    }
+    return { coef: errors.slice(0, fitted.coef.length), intercept: errors.slice(mask.length) };
+  }
+
+  /** @internal The coefficients of each named part, as [feature, neuron]. */
+  protected coefParts(): [name: string, coef: Float64Array][] {
+    const { coef, intercept, parts } = this.fitted("coefByName");
+    if (!parts)
+      throw new ArgumentError("coefByName needs a fit on a record of named arrays. For a basis, use splitByFeature.");
+    let next = 0;
+    return parts.map(([name, width]) => {
+      next += width * intercept.length;
+      return [name, coef.subarray(next - width * intercept.length, next)];
+    });
+  }
+
+  /** @internal */
+  protected override settle(): void {
+    const regularizer = nameOf(this.regularizer);
+    if (nameOf(this.observationModel) === "Bernoulli" && this.inverseLink !== "logistic") {
+      throw new ArgumentError(
+        `A Bernoulli mean lies between 0 and 1, so inverseLink must be "logistic"; got ${describe(this.inverseLink)}.`,
+      );
+    }
+    if (!SOLVERS[this.solver].sparse && regularizer !== "UnRegularized" && regularizer !== "Ridge") {
+      throw new ArgumentError(
+        `The solver ${describe(this.solver)} cannot fit ${regularizer}, which is not smooth. Use "auto", "Newton" or "ProximalGradient".`,
+      );
+    }
+  }
+
+  /** @internal Weights keep their meaning under another penalty or solver, and can start the next fit. */
+  protected override forget(paths?: readonly string[]): void {
+    if (!paths || paths.some((path) => /^(observationModel|inverseLink|featureMask)/.test(path)))
+      this.state = undefined;
+  }
+
+  /** @internal */
+  override review(paths: readonly string[]): void {
+    const regularizer = nameOf(this.regularizer);
+    if (paths.includes("regularizerStrength") && regularizer === "UnRegularized" && !paths.includes("regularizer")) {
+      warn("OPTION_IGNORED", 'regularizerStrength has no effect without a regularizer, such as "Ridge".');
+    }
+    if (paths.includes("l1Ratio") && regularizer !== "ElasticNet" && this.l1Ratio !== 0.5) {
+      warn("OPTION_IGNORED", 'l1Ratio has no effect unless the regularizer is "ElasticNet".');
+    }
+  }
+
+  private lossUnits(): Float64Array {
+    return this.fitted("score").scale.map((scale) => this.traits.lossUnit?.(scale) ?? 1);
+  }
+
+  /** Checks the data, against weights if there are any. */
+  private data(X: Features, y: ArrayInput, weights: Fitted | undefined): { design: Matrix; counts: Matrix } {
+    const design = weights ? matchingDesign(X, weights) : toDesign(X);
+    const counts = toCounts(y, this.isPopulation, design);
+    if (!weights || counts.columns === weights.intercept.length) return { design, counts };
+    throw new ShapeError(`y has ${counts.columns} neurons, but the model was fitted to ${weights.intercept.length}.`);
   }
 
   override toString(): string {
-    const penalty = this.regularizer === "Ridge" ? `Ridge ${this.regularizerStrength}` : this.regularizer;
-    const title = `${this.#kind}: ${this.observationModel}, ${penalty}`;
-    if (!this.#fitted) return `${title}, not fitted`;
-    const { neurons } = this.#fitted.info;
-    const fields = ["objective", "iterations", "stopReason"] as const;
-    return formatTable(`${title}, ${this.#fitted.coef.length / neurons.length} features`, {
-      rows: neurons.length,
-      columns: fields.length + 1,
-      header: (column) => fields[column - 1] ?? "neuron",
-      cell: (row, column) => (column === 0 ? row : neurons[row]![fields[column - 1]!]),
+    const regularizer = nameOf(this.regularizer);
+    const strength =
+      regularizer !== "UnRegularized" && typeof this.regularizerStrength === "number"
+        ? ` ${this.regularizerStrength}`
+        : "";
+    const title = `${this.kind}: ${nameOf(this.observationModel)}, ${this.inverseLink} link, ${regularizer}${strength}`;
+    if (!this.state) return `${title}, not fitted`;
+    const { coef, intercept, info } = this.state;
+    const fields = info ? (["objective", "iterations", "stopReason"] as const) : [];
+    return formatTable(`${title}, ${coef.length / intercept.length} features`, {
+      rows: intercept.length,
+      columns: fields.length + 2,
+      header: (column) => ["neuron", "intercept", ...fields][column],
+      cell: (row, column) => [row, intercept[row], ...fields.map((field) => info!.neurons[row]![field])][column],
     });
   }
+}
+
+function matchingDesign(X: Features, { coef, intercept, parts }: Fitted): Matrix {
+  const design = toDesign(X, parts);
+  const features = coef.length / intercept.length;
+  if (design.columns === features) return design;
+  throw new ShapeError(`X has ${design.columns} features, but the model was fitted on ${features}.`);
 }

@@ -2,11 +2,14 @@ import type { ArrayInput } from "../array/input.js";
 import { NDArray } from "../array/ndarray.js";
 import { positions } from "../array/rows.js";
 import { TsdFrame } from "../series/index.js";
-import { type GLMOptions, Model } from "./model.js";
+import type { Features, Matrix } from "./data.js";
+import type { TimedFeatures } from "./glm.js";
+import { Model, type Simulated, type SimulateOptions } from "./model.js";
+import type { GLMOptions } from "./settings.js";
 
 /**
- * One GLM for each neuron, all on the same design. Each gets exactly the result of its own `GLM` on the
- * same rows, in a fraction of the time.
+ * One GLM for each neuron, all on the same design. Each gets the result of its own `GLM` on the same rows, in a
+ * fraction of the time.
  *
  * @example
  * const model = new PopulationGLM({ regularizer: "Ridge", regularizerStrength: 0.1 });
@@ -19,8 +22,12 @@ export class PopulationGLM extends Model {
 
   /** Weights as [feature, neuron]. */
   get coef(): NDArray {
-    const { coef, intercept } = this.fitted("coef");
-    return new NDArray(coef, [coef.length / intercept.length, intercept.length]);
+    return this.byNeuron(this.fitted("coef").coef);
+  }
+
+  /** The weights of each named part of the design, as [feature, neuron]. */
+  get coefByName(): Record<string, NDArray> {
+    return Object.fromEntries(this.coefParts().map(([name, coef]) => [name, this.byNeuron(coef)]));
   }
 
   /** One for each neuron. */
@@ -28,16 +35,44 @@ export class PopulationGLM extends Model {
     return this.fitted("intercept").intercept;
   }
 
+  /** Each neuron's `GLM.scale`. */
+  get scale(): Float64Array {
+    return this.fitted("scale").scale;
+  }
+
   /**
-   * Expected counts as [time, neuron]; NaN where the row of `X` has one. A frame gets the labels and
-   * metadata of the counts that were fitted.
+   * Expected values as [time, neuron]; NaN where the row of `X` has one. A frame gets the labels and
+   * metadata of the observations that were fitted.
    */
-  predict(X: TsdFrame): TsdFrame;
-  predict(X: ArrayInput): NDArray;
-  predict(X: ArrayInput): NDArray | TsdFrame {
+  predict(X: TimedFeatures): TsdFrame;
+  predict(X: Features): NDArray;
+  predict(X: Features): NDArray | TsdFrame {
     const { rates, design } = this.rates(X);
+    return this.shaped(rates, design);
+  }
+
+  /** Draws an observation for each row of `X` and each neuron. */
+  simulate(X: TimedFeatures, options?: SimulateOptions): Simulated<TsdFrame>;
+  simulate(X: Features, options?: SimulateOptions): Simulated<NDArray>;
+  simulate(X: Features, options: SimulateOptions = {}): Simulated<NDArray | TsdFrame> {
+    const { activity, rates, design } = this.draw(X, options);
+    return { activity: this.shaped(activity, design), rates: this.shaped(rates, design) };
+  }
+
+  /** Each neuron's `GLM.standardErrors`. */
+  standardErrors(X: Features, y: ArrayInput): { coef: NDArray; intercept: Float64Array } {
+    const { coef, intercept } = this.errors(X, y);
+    return { coef: this.byNeuron(coef), intercept };
+  }
+
+  private byNeuron(values: Float64Array): NDArray {
+    return new NDArray(values, [values.length / this.intercept.length, this.intercept.length]);
+  }
+
+  private shaped(values: Float64Array, { series }: Matrix): NDArray | TsdFrame {
     const { intercept, neurons } = this.fitted("predict");
-    if (!design.series) return new NDArray(rates, [design.rows, intercept.length]);
-    return TsdFrame.of(design.series, rates, neurons?.columns ?? positions(intercept.length), neurons?.info);
+    return series
+      ? TsdFrame.of(series, values, neurons?.columns ?? positions(intercept.length), neurons?.info)
+      : this.byNeuron(values);
   }
 }

@@ -5,32 +5,55 @@ import { columnName, type Matrix } from "./data.js";
 
 export const SCORE_TYPES = ["log-likelihood", "pseudo-r2-McFadden", "pseudo-r2-Cohen"] as const;
 
-/** The mean log-likelihood per bin, or a pseudo-R² against each neuron's mean count in the scored data. */
+/** The mean log-likelihood per bin, or a pseudo-R² against each neuron's mean in the scored data. */
 export type ScoreType = (typeof SCORE_TYPES)[number];
 
-type Likelihoods = ReturnType<Kernels["poissonLikelihoods"]>;
-
-/** NaN where the constant model is already perfect, so that there is nothing to explain. */
-function scoreOf(type: ScoreType, model: number, constant: number, saturated: number): number {
-  if (type === "log-likelihood") return model;
-  const room = (type === "pseudo-r2-Cohen" ? saturated : 0) - constant;
-  return room > 1e-12 * Math.abs(constant) ? (model - constant) / room : Number.NaN;
+export interface ScoreOptions {
+  /** Default: "log-likelihood". */
+  scoreType?: ScoreType;
+  /** Gives a score for each neuron. Default: false. */
+  perNeuron?: boolean;
 }
 
-const mean = (values: Float64Array): number => values.reduce((a, b) => a + b) / values.length;
+export type Losses = ReturnType<Kernels["glmLosses"]>;
 
-export function scoreOverall(type: ScoreType, { model, constant, saturated }: Likelihoods): number {
-  const score = scoreOf(type, mean(model), mean(constant), mean(saturated));
-  if (Number.isNaN(score)) warn("UNDEFINED_SCORE", `The counts do not vary, so ${type} is NaN.`);
-  return score;
+/** `units` turn each neuron's loss into minus its log-likelihood. Cohen's score is of deviances, and needs none. */
+function scoreOf(type: ScoreType, losses: Losses, units: Float64Array, neurons: readonly number[]): number {
+  const mean = (term: (n: number) => number): number =>
+    neurons.reduce((total, n) => total + term(n), 0) / neurons.length;
+  const level = (loss: Float64Array): number =>
+    mean((n) =>
+      type === "pseudo-r2-Cohen" ? losses.saturated[n]! - loss[n]! : losses.offset[n]! - loss[n]! / units[n]!,
+    );
+  if (type === "log-likelihood") return level(losses.model);
+  // Where the constant model is already perfect, there is nothing to explain.
+  const explains = Math.abs(level(losses.constant)) > 1e-12 * mean((n) => Math.abs(losses.saturated[n]!));
+  return explains ? 1 - level(losses.model) / level(losses.constant) : Number.NaN;
 }
 
-export function scorePerNeuron(type: ScoreType, likelihoods: Likelihoods, counts: Matrix): Float64Array {
-  const { model, constant, saturated } = likelihoods;
-  const scores = model.map((value, n) => scoreOf(type, value, constant[n]!, saturated[n]!));
-  const names = [...scores].flatMap((score, n) => (Number.isNaN(score) ? [columnName(counts, n)] : []));
-  if (names.length > 0) {
-    warn("UNDEFINED_SCORE", `The counts of ${formatNamed("neuron", names)} do not vary, so ${type} is NaN there.`);
-  }
+/** One score for each set of neurons, with a warning that says why if any is NaN. */
+export function scoresOf(
+  type: ScoreType,
+  losses: Losses,
+  units: Float64Array,
+  sets: readonly (readonly number[])[],
+  counts: Matrix,
+): Float64Array {
+  const scores = Float64Array.from(sets, (neurons) => scoreOf(type, losses, units, neurons));
+  const affected = sets.filter((_, i) => Number.isNaN(scores[i])).flat();
+  if (affected.length === 0) return scores;
+  const unsupported = affected.filter((n) => !Number.isFinite(losses.model[n]));
+  const unscaled = affected.filter((n) => type !== "pseudo-r2-Cohen" && !(units[n]! > 0));
+  const [neurons, why] =
+    unsupported.length > 0
+      ? [unsupported, 'are predicted a mean that their distribution cannot have (try inverseLink "softplus")']
+      : unscaled.length > 0
+        ? [unscaled, "were fitted with no residuals left to estimate a scale from"]
+        : [affected, "do not vary"];
+  const who = formatNamed(
+    "neuron",
+    neurons.map((n) => columnName(counts, n)),
+  );
+  warn("UNDEFINED_SCORE", `The observations of ${who} ${why}, so ${type} is NaN.`);
   return scores;
 }

@@ -1,6 +1,7 @@
 import { invalid } from "../base/check.js";
 import { FileError } from "../base/errors.js";
 import { describe } from "../base/format.js";
+import type { GridSearchCV, Pipeline } from "../selection/index.js";
 import type { TsGroup } from "../series/index.js";
 
 /** A class that a loader is to check for, such as `Tsd`. */
@@ -10,7 +11,15 @@ export interface ClassOf<T> {
 }
 
 /** The instances of such a class. A generic class's prototype would leave its parameter untyped. */
-export type InstanceOf<Class> = Class extends typeof TsGroup ? TsGroup : Class extends ClassOf<infer T> ? T : never;
+export type InstanceOf<Class> = Class extends typeof TsGroup
+  ? TsGroup
+  : Class extends typeof Pipeline
+    ? Pipeline
+    : Class extends typeof GridSearchCV
+      ? GridSearchCV
+      : Class extends ClassOf<infer T>
+        ? T
+        : never;
 
 /** Checks the class now, and gives a function that checks what is then loaded. */
 export function expectClass(type: ClassOf<unknown> | undefined): <T>(name: string, value: T) => T {

@@ -10,6 +10,7 @@ export type { TimingOptions } from "./lazy/timing.js";
 export { loadZarr, type ZarrOptions } from "./lazy/zarr.js";
 export { type Loaded, loadFile } from "./load-file.js";
 export { loadNpy, loadNpySeries } from "./load-npy.js";
+export { loadModel, modelToBlob, type SavedModel, saveModel } from "./model/index.js";
 export type { NWBEntry } from "./nwb/catalog.js";
 export { NWBFile, type NWBReadOptions } from "./nwb/nwb-file.js";
 export type { Saved } from "./pynapple/read.js";

@@ -7,7 +7,8 @@ import { npyOfNumbers } from "./numpy/npy-write.js";
 import { kindOf, type Saved } from "./pynapple/read.js";
 import { writePynapple } from "./pynapple/write.js";
 import { sidecarBytes, sidecarPath } from "./sidecar.js";
-import { blaming, extensionOf, isLocation } from "./source/source.js";
+import { blaming, extensionOf } from "./source/source.js";
+import { checkLocalPath, writeFile } from "./source/target.js";
 
 const MEDIA_TYPES = {
   npz: "application/zip",
@@ -50,12 +51,12 @@ export function toBlob(value: Saved | ArrayInput, format: Format): Blob {
  */
 export async function save(path: string | URL, value: Saved | ArrayInput, options: SaveOptions = {}): Promise<void> {
   checkOptions("save", options, ["description"]);
-  if (!isLocation(path) || /^https?:/i.test(String(path))) throw invalid("path", "a local path", path);
+  checkLocalPath(path);
   const { description } = options;
   if (description !== undefined && typeof description !== "string") throw invalid("description", "text", description);
   const parts = encode(value, checkChoice("The extension of path", extensionOf(String(path)), FORMATS));
   const target = files.resolve(path);
-  await blaming(String(path), () => files.write(target, parts), "write");
+  await writeFile(path, parts);
   if (description === undefined) return;
   await blaming(
     sidecarPath(String(path)),

@@ -3,6 +3,7 @@ import { elementwise, type Operation, scalar } from "../array/elementwise.js";
 import { reduce } from "../array/reduce.js";
 import { kernels } from "../backend/kernels.js";
 import { checkBoolean, checkChoice, checkOptions, invalid } from "../base/check.js";
+import { allocate } from "../base/dtype.js";
 import { coalesce, type Piece } from "./interval-algebra.js";
 import { TOUCH_GAP } from "./interval-repair.js";
 import { IntervalSet } from "./interval-set.js";
@@ -28,6 +29,22 @@ function intervalsOf(
     return { start, end: end > start ? end : roundTime(start + TOUCH_GAP), rows: [run] };
   });
   return IntervalSet.ofPieces(coalesce(pieces));
+}
+
+/** The rows at ascending positions, with an epoch for each run of them, so that no window spans a cut. */
+export function takeRuns<S extends TimeSeries>(series: S, rows: Int32Array): S {
+  const [{ t, timeSupport }, ranges] = [series, series.epochRanges()];
+  const mask = allocate(Uint8Array, t.length);
+  for (const row of rows) mask[row] = 1;
+  const { runs, epochs } = kernels.trueRuns({ mask, ranges });
+  const support = intervalsOf(runs, (first, last, run) => {
+    const epoch = epochs[run]!;
+    return [
+      first === ranges[2 * epoch] ? (timeSupport.start[epoch] ?? t[first]!) : t[first]!,
+      last + 1 === ranges[2 * epoch + 1] ? (timeSupport.end[epoch] ?? t[last]!) : t[last]!,
+    ];
+  });
+  return series.takeRanges(runs, support);
 }
 
 export function findSupport({ t }: TimeSeries, gap: number): IntervalSet {

@@ -9,23 +9,22 @@ constexpr uint32_t all_rows = (1U << tile_rows) - 1;
 constexpr size_t most_blocks = 64;
 constexpr size_t least_block_tiles = 32;
 
-/// Whether all values are finite and at least `lowest`.
-bool all_within(const double* values, size_t count, double lowest) {
+/// Whether all values pass a test of vectors.
+template <class Test>
+TETRODE_INLINE bool all_pass(const double* values, size_t count, const Test& test) {
   Mask good = Vec{} == 0;
   size_t i = 0;
-  for (; i + lanes <= count; i += lanes) {
-    const Vec v = load(values + i);
-    good &= (v >= lowest) & (v < infinity);
-  }
-  const auto within = [lowest](double v) { return v >= lowest && v < infinity; };
-  return !any(~good) && std::all_of(values + i, values + count, within);
+  for (; i + lanes <= count; i += lanes) good &= test(load(values + i));
+  for (; i < count; ++i) good &= test(splat(values[i]));
+  return !any(~good);
 }
 
 }  // namespace
 
-Design::Design(AnyArray x, size_t features, AnyArray y, size_t neurons)
+Design::Design(AnyArray x, size_t features, AnyArray y, size_t neurons, Family family)
     : x_(x),
       y_(y),
+      family_(family),
       features_(features),
       neurons_(neurons),
       rows_(x.rows(features)),
@@ -62,18 +61,18 @@ std::optional<Fault> Design::scan_tile(size_t index, double* scratch) {
   uint32_t used = all_rows >> (tile_rows - rows);
 
   const double* y = y_.view(first_row * neurons_, rows * neurons_, scratch);
-  if (!all_within(y, rows * neurons_, 0)) {
+  if (!all_pass(y, rows * neurons_, [&](Vec v) { return family_.supports(v); })) {
     for (size_t i = 0; i < rows * neurons_; ++i) {
-      if (std::isnan(y[i])) used &= ~(1U << i / neurons_);
-      if (y[i] < 0 || y[i] == infinity) {
-        return Fault{std::isinf(y[i]) ? Fault::infinite_count : Fault::negative_count,
-                     first_row + i / neurons_, i % neurons_};
+      if (std::isnan(y[i])) {
+        used &= ~(1U << i / neurons_);
+      } else if (!any(family_.supports(splat(y[i])))) {
+        return Fault{Fault::unsupported_response, first_row + i / neurons_, i % neurons_};
       }
     }
   }
 
   const double* x = x_.view(first_row * features_, rows * features_, scratch);
-  if (!all_within(x, rows * features_, std::numeric_limits<double>::lowest())) {
+  if (!all_pass(x, rows * features_, [](Vec v) { return abs(v) < infinity; })) {
     for (size_t i = 0; i < rows * features_; ++i) {
       if (std::isnan(x[i])) used &= ~(1U << i / features_);
       if (std::isinf(x[i])) {

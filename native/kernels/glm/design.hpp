@@ -7,6 +7,7 @@
 #include <optional>
 #include <utility>
 
+#include "kernels/glm/family.hpp"
 #include "simd/panel.hpp"
 
 TETRODE_TARGET_BEGIN
@@ -15,7 +16,7 @@ inline constexpr size_t tile_rows = 16;
 
 /// Why data cannot be used. In the order of `FAULTS` in ts/glm/faults.ts.
 struct Fault {
-  enum Kind : uint8_t { infinite_feature, infinite_count, negative_count, no_rows, extreme_feature };
+  enum Kind : uint8_t { infinite_feature, unsupported_response, no_rows, extreme_feature };
   Kind kind;
   size_t row = 0;
   size_t column = 0;
@@ -39,11 +40,13 @@ struct Tile {
 class Design {
  public:
   /// Leaves out the rows with a NaN in `x`, or in `y` if there is one.
-  Design(AnyArray x, size_t features, AnyArray y = {}, size_t neurons = 0);
+  Design(AnyArray x, size_t features, AnyArray y, size_t neurons, Family family);
 
   /// The first value that rules the data out. Nothing else may be used if there is one.
   const std::optional<Fault>& fault() const { return fault_; }
 
+  const Family& family() const { return family_; }
+  size_t neurons() const { return neurons_; }
   size_t rows() const { return rows_; }
   size_t used_rows() const { return used_rows_; }
   size_t features() const { return features_; }
@@ -65,9 +68,23 @@ class Design {
     }
   }
 
+  /// Calls `body(y)` with the observations of each used row of the block, in order.
+  template <class Body>
+  void for_each_response(size_t block, const Body& body) const {
+    std::vector<double> scratch(tile_rows * neurons_);
+    const size_t end = std::min(tiles_, (block + 1) * block_tiles_);
+    for (size_t index = block * block_tiles_; index < end; ++index) {
+      const size_t first = index * tile_rows;
+      const double* const y =
+          y_.view(first * neurons_, std::min(tile_rows, rows_ - first) * neurons_, scratch.data());
+      for (uint64_t rows = used_[index]; rows != 0;) body(y + pop_lowest_bit(rows) * neurons_);
+    }
+  }
+
+  bool uses(size_t row) const { return (used_[row / tile_rows] >> row % tile_rows & 1) != 0; }
   void read_row(size_t row, double* out) const { x_.read(row * features_, features_, out); }
 
-  /// One neuron's counts in the tile's rows, zero in those that are left out.
+  /// One neuron's observations in the tile's rows, zero in those that are left out.
   void read_counts(const Tile& tile, size_t neuron, double* out) const;
 
  private:
@@ -78,6 +95,7 @@ class Design {
 
   AnyArray x_;
   AnyArray y_;
+  Family family_;
   size_t features_;
   size_t neurons_;
   size_t rows_;

@@ -1,7 +1,6 @@
 #include "kernels/glm/gradient.hpp"
 
 #include "kernels/glm/predictor.hpp"
-#include "simd/math.hpp"
 #include "simd/parallel.hpp"
 
 TETRODE_TARGET_BEGIN
@@ -53,28 +52,35 @@ struct BlockResult {
   std::vector<Sums> sums;
 };
 
-/// Turns a tile's log rates into the residuals rate - y, and adds to the neuron's sums.
-void poisson_terms(double* values, const double* counts, const Tile& tile, const RowTerms& rows,
-                   const Odds& odds, bool far, Sums& sums) {
+/// Turns a tile's linear predictors into the slopes of their losses, and adds to the neuron's sums.
+template <bool LogPoisson>
+void add_terms(const Family& any_family, double* values, const double* counts, const Tile& tile,
+               const RowTerms& rows, const Odds& odds, Curvature kind, Sums& sums) {
+  // The commonest family is known to the compiler, and takes no branches.
+  const Family family = LogPoisson ? Family{Distribution::poisson, Link::exp} : any_family;
   Vec loss = load(sums.loss);
   Vec residual = load(sums.residual);
   Vec mass = load(sums.mass);
   double curvature[tile_rows];
   double probability[tile_rows];
   uint64_t drawn = 0;
-  TETRODE_UNROLL
   for (size_t r = 0; r < tile_rows; r += lanes) {
-    const Vec log_rate = load(values + r);
+    const Vec eta = load(values + r);
     const Vec y = load(counts + r);
     const Vec leverage = load(rows.leverage + r);
-    const Vec rate = leverage > 0 ? exp(log_rate) : Vec{};
-    loss += rate - y * log_rate;
-    residual += rate - y;
-    store(values + r, rate - y);
+    const Mask used = leverage > 0;
+    const Mean mean = family.mean(eta);
+    const Terms terms = family.terms(eta, mean, y);
+    const Vec slope = used ? terms.slope : Vec{};
+    loss += used ? terms.loss : Vec{};
+    residual += slope;
+    store(values + r, slope);
 
     // Far from the optimum, Newton's step overshoots up the exponential. The mean of the curvatures
     // here and at rate = y gives a step like log(y / rate) instead.
-    const Vec weight = far ? (rate + y) * 0.5 : rate;
+    Vec weight = LogPoisson && kind == Curvature::far ? (terms.curvature + y) * 0.5 : terms.curvature;
+    if (!LogPoisson && kind == Curvature::observed) weight = family.observed_curvature(mean, terms);
+    weight = used ? weight : Vec{};
     mass = mul_add(leverage, weight, mass);
     const Vec chance = leverage * (weight * odds.per_curvature + odds.floor);
     store(curvature + r, weight);
@@ -105,15 +111,14 @@ void add_gradient(const double* residuals, size_t neurons, const Tile& tile, dou
 }
 
 /// Adds up one query's blocks, and moves to the solver's coordinates.
-Evaluation combine(const Problem& problem, const Query& query, size_t index,
-                   const std::vector<BlockResult>& blocks) {
+Evaluation combine(const Problem& problem, size_t index, const std::vector<BlockResult>& blocks) {
   const size_t features = problem.design.features();
   Evaluation result;
   result.gradient.resize(problem.parameters());
   double residual = 0;
   for (const BlockResult& block : blocks) {
     const Sums& sums = block.sums[index];
-    result.objective += sum(load(sums.loss));
+    result.loss += sum(load(sums.loss));
     result.mass += sum(load(sums.mass));
     residual += sum(load(sums.residual));
     result.sample.insert(result.sample.end(), sums.sample.begin(), sums.sample.end());
@@ -123,13 +128,11 @@ Evaluation combine(const Problem& problem, const Query& query, size_t index,
   }
 
   const auto rows = static_cast<double>(problem.design.used_rows());
-  result.objective /= rows;
+  result.loss /= rows;
   result.gradient[features] = residual / rows;
   for (size_t k = 0; k < features; ++k) {
-    const double pull = problem.penalty[k] * query.point[k];
     const double centered = result.gradient[k] - problem.center[k] * residual;
-    result.gradient[k] = centered / rows * problem.scale[k] + pull;
-    result.objective += pull * query.point[k] / 2;
+    result.gradient[k] = centered / rows * problem.scale[k];
   }
   return result;
 }
@@ -142,10 +145,11 @@ std::vector<Evaluation> evaluate(const Problem& problem, const std::vector<const
   Weights weights(design, neurons);
   std::vector<Odds> odds;
   for (size_t q = 0; q < neurons; ++q) {
-    weights.intercept[q] = problem.unscale(queries[q]->point, &weights.coef[q], neurons);
+    weights.intercept[q] = problem.to_weights(queries[q]->point.data(), &weights.coef[q], neurons);
     odds.emplace_back(problem, *queries[q]);
   }
 
+  const auto terms_of = problem.family.is_log_poisson() ? add_terms<true> : add_terms<false>;
   std::vector<BlockResult> blocks(design.blocks());
   parallel_for(blocks.size(), [&](size_t block) {
     BlockResult result{std::vector<double>(weights.coef.size()), std::vector<Sums>(neurons)};
@@ -158,8 +162,8 @@ std::vector<Evaluation> evaluate(const Problem& problem, const std::vector<const
       const RowTerms rows(problem, tile);
       double* const values = predict(tile);
       for (size_t q = 0; q < neurons; ++q) {
-        poisson_terms(values + q * tile_rows, &counts[q * tile_rows], tile, rows, odds[q], queries[q]->far,
-                      result.sums[q]);
+        terms_of(problem.family, values + q * tile_rows, &counts[q * tile_rows], tile, rows, odds[q],
+                 queries[q]->curvature, result.sums[q]);
       }
       add_gradient(values, neurons, tile, result.gradient.data());
     });
@@ -167,7 +171,7 @@ std::vector<Evaluation> evaluate(const Problem& problem, const std::vector<const
   });
 
   std::vector<Evaluation> results(neurons);
-  parallel_for(neurons, [&](size_t q) { results[q] = combine(problem, *queries[q], q, blocks); });
+  parallel_for(neurons, [&](size_t q) { results[q] = combine(problem, q, blocks); });
   return results;
 }
 

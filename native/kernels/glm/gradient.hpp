@@ -1,4 +1,4 @@
-// One pass over the design gives the objective and its gradient for many neurons.
+// One pass over the design gives the mean loss and its gradient for many neurons.
 #pragma once
 
 #include "kernels/glm/problem.hpp"
@@ -11,17 +11,24 @@ struct SampledRow {
   double weight;
 };
 
+/// Which second derivative weighs the rows of a Hessian. For a canonical link the first two are equal.
+enum class Curvature : uint8_t {
+  expected,
+  observed,
+  far  // The expected one, adapted to rates that are still far from the counts.
+};
+
 /// A point at which one neuron is to be evaluated.
 struct Query {
   size_t neuron = 0;
   std::vector<double> point;
   size_t sample_size = 0;    // About how many rows to draw for the Hessian there; 0 for none.
   double expected_mass = 0;  // `Evaluation::mass` at a point nearby.
-  bool far = false;          // Whether the rates there are still far from the counts.
+  Curvature curvature = Curvature::expected;
 };
 
 struct Evaluation {
-  double objective = 0;
+  double loss = 0;
   std::vector<double> gradient;
   double mass = 0;  // The sum of leverage times curvature, which scales the odds of a draw.
   std::vector<SampledRow> sample;

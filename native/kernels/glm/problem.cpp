@@ -14,17 +14,15 @@ struct Summary {
   std::vector<double> total;
   std::vector<double> magnitude;
   std::vector<size_t> rows_seen;  // By strip. The other rows are zero.
-  std::vector<double> counts;     // By neuron.
 
-  Summary(const Design& design, size_t neurons)
+  explicit Summary(const Design& design)
       : lowest(design.padded_features(), infinity),
         highest(design.padded_features(), -infinity),
         total(design.padded_features()),
         magnitude(design.padded_features()),
-        rows_seen(design.strips()),
-        counts(neurons) {}
+        rows_seen(design.strips()) {}
 
-  void add(const Design& design, const Tile& tile) {
+  void add(const Tile& tile) {
     for (size_t s = 0; s < tile.strips.size(); ++s) {
       rows_seen[tile.strips[s]] += static_cast<size_t>(__builtin_popcount(tile.used_rows));
       for (size_t c = 0; c < strip; c += lanes) {
@@ -46,11 +44,6 @@ struct Summary {
         store(&magnitude[k], load(&magnitude[k]) + absolute_sum);
       }
     }
-    double y[tile_rows];
-    for (size_t neuron = 0; neuron < counts.size(); ++neuron) {
-      design.read_counts(tile, neuron, y);
-      counts[neuron] += std::accumulate(y, y + tile_rows, 0.0);
-    }
   }
 
   void merge(const Summary& other) {
@@ -61,7 +54,6 @@ struct Summary {
       magnitude[k] += other.magnitude[k];
     }
     for (size_t s = 0; s < rows_seen.size(); ++s) rows_seen[s] += other.rows_seen[s];
-    for (size_t n = 0; n < counts.size(); ++n) counts[n] += other.counts[n];
   }
 };
 
@@ -71,43 +63,71 @@ constexpr double most_magnitude = 1e250;
 
 }  // namespace
 
-Problem::Problem(const Design& design, size_t neurons, double ridge)
-    : design(design), fault(design.fault()), mean_count(neurons) {
+Problem::Problem(const Design& design, In<double> ridge, Coordinates coordinates)
+    : design(design), family(design.family()), fault(design.fault()) {
+  if (!fault) measure_columns(ridge, coordinates);
   if (fault) return;
-  const std::vector<double> magnitude = measure_columns(ridge);
-  if (!fault) measure_rows(magnitude);
+  measure_rows();
+  // A whole fit gives a silent neuron a rate of nearly 0. A batch only shows that it is below one spike.
+  const double margin =
+      coordinates == Coordinates::standard ? 1e-12 : 0.5 / static_cast<double>(design.used_rows());
+  responses = summarize_responses(design, family, margin);
 }
 
-std::vector<double> Problem::measure_columns(double ridge) {
-  Summary all(design, mean_count.size());
+double Problem::to_weights(const double* point, double* coef, size_t stride) const {
+  double intercept = point[design.features()];
+  for (size_t k = 0; k < design.features(); ++k) {
+    coef[k * stride] = point[k] * scale[k];
+    intercept -= coef[k * stride] * center[k];
+  }
+  return intercept;
+}
+
+std::vector<double> Problem::to_point(In<double> coef, In<double> intercept, In<uint8_t> mask,
+                                      size_t neuron) const {
+  std::vector<double> point(parameters());
+  point.back() = intercept[neuron];
+  for (size_t k = 0, cell = neuron; k < design.features(); ++k, cell += design.neurons()) {
+    if (mask[cell] == 0) continue;
+    if (scale[k] > 0) point[k] = coef[cell] / scale[k];
+    point.back() += coef[cell] * center[k];
+  }
+  return point;
+}
+
+void Problem::measure_columns(In<double> ridge, Coordinates coordinates) {
+  Summary all(design);
   std::vector<Summary> parts(design.blocks(), all);
   parallel_for(parts.size(), [&](size_t block) {
-    design.for_each_tile(block, [&](const Tile& tile) { parts[block].add(design, tile); });
+    design.for_each_tile(block, [&](const Tile& tile) { parts[block].add(tile); });
   });
   for (const Summary& part : parts) all.merge(part);
 
   const auto rows = static_cast<double>(design.used_rows());
-  for (size_t n = 0; n < mean_count.size(); ++n) mean_count[n] = all.counts[n] / rows;
+  const bool raw = coordinates == Coordinates::raw;
   for (size_t k = 0; k < design.features(); ++k) {
     const bool skipped_zeros = all.rows_seen[k / strip] < design.used_rows();
     const double lowest = skipped_zeros ? std::min(all.lowest[k], 0.0) : all.lowest[k];
     const double highest = skipped_zeros ? std::max(all.highest[k], 0.0) : all.highest[k];
-    // With this floor the scaled penalty is at most 1, however small the column.
-    const double spread = highest == lowest ? infinity : std::max(highest - lowest, std::sqrt(ridge));
-    if (!fault && (spread < least_spread || all.magnitude[k] > most_magnitude)) {
+    // With this floor the scaled ridge is at most 1, however small the column.
+    const In<double> strengths = ridge.subspan(k * design.neurons(), design.neurons());
+    const double floor = std::sqrt(*std::max_element(strengths.begin(), strengths.end()));
+    const double unit = highest == lowest ? infinity : std::max(highest - lowest, floor);
+    if (!fault && (unit < least_spread || all.magnitude[k] > most_magnitude)) {
       fault = Fault{Fault::extreme_feature, 0, k};
     }
-    center.push_back(all.total[k] / rows);
-    scale.push_back(1 / spread);
-    penalty.push_back(ridge / spread / spread);
+    center.push_back(raw ? 0 : all.total[k] / rows);
+    scale.push_back(raw ? 1 : 1 / unit);
+    spread.push_back(highest - lowest);
+    mean_size.push_back(all.magnitude[k] / rows);
   }
-  return all.magnitude;
 }
 
-void Problem::measure_rows(const std::vector<double>& magnitude) {
+void Problem::measure_rows() {
   std::vector<double> share(design.padded_features());
   for (size_t k = 0; k < design.features(); ++k) {
-    if (scale[k] > 0 && magnitude[k] >= least_spread) share[k] = 1 / magnitude[k];
+    const double magnitude = mean_size[k] * static_cast<double>(design.used_rows());
+    if (spread[k] > 0 && magnitude >= least_spread) share[k] = 1 / magnitude;
   }
   const double intercept_share = 1 / static_cast<double>(design.used_rows());
 

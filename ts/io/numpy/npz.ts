@@ -10,7 +10,8 @@ import { extract, isZip, listZip } from "./zip-read.js";
 export class Npz {
   private constructor(private readonly arrays: ReadonlyMap<string, NumpyArray>) {}
 
-  static async read(file: OpenFile): Promise<Npz> {
+  /** Arrays whose names `skip` accepts are left unread. */
+  static async read(file: OpenFile, skip?: (name: string) => boolean): Promise<Npz> {
     if (!isZip(await file.head(4))) throw new FileError("it is not an NPZ archive.");
     const entries = await listZip(file);
     checkSize(
@@ -19,7 +20,7 @@ export class Npz {
       "archive",
     );
     const arrays = new Map<string, NumpyArray>();
-    for (const entry of entries) {
+    for (const entry of entries.filter(({ name }) => !skip?.(name))) {
       const [name, bytes] = [entry.name.slice(0, -4), await extract(file, entry)];
       try {
         if (entry.name.endsWith(".npy")) arrays.set(name, parseNpy(bytes));

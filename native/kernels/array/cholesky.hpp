@@ -1,0 +1,24 @@
+#pragma once
+
+#include "kernels/array/matrix.hpp"
+
+TETRODE_TARGET_BEGIN
+
+/// Solves with a symmetric matrix that has no negative eigenvalue and no zero on its diagonal.
+class Cholesky {
+ public:
+  /// Reads the lower triangle. Returns false if it is not finite.
+  bool factor(const Matrix& matrix);
+
+  /// Multiplies `vector` by the inverse, in place.
+  void solve(Vector& vector) const;
+
+ private:
+  bool factor(const Matrix& matrix, double damping);
+  static size_t row_start(size_t row) { return row * (row + 1) / 2; }
+
+  size_t size_ = 0;
+  Vector lower_;  // Packed by rows, with the diagonal inverted.
+};
+
+TETRODE_TARGET_END

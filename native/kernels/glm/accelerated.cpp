@@ -1,0 +1,89 @@
+#include "kernels/glm/accelerated.hpp"
+
+TETRODE_TARGET_BEGIN
+
+Accelerated::Accelerated(const Plan& plan, const Team& team) : Solver(plan, team), metric_(point_.size()) {
+  const Problem& problem = plan.problem;
+  for (size_t k = 0; k < metric_.size(); ++k) {
+    const bool feature = penalty_.free[k] && k % block_ + 1 < block_;
+    const double size = feature ? std::min(1.0, problem.mean_size[k % block_] * penalty_.unit[k]) : 1;
+    metric_[k] = problem.responses[team[k / block_]].curvature * size + penalty_.ridge[k];
+  }
+  for (const Group& group : penalty_.groups) {
+    double most = 0;
+    for (const size_t k : group.members)
+      most = std::max(most, metric_[k] / penalty_.unit[k] / penalty_.unit[k]);
+    for (const size_t k : group.members) metric_[k] = most * penalty_.unit[k] * penalty_.unit[k];
+  }
+  ask(point_, 0);
+}
+
+void Accelerated::step(Value value, std::span<const Evaluation> /*answers*/) {
+  if (!trying_) {
+    if (!value.finite()) run_ = 0;
+    origin_ = value.finite() ? asked_ : point_;
+    origin_gradient_ = value.finite() ? value.gradient : value_.gradient;
+    if (value_.gradient.empty()) value_ = std::move(value);
+    try_step();
+    return;
+  }
+  // The test is on gradients, which keep their precision after the objective's changes have lost theirs.
+  const Vector move = difference(asked_, origin_);
+  const double bound = stiffness_ * product(move, move);
+  if (value.finite() && dot(difference(value.gradient, origin_gradient_), move) <= bound) {
+    accept(std::move(value), bound / 2);
+  } else if (stiffness_ < 1e30) {
+    stiffness_ *= 2;
+    try_step();
+  } else {
+    gap_ = infinity;
+    stop_ = Stop::stalled;
+  }
+}
+
+void Accelerated::try_step() {
+  Vector next = origin_;
+  for (size_t k = 0; k < next.size(); ++k) next[k] -= origin_gradient_[k] / (stiffness_ * metric_[k]);
+  for (const Group& group : penalty_.groups) {
+    const size_t first = group.members[0];
+    const double shrinkage =
+        group.weight * penalty_.unit[first] * penalty_.unit[first] / (stiffness_ * metric_[first]);
+    const double length = penalty_.length(group, next);
+    for (const size_t k : group.members)
+      next[k] = length > shrinkage ? next[k] * (1 - shrinkage / length) : 0;
+  }
+  trying_ = true;
+  ask(std::move(next), 0);
+}
+
+void Accelerated::accept(Value value, double decrease) {
+  const Vector progress = difference(asked_, point_);
+  run_ = product(difference(origin_, asked_), progress) > 0 ? 0 : run_ + 1;
+  longest_run_ = std::max(longest_run_, run_);
+  point_ = asked_;
+  value_ = std::move(value);
+  // A step gains about 1 / condition number of what is left, and a run lasts about the root of that
+  // number. Steps that a border of the loss's domain has shortened gain less still.
+  gap_ = decrease * std::max(stiffness_, 1.0) * static_cast<double>(longest_run_) *
+         static_cast<double>(longest_run_);
+  stiffness_ *= 0.9;
+  ++iterations_;
+  if (gap_ <= allowed_gap()) {
+    stop_ = Stop::converged;
+  } else if (iterations_ >= plan_.most_iterations) {
+    stop_ = Stop::out_of_iterations;
+  } else {
+    Vector ahead = point_;
+    add_scaled(ahead, static_cast<double>(run_) / static_cast<double>(run_ + 3), progress);
+    trying_ = false;
+    ask(std::move(ahead), 0);
+  }
+}
+
+double Accelerated::product(const Vector& a, const Vector& b) const {
+  double total = 0;
+  for (size_t k = 0; k < a.size(); ++k) total += metric_[k] * a[k] * b[k];
+  return total;
+}
+
+TETRODE_TARGET_END

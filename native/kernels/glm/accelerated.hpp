@@ -1,0 +1,28 @@
+// Proximal gradient descent with Nesterov's momentum (FISTA), restarted when the momentum points uphill
+// (O'Donoghue and Candes 2015). It needs no Hessian, and many more passes than Descent.
+#pragma once
+
+#include "kernels/glm/solver.hpp"
+
+TETRODE_TARGET_BEGIN
+
+class Accelerated final : public Solver {
+ public:
+  Accelerated(const Plan& plan, const Team& team);
+
+ private:
+  void step(Value value, std::span<const Evaluation> answers) override;
+  void try_step();
+  void accept(Value value, double decrease);
+  double product(const Vector& a, const Vector& b) const;
+
+  Vector metric_;         // A guess of each parameter's curvature. Within a group it is round.
+  double stiffness_ = 1;  // The multiple of it that the steps have shown to be needed.
+  Vector origin_;         // Where a step starts: ahead of the point, by the momentum.
+  Vector origin_gradient_;
+  bool trying_ = false;  // Whether the query is a step's end, and not its start.
+  size_t run_ = 0;       // Steps since the last restart.
+  size_t longest_run_ = 1;
+};
+
+TETRODE_TARGET_END

@@ -1,0 +1,205 @@
+// Fitting from one batch at a time. The rows seen so far are replaced by the quadratic that matches their
+// mean loss at the current weights; a batch is fitted together with it, and then joins it. One pass gives
+// nearly the optimum of all the rows, with no step size to choose.
+#include "kernels/glm/active_set.hpp"
+#include "kernels/table.hpp"
+#include "simd/parallel.hpp"
+
+TETRODE_TARGET_BEGIN
+namespace {
+
+/// One neuron's mean loss over the earlier rows, around `anchor`.
+struct Past {
+  Vector anchor;
+  Vector gradient;
+  Matrix hessian;
+};
+
+class Update {
+ public:
+  Update(const Problem& problem, const PenaltyTable& table, const Team& team, double rows_seen)
+      : problem_(problem),
+        penalty_(problem, table, team, false),
+        team_(team),
+        block_(problem.parameters()),
+        all_rows_(rows_seen + static_cast<double>(problem.design.used_rows())),
+        past_share_(rows_seen / all_rows_) {}
+
+  /// `past` is empty for weights that come from a whole fit, or from nowhere.
+  void start(In<double> coef, In<double> intercept, In<uint8_t> mask, In<double> past) {
+    Vector constant_model(team_.size() * block_);
+    for (size_t member = 0; member < team_.size(); ++member) {
+      constant_model[(member + 1) * block_ - 1] = problem_.responses[team_[member]].intercept;
+      const Vector own = intercept.empty() ? part(constant_model, member)
+                                           : problem_.to_point(coef, intercept, mask, team_[member]);
+      pasts_.push_back({own, Vector(block_), Matrix(block_, block_)});
+      point_.insert(point_.end(), own.begin(), own.end());
+    }
+    // A fit's loss has the slope that balances its penalty, and about the curvature of this batch.
+    const Vector pull = penalty_.group_gradient(point_);
+    measure(point_);
+    if (!value_.finite()) measure(constant_model);
+    for (size_t member = 0; member < team_.size(); ++member) {
+      Past& own = pasts_[member];
+      if (past.empty()) {
+        for (size_t k = 0, at = member * block_; k < block_; ++k, ++at) {
+          own.gradient[k] = -pull[at] - penalty_.ridge[at] * own.anchor[k];
+        }
+        own.hessian = sampled_hessian(problem_, batch_[member].sample);
+        continue;
+      }
+      const double* const stored = &past[team_[member] * (block_ + 1) * block_];
+      std::copy_n(stored, block_, own.gradient.begin());
+      for (size_t k = 0; k < block_; ++k) std::copy_n(stored + (k + 1) * block_, block_, own.hessian[k]);
+    }
+    combine();
+  }
+
+  /// Newton's method, with steps halved until they descend.
+  void solve() {
+    for (size_t iteration = 0; iteration < 100; ++iteration) {
+      std::vector<Matrix> blocks;
+      double loss_scale = 0;
+      for (size_t member = 0; member < team_.size(); ++member) {
+        Matrix& block = blocks.emplace_back(hessian_of(member));
+        for (size_t k = 0; k < block_; ++k) block[k][k] += damping(member, k);
+        loss_scale += problem_.responses[team_[member]].loss_scale;
+      }
+      const Vector from = point_;
+      const double before = value_.objective;
+      const Vector to =
+          minimize_quadratic(penalty_.hessian(std::move(blocks)), value_.gradient, from, penalty_).point;
+      const Vector direction = difference(to, from);
+      const double descent = -dot(value_.gradient, direction) - penalty_.growth(from, to);
+      const double negligible = 1e-10 * loss_scale;
+      for (int halvings = 0; halvings <= 60; ++halvings) {
+        Vector next = from;
+        if (halvings < 60) add_scaled(next, std::ldexp(1.0, -halvings), direction);
+        measure(std::move(next));
+        combine();
+        if (value_.objective <= before + negligible - 1e-4 * std::ldexp(descent, -halvings)) break;
+      }
+      if (!(descent > negligible && value_.objective < before)) return;
+    }
+  }
+
+  void write(std::span<double> coef, std::span<double> intercept, std::span<double> quadratic) const {
+    for (size_t member = 0; member < team_.size(); ++member) {
+      const size_t n = team_[member];
+      intercept[n] = problem_.to_weights(&point_[member * block_], &coef[n], intercept.size());
+      double* const out = &quadratic[n * (block_ + 1) * block_];
+      const Vector gradient = loss_of(member).gradient;
+      const Matrix hessian = hessian_of(member);
+      std::copy(gradient.begin(), gradient.end(), out);
+      for (size_t k = 0; k < block_; ++k) std::copy_n(hessian[k], block_, out + (k + 1) * block_);
+    }
+  }
+
+ private:
+  Vector part(const Vector& point, size_t member) const {
+    return {&point[member * block_], &point[member * block_] + block_};
+  }
+
+  /// Evaluates the batch alone.
+  void measure(Vector point) {
+    point_ = std::move(point);
+    batch_.clear();
+    for (size_t member = 0; member < team_.size(); ++member) {
+      const Query query{team_[member], part(point_, member), problem_.design.used_rows(), 0,
+                        Curvature::observed};
+      batch_.push_back(std::move(evaluate(problem_, {&query})[0]));
+    }
+    value_ = penalty_.value(point_, batch_);
+  }
+
+  /// The mean loss of all the rows.
+  Evaluation loss_of(size_t member) const {
+    const Past& past = pasts_[member];
+    const Vector move = difference(part(point_, member), past.anchor);
+    const Vector turn = past.hessian.times(move);
+    Evaluation all{past_share_ * (dot(past.gradient, move) + dot(move, turn) / 2) +
+                       (1 - past_share_) * batch_[member].loss,
+                   Vector(block_),
+                   0,
+                   {}};
+    add_scaled(all.gradient, past_share_, past.gradient);
+    add_scaled(all.gradient, past_share_, turn);
+    add_scaled(all.gradient, 1 - past_share_, batch_[member].gradient);
+    return all;
+  }
+
+  Matrix hessian_of(size_t member) const {
+    Matrix hessian = sampled_hessian(problem_, batch_[member].sample);
+    for (size_t k = 0; k < block_; ++k) {
+      for (size_t j = 0; j < block_; ++j)
+        hessian[k][j] += past_share_ * (pasts_[member].hessian[k][j] - hessian[k][j]);
+    }
+    return hessian;
+  }
+
+  /// Moving costs as much as one more row would, or for counts one more spike. Without it, the first batches
+  /// would send the weights of rare features toward infinity. It is not remembered, so it leaves no bias.
+  double damping(size_t member, size_t k) const {
+    const Family& family = problem_.family;
+    const bool counted =
+        family.distribution != Distribution::gamma && family.distribution != Distribution::gaussian;
+    const double row = problem_.responses[team_[member]].curvature;
+    const double size = k + 1 < block_ ? problem_.spread[k] : 1;
+    return (counted ? std::max(row, 1.0) : row) * size * size / all_rows_;
+  }
+
+  /// Turns the batch's value into that of the whole objective.
+  void combine() {
+    std::vector<Evaluation> losses;
+    for (size_t member = 0; member < team_.size(); ++member) {
+      Evaluation& all = losses.emplace_back(loss_of(member));
+      for (size_t k = 0; k < block_; ++k) {
+        const double move = point_[member * block_ + k] - pasts_[member].anchor[k];
+        all.loss += damping(member, k) * move * move / 2;
+        all.gradient[k] += damping(member, k) * move;
+      }
+    }
+    value_ = penalty_.value(point_, losses);
+  }
+
+  const Problem& problem_;
+  const Penalty penalty_;
+  const Team& team_;
+  size_t block_;
+  double all_rows_;
+  double past_share_;
+  std::vector<Past> pasts_;
+  Vector point_;
+  std::vector<Evaluation> batch_;
+  Value value_;
+};
+
+}  // namespace
+
+void glm_update(AnyArray x, size_t features, AnyArray y, size_t neurons, In<double> family, In<uint8_t> mask,
+                In<double> ridge, In<int32_t> groups, In<double> group_weights, In<double> start_coef,
+                In<double> start_intercept, double rows_seen, In<double> past, Out<int32_t> fault,
+                Out<double> coef, Out<double> intercept, Out<double> quadratic, Out<int32_t> rows_used) {
+  const PenaltyTable table{mask, ridge, groups, group_weights};
+  const std::vector<Team> teams = table.teams(features, neurons);
+  require_start(start_coef, start_intercept, features, neurons);
+  const Design design(x, features, y, neurons, Family::from(family));
+  const Problem problem(design, ridge, Coordinates::raw);
+  if (problem.fault) {
+    problem.fault->report(fault);
+    return;
+  }
+  rows_used.assign({static_cast<int32_t>(design.used_rows())});
+  const auto coefs = coef.allocate(features, neurons);
+  const auto intercepts = intercept.allocate(neurons);
+  const auto next = quadratic.allocate(neurons, features + 2, features + 1);
+  require(past.empty() || past.size() == next.size(), "the earlier rows do not match the data");
+  parallel_for(teams.size(), [&](size_t i) {
+    Update update(problem, table, teams[i], rows_seen);
+    update.start(start_coef, start_intercept, mask, past);
+    update.solve();
+    update.write(coefs, intercepts, next);
+  });
+}
+
+TETRODE_TARGET_END

@@ -1,0 +1,64 @@
+// The uncertainty of unpenalized weights, from the expected information.
+#include "kernels/array/cholesky.hpp"
+#include "kernels/glm/penalty.hpp"
+#include "kernels/table.hpp"
+#include "simd/parallel.hpp"
+
+TETRODE_TARGET_BEGIN
+namespace {
+
+/// a' * inverse(hessian) * a, or NaN if collinear columns inflate it more than a billion times.
+double variance_along(const Vector& a, const Matrix& hessian, const Cholesky& cholesky) {
+  Vector solved = a;
+  cholesky.solve(solved);
+  // One refinement undoes the factor's damping.
+  Vector left = difference(a, hessian.times(solved));
+  cholesky.solve(left);
+  const double variance = dot(a, solved) + dot(a, left);
+  double uninflated = 0;
+  for (size_t k = 0; k < a.size(); ++k) uninflated += a[k] * a[k] / hessian[k][k];
+  return variance > 0 && variance < 1e9 * uninflated ? variance : not_a_number;
+}
+
+}  // namespace
+
+void glm_variances(AnyArray x, size_t features, AnyArray y, In<double> family, In<uint8_t> mask,
+                   In<double> coef, In<double> intercept, Out<int32_t> fault, Out<double> variances) {
+  const size_t neurons = intercept.size();
+  const Vector no_ridge(mask.size());
+  const std::vector<int32_t> no_groups(mask.size(), -1);
+  const PenaltyTable table{mask, no_ridge, no_groups, {}};
+  const std::vector<Team> teams = table.teams(features, neurons);
+  require_start(coef, intercept, features, neurons);
+  const Design design(x, features, y, neurons, Family::from(family));
+  const Problem problem(design, no_ridge, Coordinates::standard);
+  if (problem.fault) {
+    problem.fault->report(fault);
+    return;
+  }
+  const std::span<double> out = variances.allocate(features + 1, neurons);
+  std::fill(out.begin(), out.end(), not_a_number);
+  const auto rows = static_cast<double>(design.used_rows());
+
+  parallel_for(neurons, [&](size_t n) {
+    const Penalty penalty(problem, table, teams[n], true);
+    const Query query{n, problem.to_point(coef, intercept, mask, n), design.used_rows()};
+    const Matrix hessian = penalty.hessian({sampled_hessian(problem, evaluate(problem, {&query})[0].sample)});
+    Cholesky cholesky;
+    if (problem.responses[n].silent || !cholesky.factor(hessian)) return;
+
+    Vector of_intercept(features + 1);
+    of_intercept[features] = 1;
+    for (size_t k = 0; k < features; ++k) {
+      if (!penalty.free[k]) continue;
+      Vector axis(features + 1);
+      axis[k] = 1;
+      out[k * neurons + n] =
+          variance_along(axis, hessian, cholesky) / rows * problem.scale[k] * problem.scale[k];
+      of_intercept[k] = -problem.center[k] * problem.scale[k];
+    }
+    out[features * neurons + n] = variance_along(of_intercept, hessian, cholesky) / rows;
+  });
+}
+
+TETRODE_TARGET_END

@@ -1,0 +1,96 @@
+import { checkInteger } from "../base/check.js";
+import { withDefault } from "../base/configurable.js";
+import { ArgumentError } from "../base/errors.js";
+import { ConvBasis, type ConvOptions } from "./conv-basis.js";
+import type { Family } from "./curves.js";
+import { EvalBasis, type EvalOptions } from "./eval-basis.js";
+
+export interface SplineOptions {
+  /** The degree of the pieces plus 1, up to 64. Default: 4, for cubic ones. */
+  order?: number;
+}
+
+function splines(shape: "bSpline" | "mSpline" | "cyclicSpline"): Family {
+  return {
+    rules: {
+      nBasisFuncs: (name, value) => checkInteger(name, value, 1),
+      order: withDefault(4, (name, value) => checkInteger(name, value, shape === "cyclicSpline" ? 2 : 1, 64)),
+    },
+    curves(params) {
+      const { nBasisFuncs: functions, order } = params as { nBasisFuncs: number; order: number };
+      if (functions >= order) return { shape, functions, settings: [order] };
+      throw new ArgumentError(
+        `Splines of order ${order} need at least ${order} functions; got ${functions}. Raise nBasisFuncs, or lower order.`,
+      );
+    },
+  };
+}
+
+/**
+ * B-splines on evenly spaced knots. They add up to 1 at every point.
+ *
+ * @example
+ * new BSplineEval(4, { bounds: [0, 2] }).computeFeatures([1]).data; // => [0.125, 0.375, 0.375, 0.125]
+ */
+export class BSplineEval extends EvalBasis {
+  declare readonly order: number;
+
+  constructor(nBasisFuncs: number, options: SplineOptions & EvalOptions = {}) {
+    super("BSplineEval", splines("bSpline"), { nBasisFuncs }, options);
+  }
+}
+
+/** Convolutions with the functions of `BSplineEval`. */
+export class BSplineConv extends ConvBasis {
+  declare readonly order: number;
+
+  constructor(nBasisFuncs: number, windowSize: number, options: SplineOptions & ConvOptions = {}) {
+    super("BSplineConv", splines("bSpline"), { nBasisFuncs, windowSize }, options);
+  }
+}
+
+/**
+ * B-splines scaled so that each has an area of 1, in the input's units (Ramsay 1988).
+ *
+ * @example
+ * new MSplineEval(2, { order: 1, bounds: [0, 4] }).computeFeatures([1]).data; // => [0.5, 0]
+ */
+export class MSplineEval extends EvalBasis {
+  declare readonly order: number;
+
+  constructor(nBasisFuncs: number, options: SplineOptions & EvalOptions = {}) {
+    super("MSplineEval", splines("mSpline"), { nBasisFuncs }, options);
+  }
+}
+
+/** Convolutions with the functions of `MSplineEval`, on a window taken to be 1 long. */
+export class MSplineConv extends ConvBasis {
+  declare readonly order: number;
+
+  constructor(nBasisFuncs: number, windowSize: number, options: SplineOptions & ConvOptions = {}) {
+    super("MSplineConv", splines("mSpline"), { nBasisFuncs, windowSize }, options);
+  }
+}
+
+/**
+ * B-splines around a circle, whose period is the span of `bounds`.
+ *
+ * @example
+ * new CyclicBSplineEval(4, { order: 2, bounds: [0, 360] }).computeFeatures([315]).data; // => [0.5, 0, 0, 0.5]
+ */
+export class CyclicBSplineEval extends EvalBasis {
+  declare readonly order: number;
+
+  constructor(nBasisFuncs: number, options: SplineOptions & EvalOptions = {}) {
+    super("CyclicBSplineEval", splines("cyclicSpline"), { nBasisFuncs }, options);
+  }
+}
+
+/** Convolutions with the functions of `CyclicBSplineEval`. */
+export class CyclicBSplineConv extends ConvBasis {
+  declare readonly order: number;
+
+  constructor(nBasisFuncs: number, windowSize: number, options: SplineOptions & ConvOptions = {}) {
+    super("CyclicBSplineConv", splines("cyclicSpline"), { nBasisFuncs, windowSize }, options);
+  }
+}

@@ -1,0 +1,67 @@
+// What a model keeps from its data.
+import { type ArrayInput, toDense } from "../array/input.js";
+import { checkOptions, checkPositive } from "../base/check.js";
+import { DataError, ShapeError } from "../base/errors.js";
+import { formatShape } from "../base/format.js";
+import type { TsdFrame } from "../series/index.js";
+import { isNamed, type Parts } from "./data.js";
+import type { FitInfo } from "./fit-info.js";
+
+export interface Fitted {
+  /** [feature, neuron] */
+  coef: Float64Array;
+  intercept: Float64Array;
+  scale: Float64Array;
+  /** How many rows the weights rest on. */
+  rows: number;
+  /** Whether they are known to be an optimum without a penalty. */
+  unpenalized: boolean;
+  info?: FitInfo;
+  parts?: Parts;
+  /** The observations that it was fitted to, if they had labels. */
+  neurons?: Pick<TsdFrame, "columns" | "info">;
+  /** What `update` keeps of earlier batches. */
+  quadratic?: Float64Array;
+}
+
+/** Weights in the shapes that a model gives them in. */
+export interface Weights {
+  /** [feature] for a `GLM` and [feature, neuron] for a `PopulationGLM`, whole or by named part. */
+  coef: ArrayInput | Readonly<Record<string, ArrayInput>>;
+  intercept: number | ArrayInput;
+  /** For Gamma and Gaussian observations. Default: 1. */
+  scale?: number | ArrayInput;
+}
+
+const listed = (name: string, value: number | ArrayInput): Float64Array =>
+  Float64Array.from(typeof value === "number" ? [value] : toDense(name, value).data);
+
+export function fromWeights(name: string, weights: Weights, population: boolean): Fitted {
+  checkOptions(name, weights, ["coef", "intercept", "scale"]);
+  const intercept = listed("intercept", weights.intercept);
+  const neurons = intercept.length;
+  if (neurons === 0 || (!population && neurons > 1))
+    throw new ShapeError(`intercept needs one value for each neuron; got ${neurons}.`);
+  const named = isNamed(weights.coef);
+  const pieces = Object.entries(named ? weights.coef : { "": weights.coef }).map(([part, values]) => {
+    const { data, shape } = toDense("coef", values as ArrayInput);
+    if (formatShape(shape.slice(1)) === formatShape(population ? [neurons] : [])) return { part, data };
+    throw new ShapeError(
+      `coef must be ${population ? `[feature, ${neurons}], for ${neurons} intercepts` : "1-D"}; got shape ${formatShape(shape)}.`,
+    );
+  });
+  const coef = Float64Array.from(pieces.flatMap(({ data }) => [...data]));
+  if (!coef.every(Number.isFinite) || !intercept.every(Number.isFinite))
+    throw new DataError("coef and intercept must be finite.");
+  const scales = listed("scale", weights.scale ?? 1);
+  if (scales.length !== 1 && scales.length !== neurons)
+    throw new ShapeError(`scale needs one value or ${neurons}; got ${scales.length}.`);
+  return {
+    coef,
+    intercept,
+    scale: intercept.map((_, n) => checkPositive("scale", scales[n % scales.length])),
+    rows: 0,
+    unpenalized: false,
+    parts: named ? pieces.map(({ part, data }) => [part, data.length / neurons]) : undefined,
+  };
+}

@@ -1,0 +1,92 @@
+// A model's options, and their checks.
+import { type ArrayInput, toDense } from "../array/input.js";
+import { NDArray } from "../array/ndarray.js";
+import { checkAtLeast, checkBoolean, checkChoice, checkInteger, checkPositive, invalid } from "../base/check.js";
+import { optional, type Rules, withDefault } from "../base/configurable.js";
+import { isNamed } from "./data.js";
+import { checkObservations, type InverseLink, LINKS, type ObservationName, type Observations } from "./observations.js";
+import { checkFlags, checkRegularizer, type Regularizer, type RegularizerName } from "./regularizers.js";
+
+/** In the order of `Method` in native/kernels/glm/solver.hpp. */
+export const METHODS = ["sampledHessian", "fullHessian", "firstOrder"] as const;
+
+export const SOLVERS = {
+  auto: { method: "sampledHessian", sparse: true, maxIter: 500 },
+  LBFGS: { method: "sampledHessian", sparse: false, maxIter: 500 },
+  Newton: { method: "fullHessian", sparse: true, maxIter: 500 },
+  ProximalGradient: { method: "firstOrder", sparse: true, maxIter: 20_000 },
+  GradientDescent: { method: "firstOrder", sparse: false, maxIter: 20_000 },
+} as const;
+
+export type Solver = keyof typeof SOLVERS;
+
+/** The most coefficients that share a Hessian. native/kernels/glm/penalty.cpp has the same limit. */
+export const MOST_FEATURES = 16384;
+
+/** One value, an array with one for each coefficient, or either for each named part of the design. */
+export type PerFeature = number | ArrayInput | Readonly<Record<string, number | ArrayInput>>;
+
+export interface GLMOptions {
+  /** The distribution of the observations. Default: "Poisson". */
+  observationModel?: ObservationName | Observations;
+  /** Default: "exp", but "inverse" for Gamma, "identity" for Gaussian and "logistic" for Bernoulli. */
+  inverseLink?: InverseLink;
+  /** Default: "UnRegularized". */
+  regularizer?: RegularizerName | Regularizer;
+  /** One, [feature] or [feature, neuron]; for `GroupLasso`, one or [group]. Default: 1. */
+  regularizerStrength?: PerFeature;
+  /** The lasso's share of `ElasticNet`, from 0 to 1. Default: 0.5. */
+  l1Ratio?: number;
+  /**
+   * [feature] or [feature, neuron]; a 0 holds that coefficient at 0. For named parts, a flag, [neuron] or
+   * [feature, neuron] for each.
+   */
+  featureMask?: ArrayInput | Readonly<Record<string, number | boolean | ArrayInput>> | null;
+  /** "LBFGS" and "GradientDescent" cannot fit sparse penalties. Default: "auto". */
+  solver?: Solver;
+  /** A fit ends when its objective is estimated to be this close to the minimum, relatively. Default: 1e-12. */
+  tol?: number;
+  /** The most steps for each neuron. Default: 500, or 20,000 for the gradient solvers. */
+  maxIter?: number;
+  /** Whether `fit` starts from the present weights, if their shape suits. Default: false. */
+  warmStart?: boolean;
+}
+
+const eachPart =
+  (rule: Rules[string]): Rules[string] =>
+  (name, value) =>
+    isNamed(value)
+      ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, rule(`${name}.${key}`, item)]))
+      : rule(name, value);
+
+function checkStrength(name: string, value: unknown): number | NDArray {
+  if (typeof value !== "object") return checkAtLeast(name, value, 0);
+  const { data, shape } = toDense(name, value as ArrayInput);
+  return new NDArray(
+    Float64Array.from(data, (strength) => checkAtLeast(`Each of ${name}`, strength, 0)),
+    shape,
+  );
+}
+
+export const RULES: Rules = {
+  regularizer: withDefault("UnRegularized", checkRegularizer),
+  regularizerStrength: withDefault(1, eachPart(checkStrength)),
+  l1Ratio: withDefault(0.5, (name, value) => {
+    if (typeof value === "number" && value >= 0 && value <= 1) return value;
+    throw invalid(name, "a number from 0 to 1", value);
+  }),
+  observationModel: withDefault("Poisson", checkObservations),
+  inverseLink: optional((name, value) => checkChoice(name, value, LINKS)),
+  featureMask: optional(
+    eachPart((name, value) =>
+      typeof value === "object" ? checkFlags(name, value) : checkFlags(name, [value]).data[0],
+    ),
+  ),
+  solver: withDefault("auto", (name, value) => checkChoice(name, value, Object.keys(SOLVERS))),
+  tol: withDefault(1e-12, checkPositive),
+  maxIter: optional((name, value) => checkInteger(name, value, 1)),
+  warmStart: withDefault(false, checkBoolean),
+};
+
+export const nameOf = <T extends string>(choice: T | { name: T }): T =>
+  typeof choice === "string" ? choice : choice.name;

@@ -1,0 +1,263 @@
+import type { ArrayInput } from "../array/input.js";
+import { checkBoolean, checkOptions, invalid } from "../base/check.js";
+import { Configurable, cloneParam, optional, type Params, type Rules, withDefault } from "../base/configurable.js";
+import { isTypedArray, type TypedArray } from "../base/dtype.js";
+import { DataError, NotFittedError, TetrodeError } from "../base/errors.js";
+import { describe, formatNamed, formatTable } from "../base/format.js";
+import { collectWarnings, type TetrodeWarning, warn } from "../base/warnings.js";
+import { type Features, isNamed } from "../glm/data.js";
+import type { ScoreOptions } from "../glm/score.js";
+import { groupPositions } from "./fingerprint.js";
+import { type FinalOf, Pipeline, type Prediction } from "./pipeline.js";
+import { type CvResults, repeatWarnings, tabulateTrials } from "./results.js";
+import { packed } from "./rows.js";
+import { type CrossValidation, checkCv, type Fold, makeFolds, type SplitOptions } from "./splitters.js";
+import {
+  checkEstimator,
+  checkScoring,
+  type Estimator,
+  failedTrial,
+  runTrials,
+  type Scoring,
+  type Trial,
+} from "./trials.js";
+
+/** The values to try for each parameter path. */
+export type ParamGrid = Readonly<Record<string, readonly unknown[] | TypedArray>>;
+
+export interface Progress {
+  done: number;
+  total: number;
+}
+
+export interface GridSearchOptions<E = Estimator> {
+  /** Default: 5. */
+  cv?: CrossValidation;
+  /** Default: "log-likelihood". */
+  scoring?: Scoring<E>;
+  /** Whether to fit the best candidate on all the data. Default: true. */
+  refit?: boolean;
+  /** Default: false. */
+  returnTrainScore?: boolean;
+  /** Called after each candidate's fit on each fold. */
+  onProgress?: (progress: Progress) => void;
+}
+
+function checkGrid(name: string, grid: unknown): ParamGrid {
+  if (!isNamed(grid)) throw invalid(name, "an object of lists by parameter path, or a list of such objects", grid);
+  const entries = Object.entries(grid).map(([path, values]) => {
+    if ((Array.isArray(values) || isTypedArray(values)) && values.length > 0) return [path, [...values]];
+    throw invalid(`The values of ${describe(path)}`, "a list that is not empty", values);
+  });
+  return Object.fromEntries(entries);
+}
+
+const RULES: Rules = {
+  estimator: checkEstimator,
+  paramGrid: (name, value) =>
+    Array.isArray(value) && value.length > 0 ? value.map((grid) => checkGrid(name, grid)) : checkGrid(name, value),
+  cv: withDefault(5, checkCv),
+  scoring: withDefault("log-likelihood", checkScoring),
+  refit: withDefault(true, checkBoolean),
+  returnTrainScore: withDefault(false, checkBoolean),
+  onProgress: optional((name, value) => {
+    if (typeof value === "function") return value;
+    throw invalid(name, "a function", value);
+  }),
+};
+
+/** As in scikit-learn, the paths are sorted by their Python names and the last changes fastest. */
+function candidatesOf(grid: ParamGrid): Params[] {
+  const python = (path: string): string =>
+    path.replaceAll(".", "__").replace(/(?<=[a-z\d])[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  const paths = Object.keys(grid).sort((a, b) => (python(a) < python(b) ? -1 : 1));
+  return paths.reduce<Params[]>(
+    (partial, path) => partial.flatMap((params) => [...grid[path]!].map((value) => ({ ...params, [path]: value }))),
+    [{}],
+  );
+}
+
+/** @internal Candidates that share a design, on one fold. */
+export interface SearchTask {
+  estimators: Estimator[];
+  fold: Fold;
+  /** Files the trials, which are in the order of the estimators. */
+  record(trials: readonly Trial[]): void;
+}
+
+/** @internal */
+export interface Outcome {
+  cvResults: CvResults;
+  bestIndex: number;
+  bestEstimator?: Estimator;
+}
+
+/**
+ * Cross-validates every combination of parameters, and refits the best. Candidates share their designs, and each
+ * starts from the fit at the next higher strength. One that fails gets NaN, and its reason in `cvResults.error`.
+ *
+ * @example
+ * const [X, y] = [[[0], [1], [0], [1]], [1, 8, 2, 9]];
+ * const search = new GridSearchCV(new GLM({ regularizer: "Ridge" }), { regularizerStrength: [0.01, 100] }, { cv: 2 });
+ * search.fit(X, y).bestParams; // => { regularizerStrength: 0.01 }
+ */
+export class GridSearchCV<E extends Estimator = Estimator> extends Configurable {
+  declare readonly estimator: E;
+  declare readonly paramGrid: ParamGrid | readonly ParamGrid[];
+  declare readonly cv: CrossValidation;
+  declare readonly scoring: Scoring;
+  declare readonly refit: boolean;
+  declare readonly returnTrainScore: boolean;
+  declare readonly onProgress: GridSearchOptions["onProgress"];
+  /** @internal */
+  declare outcome: Outcome | undefined;
+
+  constructor(estimator: E, paramGrid: ParamGrid | readonly ParamGrid[], options: GridSearchOptions<E> = {}) {
+    super("GridSearchCV", RULES, { estimator, paramGrid }, options);
+  }
+
+  get cvResults(): CvResults {
+    return this.fitted("cvResults").cvResults;
+  }
+
+  /** The first candidate with the highest mean score. */
+  get bestIndex(): number {
+    return this.fitted("bestIndex").bestIndex;
+  }
+
+  get bestParams(): Params {
+    return this.cvResults.params[this.bestIndex]!;
+  }
+
+  get bestScore(): number {
+    return this.cvResults.meanTestScore[this.bestIndex]!;
+  }
+
+  /** The best candidate, fitted on all the data. */
+  get bestEstimator(): E {
+    const { bestEstimator } = this.fitted("bestEstimator");
+    if (bestEstimator) return bestEstimator as E;
+    throw new NotFittedError("This search was made with refit: false, so it has bestParams but no bestEstimator.");
+  }
+
+  /** Runs the search, and returns it. The estimator that it was given is not changed. */
+  fit(X: Features, y: ArrayInput, options: SplitOptions = {}): this {
+    const [inputs, observed] = [packed("X", X), packed("y", y)];
+    const { tasks, conclude } = this.plan(inputs, observed, options);
+    const total = tasks.reduce((count, { estimators }) => count + estimators.length, 0);
+    let done = 0;
+    for (const { estimators, fold, record } of tasks) {
+      record(runTrials(estimators, inputs, observed, fold, this, () => this.onProgress?.({ done: ++done, total })));
+    }
+    const outcome = conclude();
+    outcome.bestEstimator?.fit(inputs, observed);
+    this.outcome = outcome;
+    return this;
+  }
+
+  predict<X extends Features>(X: X): Prediction<E extends Pipeline<infer Steps> ? FinalOf<Steps> : E, X> {
+    return (this.bestEstimator as Pipeline).predict(X) as never;
+  }
+
+  /** The best estimator's score. Without options, it is the one that the search went by. */
+  score(X: Features, y: ArrayInput, options: ScoreOptions & { perNeuron: true }): Float64Array;
+  score(X: Features, y: ArrayInput, options?: ScoreOptions & { perNeuron?: false }): number;
+  score(X: Features, y: ArrayInput, options?: ScoreOptions): number | Float64Array {
+    const { scoring, bestEstimator } = this;
+    if (typeof scoring === "function")
+      return options ? (bestEstimator as Pipeline).score(X, y, options) : scoring(bestEstimator, X, y);
+    return (bestEstimator as Pipeline).score(X, y, { scoreType: scoring, ...options });
+  }
+
+  /** @internal The tasks may run anywhere, in any order. `conclude` then gives the best estimator, not yet fitted. */
+  plan(X: Features, y: ArrayInput, options: SplitOptions): { tasks: SearchTask[]; conclude(): Outcome } {
+    checkOptions("fit", options, ["groups"]);
+    const folds = makeFolds(this.cv as ReturnType<typeof checkCv>, X, y, options);
+    const candidates = [this.paramGrid].flat().flatMap(candidatesOf);
+    const trials: Trial[][] = candidates.map(() => []);
+    const warnings: TetrodeWarning[] = [];
+    const viable = candidates.flatMap((params, candidate) => {
+      try {
+        const copies = Object.fromEntries(Object.entries(params).map(([path, value]) => [path, cloneParam(value)]));
+        return [
+          {
+            candidate,
+            estimator: collectWarnings(warnings, () => this.estimator.clone().setParams(copies) as Estimator),
+          },
+        ];
+      } catch (error) {
+        // A wrong value fails its candidate, but a wrong path is a wrong search.
+        if (error instanceof TetrodeError && error.code === "UNKNOWN_OPTION") throw error;
+        trials[candidate] = folds.map(() => failedTrial(error));
+        return [];
+      }
+    });
+    for (const [first = 0] of groupPositions(warnings, ({ message }) => message))
+      warn(warnings[first]!.code, warnings[first]!.message);
+
+    const designs = groupPositions(viable, ({ estimator }) =>
+      estimator instanceof Pipeline ? estimator.transformers : [],
+    );
+    const tasks = designs.flatMap((members) =>
+      folds.map(
+        (fold, f): SearchTask => ({
+          estimators: members.map((i) => viable[i]!.estimator),
+          fold,
+          record(found) {
+            for (const [k, i] of members.entries()) trials[viable[i]!.candidate]![f] = found[k]!;
+          },
+        }),
+      ),
+    );
+    const conclude = (): Outcome => {
+      const cvResults = tabulateTrials(candidates, trials);
+      const bestIndex = cvResults.rankTestScore.indexOf(1);
+      reportTrouble(cvResults, trials.flat(), bestIndex);
+      return {
+        cvResults,
+        bestIndex,
+        bestEstimator: this.refit ? viable.find(({ candidate }) => candidate === bestIndex)!.estimator : undefined,
+      };
+    };
+    return { tasks, conclude };
+  }
+
+  /** @internal */
+  protected override forget(): void {
+    this.outcome = undefined;
+  }
+
+  private fitted(use: string): Outcome {
+    if (this.outcome) return this.outcome;
+    throw new NotFittedError(`This GridSearchCV has not been fitted: call fit(X, y) before ${use}.`);
+  }
+
+  override toString(): string {
+    if (!this.outcome) return `GridSearchCV of a ${this.estimator.kind}, not fitted`;
+    const { params, meanTestScore, stdTestScore, rankTestScore } = this.cvResults;
+    const paths = [...new Set(params.flatMap(Object.keys))];
+    return formatTable(`GridSearchCV: ${params.length} candidates`, {
+      rows: params.length,
+      columns: paths.length + 3,
+      header: (column) => ["rank", "mean", "std", ...paths][column],
+      cell: (row, column) =>
+        [rankTestScore[row], meanTestScore[row], stdTestScore[row], ...paths.map((path) => params[row]![path] ?? "")][
+          column
+        ],
+    });
+  }
+}
+
+function reportTrouble({ error, meanTestScore }: CvResults, trials: readonly Trial[], bestIndex: number): void {
+  if (!error.includes(null)) throw trials.find((trial) => "error" in trial)!.error;
+  repeatWarnings(trials);
+  const failed = error.flatMap((reason, candidate) => (reason === null ? [] : [candidate]));
+  if (failed.length > 0) {
+    warn(
+      "CANDIDATE_FAILED",
+      `The search goes on without ${formatNamed("candidate", failed)}; see cvResults.error. The first reason: ${error[failed[0]!]}`,
+    );
+  }
+  if (Number.isNaN(meanTestScore[bestIndex]))
+    throw new DataError("No candidate has a score on every fold, so none is best. The warnings say why.");
+}

@@ -1,0 +1,196 @@
+import type { ArrayInput } from "../array/input.js";
+import type { NDArray } from "../array/ndarray.js";
+import { invalid } from "../base/check.js";
+import { Configurable } from "../base/configurable.js";
+import { ArgumentError } from "../base/errors.js";
+import { describe } from "../base/format.js";
+import { Basis, TransformerBasis } from "../basis/index.js";
+import type { Features } from "../glm/data.js";
+import type { GLM, TimedFeatures } from "../glm/glm.js";
+import { type FitOptions, Model, type Simulated, type SimulateOptions } from "../glm/model.js";
+import type { ScoreOptions } from "../glm/score.js";
+import type { Tsd, TsdFrame } from "../series/index.js";
+
+/** A step before the model. One that has `fit` also needs `clone`, so that each fold can have its own. */
+export interface Transformer {
+  fit?(X: ArrayInput, y: ArrayInput): unknown;
+  clone?(): Transformer;
+  transform(X: ArrayInput): Features;
+}
+
+export type Step = readonly [name: string, step: Transformer | Model];
+
+/** The model at the end of some steps. */
+export type FinalOf<Steps extends readonly Step[]> = Steps extends readonly [
+  ...unknown[],
+  readonly [string, infer Last extends Model],
+]
+  ? Last
+  : Model;
+
+/** What a model predicts for a design of this type. */
+export type Prediction<M, X> = M extends GLM
+  ? X extends TimedFeatures
+    ? Tsd
+    : Float64Array
+  : X extends TimedFeatures
+    ? TsdFrame
+    : NDArray;
+
+interface Predictor {
+  predict(X: Features): unknown;
+  simulate(X: Features, options?: SimulateOptions): unknown;
+}
+
+function checkSteps(name: string, value: unknown): Step[] {
+  const isStep = (step: unknown): boolean => Array.isArray(step) && step.length === 2 && typeof step[0] === "string";
+  if (!Array.isArray(value) || value.length === 0 || !value.every(isStep))
+    throw invalid(name, "a list of [name, step]", value);
+  return (value as Step[]).map(([label, step], i, steps) => {
+    const which = `The step ${describe(label)}`;
+    if (label === "steps" || steps.findIndex(([other]) => other === label) !== i)
+      throw new ArgumentError(`${which} needs a name of its own.`);
+    if (step instanceof Basis) throw new ArgumentError(`${which} is a basis; pass basis.toTransformer().`);
+    if (i === steps.length - 1) {
+      if (!(step instanceof Model)) throw invalid(`${which}, the last,`, "a GLM or a PopulationGLM", step);
+      return [label, step];
+    }
+    const { transform, fit, clone } = (step ?? {}) as Transformer;
+    if (typeof transform !== "function" || (fit && !clone))
+      throw invalid(which, "an object with transform, and with clone if it has fit", step);
+    return [label, step];
+  });
+}
+
+/**
+ * Transformers and then a model, which act as one model. It holds the steps themselves, and `fit` changes them. A
+ * parameter's path starts with its step's name.
+ *
+ * @example
+ * const basis = new BSplineEval(2, { order: 2 }).toTransformer().setInputShape(1);
+ * const pipeline = new Pipeline([["basis", basis], ["glm", new GLM()]]).fit([[0], [10]], [2, 8]);
+ * pipeline.predict([[5]]).map(Math.round); // => [4]
+ */
+export class Pipeline<const Steps extends readonly Step[] = readonly Step[]> extends Configurable {
+  declare readonly steps: Steps;
+
+  constructor(steps: Steps) {
+    super("Pipeline", { steps: checkSteps }, { steps }, {});
+  }
+
+  get namedSteps(): { [S in Steps[number] as S[0]]: S[1] } {
+    return Object.fromEntries(this.steps) as never;
+  }
+
+  /** The last step. */
+  get model(): FinalOf<Steps> {
+    return this.steps.at(-1)![1] as FinalOf<Steps>;
+  }
+
+  /** Fits each step on what the one before it gives, and returns this pipeline. */
+  fit(X: Features, y: ArrayInput, options: FitOptions = {}): this {
+    const model: Model = this.model;
+    const before = this.transformers.map((step) => (step instanceof TransformerBasis ? step.learned : undefined));
+    try {
+      model.fit(this.fitTransformers(X, y), y, options);
+    } catch (error) {
+      // The model still has its old weights, which belong with the old ranges.
+      for (const [i, step] of this.transformers.entries())
+        if (step instanceof TransformerBasis) step.learned = before[i];
+      throw error;
+    }
+    return this;
+  }
+
+  /** The design that the model gets. */
+  transform(X: TsdFrame): TsdFrame;
+  transform(X: Features): NDArray;
+  transform(X: Features): Features {
+    return this.transformers.reduce((values, step) => step.transform(values as ArrayInput), X);
+  }
+
+  predict<X extends Features>(X: X): Prediction<FinalOf<Steps>, X> {
+    return this.fittedModel("predict").predict(this.transform(X)) as never;
+  }
+
+  simulate<X extends Features>(X: X, options?: SimulateOptions): Simulated<Prediction<FinalOf<Steps>, X>> {
+    return this.fittedModel("simulate").simulate(this.transform(X), options) as never;
+  }
+
+  score(X: Features, y: ArrayInput, options: ScoreOptions & { perNeuron: true }): Float64Array;
+  score(X: Features, y: ArrayInput, options?: ScoreOptions & { perNeuron?: false }): number;
+  score(X: Features, y: ArrayInput, options: ScoreOptions): number | Float64Array;
+  score(X: Features, y: ArrayInput, options: ScoreOptions = {}): number | Float64Array {
+    return this.fittedModel("score").score(this.transform(X), y, options);
+  }
+
+  override clone(): this {
+    const copy = super.clone();
+    copy.adopt({
+      steps: copy.steps.map(([name, step]) => [name, step instanceof Configurable ? step : (step.clone?.() ?? step)]),
+    });
+    return copy;
+  }
+
+  /** @internal */
+  get transformers(): Transformer[] {
+    return this.steps.slice(0, -1).map(([, step]) => step as Transformer);
+  }
+
+  /** @internal Returns the design. */
+  fitTransformers(X: Features, y: ArrayInput): Features {
+    return this.transformers.reduce((values, step) => {
+      step.fit?.(values as ArrayInput, y);
+      return step.transform(values as ArrayInput);
+    }, X);
+  }
+
+  private fittedModel(use: string): Model & Predictor {
+    const model: Model = this.model;
+    model.fitted(use);
+    return model as Model & Predictor;
+  }
+
+  /** @internal A whole step may be swapped for a bare basis. */
+  override change(entries: readonly (readonly [string, unknown])[], prefix: string): void {
+    const named = new Map(this.steps);
+    const intoBasis = ([path, value]: readonly [string, unknown]): readonly [string, unknown] =>
+      value instanceof Basis && named.get(path) instanceof TransformerBasis ? [`${path}.basis`, value] : [path, value];
+    const foreign = entries.filter(([path]) => named.has(path) && !this.parts().has(path));
+    for (const [name, value] of foreign) this.replace(name, value);
+    super.change(entries.filter((entry) => !foreign.includes(entry)).map(intoBasis), prefix);
+  }
+
+  /** @internal */
+  protected override parts(): Map<string, Configurable> {
+    return new Map(this.steps.filter(([, step]) => step instanceof Configurable) as [string, Model][]);
+  }
+
+  /** @internal A transformer that does not know its input shapes takes those of the one before it. */
+  protected override replace(name: string, value: unknown): void {
+    const previous = new Map(this.steps).get(name);
+    if (value instanceof TransformerBasis && previous instanceof TransformerBasis) {
+      const shapes = previous.basis.inputShapes;
+      const inherits =
+        value.basis.inputShapes.includes(undefined) &&
+        !shapes.includes(undefined) &&
+        value.basis.nInputs === shapes.length;
+      if (inherits) value.setInputShape(...(shapes as number[][]));
+    }
+    this.adopt({
+      steps: checkSteps(
+        "steps",
+        this.steps.map((step) => (step[0] === name ? [name, value] : step)),
+      ),
+    });
+  }
+
+  override toString(): string {
+    return [
+      "Pipeline",
+      ...this.steps.map(
+        ([name, step]) => `${describe(name)}: ${step instanceof Configurable ? step : "a transformer"}`,
+      ),
+    ].join("\n");
+  }
+}
