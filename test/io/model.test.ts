@@ -1,5 +1,4 @@
 import { strToU8, unzipSync, zipSync } from "fflate";
-import * as tetrode from "tetrode";
 import {
   BSplineEval,
   CustomBasis,
@@ -20,7 +19,7 @@ import { vector } from "../support/draw.js";
 import { expectClose, expectError, expectRejection, warningsOf } from "../support/expect.js";
 import { peerFile } from "../support/files.js";
 import { oracle } from "../support/oracle.js";
-import { toBasis, toModel } from "../support/specs.js";
+import { library, toBasis, toModel } from "../support/specs.js";
 
 const [models, bases] = [await oracle("models"), await oracle("bases")];
 const [{ X, ...data }] = models.data;
@@ -28,8 +27,8 @@ const again = (model) => loadModel(modelToBlob(model));
 
 describe("a saved model", () => {
   it("can be of every class that has parameters, but for CustomBasis", () => {
-    const classes = Object.keys(tetrode).filter(
-      (name) => tetrode[name].prototype?.getParams && !["Basis", "CustomBasis"].includes(name),
+    const classes = Object.keys(library).filter(
+      (name) => library[name].prototype?.getParams && !["Basis", "CustomBasis"].includes(name),
     );
     expect(MODEL_CODECS.map(({ type }) => type)).toEqual(expect.arrayContaining(classes));
   });

@@ -1,4 +1,3 @@
-import * as tetrode from "tetrode";
 import {
   BSplineEval,
   CustomBasis,
@@ -23,7 +22,7 @@ import { describe, expect, it } from "vitest";
 import { vector } from "../support/draw.js";
 import { expectClose, expectError, expectWarning } from "../support/expect.js";
 import { oracle } from "../support/oracle.js";
-import { toBasis } from "../support/specs.js";
+import { library, toBasis } from "../support/specs.js";
 
 const peer = await oracle("selection");
 const [{ X, y, spec, grid, results, rates }] = peer.search;
@@ -36,7 +35,7 @@ const pipelineOf = (basis = toBasis(spec), options = {}) =>
 
 describe("folds", () => {
   it.each(peer.folds)("are scikit-learn's for $name with $options", ({ name, options, groups, folds }) => {
-    const found = new tetrode[name](options).split(groups, undefined, name === "GroupKFold" ? { groups } : {});
+    const found = new library[name](options).split(groups, undefined, name === "GroupKFold" ? { groups } : {});
     expect(found.map(({ train, test }) => [[...train], [...test]])).toEqual(folds);
   });
 
