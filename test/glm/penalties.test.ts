@@ -293,7 +293,7 @@ describe("update", () => {
       const observed = matrix(3000, 2, (t, n) => 1 + (n === 0 ? y[t] : (t * t) % 7));
       const options = { observationModel, inverseLink: "softplus", regularizer: "Lasso", regularizerStrength: 0.05 };
       const [online, whole] = [
-        train(new PopulationGLM(options), X, observed, 300, 5),
+        train(new PopulationGLM(options), X, observed, 300, 20),
         new PopulationGLM(options).fit(X, observed),
       ];
       expectClose(online.coef, whole.coef, 0.01);

@@ -40,8 +40,7 @@ void splines(const Run& run, size_t functions, size_t any_order, bool cyclic, co
     // A span holds its right end, as in NeMoS. It matters to the steps of order 1 alone.
     const Vec place = load(run.points + first) * spans;
     const Vec nearest = round(place);
-    const Vec span = max(place * (1 - 0x1p-50) > nearest ? nearest : nearest - 1, Vec{});
-    const Vec x = min(place, span + 1);
+    const Vec span = max(place > nearest ? nearest : nearest - 1, Vec{});
 
     Vec values[FixedOrder > 0 ? FixedOrder : highest_order];
     values[0] = splat(1);
@@ -53,8 +52,8 @@ void splines(const Run& run, size_t functions, size_t any_order, bool cyclic, co
         const Vec right = min(span + static_cast<double>(j + 1), last_knot);
         const Vec left = max(span - static_cast<double>(degree - 1 - j), first_knot);
         const Vec share = degree == 1 ? values[j] : values[j] / (right - left);
-        values[j] = carried + (right - x) * share;
-        carried = (x - left) * share;
+        values[j] = carried + (right - place) * share;
+        carried = (place - left) * share;
       }
       values[degree] = carried;
     }

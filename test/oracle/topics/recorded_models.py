@@ -1,4 +1,4 @@
-"""NeMoS's fits of the real recordings, which are not in the repository. It needs TETRODE_DATA."""
+"""The peers' fits of the real recordings, which are not in the repository. It needs TETRODE_DATA."""
 
 import os
 from pathlib import Path
@@ -8,16 +8,21 @@ import numpy as np
 import pynapple as nap
 import specs
 from inputs import Cases, Rng
+from sklearn.linear_model import PoissonRegressor
 
 
 def summary(X: np.ndarray, y: np.ndarray, options: dict) -> dict:
-    model = specs.model(options, False, 1e-10).fit(X, y)
-    penalty = options.get("regularizerStrength", 0) / 2 * model.coef_ @ model.coef_
-    return {
-        "rows": len(y),
-        "objective": model.compute_loss((model.coef_, model.intercept_), X, y) + penalty,
-        "score": model.score(X, y, "pseudo-r2-McFadden"),
-    }
+    """NeMoS's objective and score. It takes minutes to reach a Poisson optimum, so scikit-learn finds those."""
+    model, strength = specs.model(options, False, 1e-10), options.get("regularizerStrength", 0)
+    used = ~np.isnan(X).any(1)
+    if "observationModel" in options:
+        model.fit(X[used], y[used])  # NeMoS would count the rows of NaN toward the scale.
+    else:
+        found = PoissonRegressor(alpha=strength, solver="newton-cholesky", tol=1e-12).fit(X[used], y[used])
+        model.coef_, model.intercept_, model.scale_ = found.coef_, np.array([found.intercept_]), 1.0
+    loss = model.compute_loss((model.coef_, model.intercept_), X[used], y[used])
+    score = model.score(X, y, "pseudo-r2-McFadden")
+    return {"rows": len(y), "objective": loss + strength / 2 * model.coef_ @ model.coef_, "score": score}
 
 
 def cases(_: Rng) -> Cases:
