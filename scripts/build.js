@@ -87,6 +87,7 @@ const TARGETS = {
   dist,
   peers: requirePeers,
   chromium: () => process.env.CHROMIUM ?? requirePrograms({ chromium: "chromium" }),
+  redis: () => requirePrograms({ "redis-server": "redis-server" }),
   // What `npm start` will run on. Emscripten is needed only if WASM is asked for.
   backend: () => (process.env.TETRODE_BACKEND === "wasm" ? wasm() : addon()),
   "native-bench": () => {

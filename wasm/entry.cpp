@@ -18,6 +18,7 @@ static_assert(sizeof(Argument) == 24 && offsetof(Argument, data) == 8 && offseto
 extern "C" {
 [[noreturn]] TETRODE_IMPORT("fail") void host_fail(const char* message);
 [[noreturn]] TETRODE_IMPORT("outOfMemory") void host_out_of_memory(double bytes);
+TETRODE_IMPORT("progress") void host_progress(double share);
 TETRODE_IMPORT("allocate") void* host_allocate(size_t slot, double length);
 
 TETRODE_EXPORT("take") void* take(size_t bytes) {
@@ -44,6 +45,11 @@ void* operator new(size_t bytes) { return take(bytes); }
 void operator delete(void* block) noexcept { release(block); }
 
 void tetrode::fail(const char* message) { host_fail(message); }
+
+// The engine can stop WASM anywhere.
+void tetrode::checkpoint() {}
+
+void tetrode::report_progress(double share) { host_progress(share); }
 
 void tetrode::run_tasks(size_t count, Task task) {
   for (size_t index = 0; index < count; ++index) task.run(task.context, index);

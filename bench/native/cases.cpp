@@ -31,10 +31,10 @@ Run glm_fit(int neurons) {
     const size_t cells = features * static_cast<size_t>(neurons);
     const Outputs out = invoke_kernel(target, "glm_fit", x, features, y, neurons, std::vector<double>(3),
                                       std::vector<uint8_t>(cells, 1), std::vector<double>(cells, 0.1),
-                                      std::vector<int32_t>(cells, -1), none, none, none, 0, 1e-12, 500);
-    const auto* evaluations = out.at<int32_t>(7);
+                                      std::vector<int32_t>(cells, -1), none, none, none, 0, 1e-12, 500, 0, 1);
+    const auto* evaluations = out.at<double>(2) + size_t{5} * neurons;
     return Work{(bytes_of(x) + bytes_of(y)) * *std::max_element(evaluations, evaluations + neurons),
-                4.0 * rows * features * std::accumulate(evaluations, evaluations + neurons, 0)};
+                4.0 * rows * features * std::accumulate(evaluations, evaluations + neurons, 0.0)};
   };
 }
 

@@ -1,5 +1,9 @@
 // The N-API binding. It describes each JavaScript value as it finds it, and leaves the checks to
 // binding/call.hpp, so it knows nothing of any one kernel.
+//
+// A worker can be stopped at any moment, and then no call into JavaScript works, not even to make an error.
+// So a kernel's call uses Node-API's status codes, where the wrapper's exceptions would end the process.
+#define NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS
 #include <napi.h>
 
 #include <memory>
@@ -13,6 +17,24 @@
 
 namespace tetrode {
 namespace {
+
+/// JavaScript has thrown, or is being stopped. Either way it knows why.
+struct Interrupted {};
+
+void check(napi_status status) {
+  if (status != napi_ok) throw Interrupted{};
+}
+
+napi_value call_back(napi_env env, napi_value function, double first, double second) {
+  napi_value receiver = nullptr;
+  napi_value arguments[2]{};
+  napi_value result = nullptr;
+  check(napi_get_undefined(env, &receiver));
+  check(napi_create_double(env, first, &arguments[0]));
+  check(napi_create_double(env, second, &arguments[1]));
+  check(napi_call_function(env, receiver, function, 2, arguments, &result));
+  return result;
+}
 
 Dtype dtype_from(napi_typedarray_type type) {
   switch (type) {
@@ -29,27 +51,27 @@ Dtype dtype_from(napi_typedarray_type type) {
 }
 
 /// A typed array, in place.
-Argument describe_array(Napi::Value value) {
+Argument describe_array(napi_env env, napi_value value) {
   napi_typedarray_type type{};
   size_t size = 0;
   void* data = nullptr;
-  const napi_status status =
-      napi_get_typedarray_info(value.Env(), value, &type, &size, &data, nullptr, nullptr);
+  const napi_status status = napi_get_typedarray_info(env, value, &type, &size, &data, nullptr, nullptr);
   require(status == napi_ok, "expected a typed array");
   return {.data = data, .size = size, .kind = Argument::Kind::array, .dtype = dtype_from(type)};
 }
 
 /// Lets JavaScript make the outputs: there a failed allocation is an exception, whereas
 /// napi_create_arraybuffer would end the process.
-class JavaScriptAllocator final : public Allocator {
+class JavaScriptHost final : public Allocator, Watcher {
  public:
-  explicit JavaScriptAllocator(Napi::Function allocate) : allocate_(allocate) {}
+  JavaScriptHost(napi_env env, napi_value allocate, napi_value watch)
+      : env_(env), allocate_(allocate), watch_(watch) {}
+
+  void notify(double share) override { call_back(env_, watch_, share, 0); }
 
   void* allocate(size_t slot, Dtype dtype, double length) override {
-    const Napi::Env env = allocate_.Env();
-    const Napi::Value made =
-        allocate_.Call({Napi::Number::New(env, static_cast<double>(slot)), Napi::Number::New(env, length)});
-    const Argument array = describe_array(made);
+    const Argument array =
+        describe_array(env_, call_back(env_, allocate_, static_cast<double>(slot), length));
     require(array.dtype == dtype && static_cast<double>(array.size) == length,
             "the allocator returned the wrong array");
     constexpr size_t element_bytes[] = {1, 1, 2, 2, 4, 4, 4, 8};
@@ -59,7 +81,9 @@ class JavaScriptAllocator final : public Allocator {
   }
 
  private:
-  Napi::Function allocate_;
+  napi_env env_;
+  napi_value allocate_;
+  napi_value watch_;
 };
 
 /// One instance per JavaScript thread, destroyed with it.
@@ -85,35 +109,49 @@ class Addon : public Napi::Addon<Addon> {
     pool_ = threads > 1 ? std::make_unique<ThreadPool>(threads) : nullptr;
   }
 
-  /// call(index in kernelNames, allocate, ...arguments). Returns undefined, or why it failed.
+  /// call(index in kernelNames, allocate, watch, ...arguments). Returns undefined, or why it failed.
   Napi::Value call(const Napi::CallbackInfo& info) {
-    const Napi::Env env = info.Env();
+    napi_env env = info.Env();
+    const auto reason = [env](const char* text) {
+      napi_value value = nullptr;
+      napi_create_string_utf8(env, text, NAPI_AUTO_LENGTH, &value);
+      return Napi::Value(env, value);
+    };
     try {
+      uint32_t kernel = 0;
+      require(napi_get_value_uint32(env, info[0], &kernel) == napi_ok, "expected a kernel's index");
       std::vector<Argument> arguments;
       std::vector<std::vector<Argument>> lists;
       arguments.reserve(info.Length());
-      for (size_t i = 2; i < info.Length(); ++i) arguments.push_back(describe(info[i], lists));
+      for (size_t i = 3; i < info.Length(); ++i) arguments.push_back(describe(env, info[i], lists));
 
-      JavaScriptAllocator allocator(info[1].As<Napi::Function>());
+      JavaScriptHost host(env, info[1], info[2]);
       const ThreadPool::Scope scope(pool_.get());
-      target_.call(info[0].As<Napi::Number>().Uint32Value(), arguments, allocator);
-      return env.Undefined();
+      target_.call(kernel, arguments, host);
+      return {};
+    } catch (const Interrupted&) {
+      return reason("JavaScript could not be called");
     } catch (const KernelError& error) {
-      return Napi::String::New(env, error.what());
+      return reason(error.what());
     } catch (const std::bad_alloc&) {
-      return Napi::String::New(env, out_of_memory);
+      return reason(out_of_memory);
     } catch (const std::length_error&) {
-      return Napi::String::New(env, out_of_memory);
+      return reason(out_of_memory);
     }
   }
 
-  static Argument describe(Napi::Value value, std::vector<std::vector<Argument>>& lists) {
-    if (value.IsNumber()) return {.number = value.As<Napi::Number>().DoubleValue()};
-    if (!value.IsArray()) return describe_array(value);
+  static Argument describe(napi_env env, napi_value value, std::vector<std::vector<Argument>>& lists) {
+    double number = 0;
+    if (napi_get_value_double(env, value, &number) == napi_ok) return {.number = number};
+    uint32_t length = 0;
+    if (napi_get_array_length(env, value, &length) != napi_ok) return describe_array(env, value);
 
-    const auto array = value.As<Napi::Array>();
-    std::vector<Argument>& items = lists.emplace_back(array.Length());
-    for (uint32_t i = 0; i < items.size(); ++i) items[i] = describe_array(array.Get(i));
+    std::vector<Argument>& items = lists.emplace_back(length);
+    for (uint32_t i = 0; i < length; ++i) {
+      napi_value item = nullptr;
+      check(napi_get_element(env, value, i, &item));
+      items[i] = describe_array(env, item);
+    }
     return {.data = items.data(), .size = items.size(), .kind = Argument::Kind::list};
   }
 

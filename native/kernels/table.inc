@@ -94,6 +94,9 @@ TETRODE_KERNEL(find_peaks, In<double> x, size_t asked, List<double> limits, size
                Out<int32_t> left_bases, Out<int32_t> right_bases, Out<double> widths,
                Out<double> width_heights, Out<double> left_ips, Out<double> right_ips)
 
+/// Which of some peaks, at ascending `positions`, stay under `distance`.
+TETRODE_KERNEL(thin_peaks, In<double> positions, In<double> heights, size_t distance, Out<int32_t> kept)
+
 /// The prominence of the signal at any positions.
 TETRODE_KERNEL(peak_prominences, In<double> x, In<int32_t> peaks, size_t reach, Out<double> prominences,
                Out<int32_t> left_bases, Out<int32_t> right_bases)
@@ -180,9 +183,9 @@ TETRODE_KERNEL(spike_histograms, List<double> trains, In<double> times, In<int32
                size_t bin_count, In<double> starts, In<double> ends, Out<int32_t> counts,
                Out<int32_t> totals)
 
-/// The mean of the rows in each bin, as [column, bin].
-TETRODE_KERNEL(means_by_bin, AnyArray values, size_t width, In<int32_t> bins, size_t bin_count,
-               Out<double> means)
+/// The sum of the rows in each bin, as [column, bin], and their number.
+TETRODE_KERNEL(sums_by_bin, AnyArray values, size_t width, In<int32_t> bins, size_t bin_count,
+               Out<double> totals, Out<double> counts)
 
 /// Shifts each train around the circle that the epochs make when joined.
 TETRODE_KERNEL(rotate_trains, List<double> trains, In<double> shifts, In<double> starts, In<double> ends,
@@ -247,13 +250,38 @@ TETRODE_KERNEL(convolve_history, AnyArray x, size_t channels, In<double> filters
 // `family` is a Family (glm/family.hpp); `mask` to `group_weights` are a PenaltyTable (glm/penalty.hpp).
 
 /// Minimizes each neuron's mean loss plus its penalty, from the given weights if there are any. `method`
-/// is a Method, `stop` holds a Stop (glm/solver.hpp), and `gap` the estimated distance from the minimum.
+/// is a Method, and `figures` are [Report, neuron] (glm/solver.hpp). It fits one of `parts` shares of the
+/// neurons, and the others' figures are NaN.
 TETRODE_KERNEL(glm_fit, AnyArray x, size_t features, AnyArray y, size_t neurons, In<double> family,
                In<uint8_t> mask, In<double> ridge, In<int32_t> groups, In<double> group_weights,
                In<double> start_coef, In<double> start_intercept, size_t method, double tolerance,
-               size_t max_iterations, Out<int32_t> fault, Out<double> coef, Out<double> intercept,
-               Out<double> objective, Out<double> gap, Out<int32_t> stop, Out<int32_t> iterations,
-               Out<int32_t> evaluations, Out<int32_t> rows_used)
+               size_t max_iterations, size_t part, size_t parts, Out<int32_t> fault, Out<double> coef,
+               Out<double> figures, Out<int32_t> rows_used)
+
+// The same fit in steps, for a design that comes in chunks; glm/chunked.cpp has the layouts.
+
+/// Adds a chunk to a Survey (glm/survey.hpp), whose first number is the count of used rows.
+TETRODE_KERNEL(glm_survey, AnyArray x, size_t features, AnyArray y, size_t neurons, In<double> family,
+               In<double> before, Out<int32_t> fault, Out<double> survey)
+
+/// Gives a team's solver the answers to its queries, or with no `state` starts it. `figures` stay empty, and
+/// `queries` do not, until it has stopped.
+TETRODE_KERNEL(glm_step, In<double> survey, size_t features, size_t neurons, In<double> family,
+               In<uint8_t> mask, In<double> ridge, In<int32_t> groups, In<double> group_weights,
+               In<double> start_coef, In<double> start_intercept, size_t method, double tolerance,
+               size_t max_iterations, In<int32_t> team, In<double> state, In<double> answers,
+               List<double> hessians, Out<int32_t> fault, Out<double> next, Out<double> queries,
+               Out<double> progress, Out<double> coef, Out<double> figures)
+
+/// A chunk's part of the answers, and for query i its sampled rows and weights from `offsets[i]` on.
+TETRODE_KERNEL(glm_answer, AnyArray x, size_t features, AnyArray y, size_t neurons, In<double> family,
+               In<double> survey, In<double> ridge, size_t first_row, In<double> queries,
+               Out<int32_t> fault, Out<double> answers, Out<int32_t> rows, Out<double> weights,
+               Out<int32_t> offsets)
+
+/// The part of a Hessian that weighted rows give: its lower triangle, by rows.
+TETRODE_KERNEL(glm_hessian, AnyArray x, size_t features, size_t neurons, In<double> family,
+               In<double> survey, In<double> ridge, In<double> weights, Out<double> hessian)
 
 /// Fits a batch together with a quadratic that stands for `rows_seen` earlier rows, and gives the next
 /// quadratic: for each neuron, the gradient of the mean loss and then its Hessian.

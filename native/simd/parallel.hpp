@@ -15,6 +15,13 @@ struct Task {
 /// Runs the tasks on the calling thread's pool, or in order if it has none or is inside a task.
 void run_tasks(size_t count, Task task);
 
+/// Abandons the call if its JavaScript thread is being stopped. `run_tasks` does this between tasks; a long
+/// loop within one should do so every few milliseconds.
+void checkpoint();
+
+/// Tells whoever listens what share of the call's work is done. Only the calling thread may.
+void report_progress(double share);
+
 /// Calls `body(index)` for each index below `count`. A lone task keeps the pool for its own loops.
 template <class Body>
 void parallel_for(size_t count, const Body& body) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <condition_variable>
 #include <exception>
 #include <mutex>
@@ -10,6 +11,25 @@
 #include "simd/parallel.hpp"
 
 namespace tetrode {
+
+/// The host's side of `checkpoint` and `report_progress`, for one call on one thread.
+class Watcher {
+ public:
+  Watcher();
+  virtual ~Watcher();
+  Watcher(const Watcher&) = delete;
+  Watcher& operator=(const Watcher&) = delete;
+
+  /// Calls `notify` if it has not for a while.
+  void poll();
+
+  /// `share` is NaN if there is no news. It throws to abandon the call.
+  virtual void notify(double share) = 0;
+
+ private:
+  Watcher* outer_;
+  std::chrono::steady_clock::time_point due_;
+};
 
 /// Helpers for one calling thread. Each Node worker owns a pool, so no state is shared between them.
 class ThreadPool {
@@ -39,6 +59,7 @@ class ThreadPool {
   void start_helpers(size_t wanted);
   void help();
   void take_tasks();
+  void abandon();
 
   size_t threads_;
   std::vector<std::thread> helpers_;
@@ -56,6 +77,7 @@ class ThreadPool {
   std::exception_ptr error_;
 
   std::atomic<size_t> next_task_ = 0;
+  std::atomic<bool> abandoned_ = false;
 };
 
 }  // namespace tetrode

@@ -1,4 +1,4 @@
-import { spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -7,7 +7,30 @@ import { onTestFinished } from "vitest";
 /** Runs Node without the Tetrode settings of this process. */
 export function runNode(args, env = {}, cwd = ".") {
   const clean = { TETRODE_BACKEND: "", TETRODE_SIMD: "", TETRODE_THREADS: "" };
-  return spawnSync(process.execPath, args, { cwd, env: { ...process.env, ...clean, ...env }, encoding: "utf8" });
+  return spawnSync(process.execPath, args, {
+    cwd,
+    env: { ...process.env, ...clean, ...env },
+    encoding: "utf8",
+    timeout: 100_000,
+  });
+}
+
+/** Starts a program, and waits until it prints what shows that it is ready. The caller must kill it. */
+export function launch(program, args, ready, env = {}) {
+  const child = spawn(program, args, { env: { ...process.env, ...env } });
+  const exited = new Promise((resolve) => child.once("exit", (code, signal) => resolve(code ?? signal)));
+  return new Promise((resolve, reject) => {
+    let output = "";
+    const listen = (text) => {
+      output += text;
+      const match = ready.exec(output);
+      if (match) resolve({ child, exited, match });
+    };
+    child.stdout.on("data", listen);
+    child.stderr.on("data", listen);
+    child.once("error", reject);
+    exited.then(() => reject(new Error(`${program} ended early: ${output}`)));
+  });
 }
 
 /** A folder that lasts as long as the test. */

@@ -1,4 +1,4 @@
-// Zero-phase filters on series, one epoch at a time.
+// Zero-phase filters on series, one epoch at a time. A lazy series gives a lazy series, filtered as it is read.
 import { type ArrayInput, toDense, toFloat64 } from "../array/input.js";
 import { LabeledArray } from "../array/labeled-array.js";
 import { linspace } from "../array/ranges.js";
@@ -7,6 +7,7 @@ import { formatNamed } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import { epochParts, mapEpochs } from "../series/filtering.js";
 import type { AnyTsd } from "../series/index.js";
+import { Lazy } from "../series/lazy.js";
 import { roundHalfEven } from "../series/time.js";
 import { BAND_TYPES, type BandType, toCutoffs } from "../signal/cutoff.js";
 import { rfft, rfftfreq } from "../signal/fft.js";
@@ -49,8 +50,33 @@ function sincTaps(
   return type.endsWith("stop") || type === "highpass" ? passed.map((tap, i) => Number(i === middle) - tap) : passed;
 }
 
-function applyFilter<S extends AnyTsd>(type: BandType, series: S, cutoff: Cutoff, options: FilterOptions): S {
+/** How many samples the response of second-order sections takes to fall below float64's precision. */
+function settlingLength(sos: Float64Array): number {
+  let slowest = 0;
+  for (let s = 0; s < sos.length; s += 6) {
+    const [half, a2] = [Math.abs(sos[s + 4]!) / 2, sos[s + 5]!];
+    slowest = Math.max(slowest, half * half < a2 ? Math.sqrt(a2) : half + Math.sqrt(half * half - a2));
+  }
+  return Math.ceil(Math.log(1e-18) / Math.log(slowest)) + defaultPadding(sos, Infinity) + 1;
+}
+
+/** Each read takes a margin in which the filter forgets that it was cut, so the values are those of the whole. */
+function filterLazily(type: BandType, series: Lazy, cutoff: Cutoff, options: FilterOptions): Lazy {
+  const fs = checkPositive("fs", options.fs ?? series.length / series.timeSupport.totLength());
+  const margin = isSinc(options)
+    ? sincTaps(type, cutoff, fs, options).length
+    : settlingLength(butter(options.order ?? 4, cutoff, { btype: type, fs }).data);
+  return series.mapWindows(margin, (part) => applyFilter(type, part, cutoff, { ...options, fs }).data);
+}
+
+function applyFilter<S extends AnyTsd | Lazy>(type: BandType, data: S, cutoff: Cutoff, options: FilterOptions): S {
   checkOptions(`A ${type} filter`, options, ["fs", ...DESIGN]);
+  return (
+    data instanceof Lazy ? filterLazily(type, data, cutoff, options) : filterSeries(type, data, cutoff, options)
+  ) as S;
+}
+
+function filterSeries<S extends AnyTsd>(type: BandType, series: S, cutoff: Cutoff, options: FilterOptions): S {
   const fs = rateOf(series, options);
   if (isSinc(options)) {
     refuseGaps(series);
@@ -85,22 +111,30 @@ function applyFilter<S extends AnyTsd>(type: BandType, series: S, cutoff: Cutoff
  * const flicker = new Tsd(arange(200), arange(200).map((i) => 5 + (-1) ** i));
  * Math.round(applyLowpassFilter(flicker, 0.1).at(100)); // => 5
  */
-export function applyLowpassFilter<S extends AnyTsd>(data: S, cutoff: number, options: FilterOptions = {}): S {
+export function applyLowpassFilter<S extends AnyTsd | Lazy>(data: S, cutoff: number, options: FilterOptions = {}): S {
   return applyFilter("lowpass", data, cutoff, options);
 }
 
 /** Keeps what is above `cutoff` Hz. */
-export function applyHighpassFilter<S extends AnyTsd>(data: S, cutoff: number, options: FilterOptions = {}): S {
+export function applyHighpassFilter<S extends AnyTsd | Lazy>(data: S, cutoff: number, options: FilterOptions = {}): S {
   return applyFilter("highpass", data, cutoff, options);
 }
 
 /** Keeps what is within [low, high] Hz. */
-export function applyBandpassFilter<S extends AnyTsd>(data: S, cutoff: ArrayInput, options: FilterOptions = {}): S {
+export function applyBandpassFilter<S extends AnyTsd | Lazy>(
+  data: S,
+  cutoff: ArrayInput,
+  options: FilterOptions = {},
+): S {
   return applyFilter("bandpass", data, cutoff, options);
 }
 
 /** Removes what is within [low, high] Hz. */
-export function applyBandstopFilter<S extends AnyTsd>(data: S, cutoff: ArrayInput, options: FilterOptions = {}): S {
+export function applyBandstopFilter<S extends AnyTsd | Lazy>(
+  data: S,
+  cutoff: ArrayInput,
+  options: FilterOptions = {},
+): S {
   return applyFilter("bandstop", data, cutoff, options);
 }
 

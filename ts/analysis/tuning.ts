@@ -10,6 +10,7 @@ import { describe, Printable } from "../base/format.js";
 import type { AnyTsd, IntervalSet, Label, Tsd, TsdFrame } from "../series/index.js";
 import { checkEpochs } from "../series/interval-set.js";
 import { isValued } from "../series/kinds.js";
+import { Lazy } from "../series/lazy.js";
 import { type FeatureGrid, type FeatureGridOptions, featureGrid, GRID_OPTIONS } from "./feature-grid.js";
 import { centersOf, columnsOf, type Events, toGroup } from "./inputs.js";
 
@@ -36,6 +37,8 @@ export interface TuningAttrs {
 /** [unit, ...features], labelled with the units' keys and the bins' centres. */
 export type TuningCurves = LabeledArray<TuningAttrs>;
 
+type Features = Tsd | TsdFrame;
+
 interface Responses {
   units: readonly Label[];
   values: Float64Array;
@@ -60,30 +63,84 @@ function spikeResponses(data: Events, grid: FeatureGrid, asCounts: boolean): Res
   return { units, values, quantity: "rate", rates };
 }
 
-function meanResponses(series: AnyTsd, { times, bins, epochs, occupancy }: FeatureGrid): Responses {
+interface Sums {
+  totals: Float64Array;
+  counts: Float64Array;
+}
+
+function sumByBin(series: AnyTsd, { times, bins, epochs, occupancy }: FeatureGrid): Sums {
   const { rows } = kernels.matchTimes({ trains: [series.t], times, starts: epochs.start, ends: epochs.end, mode: 0 });
   const matched = takeRows(bins, 1, rows, Int32Array.of(-1));
   const { data: values, width } = series;
-  const { means } =
-    width > 0
-      ? kernels.meansByBin({ values, width, bins: matched, binCount: occupancy.data.length })
-      : { means: new Float64Array(0) };
-  return { units: columnsOf(series), values: means, quantity: "mean" };
+  if (width === 0) return { totals: new Float64Array(0), counts: new Float64Array(0) };
+  return kernels.sumsByBin({ values, width, bins: matched, binCount: occupancy.data.length });
+}
+
+function meanResponses(series: AnyTsd, { totals, counts }: Sums): Responses {
+  return {
+    units: columnsOf(series),
+    values: totals.map((total, i) => total / counts[i % counts.length]!),
+    quantity: "mean",
+  };
+}
+
+async function lazyCurves(
+  data: Events | Lazy,
+  given: Features | Lazy<Features>,
+  options: TuningCurveOptions,
+): Promise<TuningCurves> {
+  const features = given instanceof Lazy ? await given.restrict(options.epochs ?? given.timeSupport) : given;
+  if (!(data instanceof Lazy)) return computeTuningCurves(data, features, options);
+  const { grid, label } = prepare(data.empty, features, options);
+  const sums = sumByBin(data.empty, grid);
+  for await (const chunk of data.chunks({ epochs: grid.epochs })) {
+    const found = sumByBin(chunk, grid);
+    for (const field of ["totals", "counts"] as const)
+      sums[field] = sums[field].map((sum, i) => sum + found[field][i]!);
+  }
+  return label(meanResponses(data.empty, sums));
 }
 
 /**
  * Each unit's firing rate, or each column's mean, in the bins of one or more features. A spike or a sample
- * counts for the closest feature sample of its epoch. Bins that were never visited are NaN.
+ * counts for the closest feature sample of its epoch. Bins that were never visited are NaN. Lazy data are
+ * read chunk by chunk, and lazy features at once; either makes the result a promise.
  *
  * @example
  * const side = new Tsd([0, 1, 2, 3], [0, 0, 1, 1]);
  * computeTuningCurves(new TsGroup([[0.1, 2, 2.2, 2.9]]), side, { bins: 2 }).toArray(); // => [[0.5, 1.5]]
  */
 export function computeTuningCurves(
+  data: Lazy,
+  features: Features | Lazy<Features>,
+  options?: TuningCurveOptions,
+): Promise<TuningCurves>;
+export function computeTuningCurves(
   data: Events,
-  features: Tsd | TsdFrame,
+  features: Lazy<Features>,
+  options?: TuningCurveOptions,
+): Promise<TuningCurves>;
+export function computeTuningCurves(data: Events, features: Features, options?: TuningCurveOptions): TuningCurves;
+export function computeTuningCurves(
+  data: Events | Lazy,
+  features: Features | Lazy<Features>,
   options: TuningCurveOptions = {},
-): TuningCurves {
+): TuningCurves | Promise<TuningCurves> {
+  if (data instanceof Lazy || features instanceof Lazy) return lazyCurves(data, features, options);
+  const { grid, label } = prepare(data, features, options);
+  return label(
+    isValued(data)
+      ? meanResponses(data, sumByBin(data, grid))
+      : spikeResponses(data, grid, options.returnCounts ?? false),
+  );
+}
+
+/** Checks the call, and gives the bins and the function that labels the responses in them. */
+function prepare(
+  data: Events,
+  features: Features,
+  options: TuningCurveOptions,
+): { grid: FeatureGrid; label(responses: Responses): TuningCurves } {
   checkOptions("computeTuningCurves", options, [...GRID_OPTIONS, "featureNames", "returnCounts"]);
   const asCounts = checkBoolean("returnCounts", options.returnCounts ?? false);
   if (asCounts && isValued(data)) throw new ArgumentError("returnCounts is for spikes, and data has values.");
@@ -93,13 +150,14 @@ export function computeTuningCurves(
   if (!named || names.length !== grid.names.length || new Set(["unit", ...names]).size !== names.length + 1) {
     throw invalid("featureNames", `${grid.names.length} different names, other than "unit"`, names);
   }
-  const { units, values, ...rest } = isValued(data) ? meanResponses(data, grid) : spikeResponses(data, grid, asCounts);
   const { occupancy, edges: binEdges, fs } = grid;
   const centers = binEdges.map(centersOf);
-  return new LabeledArray({ data: values, shape: [units.length, ...occupancy.shape] }, ["unit", ...names], {
-    coords: { unit: units, ...Object.fromEntries(names.map((name, f) => [name, centers[f]!])) },
-    attrs: { occupancy, binEdges, fs, ...rest, labels: { units, centers } },
-  });
+  const label = ({ units, values, ...rest }: Responses): TuningCurves =>
+    new LabeledArray({ data: values, shape: [units.length, ...occupancy.shape] }, ["unit", ...names], {
+      coords: { unit: units, ...Object.fromEntries(names.map((name, f) => [name, centers[f]!])) },
+      attrs: { occupancy, binEdges, fs, ...rest, labels: { units, centers } },
+    });
+  return { grid, label };
 }
 
 /**

@@ -13,7 +13,7 @@ const [compiled] = await Promise.allSettled([compile()]);
 
 export const host: Host = {
   backends: ["wasm"],
-  cores: 1,
+  cores: navigator.hardwareConcurrency || 1,
   environment: () => undefined,
   load(name) {
     if (name === "native") throw new Error("browsers cannot load native addons");

@@ -3,6 +3,7 @@ import { ARRAY_TYPES, allocate, DTYPES, dtypeOf, type TypedArray } from "../base
 import { OutOfMemoryError, TetrodeError } from "../base/errors.js";
 import { formatBytes } from "../base/format.js";
 import { type Argument, type Engine, kernelFailure, type Signature } from "./engine.js";
+import { reportProgress } from "./progress.js";
 
 interface Exports {
   memory: WebAssembly.Memory;
@@ -46,6 +47,7 @@ class Instance {
     const instance = new WebAssembly.Instance(module, {
       tetrode: {
         allocate: (slot: number, length: number) => this.#allocateOutput(slot, length),
+        progress: reportProgress,
         fail: (message: number) => {
           throw kernelFailure(this.#signature!, this.#text(message));
         },

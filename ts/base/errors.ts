@@ -13,7 +13,10 @@ export type ErrorCode =
   | "FILE_UNWRITABLE"
   | "FILE_TOO_LARGE"
   | "FILE_INVALID"
-  | "FILE_WRONG_TYPE";
+  | "FILE_WRONG_TYPE"
+  | ExecutorCode;
+
+type ExecutorCode = "QUEUE_FULL" | "QUEUE_UNREACHABLE" | "WORKER_DIED" | "EXECUTOR_CLOSED";
 
 /** The base of every error that Tetrode throws. */
 export class TetrodeError extends Error {
@@ -87,6 +90,15 @@ export class FileError extends TetrodeError {
   override name = "FileError";
 
   constructor(message: string, code: Extract<ErrorCode, `FILE_${string}`> = "FILE_INVALID", options?: ErrorOptions) {
+    super(code, message, options);
+  }
+}
+
+/** A pool or a queue could not take a task, or lost it. The task itself may be sound, and can be tried again. */
+export class ExecutorError extends TetrodeError {
+  override name = "ExecutorError";
+
+  constructor(message: string, code: ExecutorCode, options?: ErrorOptions) {
     super(code, message, options);
   }
 }

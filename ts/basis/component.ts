@@ -67,6 +67,11 @@ export abstract class Component extends Basis {
     return undefined;
   }
 
+  /** @internal How many rows on either side a row's features depend on; Infinity if on all the samples. */
+  get reach(): number {
+    return (this.params.windowSize as number | undefined) ?? 0;
+  }
+
   /** @internal */
   gridPoints(count: number, _input: number): Float64Array {
     return linspace(...((this.params.bounds as Bounds | undefined) ?? [0, 1]), count);

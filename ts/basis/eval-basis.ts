@@ -31,6 +31,11 @@ export abstract class EvalBasis extends CurveBasis {
   }
 
   /** @internal */
+  override get reach(): number {
+    return this.curves.shape === "identity" || (this.bounds && this.curves.shape !== "decays") ? 0 : Infinity;
+  }
+
+  /** @internal */
   override learn([x]: readonly Samples[]): Learned {
     return placeCurves(this.curves, x!, this.label, this.bounds);
   }

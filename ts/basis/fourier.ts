@@ -133,6 +133,11 @@ export class FourierEval extends Component {
     return linspace(...this.forEachInput<Bounds>("bounds", this.bounds ?? [0, 1])[input]!, count);
   }
 
+  /** @internal */
+  override get reach(): number {
+    return this.bounds ? 0 : Infinity;
+  }
+
   /** @internal Periods as [input, channel]. */
   override learn(inputs: readonly Samples[]): Learned {
     const bounds = this.forEachInput<Bounds | undefined>("bounds", this.bounds);

@@ -5,7 +5,7 @@ import type { TypedArray } from "../base/dtype.js";
 import { ShapeError } from "../base/errors.js";
 import { describe, formatList } from "../base/format.js";
 import { joinColumns, toSamples } from "../basis/samples.js";
-import { TsdFrame, type ValuedSeries } from "../series/index.js";
+import { type Label, TsdFrame, type ValuedSeries } from "../series/index.js";
 import { isValued } from "../series/kinds.js";
 import { checkAligned } from "../series/time-axis.js";
 
@@ -94,8 +94,12 @@ export function toCounts(y: ArrayInput, population: boolean, design: Matrix): Ma
   return counts;
 }
 
-/** A column's position, and its label if that is something else: `2 ("speed")`. */
-export function columnName({ series, parts }: Matrix, column: number): string {
-  const label = !parts && series instanceof TsdFrame ? series.columns[column] : column;
+/** A position, and its label if that is something else: `2 (label "speed")`. */
+export function labelled(column: number, labels: readonly Label[] | undefined): string {
+  const label = labels?.[column] ?? column;
   return label === column ? String(column) : `${column} (label ${describe(label)})`;
+}
+
+export function columnName({ series, parts }: Matrix, column: number): string {
+  return labelled(column, !parts && series instanceof TsdFrame ? series.columns : undefined);
 }

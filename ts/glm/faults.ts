@@ -5,7 +5,7 @@ import { columnName, type Matrix } from "./data.js";
 const FAULTS = ["infiniteFeature", "unsupportedResponse", "noRows", "extremeFeature"] as const;
 
 /** Throws the error that a GLM kernel's `fault` output stands for, if it is not empty. */
-export function throwOnFault(fault: Int32Array, design: Matrix, counts = design, support = ""): void {
+export function throwOnFault(fault: Int32Array, design: Matrix, counts = design, support = "", firstRow = 0): void {
   if (fault.length === 0) return;
   const [kind = 0, row = 0, column = 0] = fault;
   const value = ({ data, columns }: Matrix): number => data[row * columns + column]!;
@@ -13,11 +13,11 @@ export function throwOnFault(fault: Int32Array, design: Matrix, counts = design,
   switch (FAULTS[kind]) {
     case "infiniteFeature":
       throw new DataError(
-        `X is ${value(design)} at row ${row}, column ${columnName(design, column)}. ` +
+        `X is ${value(design)} at row ${firstRow + row}, column ${columnName(design, column)}. ` +
           "Features must be finite, or NaN to leave the row out.",
       );
     case "unsupportedResponse":
-      throw new DataError(`y is ${value(counts)} at row ${row}${neuron()}. ${support}`);
+      throw new DataError(`y is ${value(counts)} at row ${firstRow + row}${neuron()}. ${support}`);
     case "noRows":
       throw new DataError(
         design.rows === 0 ? "X and y have no rows." : "Every row has a NaN in X or y, so none is left.",

@@ -1,7 +1,8 @@
-import type { Kernels } from "../backend/table.generated.js";
+import { positions } from "../array/rows.js";
 import { formatNamed } from "../base/format.js";
 import { warn } from "../base/warnings.js";
-import { columnName, type Matrix } from "./data.js";
+import type { Label } from "../series/index.js";
+import { labelled } from "./data.js";
 
 /** In the order of `Stop` in native/kernels/glm/solver.hpp. */
 const STOP_REASONS = ["converged", "maxIter", "stalled", "silent"] as const;
@@ -36,31 +37,44 @@ export interface FitInfo {
   neurons: NeuronFitInfo[];
 }
 
-export function summarizeFit(result: ReturnType<Kernels["glmFit"]>): FitInfo {
-  const neurons = Array.from(result.stop, (stop, n) => ({
-    converged: STOP_REASONS[stop] === "converged",
-    stopReason: STOP_REASONS[stop]!,
-    iterations: result.iterations[n]!,
-    evaluations: result.evaluations[n]!,
-    objective: result.objective[n]!,
-    gap: result.gap[n]!,
-  }));
+/** In the order of `Report` in native/kernels/glm/solver.hpp. */
+export const FIGURES = ["intercept", "objective", "gap", "stop", "iterations", "evaluations"] as const;
+
+/** Reads a kernel's figures, [figure, neuron]. */
+export function readFigures(figures: Float64Array): { intercept: Float64Array; neurons: NeuronFitInfo[] } {
+  const count = figures.length / FIGURES.length;
+  const neurons = positions(count).map((n) => {
+    const get = (name: (typeof FIGURES)[number]): number => figures[FIGURES.indexOf(name) * count + n]!;
+    const stopReason = STOP_REASONS[get("stop")]!;
+    return {
+      converged: stopReason === "converged",
+      stopReason,
+      iterations: get("iterations"),
+      evaluations: get("evaluations"),
+      objective: get("objective"),
+      gap: get("gap"),
+    };
+  });
+  return { intercept: figures.slice(0, count), neurons };
+}
+
+export function summarizeFit(neurons: NeuronFitInfo[], rowsUsed: number): FitInfo {
   return {
     converged: neurons.every(({ converged }) => converged),
-    iterations: result.iterations.reduce((a, b) => Math.max(a, b)),
-    objective: result.objective.reduce((a, b) => a + b),
-    rowsUsed: result.rowsUsed[0]!,
+    iterations: neurons.reduce((most, { iterations }) => Math.max(most, iterations), 0),
+    objective: neurons.reduce((total, { objective }) => total + objective, 0),
+    rowsUsed,
     neurons,
   };
 }
 
-export function warnOfTrouble({ neurons }: FitInfo, counts: Matrix): void {
+export function warnOfTrouble({ neurons }: FitInfo, labels: readonly Label[] | undefined): void {
   for (const reason of STOP_REASONS) {
     const affected = neurons.flatMap(({ stopReason }, n) => (stopReason === reason ? [n] : []));
     if (reason === "converged" || affected.length === 0) continue;
     const who = formatNamed(
       "neuron",
-      affected.map((n) => columnName(counts, n)),
+      affected.map((n) => labelled(n, labels)),
     );
     if (reason === "silent") {
       const given = "the coefficients are set to 0, and the rate to within 1e-12 of the data";

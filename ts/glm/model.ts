@@ -4,9 +4,12 @@ import { positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkBoolean, checkChoice, checkOptions } from "../base/check.js";
 import { Configurable } from "../base/configurable.js";
+import { type Control, checkControl } from "../base/control.js";
 import { ArgumentError, DataError, NotFittedError, ShapeError } from "../base/errors.js";
 import { describe, formatTable } from "../base/format.js";
 import { warn } from "../base/warnings.js";
+import { fitInChunks } from "./chunked-fit.js";
+import type { Chunks } from "./chunks.js";
 import { type Features, kernelDesign, type Matrix, toCounts, toDesign } from "./data.js";
 import { throwOnFault } from "./faults.js";
 import { type FitInfo, warnOfTrouble } from "./fit-info.js";
@@ -23,7 +26,7 @@ import { maskOf } from "./penalty.js";
 import type { Regularizer, RegularizerName } from "./regularizers.js";
 import { SCORE_TYPES, type ScoreOptions, scoresOf } from "./score.js";
 import { type GLMOptions, nameOf, type PerFeature, RULES, SOLVERS, type Solver } from "./settings.js";
-import { fitWeights, kernelWeights, lossesOf, updateWeights } from "./training.js";
+import { fitWeights, kernelWeights, lossesOf, type Share, updateWeights } from "./training.js";
 
 export interface FitOptions {
   /** Where to start. A start that is worse than no features at all is not used. */
@@ -90,12 +93,41 @@ export abstract class Model extends Configurable {
 
   /** @internal */
   fitFrom(X: Features, y: ArrayInput, given: Fitted | undefined): this {
+    return this.accept(this.solve(X, y, given));
+  }
+
+  /** @internal */
+  solve(X: Features, y: ArrayInput, given: Fitted | undefined, share: Share = { part: 0, parts: 1 }): Fitted {
     const { design, counts } = this.data(X, y, given);
-    const suits =
-      this.state?.intercept.length === counts.columns && this.state.coef.length === design.columns * counts.columns;
-    this.state = fitWeights(this, design, counts, given ?? (this.warmStart && suits ? this.state : undefined));
-    warnOfTrouble(this.fitInfo, counts);
+    return fitWeights(this, design, counts, given ?? this.warmWeights(design.columns, counts.columns), share);
+  }
+
+  /** @internal */
+  warmWeights(features: number, neurons: number): Fitted | undefined {
+    return this.warmStart && this.state?.intercept.length === neurons && this.state.coef.length === features * neurons
+      ? this.state
+      : undefined;
+  }
+
+  /** @internal */
+  accept(fitted: Fitted): this {
+    this.state = fitted;
+    warnOfTrouble(this.fitInfo, fitted.neurons?.columns);
     return this;
+  }
+
+  /**
+   * `fit`, for a design that is too large to hold: it reaches the same optimum with one chunk in memory at a time.
+   * `chunks` is called for each pass, and must give the same rows each time. See `designChunks` and `rowChunks`.
+   *
+   * @example
+   * const model = await new GLM().fitChunks(() => [{ X: [[0], [1]], y: [1, 5] }, { X: [[0], [1]], y: [3, 7] }]);
+   * model.predict([[0], [1]]).map(Math.round); // => [2, 6]
+   */
+  async fitChunks(chunks: Chunks, options: Control = {}): Promise<this> {
+    checkOptions("fitChunks", options, ["signal", "onProgress"]);
+    checkControl(options);
+    return this.accept(await fitInChunks(this, chunks, options));
   }
 
   /**

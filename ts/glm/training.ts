@@ -4,7 +4,7 @@ import { kernels } from "../backend/kernels.js";
 import { TsdFrame } from "../series/index.js";
 import { kernelDesign, type Matrix } from "./data.js";
 import { throwOnFault } from "./faults.js";
-import { summarizeFit } from "./fit-info.js";
+import { readFigures, summarizeFit } from "./fit-info.js";
 import type { Fitted } from "./fitted.js";
 import type { Model } from "./model.js";
 import { type PenaltyTable, penaltyOf } from "./penalty.js";
@@ -65,7 +65,14 @@ function countByNeuron(values: Float64Array | Uint8Array, neurons: number): numb
   return counts;
 }
 
-/** Each neuron's scale: Pearson's statistic over the residual degrees of freedom, where it is estimated at all. */
+/** Pearson's statistic over the residual degrees of freedom. */
+export function estimateScales(pearson: Float64Array, rows: number, features: readonly number[]): Float64Array {
+  return pearson.map((mean, n) => (rows > features[n]! + 1 ? (mean * rows) / (rows - features[n]! - 1) : Number.NaN));
+}
+
+export const fixedScales = (model: Model, neurons: number): Float64Array =>
+  new Float64Array(neurons).fill(model.dispersion ?? 1);
+
 function scalesOf(
   model: Model,
   weights: Solution,
@@ -74,65 +81,115 @@ function scalesOf(
   counts: Matrix,
   used: () => number[],
 ): Float64Array {
-  const fixed = weights.intercept.map(() => model.dispersion ?? 1);
-  if (!model.traits.estimatesScale) return fixed;
-  const { pearson } = lossesOf(model, weights, fixed, design, counts);
-  return Float64Array.from(used(), (features, n) =>
-    rows > features + 1 ? (pearson[n]! * rows) / (rows - features - 1) : Number.NaN,
-  );
+  const fixed = fixedScales(model, counts.columns);
+  return model.traits.estimatesScale
+    ? estimateScales(lossesOf(model, weights, fixed, design, counts).pearson, rows, used())
+    : fixed;
 }
 
-function kernelInputs(model: Model, design: Matrix, counts: Matrix, start: Solution | undefined) {
+/** As in NeMoS, a smooth penalty counts every feature, and a sparse one those that it keeps. */
+export function featuresInUse(model: Model, mask: Uint8Array, { coef, intercept }: Solution): number[] {
+  return countByNeuron(["UnRegularized", "Ridge"].includes(nameOf(model.regularizer)) ? mask : coef, intercept.length);
+}
+
+/** All that the kernels need to know of a fit, but for its data. */
+export interface Plan extends PenaltyTable {
+  features: number;
+  neurons: number;
+  family: Float64Array;
+  startCoef: Float64Array;
+  startIntercept: Float64Array;
+  method: number;
+  tolerance: number;
+  maxIterations: number;
+}
+
+export function planOf(model: Model, design: Matrix, neurons: number, start: Solution | undefined): Plan {
   const none = new Float64Array(0);
-  const { coef, intercept } = start ? kernelWeights(start) : { coef: none, intercept: none };
-  const data = { ...kernelDesign(design), y: counts.data, neurons: counts.columns };
+  const { coef: startCoef, intercept: startIntercept } = start ? kernelWeights(start) : { coef: none, intercept: none };
+  const solver = {
+    method: METHODS.indexOf(SOLVERS[model.solver].method),
+    tolerance: model.tol,
+    maxIterations: model.maxIter,
+  };
   return {
-    ...data,
+    features: Math.max(design.columns, 1),
+    neurons,
     family: model.family,
-    ...penaltyOf(model, design, counts.columns),
-    startCoef: coef,
-    startIntercept: intercept,
+    ...penaltyOf(model, design, neurons),
+    startCoef,
+    startIntercept,
+    ...solver,
   };
 }
 
-function labelsOf(design: Matrix, { series }: Matrix): Pick<Fitted, "parts" | "neurons"> {
+export function labelsOf(design: Matrix, { series }: Matrix): Pick<Fitted, "parts" | "neurons"> {
   return {
     parts: design.parts,
     neurons: series instanceof TsdFrame ? { columns: series.columns, info: series.info } : undefined,
   };
 }
 
-const isUnpenalized = ({ ridge, groupWeights }: PenaltyTable): boolean =>
+export const isUnpenalized = ({ ridge, groupWeights }: PenaltyTable): boolean =>
   !ridge.some(Boolean) && !groupWeights.some(Boolean);
 
-export function fitWeights(model: Model, design: Matrix, counts: Matrix, start: Solution | undefined): Fitted {
-  const inputs = kernelInputs(model, design, counts, start);
-  const method = METHODS.indexOf(SOLVERS[model.solver].method);
-  const result = kernels.glmFit({ ...inputs, method, tolerance: model.tol, maxIterations: model.maxIter });
+/** One of several shares of a population's neurons. */
+export interface Share {
+  part: number;
+  parts: number;
+}
+
+/** The neurons of other shares get NaN for an intercept. */
+export function fitWeights(
+  model: Model,
+  design: Matrix,
+  counts: Matrix,
+  start: Solution | undefined,
+  share: Share,
+): Fitted {
+  const plan = planOf(model, design, counts.columns, start);
+  const result = kernels.glmFit({ ...kernelDesign(design), y: counts.data, ...plan, ...share });
   throwOnFault(result.fault, design, counts, model.traits.support);
-  const weights = { coef: result.coef.subarray(0, design.columns * counts.columns), intercept: result.intercept };
-  const info = summarizeFit(result);
-  // As in NeMoS: a ridge counts every feature, and a sparse penalty those that it keeps.
-  const regularizer = nameOf(model.regularizer);
-  const scale = scalesOf(model, weights, info.rowsUsed, design, counts, () =>
-    regularizer === "UnRegularized"
-      ? ranksOf(design, counts, inputs.mask)
-      : countByNeuron(regularizer === "Ridge" ? inputs.mask : weights.coef, counts.columns),
+  const { intercept, neurons } = readFigures(result.figures);
+  const weights = { coef: result.coef.subarray(0, design.columns * counts.columns), intercept };
+  const rows = result.rowsUsed[0]!;
+  const scale = scalesOf(model, weights, rows, design, counts, () =>
+    nameOf(model.regularizer) === "UnRegularized"
+      ? ranksOf(design, counts, plan.mask)
+      : featuresInUse(model, plan.mask, weights),
   );
   return {
     ...weights,
     scale,
-    rows: info.rowsUsed,
-    unpenalized: isUnpenalized(inputs),
-    info,
+    rows,
+    unpenalized: isUnpenalized(plan),
+    info: summarizeFit(neurons, rows),
     ...labelsOf(design, counts),
   };
+}
+
+/** The whole fit, from those of all its shares. */
+export function mergeShares(shares: readonly Fitted[]): Fitted {
+  const [first] = shares as [Fitted];
+  const owners = Array.from(
+    first.intercept,
+    (_, n) => shares.find(({ intercept }) => !Number.isNaN(intercept[n])) ?? first,
+  );
+  const merged = (field: "coef" | "intercept" | "scale"): Float64Array =>
+    first[field].map((_, i) => owners[i % owners.length]![field][i]!);
+  const info = summarizeFit(
+    owners.map((owner, n) => owner.info!.neurons[n]!),
+    first.rows,
+  );
+  return { ...first, coef: merged("coef"), intercept: merged("intercept"), scale: merged("scale"), info };
 }
 
 export function updateWeights(model: Model, design: Matrix, counts: Matrix, before: Fitted | undefined): Fitted {
   const rowsSeen = before?.rows ?? 0;
   const result = kernels.glmUpdate({
-    ...kernelInputs(model, design, counts, before),
+    ...kernelDesign(design),
+    y: counts.data,
+    ...planOf(model, design, counts.columns, before),
     rowsSeen,
     past: before?.quadratic ?? new Float64Array(0),
   });

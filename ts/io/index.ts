@@ -1,3 +1,4 @@
+export type { ChunksOptions } from "../series/lazy.js";
 export { type CsvOptions, loadCsv } from "./csv/load-csv.js";
 export type { ClassOf, InstanceOf } from "./expect-class.js";
 export type { FolderSource } from "./folder/directory.js";
@@ -5,7 +6,7 @@ export { Folder, loadFolder } from "./folder/folder.js";
 export { loadNeurosuite, type NeurosuiteOptions } from "./folder/neurosuite.js";
 export { loadPhy, type PhyOptions } from "./folder/phy.js";
 export { type BinaryOptions, loadBinaryFile } from "./lazy/binary.js";
-export { type ChunksOptions, LazySeries } from "./lazy/lazy-series.js";
+export { LazySeries } from "./lazy/lazy-series.js";
 export type { TimingOptions } from "./lazy/timing.js";
 export { loadZarr, type ZarrOptions } from "./lazy/zarr.js";
 export { type Loaded, loadFile } from "./load-file.js";

@@ -1,6 +1,7 @@
 import type { ArrayInput } from "../array/input.js";
 import { checkBoolean, checkOptions, invalid } from "../base/check.js";
 import { Configurable, cloneParam, optional, type Params, type Rules, withDefault } from "../base/configurable.js";
+import type { Progress } from "../base/control.js";
 import { isTypedArray, type TypedArray } from "../base/dtype.js";
 import { DataError, NotFittedError, TetrodeError } from "../base/errors.js";
 import { describe, formatNamed, formatTable } from "../base/format.js";
@@ -24,11 +25,6 @@ import {
 
 /** The values to try for each parameter path. */
 export type ParamGrid = Readonly<Record<string, readonly unknown[] | TypedArray>>;
-
-export interface Progress {
-  done: number;
-  total: number;
-}
 
 export interface GridSearchOptions<E = Estimator> {
   /** Default: 5. */
@@ -142,8 +138,9 @@ export class GridSearchCV<E extends Estimator = Estimator> extends Configurable 
 
   /** Runs the search, and returns it. The estimator that it was given is not changed. */
   fit(X: Features, y: ArrayInput, options: SplitOptions = {}): this {
+    checkOptions("fit", options, ["groups"]);
     const [inputs, observed] = [packed("X", X), packed("y", y)];
-    const { tasks, conclude } = this.plan(inputs, observed, options);
+    const { tasks, conclude } = this.plan(makeFolds(this.cv as ReturnType<typeof checkCv>, inputs, observed, options));
     const total = tasks.reduce((count, { estimators }) => count + estimators.length, 0);
     let done = 0;
     for (const { estimators, fold, record } of tasks) {
@@ -170,9 +167,7 @@ export class GridSearchCV<E extends Estimator = Estimator> extends Configurable 
   }
 
   /** @internal The tasks may run anywhere, in any order. `conclude` then gives the best estimator, not yet fitted. */
-  plan(X: Features, y: ArrayInput, options: SplitOptions): { tasks: SearchTask[]; conclude(): Outcome } {
-    checkOptions("fit", options, ["groups"]);
-    const folds = makeFolds(this.cv as ReturnType<typeof checkCv>, X, y, options);
+  plan(folds: readonly Fold[]): { tasks: SearchTask[]; conclude(): Outcome } {
     const candidates = [this.paramGrid].flat().flatMap(candidatesOf);
     const trials: Trial[][] = candidates.map(() => []);
     const warnings: TetrodeWarning[] = [];

@@ -2,6 +2,8 @@ import { gather, toFloat64 } from "../array/input.js";
 import { concatenateDense } from "../array/reshape.js";
 import { joinArrays, positions, takeRows } from "../array/rows.js";
 import { checkBoolean, checkOptions } from "../base/check.js";
+import type { TypedArray } from "../base/dtype.js";
+import { warn } from "../base/warnings.js";
 import { findWithRules, shiftPositions } from "../signal/find-peaks.js";
 import {
   applyNanPolicy,
@@ -12,6 +14,8 @@ import {
 } from "../signal/peak-conditions.js";
 import { checkEpochs, type EpochsOptions, type IntervalSet } from "./interval-set.js";
 import { kinds } from "./kinds.js";
+import type { TimeAxis } from "./time-axis.js";
+import type { TsGroup } from "./ts-group.js";
 import type { Tsd } from "./tsd.js";
 import type { TsdFrame } from "./tsd-frame.js";
 
@@ -62,21 +66,47 @@ export function findSeriesPeaks(
     const heights = takeRows(values, 1, rows);
     if (!returnProp) return kinds.Tsd.of(axis, heights);
 
-    const fields = Object.keys(parts[0]!.columns).filter((field) => field !== "peaks");
-    const columns = [
-      toFloat64(heights),
-      ...fields.map((field) =>
-        joinArrays(
-          Float64Array,
-          parts.map((part) => part.columns[field]!),
-        ),
-      ),
-    ];
-    const { data } = concatenateDense(
-      columns.map((data) => ({ data, shape: [rows.length, 1] })),
-      1,
-    );
-    return kinds.TsdFrame.of(axis, data, ["peakValue", ...fields]);
+    return peakTable(axis, heights, joinPeaks(parts.map((part) => part.columns)));
   });
   return { found, epochs };
+}
+
+export type PeakFields = Record<string, Float64Array>;
+
+/** The peaks of consecutive stretches, of which there is at least one. */
+export function joinPeaks(parts: readonly PeakFields[]): PeakFields {
+  return Object.fromEntries(
+    Object.keys(parts[0]!).map((field) => [
+      field,
+      joinArrays(
+        Float64Array,
+        parts.map((part) => part[field]!),
+      ),
+    ]),
+  );
+}
+
+/** What `returnProp` gives. */
+export function peakTable(axis: TimeAxis, heights: TypedArray, { peaks: _, ...properties }: PeakFields): TsdFrame {
+  const columns = [toFloat64(heights), ...Object.values(properties)].map((data) => ({
+    data,
+    shape: [heights.length, 1],
+  }));
+  return kinds.TsdFrame.of(axis, concatenateDense(columns, 1).data, ["peakValue", ...Object.keys(properties)]);
+}
+
+/** A member for each column of a frame, with its metadata, and its label as "columns". */
+export function groupByColumn(
+  frame: TsdFrame,
+  found: readonly (Tsd | TsdFrame)[],
+  epochs: IntervalSet,
+): TsGroup<Tsd | TsdFrame> {
+  if (frame.info.columns.has("rate"))
+    warn("METADATA_DROPPED", "A group works out its own rate, so the frame's is dropped.");
+  return kinds.TsGroup.of(
+    positions(frame.width),
+    found,
+    epochs,
+    frame.info.only((name) => name !== "rate").with({ columns: frame.columns }),
+  );
 }

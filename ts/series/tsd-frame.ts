@@ -7,12 +7,11 @@ import { checkIndex, checkOptions, invalid, suggest } from "../base/check.js";
 import type { TypedArray } from "../base/dtype.js";
 import { ArgumentError, ShapeError } from "../base/errors.js";
 import { describe } from "../base/format.js";
-import { warn } from "../base/warnings.js";
 import { Annotated } from "./annotated.js";
-import { type AnyTsd, kinds } from "./kinds.js";
+import type { AnyTsd } from "./kinds.js";
 import { type MetadataInput, MetadataTable } from "./metadata-table.js";
 import { mixIn } from "./mixin.js";
-import { findSeriesPeaks, type SeriesPeakOptions } from "./peaks.js";
+import { findSeriesPeaks, groupByColumn, type SeriesPeakOptions } from "./peaks.js";
 import type { SeriesOptions, TimeAxis } from "./time-axis.js";
 import type { TsGroup } from "./ts-group.js";
 import { Tsd } from "./tsd.js";
@@ -128,10 +127,7 @@ export class TsdFrame extends ValuedSeries<TypedArray> {
   findPeaks(options: SeriesPeakOptions): TsGroup<Tsd | TsdFrame>;
   findPeaks(options: SeriesPeakOptions = {}): TsGroup<Tsd | TsdFrame> {
     const { found, epochs } = findSeriesPeaks(this, options);
-    if (this.info.columns.has("rate"))
-      warn("METADATA_DROPPED", "A group works out its own rate, so the frame's is dropped.");
-    const info = this.info.only((name) => name !== "rate").with({ columns: this.columns });
-    return kinds.TsGroup.of(positions(this.width), found, epochs, info);
+    return groupByColumn(this, found, epochs);
   }
 
   /** @internal */

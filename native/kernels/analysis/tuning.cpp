@@ -130,24 +130,27 @@ void spike_histograms(List<double> trains, In<double> times, In<int32_t> bins, s
   });
 }
 
-void means_by_bin(AnyArray values, size_t width, In<int32_t> bins, size_t bin_count, Out<double> means) {
+void sums_by_bin(AnyArray values, size_t width, In<int32_t> bins, size_t bin_count, Out<double> totals,
+                 Out<double> counts) {
   require_bins(bins, values.rows(width), bin_count);
-  const std::span<double> out = means.allocate(width, bin_count);
+  const std::span<double> out = totals.allocate(width, bin_count);
+  const std::span<double> rows = counts.allocate(bin_count);
+  for (const int32_t bin : bins) {
+    if (bin >= 0) ++rows[static_cast<size_t>(bin)];
+  }
   constexpr size_t block = 4 * strip;
   parallel_blocks(width, block, [&](size_t first, size_t last) {
     std::vector<double> sums(bin_count * block);
-    std::vector<double> counts(bin_count);
     double scratch[block];
     for (size_t row = 0; row < bins.size(); ++row) {
       if (bins[row] < 0) continue;
       const auto bin = static_cast<size_t>(bins[row]);
       add_scaled(&sums[bin * block], 1, values.view(row * width + first, last - first, scratch),
                  last - first);
-      ++counts[bin];
     }
     for (size_t c = first; c < last; ++c) {
       for (size_t bin = 0; bin < bin_count; ++bin) {
-        out[c * bin_count + bin] = sums[bin * block + c - first] / counts[bin];
+        out[c * bin_count + bin] = sums[bin * block + c - first];
       }
     }
   });

@@ -1,5 +1,7 @@
 #include "kernels/array/cholesky.hpp"
 
+#include "simd/parallel.hpp"
+
 TETRODE_TARGET_BEGIN
 
 bool Cholesky::factor(const Matrix& matrix) {
@@ -15,6 +17,7 @@ bool Cholesky::factor(const Matrix& matrix) {
 
 bool Cholesky::factor(const Matrix& matrix, double damping) {
   for (size_t i = 0; i < size_; ++i) {
+    if (i % 64 == 63) checkpoint();
     double* const row = &lower_[row_start(i)];
     for (size_t j = 0; j < i; ++j) {
       const double* const above = &lower_[row_start(j)];

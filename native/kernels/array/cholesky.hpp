@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/array/matrix.hpp"
+#include "kernels/array/archive.hpp"
 
 TETRODE_TARGET_BEGIN
 
@@ -12,6 +12,12 @@ class Cholesky {
 
   /// Multiplies `vector` by the inverse, in place.
   void solve(Vector& vector) const;
+
+  void transfer(Archive& archive, size_t size) {
+    size_ = size;
+    lower_.resize(row_start(size));
+    archive.values(lower_);
+  }
 
  private:
   bool factor(const Matrix& matrix, double damping);

@@ -1,5 +1,7 @@
 #include "kernels/array/householder.hpp"
 
+#include "simd/parallel.hpp"
+
 TETRODE_TARGET_BEGIN
 
 double length_of(const double* values, size_t count) {
@@ -53,6 +55,7 @@ Matrix Triangle::finish() {
 }
 
 void Triangle::absorb() {
+  checkpoint();
   for (size_t column = 0; column < width_; ++column) {
     const Reflection reflection(columns_[column], column, width_, width_ + waiting_);
     for (size_t j = column + 1; j < width_; ++j) reflection.apply(columns_[j]);

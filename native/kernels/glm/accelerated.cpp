@@ -18,7 +18,7 @@ Accelerated::Accelerated(const Plan& plan, const Team& team) : Solver(plan, team
   ask(point_, 0);
 }
 
-void Accelerated::step(Value value, std::span<const Evaluation> /*answers*/) {
+void Accelerated::step(Value value, std::span<Evaluation> /*answers*/) {
   if (!trying_) {
     if (!value.finite()) run_ = 0;
     origin_ = value.finite() ? asked_ : point_;
@@ -39,6 +39,13 @@ void Accelerated::step(Value value, std::span<const Evaluation> /*answers*/) {
     gap_ = infinity;
     stop_ = Stop::stalled;
   }
+}
+
+void Accelerated::transfer(Archive& archive) {
+  Solver::transfer(archive);
+  archive.numbers(stiffness_, trying_, run_, longest_run_);
+  archive.vector(origin_, point_.size());
+  archive.vector(origin_gradient_, point_.size());
 }
 
 void Accelerated::try_step() {

@@ -9,9 +9,10 @@ TETRODE_TARGET_BEGIN
 class Accelerated final : public Solver {
  public:
   Accelerated(const Plan& plan, const Team& team);
+  void transfer(Archive& archive) override;
 
  private:
-  void step(Value value, std::span<const Evaluation> answers) override;
+  void step(Value value, std::span<Evaluation> answers) override;
   void try_step();
   void accept(Value value, double decrease);
   double product(const Vector& a, const Vector& b) const;

@@ -3,6 +3,7 @@
 #include "kernels/glm/active_set.hpp"
 
 #include "kernels/array/cholesky.hpp"
+#include "simd/parallel.hpp"
 
 TETRODE_TARGET_BEGIN
 namespace {
@@ -16,6 +17,7 @@ class ActiveSet {
     double expected = 0;
     bool blocked = false;
     for (size_t round = 0; round < 100 + 4 * point_.size(); ++round) {
+      checkpoint();
       const double before = gained_;
       for (size_t sweep = 0; !blocked && sweep < 3; ++sweep) {
         for (const Group& group : penalty_.groups) settle(group);

@@ -5,12 +5,12 @@ TETRODE_TARGET_BEGIN
 Descent::Descent(const Plan& plan, const Team& team)
     : Solver(plan, team),
       model_(LocalModel::make(penalty_, block_)),
-      sample_size_(plan.method == Method::full_hessian ? plan.problem.design.used_rows()
+      sample_size_(plan.method == Method::full_hessian ? plan.problem.rows
                                                        : std::max<size_t>(1024, 24 * block_)) {
   try_step(0, true);
 }
 
-void Descent::step(Value value, std::span<const Evaluation> answers) {
+void Descent::step(Value value, std::span<Evaluation> answers) {
   if (settling_zeros_) {
     if (value.objective <= value_.objective + allowed_gap()) {
       point_ = asked_;
@@ -19,6 +19,7 @@ void Descent::step(Value value, std::span<const Evaluation> answers) {
     stop_ = Stop::converged;
     return;
   }
+  const bool sampled = queries_[0].sample_size > 0;
   if (length_ > 0) {
     const double slope = dot(value.gradient, proposal_.direction) + proposal_.growth;
     if (!acceptable(value, slope)) {
@@ -26,17 +27,16 @@ void Descent::step(Value value, std::span<const Evaluation> answers) {
       return;
     }
     if (since_.steps++ == 0 && slope > 0.3 * proposal_.descent) since_.misled = true;
-    model_->learn(difference(asked_, point_), difference(value.gradient, value_.gradient));
+    if (!sampled) model_->learn(difference(asked_, point_), difference(value.gradient, value_.gradient));
     ++iterations_;
   }
   point_ = asked_;
   value_ = std::move(value);
 
-  const bool sampled = queries_[0].sample_size > 0;
   std::vector<Matrix> blocks;
   for (size_t member = 0; member < answers.size(); ++member) {
     queries_[member].expected_mass = answers[member].mass;
-    if (sampled) blocks.push_back(sampled_hessian(plan_.problem, answers[member].sample));
+    if (sampled) blocks.push_back(std::move(answers[member].hessian));
   }
   if (sampled) model_->reset(penalty_.hessian(std::move(blocks)));
   proposal_ = model_->propose(point_, value_.gradient);
@@ -58,6 +58,15 @@ void Descent::step(Value value, std::span<const Evaluation> answers) {
   }
 }
 
+void Descent::transfer(Archive& archive) {
+  Solver::transfer(archive);
+  archive.numbers(proposal_.growth, proposal_.descent, length_, sample_size_, settling_zeros_, since_.steps,
+                  since_.first_objective, since_.first_gap, since_.misled);
+  archive.vector(proposal_.direction, point_.size());
+  // A model that the next answer will replace is not worth its memory.
+  if (stop_ == Stop::running && queries_[0].sample_size == 0) model_->transfer(archive, point_.size());
+}
+
 bool Descent::acceptable(const Value& value, double slope) const {
   if (!std::isfinite(value.objective) || !std::isfinite(slope)) return false;
   const double descent = proposal_.descent;
@@ -76,7 +85,7 @@ void Descent::backtrack(const Value& value) {
   const double linear = proposal_.descent * length_;
   const double fraction = linear / (2 * (value.objective - value_.objective + linear));
   const double length = length_ * (fraction > 0.1 ? std::min(fraction, 0.5) : 0.1);
-  const size_t all_rows = plan_.problem.design.used_rows();
+  const size_t all_rows = plan_.problem.rows;
   if (length >= shortest) {
     try_step(length, queries_[0].sample_size > 0);
   } else if (since_.steps > 0 || sample_size_ < all_rows) {
@@ -103,7 +112,7 @@ bool Descent::needs_new_hessian() {
   if (moved > 0.02) return true;
 
   const bool slow = since_.steps >= 3 && gap_ > since_.first_gap * std::pow(0.2, since_.steps);
-  if (slow && since_.misled) sample_size_ = std::min(2 * sample_size_, plan_.problem.design.used_rows());
+  if (slow && since_.misled) sample_size_ = std::min(2 * sample_size_, plan_.problem.rows);
   return slow;
 }
 

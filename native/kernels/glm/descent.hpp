@@ -14,9 +14,10 @@ TETRODE_TARGET_BEGIN
 class Descent final : public Solver {
  public:
   Descent(const Plan& plan, const Team& team);
+  void transfer(Archive& archive) override;
 
  private:
-  void step(Value value, std::span<const Evaluation> answers) override;
+  void step(Value value, std::span<Evaluation> answers) override;
   bool acceptable(const Value& value, double slope) const;
   void backtrack(const Value& value);
   bool changes_zeros() const;

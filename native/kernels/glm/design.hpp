@@ -9,6 +9,7 @@
 
 #include "kernels/glm/family.hpp"
 #include "simd/panel.hpp"
+#include "simd/parallel.hpp"
 
 TETRODE_TARGET_BEGIN
 
@@ -20,11 +21,13 @@ struct Fault {
   Kind kind;
   size_t row = 0;
   size_t column = 0;
-
-  void report(Out<int32_t> out) const {
-    out.assign({kind, static_cast<int32_t>(row), static_cast<int32_t>(column)});
-  }
 };
+
+/// Writes the fault, if there is one.
+inline bool reported(const std::optional<Fault>& fault, Out<int32_t> out) {
+  if (fault) out.assign({fault->kind, static_cast<int32_t>(fault->row), static_cast<int32_t>(fault->column)});
+  return fault.has_value();
+}
 
 /// The occupied part of `tile_rows` rows, as doubles. Rows that are left out are zero.
 struct Tile {
@@ -45,6 +48,7 @@ class Design {
   /// The first value that rules the data out. Nothing else may be used if there is one.
   const std::optional<Fault>& fault() const { return fault_; }
 
+  AnyArray x() const { return x_; }
   const Family& family() const { return family_; }
   size_t neurons() const { return neurons_; }
   size_t rows() const { return rows_; }
@@ -63,6 +67,7 @@ class Design {
     Tile tile = empty_tile();
     const size_t end = std::min(tiles_, (block + 1) * block_tiles_);
     for (size_t index = block * block_tiles_; index < end; ++index) {
+      if (index % 32 == 0) checkpoint();
       load_tile(index, tile);
       body(std::as_const(tile));
     }

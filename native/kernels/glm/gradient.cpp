@@ -14,7 +14,7 @@ struct Odds {
 
   Odds(const Problem& problem, const Query& query) {
     const auto size = static_cast<double>(query.sample_size);
-    if (query.sample_size >= problem.design.used_rows()) {
+    if (query.sample_size >= problem.rows) {
       floor = std::numeric_limits<double>::max();
     } else if (query.sample_size > 0) {
       per_curvature = 0.9 * size / query.expected_mass;
@@ -30,10 +30,10 @@ struct RowTerms {
   /// spread a sample more evenly through time.
   double draw[tile_rows];
 
-  RowTerms(const Problem& problem, const Tile& tile) {
+  RowTerms(const Rows& rows, const Tile& tile) {
     for (size_t r = 0; r < tile_rows; ++r) {
-      const auto row = static_cast<uint32_t>(tile.first_row + r);
-      leverage[r] = problem.leverage[row];
+      const auto row = static_cast<uint32_t>(rows.first + tile.first_row + r);
+      leverage[r] = rows.leverage[tile.first_row + r];
       draw[r] = static_cast<int32_t>((row + 1) * 0x9e3779b9U >> 1) * 0x1p-31;
     }
   }
@@ -112,7 +112,7 @@ void add_gradient(const double* residuals, size_t neurons, const Tile& tile, dou
 
 /// Adds up one query's blocks, and moves to the solver's coordinates.
 Evaluation combine(const Problem& problem, size_t index, const std::vector<BlockResult>& blocks) {
-  const size_t features = problem.design.features();
+  const size_t features = problem.features;
   Evaluation result;
   result.gradient.resize(problem.parameters());
   double residual = 0;
@@ -127,7 +127,7 @@ Evaluation combine(const Problem& problem, size_t index, const std::vector<Block
     }
   }
 
-  const auto rows = static_cast<double>(problem.design.used_rows());
+  const auto rows = static_cast<double>(problem.rows);
   result.loss /= rows;
   result.gradient[features] = residual / rows;
   for (size_t k = 0; k < features; ++k) {
@@ -139,8 +139,9 @@ Evaluation combine(const Problem& problem, size_t index, const std::vector<Block
 
 }  // namespace
 
-std::vector<Evaluation> evaluate(const Problem& problem, const std::vector<const Query*>& queries) {
-  const Design& design = problem.design;
+std::vector<Evaluation> evaluate(const Rows& rows, const std::vector<const Query*>& queries) {
+  const Problem& problem = rows.problem;
+  const Design& design = rows.design;
   const size_t neurons = queries.size();
   Weights weights(design, neurons);
   std::vector<Odds> odds;
@@ -159,10 +160,10 @@ std::vector<Evaluation> evaluate(const Problem& problem, const std::vector<const
       for (size_t q = 0; q < neurons; ++q) {
         design.read_counts(tile, queries[q]->neuron, &counts[q * tile_rows]);
       }
-      const RowTerms rows(problem, tile);
+      const RowTerms shared(rows, tile);
       double* const values = predict(tile);
       for (size_t q = 0; q < neurons; ++q) {
-        terms_of(problem.family, values + q * tile_rows, &counts[q * tile_rows], tile, rows, odds[q],
+        terms_of(problem.family, values + q * tile_rows, &counts[q * tile_rows], tile, shared, odds[q],
                  queries[q]->curvature, result.sums[q]);
       }
       add_gradient(values, neurons, tile, result.gradient.data());

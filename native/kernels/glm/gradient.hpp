@@ -27,13 +27,15 @@ struct Query {
   Curvature curvature = Curvature::expected;
 };
 
+/// The rows of a chunk give their part of each field, and the parts add up.
 struct Evaluation {
   double loss = 0;
   std::vector<double> gradient;
   double mass = 0;  // The sum of leverage times curvature, which scales the odds of a draw.
   std::vector<SampledRow> sample;
+  Matrix hessian;  // Of the sample. `evaluate` leaves it to `sampled_hessian`.
 };
 
-std::vector<Evaluation> evaluate(const Problem& problem, const std::vector<const Query*>& queries);
+std::vector<Evaluation> evaluate(const Rows& rows, const std::vector<const Query*>& queries);
 
 TETRODE_TARGET_END

@@ -5,12 +5,12 @@
 TETRODE_TARGET_BEGIN
 
 // The sum of weight * z * z', where z is a scaled row with a 1 for the intercept.
-Matrix sampled_hessian(const Problem& problem, const std::vector<SampledRow>& sample) {
+Matrix sampled_hessian(const Problem& problem, AnyArray x, const std::vector<SampledRow>& sample) {
   constexpr size_t depth = 96;
   constexpr size_t band = 2 * max_panel_rows;
-  const size_t features = problem.design.features();
+  const size_t features = problem.features;
   const size_t size = problem.parameters();
-  const auto rows = static_cast<double>(problem.design.used_rows());
+  const auto rows = static_cast<double>(problem.rows);
 
   Matrix gram(size, size);
   Matrix chunk(depth, size);
@@ -20,7 +20,7 @@ Matrix sampled_hessian(const Problem& problem, const std::vector<SampledRow>& sa
     for (size_t i = 0; i < count; ++i) {
       double* const z = chunk[i];
       const double root = std::sqrt(sample[first + i].weight / rows);
-      problem.design.read_row(sample[first + i].row, z);
+      x.read(sample[first + i].row * features, features, z);
       for (size_t k = 0; k < features; ++k) {
         z[k] = (z[k] - problem.center[k]) * problem.scale[k] * root;
       }

@@ -21,6 +21,18 @@ class FactoredModel final : public LocalModel {
     pairs_.push_back({std::move(step), std::move(change), curvature});
   }
 
+  void transfer(Archive& archive, size_t size) override {
+    size_t count = pairs_.size();
+    archive.numbers(count, factored_);
+    cholesky_.transfer(archive, size);
+    pairs_.resize(std::min(count, most_pairs));
+    for (Pair& pair : pairs_) {
+      archive.numbers(pair.curvature);
+      archive.vector(pair.step, size);
+      archive.vector(pair.change, size);
+    }
+  }
+
   Proposal propose(const Vector& /*point*/, const Vector& gradient) const override {
     if (!factored_) return {{}, 0, 0, infinity};
     Vector direction = difference(Vector(gradient.size()), gradient);
@@ -72,6 +84,11 @@ class ExplicitModel final : public LocalModel {
         add_scaled(hessian_[k] + first, -expected[k] / assumed, &expected[first], block_);
       }
     }
+  }
+
+  void transfer(Archive& archive, size_t size) override {
+    if (hessian_.rows() != size) hessian_ = Matrix(size, size);
+    for (size_t k = 0; k < size; ++k) archive.values({hessian_[k], size});
   }
 
   Proposal propose(const Vector& point, const Vector& gradient) const override {

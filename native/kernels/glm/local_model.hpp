@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "kernels/array/archive.hpp"
 #include "kernels/glm/penalty.hpp"
 
 TETRODE_TARGET_BEGIN
@@ -26,6 +27,9 @@ class LocalModel {
 
   /// Takes in the change in the gradient that a step made.
   virtual void learn(Vector step, Vector change) = 0;
+
+  /// Saves or restores a model of `size` parameters.
+  virtual void transfer(Archive& archive, size_t size) = 0;
 
   /// The gap is not finite if the model is not.
   virtual Proposal propose(const Vector& point, const Vector& gradient) const = 0;

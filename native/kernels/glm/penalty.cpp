@@ -35,8 +35,8 @@ Penalty::Penalty(const Problem& problem, const PenaltyTable& table, const Team& 
   std::vector<std::pair<int32_t, size_t>> memberships;
   for (const size_t neuron : team) {
     const bool moves = !(hold_silent && problem.responses[neuron].silent);
-    for (size_t k = 0; k < problem.design.features(); ++k) {
-      const size_t cell = k * problem.design.neurons() + neuron;
+    for (size_t k = 0; k < problem.features; ++k) {
+      const size_t cell = k * problem.neurons + neuron;
       const double scale = problem.scale[k];
       const bool used = moves && scale > 0 && table.mask[cell] != 0;
       if (used && table.groups[cell] >= 0) memberships.emplace_back(table.groups[cell], free.size());

@@ -2,7 +2,7 @@
 #include <numbers>
 
 #include "kernels/glm/predictor.hpp"
-#include "kernels/glm/response.hpp"
+#include "kernels/glm/survey.hpp"
 #include "kernels/table.hpp"
 #include "simd/parallel.hpp"
 
@@ -88,10 +88,7 @@ struct Losses {
 void glm_predict(AnyArray x, size_t features, In<double> family, In<double> coef, In<double> intercept,
                  Out<int32_t> fault, Out<double> rates) {
   const Design design(x, features, {}, 0, Family::from(family));
-  if (const auto& found = design.fault()) {
-    found->report(fault);
-    return;
-  }
+  if (reported(design.fault(), fault)) return;
   const Weights weights = padded_weights(design, coef, intercept);
   const size_t neurons = weights.neurons();
   const std::span<double> out = rates.allocate(design.rows(), neurons);
@@ -119,10 +116,7 @@ void glm_losses(AnyArray x, size_t features, AnyArray y, In<double> family, In<d
       scales.size() == neurons && std::none_of(scales.begin(), scales.end(), [](double s) { return s < 0; }),
       "each neuron needs a scale that is not negative");
   const Design design(x, features, y, neurons, Family::from(family));
-  if (const auto& found = design.fault()) {
-    found->report(fault);
-    return;
-  }
+  if (reported(design.fault(), fault)) return;
   const Weights weights = padded_weights(design, coef, intercept);
 
   std::vector<std::vector<Losses>> blocks(design.blocks());
@@ -152,10 +146,10 @@ void glm_losses(AnyArray x, size_t features, AnyArray y, In<double> family, In<d
   write(pearson, &Losses::pearson);
   const std::span<double> offsets = write(offset, &Losses::offset);
   const std::span<double> of_constant = constant.allocate(neurons);
-  const std::vector<Response> responses = summarize_responses(design, design.family(), 0.5);
+  const Survey survey = survey_responses(design);
   for (size_t n = 0; n < neurons; ++n) {
     offsets[n] += shared_offset(design.family(), scales[n]);
-    of_constant[n] = design.family().least_loss(responses[n].mean) + responses[n].variance;
+    of_constant[n] = design.family().least_loss(survey.mean[n]) + survey.variance[n];
   }
 }
 

@@ -1,61 +1,9 @@
 #include "kernels/glm/problem.hpp"
 
-#include <numeric>
-
 #include "simd/parallel.hpp"
 
 TETRODE_TARGET_BEGIN
 namespace {
-
-/// Column statistics of the used rows in occupied strips.
-struct Summary {
-  std::vector<double> lowest;
-  std::vector<double> highest;
-  std::vector<double> total;
-  std::vector<double> magnitude;
-  std::vector<size_t> rows_seen;  // By strip. The other rows are zero.
-
-  explicit Summary(const Design& design)
-      : lowest(design.padded_features(), infinity),
-        highest(design.padded_features(), -infinity),
-        total(design.padded_features()),
-        magnitude(design.padded_features()),
-        rows_seen(design.strips()) {}
-
-  void add(const Tile& tile) {
-    for (size_t s = 0; s < tile.strips.size(); ++s) {
-      rows_seen[tile.strips[s]] += static_cast<size_t>(__builtin_popcount(tile.used_rows));
-      for (size_t c = 0; c < strip; c += lanes) {
-        const size_t k = tile.strips[s] * strip + c;
-        Vec low = load(&lowest[k]);
-        Vec high = load(&highest[k]);
-        Vec signed_sum{};
-        Vec absolute_sum{};
-        for (uint64_t rows = tile.used_rows; rows != 0;) {
-          const Vec x = load(tile.strip_values(s) + pop_lowest_bit(rows) * strip + c);
-          low = min(low, x);
-          high = max(high, x);
-          signed_sum += x;
-          absolute_sum += abs(x);
-        }
-        store(&lowest[k], low);
-        store(&highest[k], high);
-        store(&total[k], load(&total[k]) + signed_sum);
-        store(&magnitude[k], load(&magnitude[k]) + absolute_sum);
-      }
-    }
-  }
-
-  void merge(const Summary& other) {
-    for (size_t k = 0; k < total.size(); ++k) {
-      lowest[k] = std::min(lowest[k], other.lowest[k]);
-      highest[k] = std::max(highest[k], other.highest[k]);
-      total[k] += other.total[k];
-      magnitude[k] += other.magnitude[k];
-    }
-    for (size_t s = 0; s < rows_seen.size(); ++s) rows_seen[s] += other.rows_seen[s];
-  }
-};
 
 // Outside this span, a coefficient or a gradient could overflow.
 constexpr double least_spread = 1e-250;
@@ -63,20 +11,41 @@ constexpr double most_magnitude = 1e250;
 
 }  // namespace
 
-Problem::Problem(const Design& design, In<double> ridge, Coordinates coordinates)
-    : design(design), family(design.family()), fault(design.fault()) {
-  if (!fault) measure_columns(ridge, coordinates);
-  if (fault) return;
-  measure_rows();
+Problem::Problem(const Survey& survey, Family family, In<double> ridge, Coordinates coordinates)
+    : family(family),
+      features(survey.total.size()),
+      neurons(survey.mean.size()),
+      share(round_up(features, strip)) {
+  require(survey.rows >= 1 && survey.rows <= static_cast<double>(SIZE_MAX / 4), "too few rows, or too many");
+  require(neurons > 0 && ridge.size() / neurons == features, "the ridge does not match the data");
+  rows = static_cast<size_t>(survey.rows);
+  const bool raw = coordinates == Coordinates::raw;
+  for (size_t k = 0; k < features; ++k) {
+    spread.push_back(survey.highest[k] - survey.lowest[k]);
+    // With this floor the scaled ridge is at most 1, however small the column.
+    const In<double> strengths = ridge.subspan(k * neurons, neurons);
+    const double floor = std::sqrt(*std::max_element(strengths.begin(), strengths.end()));
+    const double unit = spread[k] == 0 ? infinity : std::max(spread[k], floor);
+    if (!fault && (unit < least_spread || survey.magnitude[k] > most_magnitude)) {
+      fault = Fault{Fault::extreme_feature, 0, k};
+    }
+    center.push_back(raw ? 0 : survey.total[k] / survey.rows);
+    scale.push_back(raw ? 1 : 1 / unit);
+    mean_size.push_back(survey.magnitude[k] / survey.rows);
+    if (spread[k] > 0 && survey.magnitude[k] >= least_spread) {
+      share[k] = 1 / survey.magnitude[k];
+      ++total_leverage;
+    }
+  }
   // A whole fit gives a silent neuron a rate of nearly 0. A batch only shows that it is below one spike.
-  const double margin =
-      coordinates == Coordinates::standard ? 1e-12 : 0.5 / static_cast<double>(design.used_rows());
-  responses = summarize_responses(design, family, margin);
+  for (size_t n = 0; n < neurons; ++n) {
+    responses.emplace_back(family, survey.mean[n], survey.variance[n], raw ? 0.5 / survey.rows : 1e-12);
+  }
 }
 
 double Problem::to_weights(const double* point, double* coef, size_t stride) const {
-  double intercept = point[design.features()];
-  for (size_t k = 0; k < design.features(); ++k) {
+  double intercept = point[features];
+  for (size_t k = 0; k < features; ++k) {
     coef[k * stride] = point[k] * scale[k];
     intercept -= coef[k * stride] * center[k];
   }
@@ -87,7 +56,7 @@ std::vector<double> Problem::to_point(In<double> coef, In<double> intercept, In<
                                       size_t neuron) const {
   std::vector<double> point(parameters());
   point.back() = intercept[neuron];
-  for (size_t k = 0, cell = neuron; k < design.features(); ++k, cell += design.neurons()) {
+  for (size_t k = 0, cell = neuron; k < features; ++k, cell += neurons) {
     if (mask[cell] == 0) continue;
     if (scale[k] > 0) point[k] = coef[cell] / scale[k];
     point.back() += coef[cell] * center[k];
@@ -95,43 +64,10 @@ std::vector<double> Problem::to_point(In<double> coef, In<double> intercept, In<
   return point;
 }
 
-void Problem::measure_columns(In<double> ridge, Coordinates coordinates) {
-  Summary all(design);
-  std::vector<Summary> parts(design.blocks(), all);
-  parallel_for(parts.size(), [&](size_t block) {
-    design.for_each_tile(block, [&](const Tile& tile) { parts[block].add(tile); });
-  });
-  for (const Summary& part : parts) all.merge(part);
-
-  const auto rows = static_cast<double>(design.used_rows());
-  const bool raw = coordinates == Coordinates::raw;
-  for (size_t k = 0; k < design.features(); ++k) {
-    const bool skipped_zeros = all.rows_seen[k / strip] < design.used_rows();
-    const double lowest = skipped_zeros ? std::min(all.lowest[k], 0.0) : all.lowest[k];
-    const double highest = skipped_zeros ? std::max(all.highest[k], 0.0) : all.highest[k];
-    // With this floor the scaled ridge is at most 1, however small the column.
-    const In<double> strengths = ridge.subspan(k * design.neurons(), design.neurons());
-    const double floor = std::sqrt(*std::max_element(strengths.begin(), strengths.end()));
-    const double unit = highest == lowest ? infinity : std::max(highest - lowest, floor);
-    if (!fault && (unit < least_spread || all.magnitude[k] > most_magnitude)) {
-      fault = Fault{Fault::extreme_feature, 0, k};
-    }
-    center.push_back(raw ? 0 : all.total[k] / rows);
-    scale.push_back(raw ? 1 : 1 / unit);
-    spread.push_back(highest - lowest);
-    mean_size.push_back(all.magnitude[k] / rows);
-  }
-}
-
-void Problem::measure_rows() {
-  std::vector<double> share(design.padded_features());
-  for (size_t k = 0; k < design.features(); ++k) {
-    const double magnitude = mean_size[k] * static_cast<double>(design.used_rows());
-    if (spread[k] > 0 && magnitude >= least_spread) share[k] = 1 / magnitude;
-  }
-  const double intercept_share = 1 / static_cast<double>(design.used_rows());
-
-  leverage.resize(design.padded_rows());
+Rows::Rows(const Problem& problem, const Design& design, size_t first)
+    : problem(problem), design(design), first(first), leverage(design.padded_rows()) {
+  const std::vector<double>& share = problem.share;
+  const double intercept_share = 1 / static_cast<double>(problem.rows);
   parallel_for(design.blocks(), [&](size_t block) {
     design.for_each_tile(block, [&](const Tile& tile) {
       for (uint64_t rows = tile.used_rows; rows != 0;) {
@@ -147,7 +83,6 @@ void Problem::measure_rows() {
       }
     });
   });
-  total_leverage = std::accumulate(leverage.begin(), leverage.end(), 0.0);
 }
 
 TETRODE_TARGET_END

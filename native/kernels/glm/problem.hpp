@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/glm/response.hpp"
+#include "kernels/glm/survey.hpp"
 
 TETRODE_TARGET_BEGIN
 
@@ -18,9 +19,9 @@ inline void require_start(In<double> coef, In<double> intercept, size_t features
 /// hold their coefficients, then the intercept.
 struct Problem {
   /// `ridge` is [feature, neuron].
-  Problem(const Design& design, In<double> ridge, Coordinates coordinates);
+  Problem(const Survey& survey, Family family, In<double> ridge, Coordinates coordinates);
 
-  size_t parameters() const { return design.features() + 1; }
+  size_t parameters() const { return features + 1; }
 
   /// Writes the coefficients of the original columns, `stride` apart, and returns the intercept.
   double to_weights(const double* point, double* coef, size_t stride) const;
@@ -28,8 +29,10 @@ struct Problem {
   /// The point of one neuron's weights, less the coefficients that the mask holds at 0.
   std::vector<double> to_point(In<double> coef, In<double> intercept, In<uint8_t> mask, size_t neuron) const;
 
-  const Design& design;
-  const Family& family;
+  Family family;
+  size_t features;
+  size_t neurons;
+  size_t rows;  // That are used.
   std::optional<Fault> fault;
   std::vector<Response> responses;
 
@@ -38,14 +41,21 @@ struct Problem {
   std::vector<double> spread;     // From a column's lowest value to its highest.
   std::vector<double> mean_size;  // Of its absolute values.
 
-  /// A cheap stand-in for each row's leverage: its share of each column's absolute sum, added up.
-  /// It is large in rows that carry a rare feature, and 0 in rows that are left out.
-  std::vector<float> leverage;
-  double total_leverage = 0;
+  /// A cheap stand-in for a row's leverage is its share of each varying column's absolute sum, added up,
+  /// the intercept's included. It is large in rows that carry a rare feature.
+  std::vector<double> share;
+  double total_leverage = 1;
+};
 
- private:
-  void measure_columns(In<double> ridge, Coordinates coordinates);
-  void measure_rows();
+/// A problem's rows, or a chunk of them.
+struct Rows {
+  /// `first` is the position of the chunk among all the rows.
+  Rows(const Problem& problem, const Design& design, size_t first = 0);
+
+  const Problem& problem;
+  const Design& design;
+  size_t first;
+  std::vector<float> leverage;  // 0 in rows that are left out.
 };
 
 TETRODE_TARGET_END

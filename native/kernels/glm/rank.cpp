@@ -52,10 +52,7 @@ void independent_columns(AnyArray x, size_t features, AnyArray y, size_t neurons
                          bool constant, Out<int32_t> fault, Out<uint8_t> kept) {
   const Design design(x, features, y, neurons, {Distribution::gaussian, Link::identity});
   require(sets.size() % features == 0, "the sets do not match the design");
-  if (const auto& found = design.fault()) {
-    found->report(fault);
-    return;
-  }
+  if (reported(design.fault(), fault)) return;
   const std::span<uint8_t> out = kept.allocate(sets.size());
   const double tolerance = std::max(1e-11, 0x1p-52 * static_cast<double>(design.used_rows()));
 

@@ -1,6 +1,14 @@
 #include "kernels/glm/solver.hpp"
 
+#include "kernels/glm/accelerated.hpp"
+#include "kernels/glm/descent.hpp"
+
 TETRODE_TARGET_BEGIN
+
+std::unique_ptr<Solver> Solver::make(const Plan& plan, const Team& team) {
+  if (plan.method == Method::first_order) return std::make_unique<Accelerated>(plan, team);
+  return std::make_unique<Descent>(plan, team);
+}
 
 Solver::Solver(const Plan& plan, const Team& team)
     : plan_(plan),
@@ -33,7 +41,7 @@ Solver::Solver(const Plan& plan, const Team& team)
   }
 }
 
-void Solver::advance(std::span<const Evaluation> answers) {
+void Solver::advance(std::span<Evaluation> answers) {
   Value value = penalty_.value(asked_, answers);
   const bool first = value_.gradient.empty();
   ++evaluations_;
@@ -50,8 +58,43 @@ void Solver::advance(std::span<const Evaluation> answers) {
   }
 }
 
-double Solver::objective(size_t member) const {
-  return value_.losses[member] + penalty_.share(point_, member * block_, (member + 1) * block_);
+void Solver::transfer(Archive& archive) {
+  archive.numbers(value_.objective, gap_, stop_, iterations_, trying_warm_start_, evaluations_);
+  for (Vector* vector : {&asked_, &point_, &value_.gradient}) archive.vector(*vector, constant_model_.size());
+  archive.vector(value_.losses, queries_.size());
+  for (Query& query : queries_) {
+    archive.numbers(query.sample_size, query.expected_mass, query.curvature);
+    archive.vector(query.point, block_);
+  }
+}
+
+double Solver::progress() const {
+  if (stop_ != Stop::running) return 1;
+  const double won = gap_ > 0 ? std::log(gap_ / loss_scale_) / std::log(allowed_gap() / loss_scale_) : 0;
+  return won > 0 ? std::min(won, 1.0) : 0;
+}
+
+void Solver::report(std::span<double> coef, std::span<double> figures) const {
+  const Problem& problem = plan_.problem;
+  for (size_t member = 0; member < queries_.size(); ++member) {
+    const size_t n = queries_[member].neuron;
+    const size_t first = member * block_;
+    const auto put = [&](Report row, auto value) {
+      figures[static_cast<size_t>(row) * problem.neurons + n] = static_cast<double>(value);
+    };
+    put(Report::intercept, problem.to_weights(&point_[first], &coef[n], problem.neurons));
+    put(Report::objective, value_.losses[member] + penalty_.share(point_, first, first + block_));
+    put(Report::gap, gap_);
+    put(Report::stop, problem.responses[n].silent ? Stop::silent : stop_);
+    put(Report::iterations, iterations_);
+    put(Report::evaluations, evaluations_);
+  }
+}
+
+std::span<double> allocate_figures(Out<double> out, size_t neurons) {
+  const std::span<double> figures = out.allocate(static_cast<size_t>(Report::count), neurons);
+  std::fill(figures.begin(), figures.end(), not_a_number);
+  return figures;
 }
 
 void Solver::ask(Vector point, size_t sample_size) {

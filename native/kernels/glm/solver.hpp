@@ -1,5 +1,8 @@
 #pragma once
 
+#include <memory>
+
+#include "kernels/array/archive.hpp"
 #include "kernels/glm/penalty.hpp"
 
 TETRODE_TARGET_BEGIN
@@ -9,6 +12,12 @@ enum class Method : uint8_t { sampled_hessian, full_hessian, first_order };
 
 /// Why a fit ended. In the order of `STOP_REASONS` in ts/glm/fit-info.ts.
 enum class Stop : uint8_t { converged, out_of_iterations, stalled, silent, running };
+
+/// The rows of a fit's figures. In the order of `FIGURES` in ts/glm/fit-info.ts.
+enum class Report : uint8_t { intercept, objective, gap, stop, iterations, evaluations, count };
+
+/// Figures that are NaN until a solver reports.
+std::span<double> allocate_figures(Out<double> out, size_t neurons);
 
 /// What all the solvers of a fit share.
 struct Plan {
@@ -25,26 +34,33 @@ struct Plan {
 /// design can answer a whole population.
 class Solver {
  public:
+  /// The kind that the plan asks for.
+  static std::unique_ptr<Solver> make(const Plan& plan, const Team& team);
+
   Solver(const Solver&) = delete;
   Solver& operator=(const Solver&) = delete;
   virtual ~Solver() = default;
 
   /// What to evaluate next, one for each neuron, while `stop()` is `running`.
   const std::vector<Query>& queries() const { return queries_; }
-  void advance(std::span<const Evaluation> answers);
+  void advance(std::span<Evaluation> answers);
+
+  /// Saves the progress, or restores it into a new solver of the same plan and team.
+  virtual void transfer(Archive& archive);
 
   Stop stop() const { return stop_; }
-  const double* point(size_t member) const { return &point_[member * block_]; }
-  double objective(size_t member) const;
-  double gap() const { return gap_; }
-  size_t iterations() const { return iterations_; }
-  size_t evaluations() const { return evaluations_; }
+
+  /// From 0 to 1: the share of the gap's digits that are won.
+  double progress() const;
+
+  /// Writes the team's columns of [feature, neuron] and of [Report, neuron].
+  void report(std::span<double> coef, std::span<double> figures) const;
 
  protected:
   Solver(const Plan& plan, const Team& team);
 
   /// Takes the value at `asked_`, which is finite the first time, and asks again or stops.
-  virtual void step(Value value, std::span<const Evaluation> answers) = 0;
+  virtual void step(Value value, std::span<Evaluation> answers) = 0;
 
   /// `sample_size` is how many rows to draw for a Hessian there.
   void ask(Vector point, size_t sample_size);

@@ -17,12 +17,13 @@ struct Past {
 
 class Update {
  public:
-  Update(const Problem& problem, const PenaltyTable& table, const Team& team, double rows_seen)
-      : problem_(problem),
-        penalty_(problem, table, team, false),
+  Update(const Rows& rows, const PenaltyTable& table, const Team& team, double rows_seen)
+      : rows_(rows),
+        problem_(rows.problem),
+        penalty_(problem_, table, team, false),
         team_(team),
-        block_(problem.parameters()),
-        all_rows_(rows_seen + static_cast<double>(problem.design.used_rows())),
+        block_(problem_.parameters()),
+        all_rows_(rows_seen + static_cast<double>(problem_.rows)),
         past_share_(rows_seen / all_rows_) {}
 
   /// `past` is empty for weights that come from a whole fit, or from nowhere.
@@ -45,7 +46,7 @@ class Update {
         for (size_t k = 0, at = member * block_; k < block_; ++k, ++at) {
           own.gradient[k] = -pull[at] - penalty_.ridge[at] * own.anchor[k];
         }
-        own.hessian = sampled_hessian(problem_, batch_[member].sample);
+        own.hessian = sampled_hessian(problem_, rows_.design.x(), batch_[member].sample);
         continue;
       }
       const double* const stored = &past[team_[member] * (block_ + 1) * block_];
@@ -105,9 +106,8 @@ class Update {
     point_ = std::move(point);
     batch_.clear();
     for (size_t member = 0; member < team_.size(); ++member) {
-      const Query query{team_[member], part(point_, member), problem_.design.used_rows(), 0,
-                        Curvature::observed};
-      batch_.push_back(std::move(evaluate(problem_, {&query})[0]));
+      const Query query{team_[member], part(point_, member), problem_.rows, 0, Curvature::observed};
+      batch_.push_back(std::move(evaluate(rows_, {&query})[0]));
     }
     value_ = penalty_.value(point_, batch_);
   }
@@ -117,11 +117,10 @@ class Update {
     const Past& past = pasts_[member];
     const Vector move = difference(part(point_, member), past.anchor);
     const Vector turn = past.hessian.times(move);
-    Evaluation all{past_share_ * (dot(past.gradient, move) + dot(move, turn) / 2) +
-                       (1 - past_share_) * batch_[member].loss,
-                   Vector(block_),
-                   0,
-                   {}};
+    Evaluation all;
+    all.loss = past_share_ * (dot(past.gradient, move) + dot(move, turn) / 2) +
+               (1 - past_share_) * batch_[member].loss;
+    all.gradient.resize(block_);
     add_scaled(all.gradient, past_share_, past.gradient);
     add_scaled(all.gradient, past_share_, turn);
     add_scaled(all.gradient, 1 - past_share_, batch_[member].gradient);
@@ -129,7 +128,7 @@ class Update {
   }
 
   Matrix hessian_of(size_t member) const {
-    Matrix hessian = sampled_hessian(problem_, batch_[member].sample);
+    Matrix hessian = sampled_hessian(problem_, rows_.design.x(), batch_[member].sample);
     for (size_t k = 0; k < block_; ++k) {
       for (size_t j = 0; j < block_; ++j)
         hessian[k][j] += past_share_ * (pasts_[member].hessian[k][j] - hessian[k][j]);
@@ -162,6 +161,7 @@ class Update {
     value_ = penalty_.value(point_, losses);
   }
 
+  const Rows& rows_;
   const Problem& problem_;
   const Penalty penalty_;
   const Team& team_;
@@ -184,18 +184,17 @@ void glm_update(AnyArray x, size_t features, AnyArray y, size_t neurons, In<doub
   const std::vector<Team> teams = table.teams(features, neurons);
   require_start(start_coef, start_intercept, features, neurons);
   const Design design(x, features, y, neurons, Family::from(family));
-  const Problem problem(design, ridge, Coordinates::raw);
-  if (problem.fault) {
-    problem.fault->report(fault);
-    return;
-  }
+  if (reported(design.fault(), fault)) return;
+  const Problem problem(Survey(design), design.family(), ridge, Coordinates::raw);
+  if (reported(problem.fault, fault)) return;
+  const Rows rows(problem, design);
   rows_used.assign({static_cast<int32_t>(design.used_rows())});
   const auto coefs = coef.allocate(features, neurons);
   const auto intercepts = intercept.allocate(neurons);
   const auto next = quadratic.allocate(neurons, features + 2, features + 1);
   require(past.empty() || past.size() == next.size(), "the earlier rows do not match the data");
   parallel_for(teams.size(), [&](size_t i) {
-    Update update(problem, table, teams[i], rows_seen);
+    Update update(rows, table, teams[i], rows_seen);
     update.start(start_coef, start_intercept, mask, past);
     update.solve();
     update.write(coefs, intercepts, next);

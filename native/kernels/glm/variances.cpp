@@ -31,19 +31,18 @@ void glm_variances(AnyArray x, size_t features, AnyArray y, In<double> family, I
   const std::vector<Team> teams = table.teams(features, neurons);
   require_start(coef, intercept, features, neurons);
   const Design design(x, features, y, neurons, Family::from(family));
-  const Problem problem(design, no_ridge, Coordinates::standard);
-  if (problem.fault) {
-    problem.fault->report(fault);
-    return;
-  }
+  if (reported(design.fault(), fault)) return;
+  const Problem problem(Survey(design), design.family(), no_ridge, Coordinates::standard);
+  if (reported(problem.fault, fault)) return;
+  const Rows rows(problem, design);
   const std::span<double> out = variances.allocate(features + 1, neurons);
   std::fill(out.begin(), out.end(), not_a_number);
-  const auto rows = static_cast<double>(design.used_rows());
+  const auto count = static_cast<double>(problem.rows);
 
   parallel_for(neurons, [&](size_t n) {
     const Penalty penalty(problem, table, teams[n], true);
     const Query query{n, problem.to_point(coef, intercept, mask, n), design.used_rows()};
-    const Matrix hessian = penalty.hessian({sampled_hessian(problem, evaluate(problem, {&query})[0].sample)});
+    const Matrix hessian = penalty.hessian({sampled_hessian(problem, x, evaluate(rows, {&query})[0].sample)});
     Cholesky cholesky;
     if (problem.responses[n].silent || !cholesky.factor(hessian)) return;
 
@@ -54,10 +53,10 @@ void glm_variances(AnyArray x, size_t features, AnyArray y, In<double> family, I
       Vector axis(features + 1);
       axis[k] = 1;
       out[k * neurons + n] =
-          variance_along(axis, hessian, cholesky) / rows * problem.scale[k] * problem.scale[k];
+          variance_along(axis, hessian, cholesky) / count * problem.scale[k] * problem.scale[k];
       of_intercept[k] = -problem.center[k] * problem.scale[k];
     }
-    out[features * neurons + n] = variance_along(of_intercept, hessian, cholesky) / rows;
+    out[features * neurons + n] = variance_along(of_intercept, hessian, cholesky) / count;
   });
 }
 

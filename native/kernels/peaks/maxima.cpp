@@ -1,6 +1,9 @@
 #include "kernels/peaks/maxima.hpp"
 
+#include <numeric>
+
 #include <utility>
+#include "kernels/table.hpp"
 
 #include "simd/parallel.hpp"
 #include "simd/vec.hpp"
@@ -151,9 +154,9 @@ void Extrema::write(Position* out) const {
 // No sort is needed. Follow the running maximum until it has stood for `distance`: nothing can remove
 // that peak, and what it leaves to its left is a stretch whose highest peak is an earlier record. So
 // walking back through the records settles everything so far.
-void thin_by_distance(In<double> x, Extremum kind, size_t distance, Positions& peaks) {
+template <class Apart>
+void thin(In<double> x, Extremum kind, const Apart& apart, Positions& peaks) {
   const auto sign = static_cast<double>(kind);
-  const auto apart = [&](Position a, Position b) { return static_cast<size_t>(b - a) >= distance; };
   size_t kept = 0;  // peaks[0, kept) are settled, and peaks[kept, records) are the records.
   size_t records = 0;
   const auto settle = [&] {
@@ -177,6 +180,22 @@ void thin_by_distance(In<double> x, Extremum kind, size_t distance, Positions& p
   }
   if (records > kept) settle();
   peaks.shrink(kept);
+}
+
+void thin_by_distance(In<double> x, Extremum kind, size_t distance, Positions& peaks) {
+  thin(x, kind, [=](Position a, Position b) { return static_cast<size_t>(b - a) >= distance; }, peaks);
+}
+
+void thin_peaks(In<double> positions, In<double> heights, size_t distance, Out<int32_t> kept) {
+  require(positions.size() == heights.size(), "each peak needs a height");
+  require_indexable(heights.size());
+  Positions peaks(heights.size());
+  std::iota(peaks.begin(), peaks.end(), 0);
+  const auto apart = [&](Position a, Position b) {
+    return positions[b] - positions[a] >= static_cast<double>(distance);
+  };
+  thin(heights, Extremum::maximum, apart, peaks);
+  std::copy(peaks.begin(), peaks.end(), kept.allocate(peaks.size()).begin());
 }
 
 TETRODE_TARGET_END

@@ -1,11 +1,10 @@
 import { joinArrays } from "../../array/rows.js";
 import { checkInteger, checkOptions, checkSlice, invalid } from "../../base/check.js";
-import type { Dtype } from "../../base/dtype.js";
+import type { Dtype, TypedArray } from "../../base/dtype.js";
 import { FileError, ShapeError } from "../../base/errors.js";
-import { formatShape, Printable } from "../../base/format.js";
+import { formatShape } from "../../base/format.js";
 import {
   type AnyTsd,
-  type EpochsOptions,
   type IntervalSet,
   type Label,
   TsdFrame,
@@ -13,19 +12,13 @@ import {
   type UnitsOptions,
 } from "../../series/index.js";
 import { checkEpochs } from "../../series/interval-set.js";
+import { type ChunksOptions, Lazy } from "../../series/lazy.js";
 import { toTimeQuery } from "../../series/lookup.js";
 import { buildAxis, spanOf } from "../../series/time-axis.js";
 import { wrapValues } from "../../series/wrap.js";
 import { blaming } from "../source/source.js";
 import { type Clock, countRows, outOfOrder } from "./clock.js";
-import { allocateRows, type RowStore, readRanges, widthOf } from "./row-store.js";
-
-export interface ChunksOptions extends EpochsOptions {
-  /** Samples in each chunk. Default: as many as make about four million values. */
-  size?: number;
-  /** How many samples each chunk repeats from the one before it in the same epoch. Default: 0. */
-  overlap?: number;
-}
+import { allocateRows, mapRows, type RowStore, readRanges, widthOf } from "./row-store.js";
 
 /** @internal */
 export type FrameLabels = Pick<TsdFrameOptions, "columns" | "metadata">;
@@ -38,15 +31,14 @@ const MOST_COLUMNS = 2 ** 24;
 const isSorted = (t: Float64Array): boolean => t.every((time, i) => i === 0 || time >= t[i - 1]!);
 
 /** A series that stays in its file. Each method reads only the rows that it needs, and leaves nothing open. */
-export class LazySeries<S extends AnyTsd = AnyTsd> extends Printable {
+export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {
   private constructor(
     private readonly name: string,
     private readonly store: RowStore,
     private readonly clock: Clock,
-    /** The series without any samples: its kind, labels, metadata and time support. */
-    private readonly empty: S,
+    empty: S,
   ) {
-    super();
+    super(empty);
   }
 
   /** @internal */
@@ -69,11 +61,6 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Printable {
         ? new TsdFrame([], values, { ...labels, timeSupport: axis.timeSupport })
         : wrapValues(axis, values);
     return new LazySeries(name, store, clock, empty as S);
-  }
-
-  /** From the first sample to the last. */
-  get timeSupport(): IntervalSet {
-    return this.empty.timeSupport;
   }
 
   /** The labels, if the series is a frame. */
@@ -142,6 +129,28 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Printable {
         if (start + size >= end) break;
       }
     }
+  }
+
+  /** @internal */
+  async *timeChunks(epochs: IntervalSet): AsyncGenerator<Float64Array> {
+    const size = 2 ** 20;
+    for (const [begin, end] of await blaming(this.name, () => this.#findAll(epochs))) {
+      for (let start = begin; start < end; start += size)
+        yield await blaming(this.name, () => this.clock.times(start, Math.min(start + size, end)));
+    }
+  }
+
+  /** @internal */
+  mapWindows(margin: number, change: (part: S) => TypedArray): LazySeries<S> {
+    const width = widthOf(this.store);
+    const read = async (start: number, stop: number): Promise<TypedArray> => {
+      const [begin, end] = [Math.max(0, start - margin), Math.min(this.length, stop + margin)];
+      return change(await this.#read([[begin, end]])).subarray((start - begin) * width, (stop - begin) * width);
+    };
+    const store: RowStore = { shape: this.shape, dtype: "float64", read };
+    // Long reads go slab by slab, so that they hold little beside their result.
+    const slabs = mapRows(store, store, (data) => data, 8 * margin);
+    return new LazySeries(this.name, slabs, this.clock, this.empty.withRows(this.empty, new Float64Array(0)) as S);
   }
 
   async #find(start: number, end: number): Promise<Range> {

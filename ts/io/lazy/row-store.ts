@@ -47,8 +47,9 @@ export function mapRows(
   source: RowStore,
   result: Omit<RowStore, "read">,
   convert: (data: TypedArray, rows: number) => ArrayLike<number>,
+  leastRows = 1,
 ): RowStore {
-  const slab = Math.ceil(SLAB_VALUES / widthOf(source));
+  const slab = Math.max(leastRows, Math.ceil(SLAB_VALUES / widthOf(source)));
   return {
     ...result,
     async read(start, stop) {

@@ -1,0 +1,119 @@
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { Redis } from "ioredis";
+import { findPeaks, GLM, ShapeError } from "tetrode";
+import { save } from "tetrode/io";
+import { createQueue, fileData } from "tetrode/queue";
+import { expect, it, onTestFinished, vi } from "vitest";
+import { noise } from "../support/draw.js";
+import { expectClose, expectError, expectRejection } from "../support/expect.js";
+import { launch, runNode, scratchFolder } from "../support/process.js";
+import { endless, expectSameSearch, network, underway } from "./problems.js";
+
+/** A port of this test's own, with nothing behind it until `startRedis`. */
+async function freePort() {
+  const server = createServer();
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  const { port } = server.address();
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+async function started(...args) {
+  const running = await launch(...args);
+  onTestFinished(() => running.child.kill("SIGKILL"));
+  return running;
+}
+
+async function startRedis() {
+  const port = await freePort();
+  const settings = ["--port", port, "--bind", "127.0.0.1", "--save", "", "--dir", scratchFolder()];
+  const server = await started("redis-server", settings.map(String), /Ready to accept/);
+  const connection = `redis://127.0.0.1:${port}`;
+  const [queue, redis] = [createQueue({ connection, timeout: 2 }), new Redis(connection).on("error", () => {})];
+  onTestFinished(async () => {
+    redis.disconnect();
+    await queue.close({ force: true });
+  });
+  const flags = ["dist/cli/main.js", "worker", "--workers", "1", "--threads", "1", "--stall-timeout", "2"];
+  const startWorker = () => started(process.execPath, flags, /Serving/, { TETRODE_REDIS: connection });
+  return { server, queue, redis, startWorker };
+}
+
+it("gives the inline search's result though a worker is killed in mid-job, stores its data once, and cleans up", async () => {
+  const { queue, redis, startWorker } = await startRedis();
+  const workers = await Promise.all([startWorker(), startWorker()]);
+  const { counts, search } = network(60_000);
+  const pending = queue.fit(search(), counts, counts);
+
+  // The victim is frozen while both workers hold a job, so that it is sure to die with one.
+  const active = () => redis.llen("bull:tetrode:active");
+  const [{ child }] = workers;
+  await vi.waitFor(
+    async () => {
+      child.kill("SIGSTOP");
+      if ((await active()) === 2) return;
+      child.kill("SIGCONT");
+      throw new Error("The workers are not both busy.");
+    },
+    { timeout: 30_000, interval: 10 },
+  );
+  const heads = await Promise.all((await redis.keys("tetrode:*")).map((key) => redis.hget(key, "head")));
+  expect(heads.filter((head) => head?.includes("TsdFrame"))).toHaveLength(1);
+  child.kill("SIGKILL");
+
+  expectSameSearch(await pending, search().fit(counts, counts), counts);
+  expect((await redis.xrange("bull:tetrode:events", "-", "+")).flat(2)).toContain("stalled");
+  expect(await redis.keys("tetrode:*")).toEqual([]);
+  expect(await redis.keys("bull:tetrode:*-*-*")).toEqual([]);
+  workers[1].child.kill("SIGTERM");
+  expect(await workers[1].exited).toBe(0);
+});
+
+it("runs analyses on large arrays and named files, keeps errors, stops a job, and notices when Redis goes", async () => {
+  const { server, queue, redis, startWorker } = await startRedis();
+  const x = noise(1_200_000);
+  const early = queue.run("findPeaks", x, { height: 4 });
+  await startWorker();
+  expect(await early).toEqual(findPeaks(x, { height: 4 }));
+  await expect(queue.fit(new GLM(), [[1]], [1, 2])).rejects.toBeInstanceOf(ShapeError);
+
+  const { counts, pipeline } = network();
+  const path = join(scratchFolder(), "counts.npz");
+  await save(path, counts);
+  expectClose(
+    (await queue.fit(pipeline, fileData(path), fileData(path))).model.coef,
+    pipeline.fit(counts, counts).model.coef,
+  );
+  await expectRejection(queue.run("findPeaks", fileData(`${path}.gone`)), "FILE_UNREADABLE", /no such file/);
+
+  const stopped = await underway((control) => queue.fit(...endless(), control));
+  stopped.controller.abort();
+  await expect(stopped.outcome).rejects.toMatchObject({ name: "AbortError" });
+  expectClose(await queue.run("arange", 2), [0, 1]);
+  expect(await redis.keys("tetrode:*")).toEqual([]);
+
+  const { outcome } = await underway((control) => queue.fit(...endless(), control));
+  server.child.kill("SIGKILL");
+  await expectRejection(outcome, "QUEUE_UNREACHABLE", /Redis at 127.0.0.1/);
+});
+
+it("says that Redis cannot be reached, without its password, and lets the process end", async () => {
+  const connection = `redis://user:secret@127.0.0.1:${await freePort()}`;
+  const script = `const { createQueue } = await import("tetrode/queue");
+    const queue = createQueue({ connection: "${connection}", timeout: 0.5 });
+    await queue.run("arange", 2).catch((error) => console.log(error.code, error.message));
+    await queue.close();`;
+  const refused =
+    /^(QUEUE_UNREACHABLE|tetrode:) Redis at 127.0.0.1:\d+ cannot be used: connect ECONNREFUSED [\d.:]+\n$/;
+  expect(runNode(["--input-type=module", "-e", script])).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(refused),
+    stderr: "",
+  });
+  expect(runNode(["dist/cli/main.js", "worker", "--redis", connection])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(refused),
+  });
+  expectError(() => createQueue({ connection: "secret" }), "INVALID_ARGUMENT", /redis:\/\/ URL.*got "other text"/);
+});

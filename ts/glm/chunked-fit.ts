@@ -1,0 +1,229 @@
+// Drives the solvers of native/kernels/glm/chunked.cpp: each pass over the chunks answers all their queries.
+import { joinArrays, positions } from "../array/rows.js";
+import { kernels } from "../backend/kernels.js";
+import { invalid, isRecord } from "../base/check.js";
+import { breathe, type Control } from "../base/control.js";
+import { allocate, allocateLike, type TypedArray } from "../base/dtype.js";
+import { DataError, ShapeError } from "../base/errors.js";
+import type { Chunks } from "./chunks.js";
+import { kernelDesign, type Matrix, toCounts, toDesign } from "./data.js";
+import { throwOnFault } from "./faults.js";
+import { FIGURES, readFigures, summarizeFit } from "./fit-info.js";
+import type { Fitted } from "./fitted.js";
+import type { Model } from "./model.js";
+import { couplesNeurons } from "./penalty.js";
+import {
+  estimateScales,
+  featuresInUse,
+  fixedScales,
+  isUnpenalized,
+  kernelWeights,
+  labelsOf,
+  type Plan,
+  planOf,
+} from "./training.js";
+
+/** The bytes that the Hessians of the neurons being fitted together may take. */
+const HESSIAN_BUDGET = 2 ** 27;
+
+const NONE = new Float64Array(0);
+
+interface Piece {
+  x: TypedArray;
+  y: TypedArray;
+  features: number;
+  neurons: number;
+  firstRow: number;
+  check(fault: Int32Array): void;
+}
+
+/** Reads the chunks again and again, and makes sure that they stay the same. */
+class Passes {
+  /** The first chunk's layout and labels, without its values. */
+  first: { design: Matrix; counts: Matrix } | undefined;
+  private rows: number | undefined;
+
+  constructor(
+    private readonly model: Model,
+    private readonly chunks: Chunks,
+    private readonly signal: AbortSignal | undefined,
+  ) {
+    if (typeof chunks !== "function")
+      throw invalid("chunks", "a function that gives the chunks anew, such as () => list", chunks);
+  }
+
+  async run(visit: (piece: Piece) => void): Promise<void> {
+    let firstRow = 0;
+    for await (const chunk of this.chunks()) {
+      await this.pause();
+      if (!isRecord(chunk)) throw invalid("Each chunk", "{ X, y }", chunk);
+      const design = toDesign(chunk.X, this.first?.design.parts);
+      const counts = toCounts(chunk.y, this.model.isPopulation, design);
+      this.first ??= { design: { ...design, data: NONE, series: undefined }, counts: { ...counts, data: NONE } };
+      const shapes = [design, counts, this.first.design, this.first.counts].map(({ columns }) => columns);
+      if (shapes[0] !== shapes[2] || shapes[1] !== shapes[3]) {
+        throw new ShapeError(
+          `The chunk at row ${firstRow} has ${shapes[0]} features and ${shapes[1]} neurons; the first had ${shapes[2]} and ${shapes[3]}.`,
+        );
+      }
+      const check = (fault: Int32Array): void =>
+        throwOnFault(fault, design, counts, this.model.traits.support, firstRow);
+      visit({ ...kernelDesign(design), y: counts.data, neurons: counts.columns, firstRow: firstRow % 2 ** 31, check });
+      firstRow += design.rows;
+    }
+    this.rows ??= firstRow;
+    if (firstRow !== this.rows)
+      throw new DataError(
+        `chunks gave ${this.rows} rows at first and ${firstRow} later. It must start afresh at each call.`,
+      );
+  }
+
+  async pause(): Promise<void> {
+    await breathe();
+    this.signal?.throwIfAborted();
+  }
+}
+
+/** A team's solver between steps. */
+interface Running {
+  team: Int32Array;
+  state: Float64Array;
+  queries: Float64Array;
+  progress: number;
+  answers: Float64Array;
+  hessians: Float64Array[];
+}
+
+function addTo(total: Float64Array, part: Float64Array): Float64Array {
+  if (total.length === 0) return part;
+  for (let i = 0; i < part.length; i++) total[i]! += part[i]!;
+  return total;
+}
+
+function answer(running: readonly Running[], piece: Piece, plan: Plan & { survey: Float64Array }): void {
+  const queries = joinArrays(
+    Float64Array,
+    running.map((solver) => solver.queries),
+  );
+  const { fault, answers, rows, weights, offsets } = kernels.glmAnswer({ ...plan, ...piece, queries });
+  piece.check(fault);
+  const { x, features } = piece;
+  const longest = offsets.reduce((most, end, i) => Math.max(most, end - (offsets[i - 1] ?? 0)), 0);
+  const sample = allocateLike(x, longest * features);
+  let query = 0;
+  for (const solver of running) {
+    solver.answers = addTo(
+      solver.answers,
+      answers.subarray(query * (features + 3), (query + solver.team.length) * (features + 3)),
+    );
+    solver.hessians = solver.hessians.map((hessian, member) => {
+      const [begin = 0, end = 0] = offsets.subarray(query + member);
+      const wanted = solver.queries[member * (features + 5) + 1]! > 0;
+      if (!wanted || (begin === end && hessian.length > 0)) return hessian;
+      for (let i = begin; i < end; i++)
+        sample.set(x.subarray(rows[i]! * features, (rows[i]! + 1) * features), (i - begin) * features);
+      const drawn = { x: sample.subarray(0, (end - begin) * features), weights: weights.subarray(begin, end) };
+      return addTo(hessian, kernels.glmHessian({ ...plan, ...drawn }).hessian);
+    });
+    query += solver.team.length;
+  }
+}
+
+async function estimateScalesInChunks(
+  passes: Passes,
+  model: Model,
+  plan: Plan,
+  weights: Pick<Fitted, "coef" | "intercept">,
+  rows: number,
+): Promise<Float64Array> {
+  const scales = fixedScales(model, plan.neurons);
+  if (!model.traits.estimatesScale) return scales;
+  const pearson = new Float64Array(plan.neurons);
+  await passes.run((piece) => {
+    const [used = 0] = kernels.glmSurvey({ ...plan, ...piece, before: NONE }).survey;
+    if (used > 0)
+      addTo(
+        pearson,
+        kernels
+          .glmLosses({ ...plan, ...piece, ...kernelWeights(weights), scales })
+          .pearson.map((mean) => (mean * used) / rows),
+      );
+  });
+  return estimateScales(pearson, rows, featuresInUse(model, plan.mask, weights));
+}
+
+export async function fitInChunks(model: Model, chunks: Chunks, { signal, onProgress }: Control): Promise<Fitted> {
+  const passes = new Passes(model, chunks, signal);
+  let survey: Float64Array = NONE;
+  await passes.run((piece) => {
+    const found = kernels.glmSurvey({ ...piece, family: model.family, before: survey });
+    piece.check(found.fault);
+    survey = found.survey;
+  });
+  const [rows = 0] = survey;
+  if (rows === 0) throw new DataError("The chunks have no row without a NaN.");
+  const { design, counts } = passes.first!;
+  const neurons = counts.columns;
+  const plan = { ...planOf(model, design, neurons, model.warmWeights(design.columns, neurons)), survey };
+
+  const coef = allocate(Float64Array, design.columns * neurons);
+  const figures = new Float64Array(FIGURES.length * neurons);
+  const step = (solver: Running): void => {
+    const result = kernels.glmStep({ ...plan, ...solver });
+    throwOnFault(result.fault, design);
+    const progress = Math.max(solver.progress, result.progress[0]!);
+    Object.assign(solver, {
+      state: result.next,
+      queries: result.queries,
+      progress,
+      answers: NONE,
+      hessians: solver.hessians.fill(NONE),
+    });
+    for (const n of result.figures.length > 0 ? solver.team : []) {
+      for (let i = n; i < coef.length; i += neurons) coef[i] = result.coef[i]!;
+      for (let i = n; i < figures.length; i += neurons) figures[i] = result.figures[i]!;
+    }
+  };
+
+  const teams = couplesNeurons(model) ? [positions(neurons)] : positions(neurons).map((n) => [n]);
+  const solvers = teams.map(
+    (team): Running => ({
+      team: Int32Array.from(team),
+      state: NONE,
+      queries: NONE,
+      progress: 0,
+      answers: NONE,
+      hessians: team.map(() => NONE),
+    }),
+  );
+  const batch = Math.max(
+    1,
+    Math.floor(HESSIAN_BUDGET / ((plan.features + 1) ** 2 * (plan.groupWeights.length > 0 ? 8 : 4))),
+  );
+  let running: Running[] = [];
+  for (let next = 0; next < solvers.length || running.length > 0; ) {
+    for (; next < solvers.length && running.length < batch; next++) running.push(solvers[next]!);
+    for (const solver of running) {
+      step(solver);
+      await passes.pause();
+    }
+    running = running.filter(({ queries }) => queries.length > 0);
+    onProgress?.({
+      done: solvers.reduce((total, { progress, team }) => total + progress * team.length, 0),
+      total: neurons,
+    });
+    if (running.length > 0) await passes.run((piece) => answer(running, piece, plan));
+  }
+
+  const { intercept, neurons: reports } = readFigures(figures);
+  const scale = await estimateScalesInChunks(passes, model, plan, { coef, intercept }, rows);
+  return {
+    coef,
+    intercept,
+    scale,
+    rows,
+    unpenalized: isUnpenalized(plan),
+    info: summarizeFit(reports, rows),
+    ...labelsOf(design, counts),
+  };
+}

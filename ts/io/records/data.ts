@@ -1,0 +1,44 @@
+// Series, groups and labelled arrays as data, for workers.
+import { LabeledArray } from "../../array/labeled-array.js";
+import { IntervalSet, Ts, Tsd, TsdFrame, TsdTensor, TsGroup } from "../../series/index.js";
+import { type Codec, codecOf } from "./tree.js";
+
+export const DATA_CODECS: readonly Codec[] = [
+  codecOf(
+    "IntervalSet",
+    IntervalSet,
+    ({ start, end, info }) => ({ start, end, info }),
+    ({ start, end, info }) => IntervalSet.of(start, end, info),
+  ),
+  codecOf("Ts", Ts, ({ t, timeSupport }) => ({ t, timeSupport }), Ts.of),
+  codecOf(
+    "Tsd",
+    Tsd,
+    ({ t, timeSupport, data }) => ({ t, timeSupport, data }),
+    (fields) => Tsd.of(fields, fields.data),
+  ),
+  codecOf(
+    "TsdFrame",
+    TsdFrame,
+    ({ t, timeSupport, data, columns, info }) => ({ t, timeSupport, data, columns, info }),
+    (fields) => TsdFrame.of(fields, fields.data, fields.columns, fields.info),
+  ),
+  codecOf(
+    "TsdTensor",
+    TsdTensor,
+    ({ t, timeSupport, data, shape }) => ({ t, timeSupport, data, shape }),
+    (fields) => TsdTensor.of(fields, fields.data, fields.shape.slice(1)),
+  ),
+  codecOf(
+    "TsGroup",
+    TsGroup,
+    (group) => ({ index: group.index, units: group.values(), timeSupport: group.timeSupport, info: group.info }),
+    ({ index, units, timeSupport, info }) => TsGroup.of(index, units, timeSupport, info),
+  ),
+  codecOf(
+    "LabeledArray",
+    LabeledArray,
+    ({ data, shape, dims, coords, attrs }) => ({ data, shape, dims, coords, attrs }),
+    ({ data, shape, dims, coords, attrs }) => new LabeledArray({ data, shape }, dims, { coords, attrs }),
+  ),
+];

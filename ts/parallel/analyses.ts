@@ -1,0 +1,71 @@
+// The functions that `run` can call, and their types.
+import * as analysis from "../analysis/index.js";
+import { arange, argsort, linspace } from "../array/ranges.js";
+import { suggest } from "../base/check.js";
+import { ArgumentError } from "../base/errors.js";
+import { describe } from "../base/format.js";
+import {
+  applyIdentifiabilityConstraints,
+  applyIdentifiabilityConstraintsByBasisComponent,
+  createConvolutionalPredictor,
+} from "../basis/index.js";
+import { createFeatureMask, simulateRecurrent } from "../glm/index.js";
+import { crossValScore } from "../selection/index.js";
+import { columnStack, concatenate, envelope, type Lazy } from "../series/index.js";
+import * as signal from "../signal/index.js";
+import type { FileData } from "./file-data.js";
+
+const EXPORTS = {
+  ...analysis,
+  ...signal,
+  applyIdentifiabilityConstraints,
+  applyIdentifiabilityConstraintsByBasisComponent,
+  arange,
+  argsort,
+  columnStack,
+  concatenate,
+  createConvolutionalPredictor,
+  createFeatureMask,
+  crossValScore,
+  envelope,
+  linspace,
+  simulateRecurrent,
+};
+
+type Exports = typeof EXPORTS;
+
+/** The name of a function that `tetrode` exports. */
+export type AnalysisName = { [Name in keyof Exports]: Name extends Capitalize<Name> ? never : Name }[keyof Exports];
+
+/** A function's last four overloads, as [arguments, result]. */
+type Overloads<F> = F extends {
+  (...args: infer A1): infer R1;
+  (...args: infer A2): infer R2;
+  (...args: infer A3): infer R3;
+  (...args: infer A4): infer R4;
+}
+  ? [A1, R1] | [A2, R2] | [A3, R3] | [A4, R4]
+  : never;
+
+/** A lazy series cannot be sent, so the overloads for one are left out. */
+type Signatures<Name extends AnalysisName> = Exclude<Overloads<Exports[Name]>, [unknown, Promise<unknown>]>;
+
+/** A file may stand for an argument, and the options may hold a signal. */
+type Sent<Args> = {
+  [I in keyof Args]: undefined extends Args[I]
+    ? (NonNullable<Args[I]> & { signal?: AbortSignal }) | Args[I]
+    : Exclude<Args[I], Lazy> | FileData;
+};
+
+export type AnalysisArguments<Name extends AnalysisName> = Signatures<Name>[0] extends infer Args extends unknown[]
+  ? Sent<Args>
+  : never;
+
+export type AnalysisResult<Name extends AnalysisName> = Exclude<Signatures<Name>[1], Lazy>;
+
+export const ANALYSIS_NAMES = Object.keys(EXPORTS).filter((name) => /^[a-z]/.test(name));
+
+export function analysisNamed(name: string): (...args: unknown[]) => unknown {
+  if (ANALYSIS_NAMES.includes(name)) return EXPORTS[name as AnalysisName] as (...args: unknown[]) => unknown;
+  throw new ArgumentError(`There is no analysis named ${describe(name)}. ${suggest(String(name), ANALYSIS_NAMES)}`);
+}

@@ -1,0 +1,98 @@
+// One call of an executor, cut into tasks.
+import { positions } from "../array/rows.js";
+import type { Control } from "../base/control.js";
+import { warn } from "../base/warnings.js";
+import type { Fitted } from "../glm/fitted.js";
+import { mergeShares } from "../glm/training.js";
+import type { GridSearchCV } from "../selection/index.js";
+import type { checkCv, Fold, SplitOptions } from "../selection/splitters.js";
+import { type Estimator, modelOf, type Trial } from "../selection/trials.js";
+import { type Reply, restore, snapshot } from "./messages.js";
+import type { Task } from "./tasks.js";
+import type { Dataset, Transport } from "./transport.js";
+
+type Listener = Control["onProgress"];
+
+export class Call {
+  private readonly warned = new Set<string>();
+
+  constructor(
+    private readonly transport: Transport,
+    private readonly dataset: Dataset,
+    private readonly controller: AbortController,
+  ) {}
+
+  /** Gives the task's result, or throws its error. A warning that several tasks share is given once. */
+  async submit(task: Task, last: boolean, report: (share: number) => void = () => {}): Promise<unknown> {
+    const { signal } = this.controller;
+    const guarded = (share: number): void => {
+      try {
+        if (!signal.aborted) report(share);
+      } catch (error) {
+        this.controller.abort(error);
+      }
+    };
+    signal.throwIfAborted();
+    const reply = restore(await this.dataset.submit(snapshot(task), { signal, report: guarded, last })) as Reply;
+    for (const { code, message } of reply.warnings.filter((warning) => !this.warned.has(warning.message)))
+      warn(code, message);
+    for (const { message } of reply.warnings) this.warned.add(message);
+    if ("error" in reply) throw reply.error;
+    guarded(1);
+    signal.throwIfAborted();
+    return reply.result;
+  }
+
+  /** Runs tasks side by side. Progress counts each by its weight. */
+  private all(
+    tasks: readonly Task[],
+    weights: readonly number[],
+    last: boolean,
+    onProgress: Listener,
+  ): Promise<unknown[]> {
+    const total = weights.reduce((a, b) => a + b, 0);
+    const shares = tasks.map(() => 0);
+    const report = (i: number, share: number): void => {
+      if (share <= shares[i]!) return;
+      shares[i] = share;
+      onProgress?.({
+        done: Math.round(1e6 * shares.reduce((done, own, k) => done + own * weights[k]!, 0)) / 1e6,
+        total,
+      });
+    };
+    return Promise.all(
+      tasks.map((task, i) => this.submit(task, last && tasks.length === 1, (share) => report(i, share))),
+    );
+  }
+
+  /** A population's neurons are shared among the idle workers. The result does not depend on how. */
+  async fit(estimator: Estimator, start: Fitted | undefined, onProgress: Listener): Promise<Estimator> {
+    const parts = modelOf(estimator).isPopulation ? Math.max(1, await this.transport.idle()) : 1;
+    const tasks = positions(parts).map((part): Task => ({ kind: "fit", estimator, start, share: { part, parts } }));
+    const shares = (await this.all(
+      tasks,
+      tasks.map(() => 1),
+      true,
+      onProgress,
+    )) as Estimator[];
+    modelOf(shares[0]!).accept(mergeShares(shares.map((share) => modelOf(share).state!)));
+    return shares[0]!;
+  }
+
+  async search(search: GridSearchCV, options: SplitOptions, onProgress: Listener): Promise<GridSearchCV> {
+    const folds = await this.submit({ kind: "folds", cv: search.cv as ReturnType<typeof checkCv>, options }, false);
+    const { tasks, conclude } = search.plan(folds as Fold[]);
+    const settings = { scoring: search.scoring, returnTrainScore: search.returnTrainScore };
+    const found = await this.all(
+      tasks.map(({ estimators, fold }) => ({ kind: "trials", estimators, fold, settings })),
+      tasks.map(({ estimators }) => estimators.length),
+      false,
+      onProgress,
+    );
+    for (const [i, { record }] of tasks.entries()) record(found[i] as Trial[]);
+    const outcome = conclude();
+    outcome.bestEstimator &&= await this.fit(outcome.bestEstimator, undefined, undefined);
+    search.outcome = outcome;
+    return search;
+  }
+}

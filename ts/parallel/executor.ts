@@ -1,0 +1,142 @@
+import type { ArrayInput } from "../array/input.js";
+import { checkOptions } from "../base/check.js";
+import { type Control, checkControl } from "../base/control.js";
+import { ExecutorError } from "../base/errors.js";
+import { Printable } from "../base/format.js";
+import { type Features, isNamed } from "../glm/data.js";
+import { fromWeights } from "../glm/fitted.js";
+import type { FitOptions } from "../glm/index.js";
+import { GridSearchCV, type SplitOptions } from "../selection/index.js";
+import { checkEstimator, type Estimator, modelOf } from "../selection/trials.js";
+import type { AnyTsd } from "../series/index.js";
+import type { PeakOptions, Peaks } from "../signal/index.js";
+import { type AnalysisArguments, type AnalysisName, type AnalysisResult, analysisNamed } from "./analyses.js";
+import { Call } from "./call.js";
+import type { FileData } from "./file-data.js";
+import { restore, snapshot } from "./messages.js";
+import type { Transport } from "./transport.js";
+
+/** `groups` is for a search, and `initParams` for a model or a pipeline. */
+export interface ExecutorFitOptions extends Control, SplitOptions, FitOptions {}
+
+type FilterName = Extract<AnalysisName, `apply${string}Filter`>;
+type Rest<Args> = Args extends [unknown, ...infer Others] ? Others : never;
+
+/**
+ * Runs fits and analyses away from the calling thread. A call copies its arguments before it returns, so they
+ * stay the caller's to use and change. Only data can be sent: a function of your own is an error.
+ */
+export class Executor extends Printable {
+  private readonly calls = new Map<AbortController, Promise<unknown>>();
+  private closing: Promise<void> | undefined;
+
+  /** @internal `capacity` is how many calls may be running or waiting. */
+  constructor(
+    private readonly transport: Transport,
+    private readonly capacity: number,
+    private readonly title: string,
+  ) {
+    super();
+  }
+
+  /** The number of calls that are running or waiting. */
+  get pending(): number {
+    return this.calls.size;
+  }
+
+  /**
+   * A fitted copy of a model, pipeline or search, with the result of its own `fit`. A search is spread over its
+   * designs and folds, and a population over its neurons.
+   */
+  async fit<E extends Estimator | GridSearchCV<never> | GridSearchCV>(
+    estimator: E,
+    X: Features | FileData,
+    y: ArrayInput | FileData,
+    options: ExecutorFitOptions = {},
+  ): Promise<E> {
+    const isSearch = estimator instanceof GridSearchCV;
+    checkOptions("fit", options, ["signal", "onProgress", isSearch ? "groups" : "initParams"]);
+    checkControl(options);
+    const { signal, groups, initParams, onProgress = isSearch ? estimator.onProgress : undefined } = options;
+    const start =
+      initParams && fromWeights("initParams", initParams, modelOf(checkEstimator("estimator", estimator)).isPopulation);
+    const [copy, split] = restore(
+      snapshot([isSearch ? estimator.clone() : checkEstimator("estimator", estimator), { groups }]),
+    ) as [Estimator | GridSearchCV, SplitOptions];
+    return this.start([X, y], signal, (call) =>
+      copy instanceof GridSearchCV ? call.search(copy, split, onProgress) : call.fit(copy, start, onProgress),
+    ) as Promise<E>;
+  }
+
+  /** Calls a function that `tetrode` exports. Its options, or one more argument, may hold a `signal`. */
+  run<const Options extends PeakOptions & { signal?: AbortSignal } = Record<never, never>>(
+    name: "findPeaks",
+    x: ArrayInput | FileData,
+    options?: Options,
+  ): Promise<Peaks<Options>>;
+  run<Name extends FilterName, S extends AnyTsd>(
+    name: Name,
+    data: S,
+    ...args: Rest<AnalysisArguments<Name>>
+  ): Promise<S>;
+  run<Name extends AnalysisName>(name: Name, ...args: AnalysisArguments<Name>): Promise<AnalysisResult<Name>>;
+  async run(name: string, ...args: unknown[]): Promise<unknown> {
+    analysisNamed(name);
+    const last = args.at(-1);
+    const controlled = isNamed(last) && "signal" in last;
+    const { signal, ...options } = controlled ? (last as Control) : {};
+    checkControl({ signal });
+    const sent = controlled ? [...args.slice(0, -1), ...(Object.keys(options).length > 0 ? [options] : [])] : args;
+    return this.start(sent, signal, (call) => call.submit({ kind: "run", name }, true));
+  }
+
+  /** Refuses new calls, waits for the pending ones unless `force` fails them, and then lets the workers go. */
+  close(options: { force?: boolean } = {}): Promise<void> {
+    checkOptions("close", options, ["force"]);
+    for (const controller of options.force ? this.calls.keys() : []) {
+      controller.abort(
+        new ExecutorError(`The ${this.title} was closed before this call had finished.`, "EXECUTOR_CLOSED"),
+      );
+    }
+    this.closing ??= Promise.allSettled(this.calls.values()).then(() => this.transport.close());
+    return this.closing;
+  }
+
+  private start(
+    data: unknown[],
+    signal: AbortSignal | undefined,
+    work: (call: Call) => Promise<unknown>,
+  ): Promise<unknown> {
+    if (this.closing) throw new ExecutorError(`The ${this.title} is closed.`, "EXECUTOR_CLOSED");
+    signal?.throwIfAborted();
+    if (this.calls.size >= this.capacity) {
+      throw new ExecutorError(
+        `The ${this.title} is full, with ${this.calls.size} calls pending. Try again later, or raise maxQueue.`,
+        "QUEUE_FULL",
+      );
+    }
+    const copy = snapshot(data);
+    const controller = new AbortController();
+    const forward = (): void => controller.abort(signal!.reason);
+    signal?.addEventListener("abort", forward);
+    const finished = this.transport
+      .store(copy, controller.signal)
+      .then((dataset) =>
+        work(new Call(this.transport, dataset, controller)).finally(() => {
+          // After a failure, the call's other tasks are of no use.
+          controller.abort();
+          return dataset.release();
+        }),
+      )
+      .finally(() => {
+        signal?.removeEventListener("abort", forward);
+        this.calls.delete(controller);
+      });
+    this.calls.set(controller, finished);
+    return finished;
+  }
+
+  override toString(): string {
+    return `Executor: a ${this.title}, ${this.closing ? "closed" : `${this.pending} calls pending`}`;
+  }
+}

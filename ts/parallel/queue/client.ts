@@ -1,0 +1,139 @@
+import { randomUUID } from "node:crypto";
+import { Queue, QueueEvents } from "bullmq";
+import { checkInteger, checkOptions } from "../../base/check.js";
+import { ExecutorError } from "../../base/errors.js";
+import { Executor } from "../executor.js";
+import type { Packed } from "../messages.js";
+import { DEFAULT_MAX_QUEUE } from "../pool.js";
+import type { Dataset, Transport } from "../transport.js";
+import { type ConnectionOptions, Connections, JOB_VERSION, type JobData } from "./connection.js";
+import { LEASE_SECONDS, read, write } from "./store.js";
+
+export interface QueueOptions extends ConnectionOptions {
+  /** How many calls of this client may be running or waiting. Default: 1024. */
+  maxQueue?: number;
+}
+
+interface Waiter {
+  resolve(): void;
+  reject(reason: unknown): void;
+  report(share: number): void;
+}
+
+class RedisTransport implements Transport {
+  private readonly queue: Queue<JobData>;
+  private readonly events: QueueEvents;
+  private readonly waiters = new Map<string, Waiter>();
+  private readonly leased = new Set<string>();
+  private readonly heartbeat = setInterval(() => this.renew(), 1000).unref();
+
+  constructor(private readonly redis: Connections) {
+    this.queue = new Queue(redis.name, { connection: redis.commands });
+    // From the stream's start, because "from now" would miss a job that ends before the first read.
+    this.events = new QueueEvents(redis.name, { connection: redis.open(), lastEventId: "0-0" });
+    this.queue.on("error", redis.noteError);
+    this.events.on("error", redis.noteError);
+    this.events.on("progress", ({ jobId, data }) => this.waiters.get(jobId)?.report(Number(data)));
+    this.events.on("completed", ({ jobId }) => this.waiters.get(jobId)?.resolve());
+    this.events.on("failed", ({ jobId, failedReason }) =>
+      this.waiters
+        .get(jobId)
+        ?.reject(new ExecutorError(`No worker could finish this task: ${failedReason}`, "WORKER_DIED")),
+    );
+  }
+
+  async idle(): Promise<number> {
+    const { queue, redis } = this;
+    // Some hosted servers do not list their clients.
+    const [workers, jobs] = await redis.within(
+      Promise.all([queue.getWorkersCount().catch(() => 1), queue.getJobCountByTypes("active", "waiting")]),
+    );
+    return workers - jobs;
+  }
+
+  async store(data: Packed, signal: AbortSignal): Promise<Dataset> {
+    const key = await this.lease(data, signal);
+    const running = new Set<Promise<unknown>>();
+    return {
+      submit: (task, control) => {
+        const job = this.submit(task, key, control.signal, control.report);
+        running.add(job);
+        return job;
+      },
+      release: async () => void (await Promise.allSettled([...running, this.remove(key)])),
+    };
+  }
+
+  close(): Promise<void> {
+    clearInterval(this.heartbeat);
+    return this.redis.close(this.queue, this.events);
+  }
+
+  private async submit(message: Packed, data: string, signal: AbortSignal, report: Waiter["report"]): Promise<Packed> {
+    const task = await this.lease(message, signal);
+    const jobId = task.split(":").at(-1)!;
+    const stop = (): void => this.waiters.get(jobId)?.reject(signal.reason);
+    try {
+      await new Promise<void>((resolve, reject) => {
+        signal.throwIfAborted();
+        this.waiters.set(jobId, { resolve, reject, report });
+        signal.addEventListener("abort", stop);
+        const options = { jobId, removeOnComplete: true, removeOnFail: true };
+        this.redis.within(this.queue.add("task", { version: JOB_VERSION, task, data }, options)).catch(reject);
+      });
+      const reply = await read(this.redis, `${task}:reply`);
+      if (reply) return reply;
+      throw lost();
+    } finally {
+      signal.removeEventListener("abort", stop);
+      this.waiters.delete(jobId);
+      // A worker stops a job whose task has gone.
+      await Promise.allSettled([this.remove(task, `${task}:reply`), this.attempt(this.queue.remove(jobId))]);
+    }
+  }
+
+  private async lease(message: Packed, signal: AbortSignal): Promise<string> {
+    const key = `tetrode:${this.redis.name}:${randomUUID()}`;
+    try {
+      await write(this.redis, key, message, signal);
+    } catch (error) {
+      await this.remove(key);
+      throw error;
+    }
+    this.leased.add(key);
+    return key;
+  }
+
+  private remove(...keys: string[]): Promise<void> {
+    for (const key of keys) this.leased.delete(key);
+    return this.attempt(this.redis.commands.unlink(...keys));
+  }
+
+  /** For cleaning up: it waits only if Redis is there, and what is not removed expires. */
+  private async attempt(request: Promise<unknown>): Promise<void> {
+    const settled = request.catch(() => {});
+    if (this.redis.commands.status === "ready") await this.redis.within(settled).catch(() => {});
+  }
+
+  /** Renews the keys. It is also how a waiting call learns that Redis is gone, or has forgotten it. */
+  private renew(): void {
+    for (const key of this.leased) {
+      const fail = (error: unknown): void => this.waiters.get(key.split(":").at(-1)!)?.reject(error);
+      this.redis.within(this.redis.commands.expire(key, LEASE_SECONDS)).then((found) => found || fail(lost()), fail);
+    }
+  }
+}
+
+const lost = (): ExecutorError =>
+  new ExecutorError(
+    "Redis has lost this task. It may have restarted, or evicted keys for lack of memory.",
+    "QUEUE_UNREACHABLE",
+  );
+
+/** An executor whose tasks go through Redis to `tetrode worker` processes. A task waits until there is one. */
+export function createQueue(options: QueueOptions): Executor {
+  checkOptions("createQueue", options, ["connection", "name", "timeout", "maxQueue"]);
+  const capacity = checkInteger("maxQueue", options.maxQueue ?? DEFAULT_MAX_QUEUE, 1);
+  const redis = new Connections(options);
+  return new Executor(new RedisTransport(redis), capacity, `queue "${redis.name}"`);
+}

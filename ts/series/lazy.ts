@@ -1,0 +1,56 @@
+import type { TypedArray } from "../base/dtype.js";
+import { Printable } from "../base/format.js";
+import type { EpochsOptions, IntervalSet } from "./interval-set.js";
+import type { AnyTsd } from "./kinds.js";
+import { findLazyPeaks } from "./lazy-peaks.js";
+import type { SeriesPeakOptions } from "./peaks.js";
+import type { TsGroup } from "./ts-group.js";
+import type { Tsd } from "./tsd.js";
+import type { TsdFrame } from "./tsd-frame.js";
+
+export interface ChunksOptions extends EpochsOptions {
+  /** Samples in each chunk. Default: as many as make about four million values. */
+  size?: number;
+  /** How many samples each chunk repeats from the one before it in the same epoch. Default: 0. */
+  overlap?: number;
+}
+
+type PeaksOf<S, Found extends Tsd | TsdFrame> = S extends TsdFrame ? TsGroup<Found> : S extends Tsd ? Found : never;
+
+/** What analyses need of a series that is read in parts. `LazySeries`, in tetrode/io, is the one kind. */
+export abstract class Lazy<S extends AnyTsd = AnyTsd> extends Printable {
+  /** @internal The series without any samples: its kind, labels, metadata and time support. */
+  readonly empty: S;
+
+  /** @internal */
+  protected constructor(empty: S) {
+    super();
+    this.empty = empty;
+  }
+
+  abstract get length(): number;
+  abstract slice(start?: number, stop?: number): Promise<S>;
+  abstract restrict(epochs: IntervalSet): Promise<S>;
+  abstract chunks(options?: ChunksOptions): AsyncGenerator<S>;
+
+  /** @internal The timestamps within the epochs, in parts. */
+  abstract timeChunks(epochs: IntervalSet): AsyncGenerator<Float64Array>;
+
+  /** @internal A series of float64 rows that `change` makes from these, given `margin` more on each side. */
+  abstract mapWindows(margin: number, change: (part: S) => TypedArray): Lazy<S>;
+
+  /** From the first sample to the last. */
+  get timeSupport(): IntervalSet {
+    return this.empty.timeSupport;
+  }
+
+  /**
+   * The `findPeaks` of the loaded series, found chunk by chunk. `prominence` and `width` need `wlen`, and no limit
+   * can be an array.
+   */
+  findPeaks(options: SeriesPeakOptions & { returnProp: true }): Promise<PeaksOf<S, TsdFrame>>;
+  findPeaks(options?: SeriesPeakOptions & { returnProp?: false }): Promise<PeaksOf<S, Tsd>>;
+  findPeaks(options: SeriesPeakOptions = {}): Promise<unknown> {
+    return findLazyPeaks(this, options);
+  }
+}
