@@ -1,4 +1,5 @@
 import * as tetrode from "tetrode";
+import * as parallel from "tetrode/parallel";
 import { expect, onTestFinished } from "vitest";
 
 const AsyncFunction = (async () => {}).constructor;
@@ -12,6 +13,6 @@ export async function runExample(code, scope = {}) {
   expect.hasAssertions();
   const check = (actual, expected) => expect(ArrayBuffer.isView(actual) ? [...actual] : actual).toEqual(expected);
   const body = code.replace(/^import .*$/gm, "").replace(/^(.*);\s*\/\/ => (.*)$/gm, "check($1, $2);");
-  const names = { check, ...tetrode, ...scope };
+  const names = { check, ...tetrode, ...parallel, ...scope };
   await new AsyncFunction(...Object.keys(names), `{${body}\n}`)(...Object.values(names));
 }
