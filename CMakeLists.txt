@@ -18,7 +18,12 @@ function(tetrode_sources variable group)
 endfunction()
 
 include_directories(native)
-add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wno-psabi)
+if(MSVC)  # clang-cl: the kernels need its vector types.
+  add_compile_options(/clang:-ffp-contract=off /clang:-fno-math-errno /EHsc)
+  add_compile_definitions(NOMINMAX)
+else()
+  add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wno-psabi)
+endif()
 tetrode_sources(kernel_sources kernels)
 
 # Each folder of kernels is compiled as one unit: parsing the headers takes longer than most kernels do.
@@ -68,6 +73,10 @@ if(CMAKE_JS_VERSION)
   target_include_directories(tetrode SYSTEM PRIVATE ${CMAKE_JS_INC})
   target_compile_definitions(tetrode PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS)
   target_link_libraries(tetrode PRIVATE kernels ${CMAKE_JS_LIB})
+  if(MSVC AND CMAKE_JS_NODELIB_DEF AND CMAKE_JS_NODELIB_TARGET)
+    execute_process(COMMAND ${CMAKE_AR} /def:${CMAKE_JS_NODELIB_DEF} /out:${CMAKE_JS_NODELIB_TARGET}
+                            ${CMAKE_STATIC_LINKER_FLAGS})
+  endif()
   if(APPLE)
     target_link_options(tetrode PRIVATE -undefined dynamic_lookup)
   endif()

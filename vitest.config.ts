@@ -23,7 +23,9 @@ export default defineConfig({
   resolve: { conditions: ["tetrode-source", ...defaultClientConditions] },
   ssr: { resolve: { conditions: ["tetrode-source", ...defaultServerConditions] } },
   assetsInclude: ["test/oracle/files/*"],
-  optimizeDeps: { include: ["fast-check", "fflate", "h5wasm", "papaparse", "pickleparser", "zarrita"] },
+  optimizeDeps: {
+    include: ["@observablehq/plot", "fast-check", "fflate", "h5wasm", "papaparse", "pickleparser", "zarrita"],
+  },
   test: {
     setupFiles: ["test/support/setup.ts"],
     isolate: false,

@@ -32,18 +32,20 @@ function packages() {
 function addon() {
   const output = `binaries/tetrode-${process.platform}-${process.arch}.node`;
   whenStale({ name: "addon", inputs: [...KERNEL_INPUTS, "binding.gyp"], output }, () => {
-    requirePrograms({ "c++": "g++", make: "make" });
-    if (which("cmake")) {
+    requirePrograms({ "c++": "g++" });
+    if (which("cmake") && which("make")) {
       run("cmake-js", ["configure", "--out", "build/native", "--log-level", "error"]);
       run("cmake", ["--build", "build/native", "--target", "tetrode", "--parallel", JOBS]);
       publish("build/native/Release/tetrode.node", output);
-    } else {
+    } else if (which("make") && which("python3")) {
       // Without --nodedir, node-gyp downloads headers that most installations already have.
       const prefix = dirname(dirname(process.execPath));
       const headers = existsSync(join(prefix, "include/node/node_api.h")) ? [`--nodedir=${prefix}`] : [];
-      requirePrograms({ python3: "python3" });
       run("node-gyp", ["configure", "build", "--silent", "--jobs", JOBS, ...headers]);
       publish("build/Release/tetrode.node", output);
+    } else {
+      run(process.execPath, ["scripts/compile.js", "build/direct/tetrode.node"]);
+      publish("build/direct/tetrode.node", output);
     }
   });
 }
@@ -77,6 +79,9 @@ function dist() {
   whenStale({ name: "dist", inputs: ["ts", "tsconfig.json", "tsconfig.build.json"], output: "dist/index.js" }, () => {
     rmSync("dist", { recursive: true, force: true });
     run("tsc", ["-p", "tsconfig.build.json"]);
+    // For pages without a bundler, which cannot resolve the package's "#" imports.
+    const flags = ["--bundle", "--format=esm", "--platform=browser", "--minify", "--keep-names", "--log-level=warning"];
+    run("esbuild", ["dist/index.js", ...flags, "--outfile=dist/browser/tetrode.js"]);
   });
 }
 
@@ -88,6 +93,13 @@ const TARGETS = {
   peers: requirePeers,
   chromium: () => process.env.CHROMIUM ?? requirePrograms({ chromium: "chromium" }),
   redis: () => requirePrograms({ "redis-server": "redis-server" }),
+  // An install from git builds what this machine has the tools for, and installs none.
+  install: () => {
+    if (!which("c++") && !which("emcmake")) stop("Building Tetrode needs a C++ compiler, as `c++`, or Emscripten.");
+    if (which("c++")) addon();
+    if (which("emcmake") && which("cmake") && which("make")) wasm();
+    dist();
+  },
   // What `npm start` will run on. Emscripten is needed only if WASM is asked for.
   backend: () => (process.env.TETRODE_BACKEND === "wasm" ? wasm() : addon()),
   "native-bench": () => {
@@ -97,7 +109,8 @@ const TARGETS = {
   },
 };
 
-packages();
+// npm has just installed the packages itself when it runs "prepare".
+if (process.env.npm_lifecycle_event !== "prepare") packages();
 for (const name of process.argv.slice(2)) {
   (TARGETS[name] ?? stop(`Unknown target "${name}". There are: ${Object.keys(TARGETS).join(", ")}.`))();
 }

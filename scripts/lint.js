@@ -1,33 +1,13 @@
 // node scripts/lint.js [--fix]
 // Lints and format-checks the TypeScript, C++ and Python, tests included. --fix only reformats.
 import { execFile } from "node:child_process";
-import { mkdirSync, writeFileSync } from "node:fs";
-import { availableParallelism } from "node:os";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { requireVenv } from "./tools.js";
-import { filesUnder, run, stop } from "./workspace.js";
+import { filesUnder, inParallel, run, stop, unitsByFolder } from "./workspace.js";
 
 const bin = requireVenv("lint", "scripts/lint-requirements.txt");
 const cpp = ["native", "wasm", "bench/native"].flatMap(filesUnder).filter((file) => /\.[ch]pp$/.test(file));
-
-/**
- * Writes a file for each folder that includes its sources: the standard headers take longer to check than they do.
- * @param {string[]} sources
- * @returns {string[]}
- */
-function byFolder(sources) {
-  mkdirSync("build/lint", { recursive: true });
-  return [...new Set(sources.map(dirname))].map((folder) => {
-    const unit = `build/lint/${folder.replaceAll("/", "-")}.cpp`;
-    const own = sources.filter((file) => dirname(file) === folder);
-    writeFileSync(
-      unit,
-      own.map((file) => `#include "../../${file}"  // NOLINT(bugprone-suspicious-include)\n`).join(""),
-    );
-    return unit;
-  });
-}
 
 /** @returns {Promise<void>} */
 async function clangTidy() {
@@ -41,17 +21,14 @@ async function clangTidy() {
     ...napi.flatMap((path) => ["-isystem", path]),
   ];
   // The WASM entry point asserts a 32-bit layout, so only Emscripten can parse it; its warnings are errors there.
-  const queue = byFolder(cpp.filter((file) => file.endsWith(".cpp") && !file.startsWith("wasm/")));
+  const queue = unitsByFolder(cpp.filter((file) => file.endsWith(".cpp") && !file.startsWith("wasm/")));
   /** @type {string[]} */
   const reports = [];
-  const work = async () => {
-    for (let file = queue.pop(); file; file = queue.pop()) {
-      await promisify(execFile)(`${bin}/clang-tidy`, ["--quiet", file, "--", ...flags]).catch((error) =>
-        reports.push(error.stdout || error.message),
-      );
-    }
-  };
-  await Promise.all(Array.from({ length: availableParallelism() }, work));
+  await inParallel(queue, (file) =>
+    promisify(execFile)(`${bin}/clang-tidy`, ["--quiet", file, "--", ...flags]).catch((error) =>
+      reports.push(error.stdout || error.message),
+    ),
+  );
   if (reports.length > 0) stop(reports.join("\n"));
 }
 

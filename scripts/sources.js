@@ -2,7 +2,7 @@
 import { filesUnder } from "./workspace.js";
 
 /** @type {Record<string, string[]>} */
-const groups = {
+export const groups = {
   // Compiled once per instruction set.
   kernels: filesUnder("native/kernels").filter((file) => file.endsWith(".cpp")),
   // Compiled once, for the addon and for WASM.
@@ -11,9 +11,10 @@ const groups = {
   runtime: ["native/binding/kernel_error.cpp", "native/simd/dispatch.cpp", "native/simd/thread_pool.cpp"],
 };
 
-console.log(
-  process.argv
-    .slice(2)
-    .flatMap((group) => groups[group] ?? [])
-    .join("\n"),
-);
+if (process.argv[1]?.endsWith("sources.js"))
+  console.log(
+    process.argv
+      .slice(2)
+      .flatMap((group) => groups[group] ?? [])
+      .join("\n"),
+  );

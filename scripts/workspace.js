@@ -2,7 +2,8 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { availableParallelism } from "node:os";
+import { delimiter, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -17,6 +18,39 @@ export function filesUnder(path) {
   return readdirSync(path)
     .sort()
     .flatMap((name) => filesUnder(`${path}/${name}`));
+}
+
+/**
+ * Writes a file for each folder that includes its C++ sources: the standard headers take longer than they do.
+ * @param {string[]} sources
+ * @returns {string[]}
+ */
+export function unitsByFolder(sources) {
+  mkdirSync("build/units", { recursive: true });
+  return [...new Set(sources.map(dirname))].map((folder) => {
+    const unit = `build/units/${folder.replaceAll("/", "-")}.cpp`;
+    const own = sources.filter((file) => dirname(file) === folder);
+    writeFileSync(
+      unit,
+      own.map((file) => `#include "../../${file}"  // NOLINT(bugprone-suspicious-include)\n`).join(""),
+    );
+    return unit;
+  });
+}
+
+/**
+ * Works through the items, one for each core at a time.
+ * @template T
+ * @param {T[]} items
+ * @param {(item: T) => Promise<unknown>} work
+ * @returns {Promise<void>}
+ */
+export async function inParallel(items, work) {
+  const left = items.values();
+  const lane = async () => {
+    for (const item of left) await work(item);
+  };
+  await Promise.all(Array.from({ length: availableParallelism() }, lane));
 }
 
 /**

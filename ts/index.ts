@@ -1,8 +1,11 @@
+/** @module tetrode */
+
 export * from "./analysis/index.js";
 export type { ArrayMath, MathResults, Operand, Reduced, ReduceOptions, StdOptions } from "./array/array-math.js";
 export type { ArrayInput, FlatInput, NestedInput, ShapedInput } from "./array/input.js";
 export { type Coordinate, LabeledArray, type LabeledArrayOptions } from "./array/labeled-array.js";
 export { NDArray, type NestedArray } from "./array/ndarray.js";
+export { Random } from "./array/random.js";
 export { arange, argsort, linspace } from "./array/ranges.js";
 export type { Selector } from "./array/selector.js";
 export type { BackendName, SimdLevel } from "./backend/engine.js";

@@ -79,10 +79,7 @@ describeRecordings("models of real recordings", () => {
       epochs: track.timeSupport,
     });
     const y = binned.columnAt(NDArray.from(binned.sum({ axis: 0 })).argmax());
-    const [position, speed] = [
-      track.interpolate(binned),
-      track.smooth(0.2).derivative().interpolate(binned).map(Math.abs),
-    ];
+    const [position, speed] = [track.interpolate(binned), track.smooth(0.2).derivative().interpolate(binned).abs()];
     const basis = new MSplineEval(10, { label: "position" }).add(new MSplineEval(15, { label: "speed" }));
     const options = { regularizer: "Ridge", regularizerStrength: 1e-8 };
     expectPeerFit(options, basis.computeFeatures(position, speed), y, peer.place);

@@ -1,5 +1,6 @@
 import * as tetrode from "tetrode";
 import * as parallel from "tetrode/parallel";
+import * as plot from "tetrode/plot";
 import { expect, onTestFinished } from "vitest";
 
 const AsyncFunction = (async () => {}).constructor;
@@ -13,6 +14,6 @@ export async function runExample(code, scope = {}) {
   expect.hasAssertions();
   const check = (actual, expected) => expect(ArrayBuffer.isView(actual) ? [...actual] : actual).toEqual(expected);
   const body = code.replace(/^import .*$/gm, "").replace(/^(.*);\s*\/\/ => (.*)$/gm, "check($1, $2);");
-  const names = { check, ...tetrode, ...parallel, ...scope };
+  const names = { check, ...tetrode, ...parallel, ...plot, ...scope };
   await new AsyncFunction(...Object.keys(names), `{${body}\n}`)(...Object.values(names));
 }

@@ -1,4 +1,4 @@
-import { spawn, spawnSync } from "node:child_process";
+import { execFile, spawn, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -13,6 +13,15 @@ export function runNode(args, env = {}, cwd = ".") {
     encoding: "utf8",
     timeout: 100_000,
   });
+}
+
+/** The same without blocking, so that tests can run side by side. */
+export function runProgram(program, args, options = {}) {
+  return new Promise((resolve) =>
+    execFile(program, args, { maxBuffer: 2 ** 26, ...options }, (error, stdout, stderr) =>
+      resolve({ status: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
+    ),
+  );
 }
 
 /** Starts a program, and waits until it prints what shows that it is ready. The caller must kill it. */

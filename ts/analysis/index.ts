@@ -19,6 +19,7 @@ export {
   shuffleTsIntervals,
 } from "./randomize.js";
 export type { RateOptions } from "./sampled.js";
+export * from "./simulate.js";
 export * from "./spectra.js";
 export * from "./tensors.js";
 export * from "./tuning.js";

@@ -20,7 +20,7 @@ export function rateOf(series: AnyTsd, { fs }: RateOptions): number {
   throw new DataError(`The sampling rate of ${series.length} samples on this time support is unknown; pass { fs }.`);
 }
 
-/** One gap would spread over a whole epoch. */
+/** @internal One gap would spread over a whole epoch. */
 export function refuseGaps({ t, data, width }: ValuedSeries): void {
   if (!(data instanceof Float64Array || data instanceof Float32Array)) return;
   const [at] = kernels.findNonFinite({ x: toFloat64(data), nan: true, infinite: true }).position;

@@ -2,7 +2,7 @@ import { checkAtLeast, checkIndex, checkOptions, invalid } from "../base/check.j
 import { allocate } from "../base/dtype.js";
 import { Printable } from "../base/format.js";
 import { elementwise, type Operation, scalar } from "./elementwise.js";
-import { type ArrayInput, type Dense, toDense } from "./input.js";
+import { type ArrayInput, type Dense, type FlatInput, toDense } from "./input.js";
 import { reduce, type Statistic } from "./reduce.js";
 import { matmul, reshape, toPermutation, transpose } from "./reshape.js";
 
@@ -21,6 +21,8 @@ export interface MathResults {
   overOther: unknown;
   /** Of `reshape`, `transpose` and `matmul`. */
   reshaped: unknown;
+  /** Of `matmul` with a vector. */
+  projected: unknown;
 }
 
 /** A statistic of all the elements or, with `axis`, along that axis. */
@@ -89,6 +91,10 @@ export abstract class ArrayMath<R extends MathResults> extends Printable {
   /** The remainder with the sign of the divisor, as in Python: angles wrap into [0, 2π). */
   mod(other: Operand): R["values"] {
     return this.combine("mod", other);
+  }
+
+  abs(): R["values"] {
+    return this.map(Math.abs);
   }
 
   maximum(other: Operand): R["values"] {
@@ -229,7 +235,9 @@ export abstract class ArrayMath<R extends MathResults> extends Printable {
   }
 
   /** The product with a vector or a matrix, over this array's last axis. */
-  matmul(other: ArrayInput): R["reshaped"] {
+  matmul(other: FlatInput): R["projected"];
+  matmul(other: ArrayInput): R["reshaped"];
+  matmul(other: ArrayInput): unknown {
     const own = this.dense();
     const result = matmul(own, toDense("other", other));
     if (result.shape.length === 0) return result.data[0];

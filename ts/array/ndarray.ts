@@ -41,6 +41,7 @@ interface NDArrayResults {
   overFirst: number | TypedArray | NDArray<TypedArray>;
   overOther: TypedArray | NDArray<TypedArray>;
   reshaped: NDArray<TypedArray>;
+  projected: TypedArray | NDArray<TypedArray>;
 }
 
 /** A typed array if the result is 1-D, and otherwise an `NDArray`. */

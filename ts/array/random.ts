@@ -1,4 +1,4 @@
-import { checkInteger } from "../base/check.js";
+import { checkAtLeast, checkInteger, checkPositive } from "../base/check.js";
 
 const rotate = (word: number, bits: number): number => (word << bits) | (word >>> (32 - bits));
 
@@ -9,7 +9,12 @@ function mix(word: number): number {
   return b ^ (b >>> 16);
 }
 
-/** Seeded draws from xoshiro128** (Blackman and Vigna). They do not depend on the backend. */
+/**
+ * Seeded draws from xoshiro128** (Blackman and Vigna). They do not depend on the backend.
+ *
+ * @example
+ * new Random(7).normal() === new Random(7).normal(); // => true
+ */
 export class Random {
   #a: number;
   #b: number;
@@ -54,7 +59,7 @@ export class Random {
 
   /** With mean and variance `shape` (Marsaglia and Tsang 2000). */
   gamma(shape: number): number {
-    if (shape < 1) return this.gamma(shape + 1) * Math.exp(-this.exponential() / shape);
+    if (checkPositive("shape", shape) < 1) return this.gamma(shape + 1) * Math.exp(-this.exponential() / shape);
     const center = shape - 1 / 3;
     for (;;) {
       const z = this.normal();
@@ -63,13 +68,13 @@ export class Random {
     }
   }
 
-  /** Counts the arrivals of a unit-rate process before the time `mean`, which must be finite. */
+  /** Counts the arrivals of a unit-rate process before the time `mean`. */
   poisson(mean: number): number {
-    if (mean > 100) {
+    if (checkAtLeast("mean", mean, 0) > 100) {
       // Leaps to an arrival that is all but sure to be in time. If it is not, those before it are uniform.
       const leap = Math.floor(mean - 6 * Math.sqrt(mean));
       const time = this.gamma(leap);
-      if (time <= mean || mean > 2 ** 53) return leap + this.poisson(mean - time);
+      if (time <= mean || mean > 2 ** 53) return leap + this.poisson(Math.max(0, mean - time));
       let early = 0;
       for (let i = 1; i < leap; i++) early += Number(this.uniform() * time < mean);
       return early;

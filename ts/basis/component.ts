@@ -14,7 +14,7 @@ export interface BasisOptions {
 
 export type Bounds = readonly [low: number, high: number];
 
-/** @internal What a component takes from the samples, and a fitted transformer keeps. */
+/** What a component takes from the samples, and a fitted transformer keeps. */
 export interface Learned extends Range {
   mixing?: Float64Array;
 }

@@ -16,6 +16,7 @@ export {
 export { type BasisFunction, CustomBasis, type CustomBasisOptions } from "./custom.js";
 export type { EvalOptions } from "./eval-basis.js";
 export * from "./exponentials.js";
+export { couplingFilters } from "./filters.js";
 export { FourierEval, type FourierOptions, type Frequencies } from "./fourier.js";
 export * from "./identifiability.js";
 export * from "./plain.js";

@@ -1,17 +1,48 @@
-import { backend } from "../backend/select.js";
-import { checkPositive } from "../base/check.js";
+import { mkdir } from "node:fs/promises";
+import { basename, join, parse, resolve } from "node:path";
+import { simulateHeadDirection } from "../analysis/index.js";
+import { watchProgress } from "../backend/progress.js";
+import { type BackendInfo, backend } from "../backend/select.js";
+import { checkInteger, checkPositive } from "../base/check.js";
 import { FileError } from "../base/errors.js";
 import { describe, formatTable } from "../base/format.js";
-import { warn } from "../base/warnings.js";
+import { collectWarnings, type TetrodeWarning, warn } from "../base/warnings.js";
 import { RaisedCosineLogConv } from "../basis/index.js";
-import { PopulationGLM } from "../glm/population-glm.js";
-import { loadFile } from "../io/index.js";
-import { Ts, Tsd, TsdFrame, TsGroup } from "../series/index.js";
-import { simulateHeadDirection } from "./simulate.js";
+import { PopulationGLM } from "../glm/index.js";
+import { saveModel } from "../io/index.js";
+import { blaming } from "../io/source/source.js";
+import { writeFile } from "../io/source/target.js";
+import { GridSearchCV, Pipeline } from "../selection/index.js";
+import { spacedRate } from "../series/filtering.js";
+import { type Label, Ts, Tsd, TsdFrame, TsGroup } from "../series/index.js";
+import { type InputFlags, loadInput } from "./input.js";
+import { print, printJson, withProgress } from "./output.js";
+import { reportOf, scoreText } from "./report.js";
 
-export interface FitFlags {
+export interface FitFlags extends InputFlags {
   binSize?: number;
+  window: number;
+  functions: number;
+  strengths: number[];
+  folds: number;
+  out?: string;
+  json?: boolean;
+}
+
+/** What --json prints. */
+export interface FitSummary {
+  data: string;
+  backend: BackendInfo;
+  bins: number;
+  binSize: number;
+  heldOutBins: number;
   strength: number;
+  candidates: { strength: number; score: number }[];
+  neurons: { label: Label; score: number; converged: boolean }[];
+  warnings: string[];
+  seconds: number;
+  model: string;
+  report: string;
 }
 
 const DEFAULT_BIN_SIZE = 0.01;
@@ -19,48 +50,101 @@ const TRAINING_SHARE = 0.8;
 
 async function loadCounts(file: string | undefined, flags: FitFlags): Promise<TsdFrame> {
   const binSize = checkPositive("--bin-size", flags.binSize ?? DEFAULT_BIN_SIZE);
-  if (file === undefined) return simulateHeadDirection({ neurons: 16, seconds: 600, binSize, seed: 1 });
-  const data = await loadFile(file);
+  const data =
+    file === undefined ? simulateHeadDirection({ seed: 1 }).spikes : await loadInput(file, flags, ["TsGroup"]);
   if (data instanceof TsGroup) return data.count(binSize);
   if (data instanceof Ts) return new TsGroup([data]).count(binSize);
+  if (!(data instanceof TsdFrame || data instanceof Tsd))
+    throw new FileError(`${file} holds ${describe(data)}; a fit needs counts or spikes.`, "FILE_WRONG_TYPE");
+  if (!data.data.every((count) => Number.isInteger(count) || Number.isNaN(count))) {
+    throw new FileError(
+      `${file} holds values that are not whole counts. If it is a table of spike times, pass --spikes.`,
+      "FILE_WRONG_TYPE",
+    );
+  }
   if (flags.binSize !== undefined) warn("OPTION_IGNORED", "--bin-size is for spikes; this file is already binned.");
-  if (data instanceof TsdFrame) return data;
-  if (data instanceof Tsd) return TsdFrame.of(data, data.data, [0]);
-  throw new FileError(`${file} holds ${describe(data)}; a fit needs counts or spikes.`, "FILE_WRONG_TYPE");
+  return data instanceof Tsd ? TsdFrame.of(data, data.data, [0]) : data;
 }
 
-function timed<T>(work: () => T): [result: T, seconds: string] {
-  const start = performance.now();
-  const result = work();
-  return [result, `${((performance.now() - start) / 1000).toFixed(2)} s`];
-}
-
-/** Fits each neuron on the recent past of all, and reports how well that predicts the recording's end. */
+/** Fits each neuron on the recent past of all. The recording's end is kept from the search, to score the result. */
 export async function fitCommand(file: string | undefined, flags: FitFlags): Promise<void> {
-  const model = new PopulationGLM({ regularizer: "Ridge", regularizerStrength: flags.strength });
-  const basis = new RaisedCosineLogConv(8, 80);
-  const { name, simd, threads } = backend();
-  const counts = await loadCounts(file, flags);
-  console.log(`Backend  ${name} (${simd}, ${threads} ${threads === 1 ? "thread" : "threads"})`);
-  console.log(`Data     ${file ?? "simulated head-direction cells"}: ${counts.width} neurons, ${counts.length} bins`);
+  const basis = new RaisedCosineLogConv(
+    checkInteger("--functions", flags.functions, 2),
+    checkInteger("--window", flags.window, 2),
+  );
+  const cv = checkInteger("--folds", flags.folds, 2);
+  const counts = await withProgress("Reading", () => loadCounts(file, flags));
+  const folder = resolve(flags.out ?? `${file === undefined ? "simulation" : parse(file).name}-fit`);
+  await blaming(folder, () => mkdir(folder, { recursive: true }), "write");
 
-  const [X, designTime] = timed(() => basis.computeFeatures(counts));
-  console.log(`Design   ${X.width} features from ${basis.windowSize} bins of history, in ${designTime}`);
-
+  const began = performance.now();
   const split = Math.floor(counts.length * TRAINING_SHARE);
-  const [{ fitInfo }, fitTime] = timed(() => model.fit(X.slice(0, split), counts.slice(0, split)));
-  const converged = fitInfo.neurons.filter((neuron) => neuron.converged).length;
-  console.log(`Fit      ridge ${flags.strength}, ${converged} of ${counts.width} neurons converged, in ${fitTime}`);
+  const [training, heldOut] = [counts.slice(0, split), counts.slice(split)];
+  const pipeline = new Pipeline([
+    ["history", basis.toTransformer().setInputShape([counts.width])],
+    ["glm", new PopulationGLM({ regularizer: "Ridge", warmStart: true })],
+  ]);
+  const heard: TetrodeWarning[] = [];
+  const search = await withProgress("Choosing the strength", (onProgress) =>
+    collectWarnings(heard, () =>
+      new GridSearchCV(pipeline, { "glm.regularizerStrength": flags.strengths }, { cv, onProgress }).fit(
+        training,
+        training,
+      ),
+    ),
+  );
+  const scores = collectWarnings(heard, () =>
+    search.score(heldOut, heldOut, { scoreType: "pseudo-r2-McFadden", perNeuron: true }),
+  );
+  const fitted = await withProgress("Fitting", (report) =>
+    collectWarnings(heard, () =>
+      watchProgress(
+        (done) => report({ done, total: 1 }),
+        () => search.bestEstimator.fit(counts, counts),
+      ),
+    ),
+  );
+  for (const { code, message } of heard) warn(code, message);
 
-  const scores = model.score(X.slice(split), counts.slice(split), { scoreType: "pseudo-r2-McFadden", perNeuron: true });
+  const summary: FitSummary = {
+    data: file === undefined ? "Simulated head-direction cells" : basename(file),
+    backend: backend(),
+    bins: counts.length,
+    binSize: Number((1 / spacedRate(counts)).toPrecision(6)),
+    heldOutBins: heldOut.length,
+    strength: flags.strengths[search.bestIndex]!,
+    candidates: flags.strengths.map((strength, i) => ({ strength, score: search.cvResults.meanTestScore[i]! })),
+    neurons: counts.columns.map((label, n) => ({
+      label,
+      score: scores[n]!,
+      converged: fitted.model.fitInfo.neurons[n]!.converged,
+    })),
+    warnings: heard.map(({ message }) => message),
+    seconds: Math.round(performance.now() - began) / 1000,
+    model: join(folder, "model.npz"),
+    report: join(folder, "report.html"),
+  };
+  await saveModel(summary.model, fitted);
+  const { html, hint } = await reportOf(summary, search, basis, fitted.model);
+  await writeFile(summary.report, [new TextEncoder().encode(html)]);
+  if (hint) console.error(hint);
+  (flags.json ? printJson : printSummary)(summary);
+}
+
+function printSummary({ backend: { name, simd, threads }, neurons, ...fit }: FitSummary): void {
   const table = {
-    rows: scores.length,
+    rows: neurons.length,
     columns: 2,
     header: (column: number) => ["neuron", "pseudo-R²"][column],
-    cell: (row: number, column: number) =>
-      column === 0 ? counts.columns[row] : Number.isNaN(scores[row]) ? "no spikes" : scores[row]!.toFixed(4),
+    cell: (row: number, column: number) => (column === 0 ? neurons[row]!.label : scoreText(neurons[row]!.score)),
   };
-  console.log(
-    formatTable(`\nMcFadden's pseudo-R² on the last ${counts.length - split} bins, held out`, table, Infinity),
+  print(
+    formatTable(`McFadden's pseudo-R² on the last ${fit.heldOutBins} bins, held out`, table, Infinity),
+    "",
+    `Backend  ${name} (${simd}, ${threads} ${threads === 1 ? "thread" : "threads"})`,
+    `Data     ${fit.data}: ${neurons.length} neurons, ${fit.bins} bins of ${fit.binSize} s`,
+    `Fit      ridge ${fit.strength} by cross-validation, ${neurons.filter(({ converged }) => converged).length} of ${neurons.length} neurons converged, in ${fit.seconds.toFixed(2)} s`,
+    `Model    ${fit.model}`,
+    `Report   ${fit.report}`,
   );
 }

@@ -1,7 +1,13 @@
 #!/usr/bin/env node
+import { createRequire } from "node:module";
 import { Command, InvalidArgumentError, Option } from "commander";
-import { TetrodeError } from "../base/errors.js";
+import { configure } from "../backend/select.js";
+import { messageOf } from "../base/errors.js";
+import { plainText } from "../base/format.js";
 import { fitCommand } from "./fit.js";
+import { infoCommand } from "./info.js";
+import { clearProgress } from "./output.js";
+import { peaksCommand } from "./peaks.js";
 import { workerCommand } from "./worker.js";
 
 function parseNumber(text: string): number {
@@ -9,13 +15,73 @@ function parseNumber(text: string): number {
   return Number(text);
 }
 
-const program = new Command("tetrode");
+function parseStrengths(text: string): number[] {
+  const strengths = text.split(",").map(parseNumber);
+  if (strengths.every((strength) => strength >= 0 && strength < Infinity)) return strengths;
+  throw new InvalidArgumentError("Each must be finite, and 0 or more.");
+}
+
+function parseLimits(text: string): (number | null)[] {
+  const [least = "", most = "", ...extra] = text.split(":");
+  if (extra.length > 0 || text === "") throw new InvalidArgumentError("Write MIN, MIN:MAX or :MAX.");
+  return [least, most].map((limit) => (limit === "" ? null : parseNumber(limit)));
+}
+
+function complain(message: string): void {
+  clearProgress();
+  console.error(`tetrode: ${plainText(message.trim())}`);
+}
+
+const program = new Command("tetrode")
+  .description("Systems-neuroscience analysis of NWB, NPZ, NPY, WAV and CSV files")
+  .version(createRequire(import.meta.url)("../../package.json").version)
+  .configureOutput({ outputError: (text) => complain(text.replace(/^error: /, "")) });
+
+const KEY = ["--key <name>", "the entry of an NWB file"] as const;
+const SPIKES = ["--spikes", "read a CSV file as a unit and a spike time in each row"] as const;
+
+program
+  .command("info")
+  .description("say what a file holds")
+  .argument("<file>")
+  .option(...KEY)
+  .option(...SPIKES)
+  .option("--json", "print JSON")
+  .action(infoCommand);
+
+program
+  .command("peaks")
+  .description("list a signal's peaks as CSV. Limits are MIN, MIN:MAX or :MAX; a lone colon only measures")
+  .argument("<file>")
+  .option(...KEY)
+  .option("--column <label>", "one column (default: each in turn)")
+  .option("--height <limits>", "of the peak", parseLimits)
+  .option("--threshold <limits>", "of the drop to each neighbouring sample", parseLimits)
+  .option("--distance <samples>", "the least spacing", parseNumber)
+  .option("--prominence <limits>", "of the height above the higher base", parseLimits)
+  .option("--width <limits>", "in samples", parseLimits)
+  .option("--plateau-size <limits>", "of the samples in a flat top", parseLimits)
+  .option("--wlen <samples>", "the window in which bases are sought", parseNumber)
+  .option("--rel-height <share>", "how far below the top a width is measured (default: 0.5)", parseNumber)
+  .addOption(
+    new Option("--nan-policy <policy>", "whether NaN is a gap or an error (default: gap)").choices(["gap", "raise"]),
+  )
+  .option("--json", "print JSON")
+  .action(peaksCommand);
+
 program
   .command("fit")
-  .description("fit a coupled Poisson GLM, and score it on held-out data")
-  .argument("[file]", "pynapple NPZ of counts or spikes (default: a simulation)")
-  .option("--bin-size <seconds>", "bin size for spikes (default: 0.01)", parseNumber)
-  .option("--strength <number>", "ridge strength", parseNumber, 1e-4)
+  .description("fit a coupled Poisson GLM at a cross-validated strength; save the model and an HTML report")
+  .argument("[file]", "spikes or counts (default: a simulation)")
+  .option(...KEY)
+  .option(...SPIKES)
+  .option("--bin-size <seconds>", "for spikes (default: 0.01)", parseNumber)
+  .option("--window <bins>", "the length of the history", parseNumber, 80)
+  .option("--functions <count>", "raised cosines in the history", parseNumber, 8)
+  .option("--strengths <list>", "ridge strengths to try, with commas", parseStrengths, [1e-4, 1e-3, 1e-2, 0.1])
+  .option("--folds <count>", "of the cross-validation", parseNumber, 3)
+  .option("--out <folder>", "where model.npz and report.html go, in place of earlier ones (default: NAME-fit)")
+  .option("--json", "print JSON")
   .action(fitCommand);
 
 program
@@ -28,10 +94,12 @@ program
   .option("--stall-timeout <seconds>", "how soon a dead worker's job goes to another (default: 10)", parseNumber)
   .action(workerCommand);
 
+configure({ onWarning: ({ message }) => complain(`warning: ${message}`) });
+// A reader such as `head` may leave before the end.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : 1));
 try {
   await program.parseAsync();
 } catch (error) {
-  if (!(error instanceof TetrodeError)) throw error;
-  console.error(`tetrode: ${error.message}`);
+  complain(messageOf(error));
   process.exitCode = 1;
 }

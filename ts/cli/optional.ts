@@ -6,6 +6,6 @@ export async function importOptional<T>(load: () => Promise<T>, packages: string
     return await load();
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "ERR_MODULE_NOT_FOUND") throw error;
-    throw new BackendError(`This command needs packages that are not installed. Run: npm install ${packages}`);
+    throw new BackendError(`Packages are missing. Run: npm install ${packages}`);
   }
 }

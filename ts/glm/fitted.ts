@@ -3,7 +3,8 @@ import { type ArrayInput, toDense } from "../array/input.js";
 import { checkOptions, checkPositive } from "../base/check.js";
 import { DataError, ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
-import type { TsdFrame } from "../series/index.js";
+import type { Label } from "../series/index.js";
+import type { MetadataTable } from "../series/metadata-table.js";
 import { isNamed, type Parts } from "./data.js";
 import type { FitInfo } from "./fit-info.js";
 
@@ -19,7 +20,7 @@ export interface Fitted {
   info?: FitInfo;
   parts?: Parts;
   /** The observations that it was fitted to, if they had labels. */
-  neurons?: Pick<TsdFrame, "columns" | "info">;
+  neurons?: { columns: readonly Label[]; info: MetadataTable };
   /** What `update` keeps of earlier batches. */
   quadratic?: Float64Array;
 }

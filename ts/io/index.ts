@@ -1,3 +1,5 @@
+/** @module tetrode/io */
+
 export type { ChunksOptions } from "../series/lazy.js";
 export { type CsvOptions, loadCsv } from "./csv/load-csv.js";
 export type { ClassOf, InstanceOf } from "./expect-class.js";

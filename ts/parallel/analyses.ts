@@ -7,6 +7,7 @@ import { describe } from "../base/format.js";
 import {
   applyIdentifiabilityConstraints,
   applyIdentifiabilityConstraintsByBasisComponent,
+  couplingFilters,
   createConvolutionalPredictor,
 } from "../basis/index.js";
 import { createFeatureMask, simulateRecurrent } from "../glm/index.js";
@@ -24,6 +25,7 @@ const EXPORTS = {
   argsort,
   columnStack,
   concatenate,
+  couplingFilters,
   createConvolutionalPredictor,
   createFeatureMask,
   crossValScore,

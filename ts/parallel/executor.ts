@@ -48,7 +48,7 @@ export class Executor extends Printable {
    * A fitted copy of a model, pipeline or search, with the result of its own `fit`. A search is spread over its
    * designs and folds, and a population over its neurons.
    */
-  async fit<E extends Estimator | GridSearchCV<never> | GridSearchCV>(
+  async fit<E extends Estimator | GridSearchCV>(
     estimator: E,
     X: Features | FileData,
     y: ArrayInput | FileData,

@@ -8,6 +8,7 @@ import { Basis, TransformerBasis } from "../basis/index.js";
 import type { Features } from "../glm/data.js";
 import type { GLM, TimedFeatures } from "../glm/glm.js";
 import { type FitOptions, Model, type Simulated, type SimulateOptions } from "../glm/model.js";
+import type { PopulationGLM } from "../glm/population-glm.js";
 import type { ScoreOptions } from "../glm/score.js";
 import type { Tsd, TsdFrame } from "../series/index.js";
 
@@ -29,13 +30,9 @@ export type FinalOf<Steps extends readonly Step[]> = Steps extends readonly [
   : Model;
 
 /** What a model predicts for a design of this type. */
-export type Prediction<M, X> = M extends GLM
-  ? X extends TimedFeatures
-    ? Tsd
-    : Float64Array
-  : X extends TimedFeatures
-    ? TsdFrame
-    : NDArray;
+export type Prediction<M, X> = X extends TimedFeatures ? ByModel<M, Tsd, TsdFrame> : ByModel<M, Float64Array, NDArray>;
+
+type ByModel<M, One, Many> = M extends GLM ? One : M extends PopulationGLM ? Many : One | Many;
 
 interface Predictor {
   predict(X: Features): unknown;

@@ -53,7 +53,7 @@ export function valuesAt<S extends ValuedSeries>(
   return { series: trains.map((t, i) => source.withRows({ t, timeSupport: epochs }, values[i]!)), epochs };
 }
 
-/** The series as kernels take it. One without columns stands in as a single column. */
+/** @internal The series as kernels take it. One without columns stands in as a single column. */
 export function kernelInput({ t, data, width }: ValuedSeries): {
   times: Float64Array;
   values: TypedArray;

@@ -46,6 +46,7 @@ interface TsdFrameResults {
   overFirst: TypedArray;
   overOther: Tsd;
   reshaped: AnyTsd | NDArray<TypedArray> | TypedArray;
+  projected: Tsd;
 }
 
 export interface TsdFrame extends Omit<ArrayMath<TsdFrameResults>, keyof ValuedSeries>, Annotated {}

@@ -9,6 +9,7 @@ import type { AnyTsd } from "./kinds.js";
 import type { SeriesOptions, TimeAxis } from "./time-axis.js";
 import type { TsdFrame } from "./tsd-frame.js";
 import { ValuedSeries } from "./valued-series.js";
+import { wrapValues } from "./wrap.js";
 
 interface TsdTensorResults {
   values: TsdTensor;
@@ -16,6 +17,7 @@ interface TsdTensorResults {
   overFirst: NDArray<TypedArray>;
   overOther: TsdFrame | TsdTensor;
   reshaped: AnyTsd | NDArray<TypedArray> | TypedArray;
+  projected: TsdFrame | TsdTensor;
 }
 
 export interface TsdTensor extends Omit<ArrayMath<TsdTensorResults>, keyof ValuedSeries> {}
@@ -44,5 +46,15 @@ export class TsdTensor extends ValuedSeries<NDArray<TypedArray>> {
   /** @internal */
   static of({ t, timeSupport }: TimeAxis, data: TypedArray, inner: readonly number[]): TsdTensor {
     return Object.assign(Object.create(TsdTensor.prototype), { t, timeSupport, data, shape: [t.length, ...inner] });
+  }
+
+  /**
+   * A frame with each sample's values in one row. It shares this series' memory.
+   *
+   * @example
+   * new TsdTensor([0], [[[1, 2], [3, 4]]]).toFrame().toArray(); // => [[1, 2, 3, 4]]
+   */
+  toFrame(): TsdFrame {
+    return wrapValues(this, { data: this.data, shape: [this.length, this.width] }) as TsdFrame;
   }
 }

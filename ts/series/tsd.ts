@@ -19,6 +19,7 @@ interface TsdResults {
   overFirst: number;
   overOther: number;
   reshaped: AnyTsd | NDArray<TypedArray> | TypedArray | number;
+  projected: number;
 }
 
 export interface Tsd extends Omit<ArrayMath<TsdResults>, keyof ValuedSeries> {}

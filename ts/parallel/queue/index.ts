@@ -1,3 +1,5 @@
+/** @module tetrode/queue */
+
 export type { Executor, ExecutorFitOptions } from "../executor.js";
 export { type FileData, fileData } from "../file-data.js";
 export { createQueue, type QueueOptions } from "./client.js";

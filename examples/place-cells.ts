@@ -1,0 +1,87 @@
+// Position and speed in a place cell's firing. PATH is a folder with spikes.npz and position.csv.
+import {
+  BSplineEval,
+  columnStack,
+  computeTuningCurves,
+  createFeatureMask,
+  GLM,
+  GridSearchCV,
+  IntervalSet,
+  MSplineEval,
+  NDArray,
+  Pipeline,
+  type Tsd,
+  TsdFrame,
+  TsGroup,
+  Zero,
+} from "tetrode";
+import { loadFolder } from "tetrode/io";
+import { plotScores, plotTrace, plotTuningCurves } from "tetrode/plot";
+import { linearTrack } from "./simulations.js";
+import { path, report, rounded } from "./support.js";
+
+async function load(location: string): Promise<ReturnType<typeof linearTrack>> {
+  const folder = await loadFolder(location);
+  // The tracking is off the track before 4424 s, and the animal rests after about 5300 s.
+  const xy = (await folder.get("position.csv", TsdFrame)).restrict(new IntervalSet(4424, 5300));
+  return { xy, spikes: await folder.get("spikes", TsGroup) };
+}
+
+const { xy, spikes } = path ? await load(path) : linearTrack();
+const binSize = 0.01;
+
+const track = xy.binAverage(0.05).dropna({ updateTimeSupport: false }).matmul([0.8, 0.6]);
+const pace = track.smooth(0.2).derivative().abs();
+const runs = pace.threshold(20).timeSupport.dropShortIntervals(1.5);
+const population = spikes.count(binSize, { epochs: runs });
+const counts = population.columnAt(NDArray.from(population.sum({ axis: 0 })).argmax());
+const position = track.interpolate(counts);
+const speed = pace.interpolate(counts);
+const inputs = columnStack([position, speed]);
+
+const basis = new MSplineEval(10, { label: "position" })
+  .add(new MSplineEval(15, { label: "speed" }))
+  .setInputShape(1, 1);
+const pipeline = new Pipeline([
+  ["basis", basis.toTransformer()],
+  ["glm", new GLM({ regularizer: "Ridge", regularizerStrength: 1e-8 })],
+]);
+const grid = {
+  "basis.position": [new MSplineEval(10), new BSplineEval(10)],
+  "basis.position.nBasisFuncs": [5, 10],
+  "glm.regularizerStrength": [1e-8, 1e-6, 1e-4, 1e-2],
+};
+const search = new GridSearchCV(pipeline, grid, { cv: 3 }).fit(inputs, counts);
+
+// Leaving an input out, in two ways that give the same scores.
+const labels = ["position", "speed", "both"];
+const swapped = new GridSearchCV(pipeline, [{ "basis.speed": [new Zero()] }, { "basis.position": [new Zero()] }, {}], {
+  cv: 3,
+}).fit(inputs, counts);
+const masks = [["position"], ["speed"], ["position", "speed"]].map((kept) => createFeatureMask(basis, kept));
+const masked = new GridSearchCV(pipeline, { "glm.featureMask": masks }, { cv: 3 }).fit(inputs, counts);
+
+const rates = { measured: counts.divide(binSize), model: search.predict(inputs).divide(binSize) };
+function tuning(feature: Tsd, xLabel: string) {
+  const curvesOf = (rate: Tsd) => computeTuningCurves(rate, feature, { bins: 30 });
+  return plotTuningCurves(
+    { measured: curvesOf(rates.measured), model: curvesOf(rates.model) },
+    { xLabel, yLabel: "Rate (Hz)" },
+  );
+}
+
+await report("Place cells", [
+  `${runs.length} runs, ${counts.length} bins, ${counts.sum()} spikes.`,
+  plotTrace(track, {
+    epochs: runs,
+    range: [track.startTime(), track.startTime() + 150],
+    title: "Runs (shaded)",
+    yLabel: "Position (px)",
+  }),
+  plotScores(search, { by: "glm.regularizerStrength", xLabel: "Ridge strength" }),
+  `Position, speed and both, by empty bases: ${rounded(swapped.cvResults.meanTestScore, 5)}.`,
+  `Position, speed and both, by masks: ${rounded(masked.cvResults.meanTestScore, 5)}.`,
+  plotScores(masked, { labels }),
+  tuning(position, "Position (px)"),
+  tuning(speed, "Speed (px/s)"),
+]);

@@ -1,0 +1,196 @@
+import fc from "fast-check";
+import {
+  BSplineEval,
+  computeAutocorrelogram,
+  computePerievent,
+  computeTuningCurves,
+  couplingFilters,
+  decodeBayes,
+  envelope,
+  findPeaks,
+  GLM,
+  GridSearchCV,
+  IntervalSet,
+  RaisedCosineLogConv,
+  simulateHeadDirection,
+  Ts,
+  Tsd,
+  TsdFrame,
+  TsGroup,
+} from "tetrode";
+import {
+  plotBasis,
+  plotCorrelogram,
+  plotCoupling,
+  plotDecoding,
+  plotLines,
+  plotPerievent,
+  plotRaster,
+  plotScores,
+  plotTrace,
+  plotTuningCurves,
+  toHtml,
+  toSvg,
+} from "tetrode/plot";
+import { describe, expect, it } from "vitest";
+import { reduceLine } from "../../ts/plot/reduce.js";
+import { matrix, noise, vector } from "../support/draw.js";
+import { expectClose, expectError } from "../support/expect.js";
+
+const { spikes, angle } = simulateHeadDirection({ neurons: 3, seconds: 30, seed: 1 });
+const curves = computeTuningCurves(spikes, angle, { bins: 8 });
+const search = new GridSearchCV(new GLM({ regularizer: "Ridge" }), { regularizerStrength: [0.01, 1] }, { cv: 2 }).fit(
+  [[0], [1], [0], [1]],
+  [1, 8, 2, 9],
+);
+const x = noise(300);
+const pointsOf = (figure, selector) =>
+  [
+    ...figure
+      .querySelector(selector)
+      .getAttribute("d")
+      .matchAll(/(-?[\d.]+)[, ](-?[\d.]+)/g),
+  ].map((match) => match.slice(1).map(Number));
+const lineOf = (figure) => pointsOf(figure, '[aria-label="line"] path');
+
+const FIGURES = {
+  trace: [
+    (options) => plotTrace(x, { ...options, peaks: findPeaks(x, { width: 1 }), envelope: envelope(x) }),
+    "Sample",
+  ],
+  stack: [
+    (options) => plotTrace(spikes.count(1), { ...options, stack: true, epochs: new IntervalSet(3, 9) }),
+    "Time (s)",
+  ],
+  lines: [(options) => plotLines([0, 1], { a: [1, 2] }, options), "Value"],
+  raster: [(options) => plotRaster(spikes, options), "Unit"],
+  perievent: [
+    (options) => plotPerievent(computePerievent(spikes.unit(0), new Ts([5, 9]), 1), { ...options, smooth: 0.05 }),
+    "Rate (Hz), mean ± SEM",
+  ],
+  tuning: [(options) => plotTuningCurves({ a: curves, b: curves }, options), "Rate (Hz)"],
+  polar: [(options) => plotTuningCurves(curves, { ...options, polar: true }), "Feature 0 (rad)"],
+  map: [
+    (options) =>
+      plotTuningCurves(
+        computeTuningCurves(
+          spikes,
+          new TsdFrame(
+            angle.t,
+            matrix(3000, 2, (t, k) => Math.sin(t * (k + 1))),
+          ),
+        ),
+        options,
+      ),
+    "Feature 1",
+  ],
+  correlogram: [(options) => plotCorrelogram(computeAutocorrelogram(spikes, 0.01, 0.1), options), "Lag (s)"],
+  decoding: [
+    (options) => plotDecoding(decodeBayes(curves, spikes, spikes.timeSupport, 0.5), { ...options, truth: angle }),
+    "true value",
+  ],
+  basis: [(options) => plotBasis(new BSplineEval(5).add(new RaisedCosineLogConv(3, 9)), options), "(samples)"],
+  coupling: [(options) => plotCoupling({ data: x, shape: [5, 12, 5] }, options), "Sending neuron"],
+  scores: [(options) => plotScores(search, options), "regularizerStrength"],
+};
+
+describe("a figure", () => {
+  it.each(Object.entries(FIGURES))(
+    "of %s names its axes, has finite shapes, and keeps a label as text",
+    (_, [draw, label]) => {
+      expect(draw({}).textContent).toContain(label);
+      expect(toSvg(draw({ width: 300 }))).not.toMatch(/NaN|Infinity|undefined/);
+      const hostile = '</svg><script>"&';
+      const figure = draw({ title: hostile, xLabel: hostile, yLabel: `${hostile}\0` });
+      expect(figure.textContent).toContain(hostile);
+      expect(toHtml(hostile, [figure, hostile, { heading: hostile }, { table: [[hostile], [hostile]] }])).not.toMatch(
+        /<script|\0/,
+      );
+    },
+  );
+
+  it("keeps names from a file as text", () => {
+    const name = "<img src=x>";
+    const figures = [
+      plotTrace(
+        new TsdFrame(
+          [0, 1],
+          [
+            [1, 2],
+            [3, 4],
+          ],
+          { columns: [name, "b"] },
+        ),
+      ),
+      plotRaster(new TsGroup([[0, 1]], { metadata: { [name]: [name] } }), { colorBy: name }),
+    ];
+    for (const figure of figures)
+      expect([figure.textContent.includes(name), toSvg(figure).includes("<img")]).toEqual([true, false]);
+  });
+
+  it("shows one spike in a million samples, in a few points for each pixel", () => {
+    const points = lineOf(plotTrace(new Float64Array(1e6).fill(1, 654_321, 654_322)));
+    expect(points.length).toBeLessThan(2 * 720 + 2);
+    const top = points.filter(([, y]) => y < 20);
+    expect(top).toHaveLength(1);
+    expect((top[0][0] - points[0][0]) / (points.at(-1)[0] - points[0][0])).toBeCloseTo(0.654, 2);
+  });
+
+  it("keeps each pixel column's extremes", () => {
+    const property = fc.property(fc.integer({ min: 1, max: 40 }), fc.integer({ min: 1, max: 30 }), (pixels, each) => {
+      const y = noise(pixels * each, each);
+      const kept = reduceLine(
+        y.map((_, i) => i),
+        y,
+        [0, y.length],
+        pixels,
+      ).map(([, value]) => value);
+      for (let first = 0; first < y.length; first += each) {
+        expect(kept).toEqual(
+          expect.arrayContaining([Math.min, Math.max].map((pick) => pick(...y.subarray(first, first + each)))),
+        );
+      }
+    });
+    fc.assert(property, { numRuns: 30 });
+  });
+
+  it("lifts the pen between epochs and at NaN, and copes with nothing", () => {
+    const gappy = new Tsd([0, 1, 2, 3, 4, 7, 8], [0, 1, Number.NaN, 1, 0, 1, 0], {
+      timeSupport: new IntervalSet([0, 7], [4, 8]),
+    });
+    expect(plotTrace(gappy).querySelector('[aria-label="line"] path').getAttribute("d").match(/M/g)).toHaveLength(3);
+    for (const figure of [plotTrace([]), plotTrace([5]), plotTrace([Number.NaN]), plotRaster(spikes.select([]))])
+      expect(toSvg(figure)).not.toMatch(/NaN/);
+    expectError(() => plotTrace([[1, 2]], { peaks: findPeaks([1]) }), "SHAPE_MISMATCH", /one unstacked column/);
+    expectError(() => plotRaster(spikes, { colour: 1 }), "UNKNOWN_OPTION", /colour/);
+  });
+
+  it("draws the mean rate with its standard error", () => {
+    // Trials at 1 and 3 Hz: the mean is 2 and its standard error 1, so the band runs from 1 to 3.
+    const trials = new TsGroup(
+      [
+        [0.5, 1.5],
+        [0.1, 0.2, 0.3, 1.1, 1.2, 1.3],
+      ],
+      { timeSupport: new IntervalSet(0, 2) },
+    );
+    const figure = plotPerievent(trials, { binSize: 1 });
+    const zero = Number(figure.querySelector('[aria-label="rule"] line').getAttribute("y1"));
+    const rate = ([, y]) => (2 * (zero - y)) / (zero - lineOf(figure)[0][1]);
+    expectClose(pointsOf(figure, '[aria-label="area"] path').map(rate).sort(), [1, 1, 3, 3], 0.01);
+  });
+});
+
+it("coupling filters are the basis's functions under their weights, from a whole or a split coef", () => {
+  const basis = new RaisedCosineLogConv(3, 6, { label: "past" }).setInputShape(2);
+  const coef = matrix(6, 4, (k, n) => x[4 * k + n]);
+  const expected = vector(48, (i) =>
+    [0, 1, 2].reduce(
+      (sum, f) => sum + basis.kernel.at((i >> 2) % 6, f) * coef.at(3 * Math.floor(i / 24) + f, i % 4),
+      0,
+    ),
+  );
+  for (const weights of [coef, basis.splitByFeature(coef, { axis: 0 }).past])
+    expectClose(couplingFilters(basis, weights), expected, 1e-14);
+  expect(couplingFilters(basis, basis.splitByFeature(x.subarray(0, 6)).past).shape).toEqual([2, 6, 1]);
+});

@@ -1,0 +1,183 @@
+// Installs the package as users would, into empty folders.
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { gzipSync } from "node:zlib";
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { which } from "../../scripts/workspace.js";
+import { browse } from "../support/browser.js";
+import { runProgram } from "../support/process.js";
+
+const root = mkdtempSync(join(tmpdir(), "tetrode-"));
+afterAll(() => rmSync(root, { recursive: true }), 120_000);
+
+/** An environment whose PATH holds Node, npm, a shell and these programs alone. */
+function environmentWith(...programs) {
+  const folder = mkdtempSync(join(root, "bin-"));
+  for (const name of ["node", "npm", "sh", ...programs]) symlinkSync(realpathSync(which(name)), join(folder, name));
+  const own = Object.entries(process.env).filter(
+    ([name]) => !/^(npm_(?!config_(registry|cache))|TETRODE_|NODE_ENV|NODE_PATH|VITEST)/.test(name),
+  );
+  return { ...Object.fromEntries(own), PATH: folder };
+}
+
+async function succeed(cwd, env, program, ...args) {
+  const { status, stdout, stderr } = await runProgram(program, args, { cwd, env });
+  expect(status, stdout + stderr).toBe(0);
+  return stdout;
+}
+
+function emptyProject(name) {
+  const folder = join(root, name);
+  mkdirSync(folder);
+  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+  return folder;
+}
+
+const NAMES = "backend, PopulationGLM, RaisedCosineLogConv, simulateHeadDirection";
+const JOB = `const counts = simulateHeadDirection({ neurons: 3, seconds: 20, seed: 1 }).spikes.count(0.01);
+  const X = new RaisedCosineLogConv(3, 10).computeFeatures(counts);
+  const model = new PopulationGLM({ regularizer: "Ridge" }).fit(X, counts);
+  const result = [backend().name, model.fitInfo.converged, model.coef.shape].join(" ");`;
+const QUIET = ["--no-audit", "--no-fund", "--prefer-offline"];
+
+describe("the tarball", () => {
+  const [folder, env] = [emptyProject("tarball"), environmentWith()];
+  const write = (name, text) => writeFileSync(join(folder, name), text);
+  const node = (...args) => succeed(folder, env, "node", ...args);
+  const tool = (path) => resolve("node_modules", path);
+
+  beforeAll(async () => {
+    const name = (
+      await succeed(".", process.env, "npm", "pack", "--silent", "--ignore-scripts", "--pack-destination", root)
+    ).trim();
+    await succeed(folder, env, "npm", "install", "--ignore-scripts", ...QUIET, join(root, name));
+    await succeed(".", process.env, "node", tool("publint/src/cli.js"), "--strict", join(root, name));
+  }, 300_000);
+
+  it("runs from ESM and from CommonJS, on a pool too", async () => {
+    write("job.mjs", `import { ${NAMES} } from "tetrode"; ${JOB} console.log(result);`);
+    write(
+      "job.cjs",
+      `const { ${NAMES} } = require("tetrode"); ${JOB}
+      require("tetrode/io"); require("tetrode/parallel").createPool({ workers: 1 }).fit(model, X, counts).then(() => console.log(result));`,
+    );
+    expect([await node("job.mjs"), await node("job.cjs")]).toEqual(["native true 9,3\n", "native true 9,3\n"]);
+  });
+
+  it("runs the command line, and says what the report's figures need", async () => {
+    const { status, stdout, stderr } = await runProgram("node_modules/.bin/tetrode", ["fit", "--bin-size", "0.2"], {
+      cwd: folder,
+      env,
+    });
+    expect([status, stdout, stderr]).toEqual([
+      0,
+      expect.stringMatching(/16 of 16/),
+      expect.stringMatching(/npm install @observablehq\/plot linkedom/),
+    ]);
+    expect(existsSync(join(folder, "simulation-fit/report.html"))).toBe(true);
+  });
+
+  it("runs from strict TypeScript, whose types catch mistakes", async () => {
+    write(
+      "job.ts",
+      `import { ${NAMES}, GridSearchCV, type TsdFrame, type TuningCurves } from "tetrode";
+      import { loadModel } from "tetrode/io";
+      import { createPool } from "tetrode/parallel";
+      ${JOB}
+      export async function typed(): Promise<unknown> {
+        const [pool, { spikes, angle }] = [createPool(), simulateHeadDirection()];
+        const widths: Float64Array = (await pool.run("findPeaks", [1], { width: 1 })).widths;
+        const curves: TuningCurves = await pool.run("computeTuningCurves", spikes, angle, { bins: 3, signal: AbortSignal.abort() });
+        const filtered: TsdFrame = await pool.run("applyLowpassFilter", counts, 1);
+        const rates: TsdFrame = (await pool.fit(new GridSearchCV(model, {}), X, counts)).predict(X);
+        // @ts-expect-error
+        await pool.run("findPeeks", [1]);
+        // @ts-expect-error
+        await pool.run("computeTuningCurves", spikes, angle, { binz: 3 });
+        return [widths, curves, filtered, rates, (await loadModel("a.npz", PopulationGLM)).coef.shape];
+      }
+      console.log(result);`,
+    );
+    await node(
+      tool("typescript/bin/tsc"),
+      "--strict",
+      "--noUncheckedIndexedAccess",
+      "--module",
+      "nodenext",
+      "--target",
+      "es2022",
+      "job.ts",
+    );
+    expect(await node("job.js")).toBe("native true 9,3\n");
+  });
+
+  it("runs from a Vite build and from a plain module script, in under 350 kB", async () => {
+    const page = (from) =>
+      `<link rel="icon" href="data:,"><script type="module">import { ${NAMES} } from "${from}"; ${JOB} document.title = result;</script>`;
+    write("index.html", page("tetrode"));
+    write("plain.html", page("./node_modules/tetrode/dist/browser/tetrode.js"));
+    await node(tool("vite/bin/vite.js"), "build", "--base", "./");
+    const site = await browse(folder);
+    onTestFinished(site.close);
+    for (const path of ["dist/index.html", "plain.html"]) {
+      const { page: tab, faults } = await site.open(path);
+      await tab.waitForFunction(() => document.title);
+      expect([await tab.title(), faults]).toEqual(["wasm true 9,3", []]);
+    }
+    const size = (path) => gzipSync(readFileSync(join(folder, "node_modules/tetrode", path))).length;
+    expect(size("dist/browser/tetrode.js") + size("binaries/tetrode.wasm")).toBeLessThan(350_000);
+  });
+
+  it("takes its addon from a prebuilt package, and WASM where there is none", async () => {
+    const platform = `${process.platform}-${process.arch}`;
+    const prebuilt = join(folder, `node_modules/tetrode-${platform}${process.platform === "linux" ? "-gnu" : ""}`);
+    mkdirSync(prebuilt);
+    renameSync(join(folder, `node_modules/tetrode/binaries/tetrode-${platform}.node`), join(prebuilt, "index.node"));
+    write("prebuilt.mjs", `import { ${NAMES} } from "tetrode"; ${JOB} console.log(result);`);
+    expect(await node("prebuilt.mjs")).toBe("native true 9,3\n");
+    rmSync(prebuilt, { recursive: true });
+    expect(await node("prebuilt.mjs")).toBe("wasm true 9,3\n");
+  });
+});
+
+it("installs from git with only Node and a C++ compiler", { timeout: 600_000 }, async () => {
+  // A repository of the files as they are now, committed or not.
+  const repository = join(root, "repository");
+  const files = (
+    await succeed(".", process.env, "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard")
+  ).split("\0");
+  for (const file of files.filter(existsSync)) cpSync(file, join(repository, file));
+  const identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"];
+  for (const args of [["init"], ["add", "-A"], [...identity, "commit", "-m", "Snapshot"]])
+    await succeed(repository, process.env, "git", ...args);
+
+  // Without optimization it compiles several times faster.
+  const [folder, env] = [emptyProject("git"), { ...environmentWith("git", "c++", "as", "ld"), CXXFLAGS: "-O0" }];
+  await succeed(folder, env, "npm", "install", ...QUIET, `git+file://${repository}`);
+  expect(
+    await succeed(
+      folder,
+      env,
+      "node_modules/.bin/tetrode",
+      "fit",
+      "--bin-size",
+      "1",
+      "--window",
+      "3",
+      "--functions",
+      "2",
+    ),
+  ).toMatch(/native[\s\S]*16 of 16/);
+});

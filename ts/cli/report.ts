@@ -1,0 +1,54 @@
+import type { RaisedCosineLogConv } from "../basis/index.js";
+import { couplingFilters } from "../basis/index.js";
+import type { PopulationGLM } from "../glm/index.js";
+import { type Block, toHtml } from "../plot/markup.js";
+import type { CvResults } from "../selection/index.js";
+import type { FitSummary } from "./fit.js";
+import { importOptional } from "./optional.js";
+
+export const scoreText = (score: number): string => (Number.isNaN(score) ? "no spikes" : score.toFixed(4));
+
+/** The page, and what to install if it has no figures. */
+export async function reportOf(
+  summary: FitSummary,
+  search: { cvResults: CvResults },
+  basis: RaisedCosineLogConv,
+  model: PopulationGLM,
+): Promise<{ html: string; hint?: string }> {
+  const { data, neurons, bins, binSize, strength, heldOutBins } = summary;
+  const plot = await importOptional(() => import("../plot/index.js"), "@observablehq/plot linkedom").catch(
+    (error: Error) => error.message,
+  );
+  const labels = neurons.map(({ label }) => label);
+  const figure = (draw: (library: Exclude<typeof plot, string>) => Block): Block[] =>
+    typeof plot === "string" ? [] : [draw(plot)];
+  const hint = typeof plot === "string" ? `The report has no figures. ${plot}` : undefined;
+  const blocks: Block[] = [
+    `${data}: ${neurons.length} neurons in ${bins} bins of ${binSize} s. Each neuron is a Poisson GLM of the last ${basis.windowSize} bins of all of them, through ${basis.nBasisFuncs} raised cosines.`,
+    ...(hint ? [hint] : []),
+    ...summary.warnings.map((warning) => `Warning: ${warning}`),
+    { heading: "Ridge strength" },
+    `Cross-validation on all but the last ${heldOutBins} bins chose ${strength}.`,
+    ...figure(({ plotScores }) =>
+      plotScores(search, { xLabel: "Ridge strength", yLabel: "Log-likelihood per bin, mean ± SD" }),
+    ),
+    {
+      table: [
+        ["strength", "log-likelihood per bin"],
+        ...summary.candidates.map((own) => [own.strength, own.score.toFixed(6)]),
+      ],
+    },
+    { heading: "Coupling filters" },
+    "These, and the saved model, come from a fit to all the bins at that strength.",
+    ...figure(({ plotCoupling }) => plotCoupling(couplingFilters(basis, model.coef), { labels, binSize })),
+    { heading: "Held-out scores" },
+    `McFadden's pseudo-R² on the last ${heldOutBins} bins, of a fit that has not seen them.`,
+    {
+      table: [
+        ["neuron", "pseudo-R²", "converged"],
+        ...neurons.map(({ label, score, converged }) => [label, scoreText(score), converged ? "yes" : "no"]),
+      ],
+    },
+  ];
+  return { html: toHtml("Coupled GLM", blocks), hint };
+}

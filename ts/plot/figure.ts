@@ -1,0 +1,184 @@
+// What all figures share: panels from Observable Plot, laid out in one SVG under a title and a key.
+import * as Plot from "@observablehq/plot";
+import { document } from "#document";
+import { checkOptions, checkPositive } from "../base/check.js";
+import type { Figure } from "./markup.js";
+
+export interface FigureOptions {
+  title?: string;
+  /** With its unit, as in "Speed (cm/s)". */
+  xLabel?: string;
+  yLabel?: string;
+  /** In pixels. Default: 720. */
+  width?: number;
+  /** Of each panel, in pixels. */
+  height?: number;
+}
+
+/** Checks the options, and gives the figure's width. */
+export function widthOf<T extends FigureOptions>(
+  caller: string,
+  options: T,
+  own: readonly (keyof T & string)[] = [],
+): number {
+  checkOptions(caller, options, ["title", "xLabel", "yLabel", "width", "height", ...own]);
+  if (options.height !== undefined) checkPositive("height", options.height);
+  return checkPositive("width", options.width ?? 720);
+}
+
+/** Okabe and Ito's palette, which stays distinct in the common kinds of colour blindness. Its yellow is too pale for lines. */
+const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+export const COLOR_COUNT = PALETTE.length;
+export const colorAt = (index: number): string => PALETTE[index % PALETTE.length]!;
+export const INK = "#333333";
+
+export function short(value: number): string {
+  const rounded = Number(value.toPrecision(3));
+  return (rounded !== 0 && Math.abs(rounded) < 1e-3 ? rounded.toExponential() : String(rounded)).replaceAll("-", "−");
+}
+
+export const clipped = (label: unknown, most = 28): string =>
+  String(label).length > most ? `${String(label).slice(0, most - 1)}…` : String(label);
+
+export function element(name: string, attributes: Record<string, string | number>, text?: string): SVGElement {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", name);
+  for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, String(value));
+  if (text !== undefined) made.textContent = text;
+  return made;
+}
+
+export type Scale = (value: number) => number;
+
+/** A mark for more shapes than could each be an element: it draws a few paths, given the panel's scales. */
+export function paths(draw: (x: Scale, y: Scale) => Record<string, string | number>[]): Plot.Markish {
+  return (_index, { x, y }) => {
+    const group = element("g", {});
+    for (const attributes of draw(x as Scale, y as Scale)) group.append(element("path", attributes));
+    return group;
+  };
+}
+
+export interface Panel {
+  width: number;
+  height: number;
+  marks: Plot.Markish[];
+  x: Plot.ScaleOptions;
+  y: Plot.ScaleOptions;
+  /** Written above a small panel, whose axes are then named once for the whole figure. */
+  name?: string;
+  margins?: Pick<Plot.PlotOptions, "marginLeft" | "marginRight" | "marginBottom" | "marginTop">;
+}
+
+function draw({ width, height, marks, x, y, name, margins }: Panel): Element {
+  const small = name !== undefined;
+  const axis = (scale: Plot.ScaleOptions, ticks: number): Plot.ScaleOptions => ({
+    labelAnchor: "center",
+    labelArrow: "none",
+    ticks,
+    ...scale,
+    ...(small && { label: null }),
+  });
+  const heading =
+    small &&
+    Plot.text([clipped(name, Math.floor(width / 7))], {
+      frameAnchor: "top",
+      lineAnchor: "bottom",
+      dy: -5,
+      fontWeight: 600,
+    });
+  return Plot.plot({
+    document,
+    width,
+    height,
+    ...(small
+      ? { marginTop: 22, marginLeft: 40, marginRight: 12, marginBottom: 24 }
+      : { marginTop: 10, marginLeft: 62, marginRight: 18, marginBottom: 40 }),
+    ...margins,
+    x: axis(x, Math.max(3, Math.floor(width / 90))),
+    y: axis(y, Math.max(2, Math.floor(height / 55))),
+    marks: [...marks, heading || null],
+  });
+}
+
+/** How many small panels go in a row, and how wide each is. */
+export function smallPanels(count: number, width: number): { columns: number; side: number } {
+  const rows = Math.ceil(Math.max(1, count) / Math.max(1, Math.floor(width / 135)));
+  const columns = Math.max(Math.ceil(count / rows), 1);
+  return { columns, side: Math.floor((width - GUTTER) / columns) };
+}
+
+const GUTTER = 18;
+
+export interface Layout extends FigureOptions {
+  width: number;
+  columns?: number;
+  key?: readonly (readonly [label: string, color: string])[];
+  /** The colours of a heat map, from its least value to its greatest. */
+  ramp?: { label: string; colors: readonly string[]; low: string; high: string };
+  note?: string;
+}
+
+export function compose(
+  panels: readonly Panel[],
+  { title, width, columns = 1, key = [], ramp, note, xLabel, yLabel }: Layout,
+): Figure {
+  const parts: Element[] = [];
+  let top = 0;
+  const line = (height: number): number => {
+    top += height;
+    return top - 5;
+  };
+  const write = (text: string, x: number, y: number, more = {}): number => {
+    parts.push(element("text", { x, y, ...more }, text));
+    return x + 6.6 * text.length;
+  };
+  if (title) write(clipped(title, Math.floor(width / 7.5)), 4, line(22), { "font-size": 14, "font-weight": 600 });
+  if (note) write(note, 4, line(18), { fill: "#555555" });
+  const longest = Math.floor((width - 24) / 6.6);
+  let [left, baseline] = [Infinity, 0];
+  for (const [label, color] of key) {
+    if (left + 6.6 * clipped(label, longest).length + 18 > width) [left, baseline] = [4, line(18)];
+    parts.push(element("rect", { x: left, y: baseline - 7, width: 14, height: 5, fill: color }));
+    left = write(clipped(label, longest), left + 18, baseline) + 12;
+  }
+  if (ramp) {
+    const y = line(20);
+    const start = write(`${ramp.label}:  ${ramp.low}`, 4, y);
+    for (const [i, fill] of ramp.colors.entries())
+      parts.push(element("rect", { x: start + 3 * i, y: y - 10, width: 3.5, height: 11, fill }));
+    write(ramp.high, start + 3 * ramp.colors.length + 6, y);
+  }
+
+  const [first, shared] = [top, panels[0]?.name !== undefined];
+  for (const [i, panel] of panels.entries()) {
+    const drawn = draw(panel);
+    // Plot's style sheet would leak into the page, so the root's attributes do its work.
+    const group = element("g", {
+      transform: `translate(${(shared ? GUTTER : 0) + (i % columns) * panel.width},${top})`,
+      "text-anchor": "middle",
+      "font-size": 11,
+    });
+    group.append(...Array.from(drawn.children).filter(({ localName }) => localName !== "style"));
+    parts.push(group);
+    if (i % columns === columns - 1 || i === panels.length - 1) top += panel.height;
+  }
+  if (shared && yLabel)
+    write(yLabel, 0, 0, { transform: `translate(12,${(first + top) / 2}) rotate(-90)`, "text-anchor": "middle" });
+  if (shared && xLabel) write(xLabel, width / 2, line(20), { "text-anchor": "middle" });
+
+  const height = Math.max(top, 1);
+  const root = element("svg", {
+    xmlns: "http://www.w3.org/2000/svg",
+    viewBox: `0 0 ${width} ${height}`,
+    width,
+    height,
+    role: "img",
+    "aria-label": title ?? [yLabel, xLabel].filter(Boolean).join(" by "),
+    "font-family": "system-ui, sans-serif",
+    "font-size": 12,
+    fill: "currentColor",
+    style: "max-width:100%;height:auto;color:#1a1a1a",
+  });
+  root.append(element("rect", { width, height, fill: "#ffffff" }), ...parts);
+  return root as Figure;
+}

@@ -1,0 +1,55 @@
+// Figures and reports as text. It needs no plotting library.
+import { invalid } from "../base/check.js";
+
+/** An SVG element: the browser's own, or in Node one that only holds its markup. */
+export type Figure = SVGSVGElement;
+
+/** XML has no way to write most control characters, so those become spaces. */
+const escaped = (text: string): string =>
+  text.replace(/[&<>"']|(?![\n\t])[\p{Cc}\p{Cs}\ufffe\uffff]/gu, (character) =>
+    `&<>"'`.includes(character) ? `&#${character.charCodeAt(0)};` : " ",
+  );
+
+function markupOf(node: Node): string {
+  if (node.nodeType === 3) return escaped(node.textContent ?? "");
+  if (node.nodeType !== 1) return "";
+  const { localName, attributes, childNodes } = node as Element;
+  const fields = Array.from(attributes, ({ name, value }) => ` ${name}="${escaped(value)}"`).join("");
+  return `<${localName}${fields}>${Array.from(childNodes, markupOf).join("")}</${localName}>`;
+}
+
+/** The figure as the text of an SVG file, which can also go straight into a page. */
+export function toSvg(figure: Figure): string {
+  if (figure?.localName === "svg") return markupOf(figure);
+  throw invalid("figure", "what a plot function gives", figure);
+}
+
+/** A paragraph, a figure, a heading, or a table whose first row is its head. */
+export type Block = string | Figure | { heading: string } | { table: readonly (readonly (string | number)[])[] };
+
+function blockOf(block: Block): string {
+  if (typeof block === "string") return `<p>${escaped(block)}</p>`;
+  if ("heading" in block) return `<h2>${escaped(block.heading)}</h2>`;
+  if (!("table" in block)) return `<figure>${toSvg(block)}</figure>`;
+  const rows = block.table.map(
+    (row, i) =>
+      `<tr>${row.map((cell) => `<t${i ? "d" : "h"}>${escaped(String(cell))}</t${i ? "d" : "h"}>`).join("")}</tr>`,
+  );
+  return `<table>${rows.join("\n")}</table>`;
+}
+
+const STYLE = `body{font:16px/1.5 system-ui,sans-serif;max-width:760px;margin:2rem auto;padding:0 1rem;color:#1a1a1a;background:#fff;overflow-wrap:anywhere}
+figure{margin:1.5rem 0}table{border-collapse:collapse;font-variant-numeric:tabular-nums}
+td,th{padding:.15rem .8rem;text-align:right;border-bottom:1px solid #ddd}`;
+
+/** One HTML page that needs no other file and runs no script. All text is written as text. */
+export function toHtml(title: string, blocks: readonly Block[]): string {
+  return `<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>${escaped(title)}</title><style>${STYLE}</style></head>
+<body><h1>${escaped(title)}</h1>
+${blocks.map(blockOf).join("\n")}
+</body></html>
+`;
+}

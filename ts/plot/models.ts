@@ -1,0 +1,204 @@
+import * as Plot from "@observablehq/plot";
+import { type ArrayInput, toRank } from "../array/input.js";
+import { positions } from "../array/rows.js";
+import { checkChoice, checkPositive } from "../base/check.js";
+import { Configurable, type Params } from "../base/configurable.js";
+import { ShapeError } from "../base/errors.js";
+import { describe } from "../base/format.js";
+import { type Basis, checkBasis } from "../basis/basis.js";
+import type { CvResults } from "../selection/index.js";
+import { clipped, colorAt, compose, type FigureOptions, INK, type Panel, paths, short, widthOf } from "./figure.js";
+import type { Figure } from "./markup.js";
+import { extentOf } from "./reduce.js";
+
+/** The functions of each one-input component, over its bounds or its lags. */
+export function plotBasis(basis: Basis, options: FigureOptions = {}): Figure {
+  const width = widthOf("plotBasis", options);
+  const leaves = checkBasis("basis", basis)
+    .leaves()
+    .filter(({ nBasisFuncs }) => nBasisFuncs > 0);
+  const panels = leaves.map((leaf): Panel => {
+    if (leaf.nInputs > 1)
+      throw new ShapeError(`${describe(leaf.label)} has ${leaf.nInputs} inputs; plotBasis draws functions of one.`);
+    const window = leaf.params.windowSize as number | undefined;
+    const { points, values } = leaf.evaluateOnGrid(window ?? (leaf.params.categories ? leaf.nBasisFuncs : 300));
+    const x = window ? positions(window) : [...points[0]!];
+    const marks = positions(leaf.nBasisFuncs).map((f) =>
+      Plot.line(
+        x.map((at, i) => [at, values.at(i, f)]),
+        { stroke: colorAt(f) },
+      ),
+    );
+    const unit = window
+      ? "lag within the window (samples)"
+      : leaf.params.bounds
+        ? "input"
+        : "input (share of its range)";
+    return {
+      width,
+      height: options.height ?? 200,
+      marks,
+      x: { label: options.xLabel ?? `${leaf.label}: ${unit}` },
+      y: { label: options.yLabel ?? "Value", nice: true },
+    };
+  });
+  return compose(panels, { ...options, width });
+}
+
+export interface CouplingPlotOptions extends FigureOptions {
+  /** The neurons' names. Default: their positions. */
+  labels?: readonly (string | number)[];
+  /** The neurons' positions, in the order to draw them. Default: all. */
+  order?: Iterable<number>;
+  /** In seconds, to name the length of the filters. */
+  binSize?: number;
+}
+
+/** A grid of [sender, lag, receiver] filters, as `couplingFilters` gives them. All in a row share a scale. */
+export function plotCoupling(filters: ArrayInput, options: CouplingPlotOptions = {}): Figure {
+  const width = widthOf("plotCoupling", options, ["labels", "order", "binSize"]);
+  const { data, shape } = toRank("filters", filters, 3, "[sender, lag, receiver]");
+  const [senders = 0, lags = 0, receivers = 0] = shape;
+  const [across = [], down = []] = [senders, receivers].map((count) => [...(options.order ?? positions(count))]);
+  const sampled = positions(lags).filter((lag) => lag % Math.ceil((lags * across.length) / width / 2) === 0);
+  const weight = (sender: number, lag: number, receiver: number): number =>
+    data[(sender * lags + lag) * receivers + receiver]!;
+  const reach = down.map(
+    (receiver) =>
+      extentOf(
+        [0],
+        across.flatMap((sender) => sampled.map((lag) => Math.abs(weight(sender, lag, receiver)))),
+      )[1],
+  );
+
+  const areas = paths((x, y) =>
+    [1, -1].map((sign) => {
+      const cells = down.flatMap((receiver, row) =>
+        across.map((sender, column) => {
+          const at = (lag: number, value: number): string =>
+            `${x(column - 0.45 + (0.9 * lag) / lags).toFixed(1)} ${y(row - (0.48 * value) / reach[row]!).toFixed(1)}`;
+          return `M${at(0, 0)} ${sampled.map((lag) => at(lag, sign * Math.max(0, sign * weight(sender, lag, receiver)))).join(" ")} ${at(sampled.at(-1) ?? 0, 0)}z`;
+        }),
+      );
+      return { d: cells.join(""), fill: colorAt(sign > 0 ? 1 : 0) };
+    }),
+  );
+  const axis = (order: number[], label: string): Plot.ScaleOptions => ({
+    label,
+    ticks: positions(order.length).filter((i) => i % Math.ceil((order.length * 26) / width) === 0),
+    tickFormat: (i: number) => clipped(options.labels?.[order[i]!] ?? order[i], 6),
+  });
+  const {
+    xLabel = "Sending neuron",
+    yLabel = "Receiving neuron",
+    height = Math.min(width, 70 + 34 * down.length),
+  } = options;
+  const marks = [Plot.ruleY(positions(down.length), { stroke: "#dddddd" }), areas];
+  const length =
+    options.binSize === undefined ? `${lags} bins` : `${short(lags * checkPositive("binSize", options.binSize))} s`;
+  const x = { ...axis(across, xLabel), domain: [-0.5, across.length - 0.5] };
+  return compose([{ width, height, marks, x, y: { ...axis(down, yLabel), domain: [down.length - 0.5, -0.5] } }], {
+    ...options,
+    width,
+    xLabel,
+    yLabel,
+    note: `Each cell spans ${length} of lag; each row has its own scale`,
+    key: [
+      ["raises the rate", colorAt(1)],
+      ["lowers it", colorAt(0)],
+    ],
+  });
+}
+
+export interface ScoresPlotOptions extends FigureOptions {
+  /** A numeric parameter for the horizontal axis. Default: the only one; otherwise each candidate gets a row. */
+  by?: string;
+  /** A name for each candidate. Default: its parameters. */
+  labels?: readonly string[];
+}
+
+const textOf = (value: unknown): string =>
+  value instanceof Configurable ? value.kind : typeof value === "string" ? value : describe(value);
+const nameOf = (params: Params): string =>
+  Object.entries(params)
+    .map(([path, value]) => `${path.split(/\.|__/).at(-1)} ${textOf(value)}`)
+    .join(", ") || "as given";
+
+/** Each candidate's mean test score ± its standard deviation over the folds. The best is ringed. */
+export function plotScores({ cvResults }: { cvResults: CvResults }, options: ScoresPlotOptions = {}): Figure {
+  const width = widthOf("plotScores", options, ["by", "labels"]);
+  const { params, meanTestScore: means, stdTestScore: spreads, rankTestScore: ranks } = cvResults;
+  const all = [...new Set(params.flatMap(Object.keys))];
+  const numeric = all.filter((path) => params.every((own) => typeof own[path] === "number"));
+  const by =
+    options.by === undefined ? (all.length === 1 ? numeric[0] : undefined) : checkChoice("by", options.by, numeric);
+  const scored = positions(params.length).filter((i) => Number.isFinite(means[i]));
+  const [low, mean, high] = [-1, 0, 1].map((side) => (i: number) => means[i]! + side * spreads[i]!);
+  const [score, best] = ["Held-out score, mean ± SD", scored.filter((i) => ranks[i] === 1)];
+  const note =
+    scored.length < params.length
+      ? `${params.length - scored.length} of ${params.length} candidates have no score`
+      : undefined;
+
+  if (by === undefined) {
+    const names = params.map((own, i) => clipped(options.labels?.[i] ?? nameOf(own), Math.floor(width / 12)));
+    const y = (i: number): number => i;
+    const marks = [
+      Plot.ruleY(scored, { y, x1: low, x2: high, stroke: colorAt(0) }),
+      Plot.dot(scored, { y, x: mean, fill: colorAt(0) }),
+      Plot.dot(best, { y, x: mean, r: 7, stroke: INK }),
+    ];
+    const rows = {
+      domain: [params.length - 0.5, -0.5],
+      ticks: positions(params.length),
+      tickFormat: (i: number) => names[i]!,
+      label: null,
+    };
+    const margins = { marginLeft: 20 + 6 * Math.max(...names.map(({ length }) => length)) };
+    return compose(
+      [
+        {
+          width,
+          height: options.height ?? 60 + 22 * params.length,
+          marks,
+          margins,
+          x: { label: options.xLabel ?? score, nice: true },
+          y: rows,
+        },
+      ],
+      { ...options, width, note },
+    );
+  }
+  const x = (i: number): number => params[i]![by] as number;
+  const rest = params.map(({ [by]: _, ...others }) => nameOf(others));
+  const lines = [...new Set(rest)];
+  const stroke = (i: number): string => colorAt(lines.indexOf(rest[i]!));
+  const marks = lines.flatMap((line) => {
+    const own = scored.filter((i) => rest[i] === line).sort((a, b) => x(a) - x(b));
+    const color = stroke(rest.indexOf(line));
+    return [
+      Plot.ruleX(own, { x, y1: low, y2: high, stroke: color, strokeOpacity: 0.5 }),
+      Plot.line(own, { x, y: mean, stroke: color, marker: "dot" }),
+    ];
+  });
+  const [least, most] = extentOf(scored.map(x));
+  const logarithmic = least > 0 && most >= 50 * least;
+  const axis: Plot.ScaleOptions = {
+    label: options.xLabel ?? by,
+    inset: 14,
+    ...(logarithmic && { type: "log", ticks: [...new Set(scored.map(x))], tickFormat: short }),
+  };
+  const panel = {
+    width,
+    height: options.height ?? 240,
+    marks: [...marks, Plot.dot(best, { x, y: mean, r: 7, stroke: INK })],
+    x: axis,
+    y: { label: options.yLabel ?? score, nice: true },
+  };
+  return compose([panel], {
+    ...options,
+    width,
+    note,
+    key: lines.length > 1 ? lines.map((line, i) => [line, colorAt(i)]) : [],
+  });
+}

@@ -1,0 +1,148 @@
+import * as Plot from "@observablehq/plot";
+import { type ArrayInput, gather, toDense, toVector } from "../array/input.js";
+import { arange } from "../array/ranges.js";
+import { positions } from "../array/rows.js";
+import { ShapeError } from "../base/errors.js";
+import { formatShape } from "../base/format.js";
+import { Tsd, TsdFrame } from "../series/index.js";
+import { isValued } from "../series/kinds.js";
+import type { Envelope, Peaks } from "../signal/index.js";
+import { COLOR_COUNT, clipped, colorAt, compose, type FigureOptions, INK, widthOf } from "./figure.js";
+import type { Figure } from "./markup.js";
+import { extentOf, type Point, reduceLine, type Span } from "./reduce.js";
+import { shading, spanOf, type TimeOptions } from "./time.js";
+
+export interface TraceOptions extends TimeOptions {
+  /** What `findPeaks` gave for a 1-D signal. Prominences and widths are drawn if they are there. */
+  peaks?: Peaks | Tsd;
+  /** What `envelope` gave for it. */
+  envelope?: Envelope<ArrayInput>;
+  /** Gives each column a row and a scale of its own. Default: true above 4 columns. */
+  stack?: boolean;
+}
+
+function peakMarks(
+  found: Peaks | Tsd,
+  t: ArrayLike<number>,
+  y: ArrayLike<number>,
+  [from, to]: Span,
+  pixels: number,
+): Plot.Markish[] {
+  const tops: Point[] =
+    found instanceof Tsd
+      ? Array.from(found.t, (time, i) => [time, found.data[i]!])
+      : Array.from(found.peaks, (row) => [t[row]!, y[row]!]);
+  const shown = positions(tops.length).filter((i) => tops[i]![0] >= from && tops[i]![0] <= to);
+  // Dots that would cover each other are drawn once.
+  const [low, high] = extentOf(shown.map((i) => tops[i]![1]));
+  const cell = ([time, value]: Point): number =>
+    1000 * Math.round((pixels / 3) * ((time - from) / (to - from))) + Math.round((60 * (value - low)) / (high - low));
+  const dots = Plot.dot(new Map(shown.map((i) => [cell(tops[i]!), tops[i]!])).values(), {
+    fill: colorAt(1),
+    r: shown.length > 200 ? 1.8 : 3.2,
+  });
+  if (found instanceof Tsd || shown.length > 200) return [dots];
+
+  const { prominences, leftBases, rightBases, leftIps, rightIps, widthHeights } = found;
+  const timeAt = (row: number): number => t[Math.floor(row)]! + (row % 1) * (t[Math.ceil(row)]! - t[Math.floor(row)]!);
+  const bases = prominences
+    ? shown.flatMap((i) => [leftBases![i]!, rightBases![i]!]).filter((row) => t[row]! >= from && t[row]! <= to)
+    : [];
+  const within = (row: number): number => Math.min(to, Math.max(from, timeAt(row)));
+  return [
+    prominences &&
+      Plot.ruleX(shown, {
+        x: (i) => tops[i]![0],
+        y1: (i) => tops[i]![1],
+        y2: (i) => tops[i]![1] - prominences[i]!,
+        stroke: colorAt(1),
+      }),
+    Plot.dot(bases, { x: (row) => t[row], y: (row) => y[row], stroke: colorAt(1), fill: "white", r: 3 }),
+    widthHeights &&
+      Plot.ruleY(shown, {
+        y: (i) => widthHeights[i],
+        x1: (i) => within(leftIps![i]!),
+        x2: (i) => within(rightIps![i]!),
+        stroke: colorAt(0),
+        strokeWidth: 2,
+      }),
+    dots,
+  ];
+}
+
+/** A signal over time, or over sample numbers. Each pixel column shows its extremes, so no spike disappears. */
+export function plotTrace(signal: ArrayInput, options: TraceOptions = {}): Figure {
+  const width = widthOf("plotTrace", options, ["range", "epochs", "peaks", "envelope", "stack"]);
+  const { data, shape } = toDense("signal", signal);
+  const [rows = 0, count = 1] = shape;
+  const { peaks, envelope, stack = count > 4 } = options;
+  if (shape.length > 2 || ((peaks || envelope) && (count > 1 || stack))) {
+    throw new ShapeError(
+      `signal must be 1-D or 2-D, and one unstacked column for peaks or an envelope; got shape ${formatShape(shape)}.`,
+    );
+  }
+  const series = isValued(signal) ? signal : undefined;
+  const t = series?.t ?? arange(rows);
+  const span = spanOf(options, t.subarray(0, 1), t.subarray(-1));
+  const reduced = (values: ArrayLike<number>): Point[] => reduceLine(t, values, span, width, series?.timeSupport.end);
+  const names = positions(count).map((column) => String(signal instanceof TsdFrame ? signal.columns[column] : column));
+
+  const lines = positions(count).map((column) => {
+    const points = reduced(count === 1 ? data : gather(data, [rows], [count], column));
+    const [low, high] = extentOf(points.map(([, value]) => value));
+    const placed = stack
+      ? points.map(([time, value]) => [time, column + 0.45 - (0.9 * (value - low)) / (high - low)])
+      : points;
+    return Plot.line(placed, { stroke: count === 1 || stack ? INK : colorAt(column), strokeWidth: 1 });
+  });
+  const bounds = envelope
+    ? [envelope.upper, envelope.lower].map((side) =>
+        Plot.line(reduced(toVector("envelope", side)), { stroke: colorAt(0) }),
+      )
+    : [];
+  const key: [string, string][] = count > 1 && !stack ? names.map((name, i) => [name, colorAt(i)]) : [];
+  if (peaks)
+    key.push([!(peaks instanceof Tsd) && peaks.prominences ? "peak, prominence and bases" : "peak", colorAt(1)]);
+  if (envelope || (peaks && !(peaks instanceof Tsd) && peaks.widths))
+    key.push([envelope ? "envelope" : "width", colorAt(0)]);
+
+  const height = options.height ?? (stack ? Math.min(900, 60 + 26 * count) : 220);
+  const { xLabel = series ? "Time (s)" : "Sample", yLabel = stack ? "Column (each on its own scale)" : "Value" } =
+    options;
+  const ticks = positions(count).filter((i) => i % Math.ceil((14 * count) / height) === 0);
+  const y = stack ? { domain: [count - 0.5, -0.5], ticks, tickFormat: (i: number) => clipped(names[i], 6) } : {};
+  const marks = [shading(options, span), ...lines, ...bounds, ...(peaks ? peakMarks(peaks, t, data, span, width) : [])];
+  return compose(
+    [{ width, height, marks, x: { domain: span, label: xLabel }, y: { label: yLabel, nice: !stack, ...y } }],
+    { ...options, width, key, xLabel, yLabel },
+  );
+}
+
+/** Named curves over one rising axis. Beyond seven, the colours repeat with dashes. */
+export function plotLines(
+  x: ArrayInput,
+  curves: Readonly<Record<string, ArrayInput>>,
+  options: FigureOptions = {},
+): Figure {
+  const width = widthOf("plotLines", options);
+  const along = toVector("x", x);
+  const span = extentOf(along);
+  const marks = Object.entries(curves).map(([name, curve], i) => {
+    const values = toVector(name, curve);
+    if (values.length !== along.length)
+      throw new ShapeError(`${name} has ${values.length} values, and x has ${along.length}.`);
+    return Plot.line(reduceLine(along, values, span, width), {
+      stroke: colorAt(i),
+      strokeDasharray: i < COLOR_COUNT ? undefined : "5 3",
+    });
+  });
+  const { height = 240, xLabel = "x", yLabel = "Value" } = options;
+  const key = Object.keys(curves).map((name, i) => [name, colorAt(i)] as const);
+  return compose([{ width, height, marks, x: { domain: span, label: xLabel }, y: { label: yLabel, nice: true } }], {
+    ...options,
+    width,
+    key,
+    xLabel,
+    yLabel,
+  });
+}
