@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { availableParallelism } from "node:os";
 import { playwright } from "@vitest/browser-playwright";
 import { defaultClientConditions, defaultServerConditions } from "vite";
 import { defineConfig } from "vitest/config";
@@ -22,13 +23,14 @@ function project(name: string, test: object) {
 export default defineConfig({
   resolve: { conditions: ["tetrode-source", ...defaultClientConditions] },
   ssr: { resolve: { conditions: ["tetrode-source", ...defaultServerConditions] } },
-  assetsInclude: ["test/oracle/files/*"],
+  assetsInclude: ["test/oracle/files/*", "test/io/*.npz"],
   optimizeDeps: {
     include: ["@observablehq/plot", "fast-check", "fflate", "h5wasm", "papaparse", "pickleparser", "zarrita"],
   },
   test: {
     setupFiles: ["test/support/setup.ts"],
     isolate: false,
+    maxWorkers: availableParallelism(),
     testTimeout: 120_000,
     projects: [
       ...levels.map((simd) =>

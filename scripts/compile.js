@@ -18,7 +18,8 @@ const flags = [
 
 const kernels = unitsByFolder(groups.kernels ?? []);
 const once = unitsByFolder(["native/addon/addon.cpp", ...(groups.common ?? []), ...(groups.runtime ?? [])]);
-const levels = process.arch === "x64" ? ["BASELINE", "AVX2", "AVX512"] : ["BASELINE"];
+const levels =
+  process.arch === "x64" && !flags.includes("-DTETRODE_BASELINE_ONLY") ? ["BASELINE", "AVX2", "AVX512"] : ["BASELINE"];
 const units = levels.flatMap((level) =>
   [...kernels, ...(level === "BASELINE" ? once : [])].map((source) => ({
     source,

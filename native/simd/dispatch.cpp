@@ -1,12 +1,14 @@
 #include "simd/dispatch.hpp"
 
-#ifdef __x86_64__
+// A build may leave the other levels out, to compile sooner.
+#if defined(__x86_64__) && !defined(TETRODE_BASELINE_ONLY)
+#define TETRODE_X86_LEVELS
 #include <cpuid.h>
 #endif
 
 namespace tetrode {
 
-#ifdef __x86_64__
+#ifdef TETRODE_X86_LEVELS
 namespace {
 
 constexpr bool has_all(unsigned bits, unsigned wanted) { return (bits & wanted) == wanted; }
@@ -24,7 +26,7 @@ unsigned saved_registers() {
 
 std::vector<Target> supported_targets() {
   std::vector<Target> targets{baseline::target()};
-#ifdef __x86_64__
+#ifdef TETRODE_X86_LEVELS
   constexpr unsigned ymm_state = 0x06;
   constexpr unsigned zmm_state = 0xe6;
   unsigned a = 0;

@@ -279,6 +279,15 @@ describe("a composite basis", () => {
     expect(basis.getParams()).toMatchObject({ "a.nBasisFuncs": 2, "a.label": "a" });
   });
 
+  it("refuses at once a product or a grid that is too large", () => {
+    expectError(
+      () => new BSplineEval(10).power(12).computeFeatures(...Array(12).fill([1, 2])),
+      "OUT_OF_MEMORY",
+      /16 TB/,
+    );
+    expectError(() => new BSplineEval(5).evaluateOnGrid(2 ** 31 - 1), "OUT_OF_MEMORY", /85.9 GB/);
+  });
+
   it("holds a hundred terms", () => {
     const sum = Array.from({ length: 99 }).reduce((total) => total.add(new IdentityEval()), new IdentityEval());
     const X = sum.computeFeatures(...Array.from({ length: 100 }, (_, k) => [k]));

@@ -10,6 +10,7 @@ import {
   OrthExponentialEval,
   Pipeline,
   PopulationGLM,
+  TetrodeError,
   TsdFrame,
 } from "tetrode";
 import { loadModel, modelToBlob, toBlob } from "tetrode/io";
@@ -20,6 +21,7 @@ import { expectClose, expectError, expectRejection, warningsOf } from "../suppor
 import { peerFile } from "../support/files.js";
 import { oracle } from "../support/oracle.js";
 import { library, toBasis, toModel } from "../support/specs.js";
+import versionOne from "./model-v1.npz?inline";
 
 const [models, bases] = [await oracle("models"), await oracle("bases")];
 const [{ X, ...data }] = models.data;
@@ -85,6 +87,51 @@ describe("a saved model", () => {
     expect(String(unfitted)).toMatch(/not fitted/);
   });
 
+  it("of format version 1 opens whole", async () => {
+    const search = await loadModel(await (await fetch(versionOne)).blob(), GridSearchCV);
+    // It was fitted to the rates (2, 1) at place 0 and (8, 4) at place 10, which are log-linear between.
+    const rates = search.predict(
+      new TsdFrame(
+        [0, 1],
+        [
+          [5, 0],
+          [99, 0],
+        ],
+      ),
+    );
+    expectClose(rates, [4, 2, 8, 4], 1e-6);
+    expect([rates.columns, rates.getInfo("depth"), search.bestParams, search.cv.nSplits]).toEqual([
+      ["a", 7],
+      [1.5, Number.NaN],
+      { "glm.tol": 1e-14 },
+      2,
+    ]);
+  });
+
+  it("gives a result or a TetrodeError when any one value in it is changed", async () => {
+    const entries = unzipSync(new Uint8Array(await (await fetch(versionOne)).arrayBuffer()));
+    const manifest = new TextDecoder().decode(entries["tetrode_model.npy"].slice(128));
+    const values = [
+      ...manifest.matchAll(/\{"type":"(array|undefined)"[^}]*\}|(?<=[,:[])(-?\d[\d.e-]*|true|false|null)(?=[,\]}])/g),
+    ];
+    expect(values.length).toBeGreaterThan(50);
+    for (const [i, { 0: text, index }] of values.entries()) {
+      const other = ["null", "-1", '"x"', '{"type":"array","value":0}', '{"type":"list","value":[]}'][i % 5];
+      const npy = await toBlob(
+        strToU8(manifest.slice(0, index) + other + manifest.slice(index + text.length)),
+        "npy",
+      ).arrayBuffer();
+      const using = loadModel(zipSync({ ...entries, "tetrode_model.npy": new Uint8Array(npy) })).then((search) => [
+        String(search),
+        search.bestScore,
+        search.predict(new TsdFrame([0], [[5, 0]])),
+      ]);
+      await using.catch((error) =>
+        expect(error, manifest.slice(index - 60, index) + other).toBeInstanceOf(TetrodeError),
+      );
+    }
+  });
+
   it("holds no code", () => {
     expectError(
       () => modelToBlob(new CustomBasis([(x) => x]).add(new HistoryConv(2))),
@@ -108,7 +155,7 @@ describe("a saved model", () => {
     await expectRejection(edited('"version":1', '"version":2'), "FILE_INVALID", /version 2.*Upgrade/);
     await expectRejection(edited('"GLM"', '"Function"'), "FILE_INVALID", /"Function", which is unknown/);
     await expectRejection(edited('"Poisson"', '"Cauchy"'), "FILE_INVALID", /observationModel/);
-    await expectRejection(edited('{"type":"array","value":0}', "3"), "FILE_INVALID", /weights do not fit/);
+    await expectRejection(edited('{"type":"array","value":0}', "3"), "FILE_INVALID", /GLM do not fit/);
     await expectRejection(loadModel(await peerFile("tsd.npz")), "FILE_WRONG_TYPE", /use loadFile/);
     await expectRejection(loadModel(modelToBlob(new GLM()), Pipeline), "FILE_WRONG_TYPE", /a GLM, not the Pipeline/);
   });

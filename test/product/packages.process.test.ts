@@ -50,6 +50,8 @@ const JOB = `const counts = simulateHeadDirection({ neurons: 3, seconds: 20, see
   const X = new RaisedCosineLogConv(3, 10).computeFeatures(counts);
   const model = new PopulationGLM({ regularizer: "Ridge" }).fit(X, counts);
   const result = [backend().name, model.fitInfo.converged, model.coef.shape].join(" ");`;
+/** With what its own scripts call. */
+const GIT = ["git", "basename", "sed", "uname"];
 const QUIET = ["--no-audit", "--no-fund", "--prefer-offline"];
 
 describe("the tarball", () => {
@@ -163,8 +165,11 @@ it("installs from git with only Node and a C++ compiler", { timeout: 600_000 }, 
   for (const args of [["init"], ["add", "-A"], [...identity, "commit", "-m", "Snapshot"]])
     await succeed(repository, process.env, "git", ...args);
 
-  // Without optimization it compiles several times faster.
-  const [folder, env] = [emptyProject("git"), { ...environmentWith("git", "c++", "as", "ld"), CXXFLAGS: "-O0" }];
+  // Without optimization or wider instruction sets it compiles several times faster.
+  const [folder, env] = [
+    emptyProject("git"),
+    { ...environmentWith("c++", "as", "ld", ...GIT), CXXFLAGS: "-O0 -DTETRODE_BASELINE_ONLY" },
+  ];
   await succeed(folder, env, "npm", "install", ...QUIET, `git+file://${repository}`);
   expect(
     await succeed(

@@ -43,16 +43,25 @@ export function dtypeOf(array: TypedArray): Dtype {
 /** Kernels report positions as int32. */
 export const MAX_LENGTH = 2 ** 31 - 1;
 
+function tooLarge(Type: TypedArrayConstructor, length: number, reason: string): OutOfMemoryError {
+  return new OutOfMemoryError(
+    `This needs an array of ${length} values (${formatBytes(length * Type.BYTES_PER_ELEMENT)}), and ${reason}.`,
+  );
+}
+
+/** For a result that is built in steps, each of which might just fit. */
+export function checkLength(Type: TypedArrayConstructor, length: number): void {
+  if (!(length <= MAX_LENGTH)) throw tooLarge(Type, length, `the limit is ${MAX_LENGTH} values`);
+}
+
 /** A zeroed array, or an error that gives the size that was needed. */
 export function allocate<T extends TypedArray>(Type: TypedArrayConstructor<T>, length: number): T {
+  checkLength(Type, length);
   try {
-    if (length <= MAX_LENGTH) return new Type(length);
+    return new Type(length);
   } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
+    throw error instanceof RangeError ? tooLarge(Type, length, "that much memory is not available") : error;
   }
-  const size = formatBytes(length * Type.BYTES_PER_ELEMENT);
-  const reason = length <= MAX_LENGTH ? "that much memory is not available" : `the limit is ${MAX_LENGTH} values`;
-  throw new OutOfMemoryError(`This needs an array of ${length} values (${size}), and ${reason}.`);
 }
 
 /** A zeroed array of the same dtype as `like`. */

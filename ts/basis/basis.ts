@@ -3,7 +3,7 @@ import { NDArray } from "../array/ndarray.js";
 import { positions, takeAlong } from "../array/rows.js";
 import { checkIndex, checkInteger, checkOptions, invalid, suggest } from "../base/check.js";
 import { Configurable } from "../base/configurable.js";
-import { allocate, type TypedArray } from "../base/dtype.js";
+import { allocate, checkLength, type TypedArray } from "../base/dtype.js";
 import { ArgumentError, ShapeError } from "../base/errors.js";
 import { describe, formatShape } from "../base/format.js";
 import type { TsdFrame, TsdTensor, ValuedSeries } from "../series/index.js";
@@ -114,6 +114,7 @@ export abstract class Basis extends Configurable {
 
   /** @internal */
   features(inputs: readonly Samples[], use: Use): NDArray | TsdFrame {
+    checkLength(Float64Array, inputs[0]!.rows * this.nBasisFuncs);
     const data = this.columns(inputs, use);
     this.setInputShape(...inputs.map(({ inner }) => inner));
     return wrapLike(inputs[0]!, { data, shape: [inputs[0]!.rows, this.nOutputFeatures] }) as NDArray | TsdFrame;
@@ -132,6 +133,7 @@ export abstract class Basis extends Configurable {
   }
 
   private valuesAt(inputs: readonly Samples[]): NDArray | ValuedSeries {
+    checkLength(Float64Array, inputs[0]!.rows * this.nBasisFuncs);
     const data = this.byChannel(inputs, { atPoints: true });
     const { rows, inner } = inputs[0]!;
     return wrapLike(inputs[0]!, { data, shape: [rows, ...this.leaves()[0]!.channelShape(inner), this.nBasisFuncs] });
@@ -149,6 +151,7 @@ export abstract class Basis extends Configurable {
   evaluateOnGrid(...counts: number[]): { points: Float64Array[]; values: NDArray } {
     this.checkCount("evaluateOnGrid", "counts", counts.length);
     const left = counts.map((count) => checkInteger("Each count", count, 1));
+    checkLength(Float64Array, product(left) * this.nBasisFuncs);
     const points = this.leaves().flatMap((leaf) =>
       positions(leaf.nInputs).map((input) => leaf.gridPoints(left.shift()!, input)),
     );

@@ -81,7 +81,6 @@ export interface SearchTask {
   record(trials: readonly Trial[]): void;
 }
 
-/** @internal */
 export interface Outcome {
   cvResults: CvResults;
   bestIndex: number;

@@ -1,15 +1,18 @@
 // Bases, models, pipelines and searches as data. Each is rebuilt by its constructor, which checks it again.
-import { checkShape } from "../../array/input.js";
+import { checkShape, product } from "../../array/input.js";
 import { NDArray } from "../../array/ndarray.js";
+import { isRecord } from "../../base/check.js";
 import type { Configurable, Params } from "../../base/configurable.js";
 import { FileError } from "../../base/errors.js";
 import { collectWarnings } from "../../base/warnings.js";
-import { Component } from "../../basis/component.js";
+import { Component, type Learned } from "../../basis/component.js";
 import * as bases from "../../basis/index.js";
 import type { Fitted } from "../../glm/fitted.js";
 import * as glm from "../../glm/index.js";
 import { Model } from "../../glm/model.js";
+import type { Outcome } from "../../selection/grid-search.js";
 import * as selection from "../../selection/index.js";
+import { checkEstimator } from "../../selection/trials.js";
 import { MetadataTable } from "../../series/metadata-table.js";
 import { type Codec, codecOf } from "./tree.js";
 
@@ -67,15 +70,51 @@ function learnedField(object: Configurable): string | undefined {
   return object instanceof Component ? "rowShape" : undefined;
 }
 
-function checkFitted({ coef, intercept, scale, parts }: Fitted, model: Model): void {
-  const features = coef.length / intercept.length;
-  const whole =
-    [coef, intercept, scale].every((values) => values instanceof Float64Array) &&
+const areVectors = (length: number, ...all: unknown[]): boolean =>
+  all.every((values) => values instanceof Float64Array && values.length === length);
+
+function isWholeFit({ coef, intercept, scale, rows, parts, neurons, info }: Fitted, model: Model): boolean {
+  const count = model.isPopulation ? intercept.length : 1;
+  const features = coef.length / count;
+  return (
     Number.isInteger(features) &&
-    scale.length === intercept.length &&
-    (model.isPopulation || intercept.length === 1) &&
-    (!parts || parts.reduce((total, [, width]) => total + width, 0) === features);
-  if (!whole) throw new FileError("its weights do not fit each other.");
+    areVectors(count, intercept, scale) &&
+    coef instanceof Float64Array &&
+    rows >= 0 &&
+    (parts === undefined || parts.reduce((total, [, width]) => total + width, 0) === features) &&
+    (neurons === undefined || (neurons.columns.length === count && neurons.info.length === count)) &&
+    (info === undefined || info.neurons.length === count)
+  );
+}
+
+function areWholeRanges(learned: (Learned | undefined)[], { basis }: bases.TransformerBasis): boolean {
+  return basis.leaves().every((leaf, i) => {
+    const own = learned[i];
+    return own === undefined
+      ? i < learned.length
+      : areVectors(leaf.nInputs * product(leaf.channelShape()), own.lows, own.highs);
+  });
+}
+
+function isWholeOutcome({ cvResults, bestIndex, bestEstimator }: Outcome): boolean {
+  const { params, meanTestScore, stdTestScore, rankTestScore } = cvResults;
+  if (bestEstimator !== undefined) checkEstimator("bestEstimator", bestEstimator);
+  return (
+    params.every(isRecord) && areVectors(params.length, meanTestScore, stdTestScore) && rankTestScore[bestIndex] === 1
+  );
+}
+
+/** What was learned passes through no constructor, so it is checked here. */
+function checkLearned(object: Configurable, learned: never): unknown {
+  if (object instanceof Component) return checkShape("The input shape", learned);
+  const whole =
+    object instanceof Model
+      ? isWholeFit(learned, object)
+      : object instanceof bases.TransformerBasis
+        ? areWholeRanges(learned, object)
+        : isWholeOutcome(learned);
+  if (whole) return learned;
+  throw new FileError(`the fitted values of its ${object.kind} do not fit each other.`);
 }
 
 function configurableCodec(type: string, Type: Class, positional: readonly string[]): Codec {
@@ -100,10 +139,7 @@ function configurableCodec(type: string, Type: Class, positional: readonly strin
       );
       const field = learnedField(object);
       if (learned === undefined || !field) return object;
-      if (object instanceof Model) checkFitted(learned as Fitted, object);
-      return Object.assign(object, {
-        [field]: object instanceof Component ? checkShape("The input shape", learned) : learned,
-      });
+      return Object.assign(object, { [field]: checkLearned(object, learned as never) });
     },
   );
 }
