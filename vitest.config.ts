@@ -16,6 +16,9 @@ const levels = execFileSync(process.execPath, ["-p", `require("${addon}").simdLe
 const portable = { include: ["test/**/*.test.ts"], exclude: ["**/*.node.test.ts", "**/*.{process,peers}.test.ts"] };
 const inNode = { include: portable.include, exclude: ["**/*.{process,peers}.test.ts"] };
 
+// These folders add no kernel of their own, so the CPU's best level and WASM are enough for them.
+const byLevel = { ...portable, exclude: [...portable.exclude, "test/{io,plot,parallel,selection}/**"] };
+
 function project(name: string, test: object) {
   return { extends: true, test: { name, ...test } };
 }
@@ -35,7 +38,7 @@ export default defineConfig({
     projects: [
       ...levels.map((simd) =>
         project(simd, {
-          ...(simd === levels.at(-1) ? inNode : portable),
+          ...(simd === levels.at(-1) ? inNode : byLevel),
           env: { TETRODE_BACKEND: "native", TETRODE_SIMD: simd },
         }),
       ),

@@ -4,7 +4,7 @@ import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, 
 import { availableParallelism } from "node:os";
 import { dirname, join } from "node:path";
 import { translateTable } from "./kernel-table.js";
-import { requirePeers, requirePrograms } from "./tools.js";
+import { requireLinters, requirePeers, requirePrograms } from "./tools.js";
 import { run, stop, whenStale, which } from "./workspace.js";
 
 const JOBS = String(availableParallelism());
@@ -91,6 +91,7 @@ const TARGETS = {
   wasm,
   dist,
   peers: requirePeers,
+  linters: requireLinters,
   chromium: () => process.env.CHROMIUM ?? requirePrograms({ chromium: "chromium" }),
   redis: () => requirePrograms({ "redis-server": "redis-server" }),
   // An install from git builds what this machine has the tools for, and installs none.

@@ -3,10 +3,10 @@
 import { execFile } from "node:child_process";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { requireVenv } from "./tools.js";
+import { requireLinters } from "./tools.js";
 import { filesUnder, inParallel, run, stop, unitsByFolder } from "./workspace.js";
 
-const bin = requireVenv("lint", "scripts/lint-requirements.txt");
+const bin = requireLinters();
 const cpp = ["native", "wasm", "bench/native"].flatMap(filesUnder).filter((file) => /\.[ch]pp$/.test(file));
 
 /** @returns {Promise<void>} */

@@ -61,6 +61,11 @@ export function requireVenv(name, requirements) {
   return `${folder}/bin`;
 }
 
+/** @returns {string} The folder of clang-tidy, clang-format, Ruff and mypy. */
+export function requireLinters() {
+  return requireVenv("lint", "scripts/lint-requirements.txt");
+}
+
 /** @returns {string} The folder of the programs that come with SciPy, pynapple and the other peers. */
 export function requirePeers() {
   return requireVenv("peers", "test/oracle/requirements.txt");

@@ -1,10 +1,10 @@
 // Type-checks the source: the library, scripts and benchmarks, but not the tests.
-import { requireVenv } from "./tools.js";
+import { requireLinters } from "./tools.js";
 import { run } from "./workspace.js";
 
 run("tsc", ["-p", "tsconfig.json"]);
 // The peers are not installed for this, so calls into them go unchecked.
-const mypy = `${requireVenv("lint", "scripts/lint-requirements.txt")}/mypy`;
+const mypy = `${requireLinters()}/mypy`;
 run(
   mypy,
   [

@@ -40,11 +40,13 @@ export abstract class CompositeBasis extends Basis {
       throw new ArgumentError(`Two components are labelled ${describe(repeated)}; give each its own label.`);
 
     const taken = new Set(given);
-    for (const leaf of this.leaves()) {
-      let label = (leaf.params.label as string | undefined) ?? leaf.kind;
-      for (let n = 1; leaf.params.label === undefined && taken.has(label); n++) label = `${leaf.kind}_${n}`;
-      taken.add(label);
-      if (leaf.params.label === undefined) leaf.defaultLabel = label;
+    const uses = new Map<string, number>();
+    for (const leaf of this.leaves().filter(({ params }) => params.label === undefined)) {
+      do {
+        const n = uses.get(leaf.kind) ?? 0;
+        uses.set(leaf.kind, n + 1);
+        leaf.defaultLabel = n === 0 ? leaf.kind : `${leaf.kind}_${n}`;
+      } while (taken.has(leaf.defaultLabel));
     }
   }
 
@@ -59,12 +61,18 @@ export abstract class CompositeBasis extends Basis {
 
   /** @internal */
   leaves(): Component[] {
-    return [...this.basis1.leaves(), ...this.basis2.leaves()];
+    return this.members().filter((member): member is Component => !(member instanceof CompositeBasis));
   }
 
   /** @internal */
   override members(): Basis[] {
-    return [this, ...this.basis1.members(), ...this.basis2.members()];
+    const found: Basis[] = [];
+    for (const waiting: Basis[] = [this]; waiting.length > 0; ) {
+      const member = waiting.pop()!;
+      found.push(member);
+      if (member instanceof CompositeBasis) waiting.push(member.basis2, member.basis1);
+    }
+    return found;
   }
 
   /** @internal */
