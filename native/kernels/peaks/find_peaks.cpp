@@ -4,11 +4,12 @@
 #include "kernels/peaks/shape.hpp"
 #include "kernels/table.hpp"
 #include "simd/parallel.hpp"
+#include "simd/vec.hpp"
 
 TETRODE_TARGET_BEGIN
 namespace {
 
-constexpr size_t peaks_per_task = 16384;
+constexpr size_t peaks_per_task = 2048;
 
 /// In the order of `CONDITIONS` in ts/signal/peak-conditions.ts.
 enum Property : uint8_t { plateau_size, height, threshold, prominence, width, property_count };
@@ -34,14 +35,14 @@ Bases flat_top(In<double> x, size_t peak) {
   return edges;
 }
 
-template <class Keep>
-void keep_if(Positions& peaks, const Keep& keep) {
+template <class T, class Keep>
+void keep_if(Buffer<T>& items, const Keep& keep) {
   size_t kept = 0;
-  for (const Position peak : peaks) {
-    peaks[kept] = peak;
-    kept += keep(static_cast<size_t>(peak)) ? 1 : 0;
+  for (const T item : items) {
+    items[kept] = item;
+    kept += keep(item) ? 1 : 0;
   }
-  peaks.shrink(kept);
+  items.shrink(kept);
 }
 
 /// Fills an output with one value for each item.
@@ -85,34 +86,42 @@ struct Measurements {
   }
 };
 
-/// Measures the `peaks`, which are some of `all` maxima, and returns those that the rules allow.
-Measurements select_by_shape(In<double> x, In<Position> all, bool has_gaps, In<Position> peaks,
+bool is_before(const Node& node, Position position) { return node.peak < position; }
+
+/// Measures the `peaks`, which are some of the `maxima`, and returns those that the rules allow.
+Measurements select_by_shape(In<double> x, const Extrema& maxima, In<Position> peaks,
                              const ShapeRules& rules) {
   PeakShapes shapes(x);
-  shapes.find_bases(all, has_gaps);
+  // A peak that a condition has removed still ends the search for its neighbours' bases.
+  const bool all_kept = peaks.size() == maxima.size();
+  const In<double> least = rules.prominence.least;
+  Buffer<Node> nodes = shapes.find_bases(maxima, all_kept ? peaks : maxima.positions().span(),
+                                         least.size() == 1 ? least[0] : 0);
+  if (!all_kept) {
+    auto next = peaks.begin();
+    keep_if(nodes, [&](const Node& node) {
+      while (next != peaks.end() && *next < node.peak) ++next;
+      return next != peaks.end() && *next == node.peak;
+    });
+  }
   if (rules.width.asked || rules.reach < x.size()) shapes.build_tree();
 
-  Measurements result{std::vector<std::vector<Measured>>(ceil_div(peaks.size(), peaks_per_task))};
-  parallel_blocks(peaks.size(), peaks_per_task, [&](size_t begin, size_t end) {
-    // Each peak is written, and then kept or overwritten: that needs no unpredictable branch.
-    const Buffer<Measured> found(end - begin);
-    size_t prominent = 0;
-    auto node = static_cast<size_t>(std::lower_bound(all.begin(), all.end(), peaks[begin]) - all.begin());
-    for (size_t i = begin; i < end; ++i, ++node) {
-      while (all[node] != peaks[i]) ++node;
-      Measured& m = found[prominent];
-      m.peak = static_cast<size_t>(peaks[i]);
-      m.bases = shapes.bases(node, m.peak, rules.reach);
-      m.prominence = shapes.prominence(m.peak, m.bases);
-      prominent += size_t{rules.prominence.allows(m.peak, m.prominence)};
+  Measurements result{std::vector<std::vector<Measured>>(ceil_div(nodes.size(), peaks_per_task))};
+  parallel_blocks(nodes.size(), peaks_per_task, [&](size_t begin, size_t end) {
+    std::vector<Measured>& found = result.pieces[begin / peaks_per_task];
+    found.reserve(end - begin);
+    for (size_t i = begin; i < end; ++i) {
+      const Node& coming = nodes[std::min(i + 8, end - 1)];
+      for (const Position at : {coming.peak, coming.left, coming.right}) prefetch(&x[at]);
+      const auto peak = static_cast<size_t>(nodes[i].peak);
+      Measured m{peak, shapes.bases(nodes[i], rules.reach), 0, {}};
+      m.prominence = shapes.prominence(peak, m.bases);
+      if (!rules.prominence.allows(peak, m.prominence)) continue;
+      if (rules.width.asked)
+        m.crossings = shapes.crossings(peak, m.bases, m.prominence * rules.rel_height, rules.origin);
+      if (rules.width.allows(peak, m.crossings.right - m.crossings.left)) found.push_back(m);
     }
-    size_t kept = rules.width.asked ? 0 : prominent;
-    for (size_t i = kept; i < prominent; ++i) {
-      Measured& m = found[kept] = found[i];
-      m.crossings = shapes.crossings(m.peak, m.bases, m.prominence * rules.rel_height, rules.origin);
-      kept += size_t{rules.width.allows(m.peak, m.crossings.right - m.crossings.left)};
-    }
-    result.pieces[begin / peaks_per_task].assign(found.begin(), found.begin() + kept);
+    if (2 * found.size() < found.capacity()) found.shrink_to_fit();
   });
   for (const auto& piece : result.pieces) result.offsets.push_back(result.offsets.back() + piece.size());
   return result;
@@ -169,12 +178,8 @@ void find_peaks(In<double> x, size_t asked, List<double> limits, size_t distance
   if (distance > 1) thin_by_distance(x, Extremum::maximum, distance, kept);
 
   if (shaped) {
-    // A peak that a condition has removed still ends the search for its neighbours' bases.
-    const bool all_kept = kept.size() == maxima.size();
-    const Positions all = all_kept ? Positions() : maxima.positions();
     const Measurements found =
-        select_by_shape(x, (all_kept ? kept : all).span(), maxima.saw_nan(), kept.span(),
-                        {when[prominence], when[width], reach, rel_height, origin});
+        select_by_shape(x, maxima, kept.span(), {when[prominence], when[width], reach, rel_height, origin});
     kept.shrink(found.offsets.back());
     found.write(kept.data(), [](const Measured& m) { return m.peak; });
     found.report(prominences, [](const Measured& m) { return m.prominence; });
@@ -209,20 +214,20 @@ void peak_prominences(In<double> x, In<int32_t> peaks, size_t reach, Out<double>
   if (!std::is_sorted(wanted.begin(), wanted.end())) std::sort(wanted.begin(), wanted.end());
   const Extrema extrema(x, Extremum::maximum);
   const Positions maxima = extrema.positions();
-  std::vector<Position> nodes;
+  std::vector<Position> all;
   std::set_union(wanted.begin(), std::unique(wanted.begin(), wanted.end()), maxima.begin(), maxima.end(),
-                 std::back_inserter(nodes));
+                 std::back_inserter(all));
 
   PeakShapes shapes(x);
-  shapes.find_bases(nodes, extrema.saw_nan());
+  const Buffer<Node> nodes = shapes.find_bases(extrema, all);
   if (reach < x.size()) shapes.build_tree();
   const auto heights = prominences.allocate(peaks.size());
   const auto lefts = left_bases.allocate(peaks.size());
   const auto rights = right_bases.allocate(peaks.size());
   parallel_blocks(peaks.size(), peaks_per_task, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) {
-      const auto node = std::lower_bound(nodes.begin(), nodes.end(), peaks[i]) - nodes.begin();
-      const Bases bases = shapes.bases(node, peaks[i], reach);
+      const Bases bases =
+          shapes.bases(*std::lower_bound(nodes.begin(), nodes.end(), peaks[i], is_before), reach);
       heights[i] = shapes.prominence(peaks[i], bases);
       lefts[i] = static_cast<Position>(bases.left);
       rights[i] = static_cast<Position>(bases.right);

@@ -1,17 +1,16 @@
 #include "kernels/peaks/maxima.hpp"
 
 #include <numeric>
-
 #include <utility>
-#include "kernels/table.hpp"
 
+#include "kernels/table.hpp"
 #include "simd/parallel.hpp"
 #include "simd/vec.hpp"
 
 TETRODE_TARGET_BEGIN
 namespace {
 
-constexpr size_t word = 64;
+constexpr size_t word = Extrema::word;
 constexpr size_t block_steps = size_t{1} << 16;
 
 /// Bit i describes the step from sample i to sample i + 1. A step with a NaN is none of the three.
@@ -39,6 +38,8 @@ TETRODE_INLINE Steps word_of_steps(const double* x) {
     uint64_t up = 0;
     uint64_t down = 0;
     Vec part{};
+    prefetch(x + quarter, 2048);
+    prefetch(x + quarter, 2048 + 64);
     TETRODE_UNROLL
     for (size_t i = 0; i < 16; i += lanes) {
       const Vec here = load(x + quarter + i);
@@ -74,6 +75,7 @@ Extrema::Block Extrema::scan(In<double> x, Extremum kind, size_t begin, size_t e
     const size_t count = std::min(word, end - at);
     Steps steps = count == word ? word_of_steps(&x[at]) : steps_one_by_one(&x[at], count);
     if (kind == Extremum::minimum) std::swap(steps.up, steps.down);
+    rises_[at / word] = steps.up;
     block.saw_nan |= (steps.up | steps.down | steps.flat) != UINT64_MAX >> (word - count);
 
     // The carries of an addition take each rise to the end of the flat run that follows it.
@@ -115,6 +117,7 @@ Extrema::Extrema(In<double> x, Extremum kind) {
   require_indexable(x.size());
   const size_t steps = std::max<size_t>(x.size(), 1) - 1;
   marks_ = Buffer<uint64_t>(ceil_div(steps, word));
+  rises_ = Buffer<uint64_t>(marks_.size());
   blocks_.resize(ceil_div(steps, block_steps) + 1);
   parallel_blocks(steps, block_steps, [&](size_t begin, size_t end) {
     blocks_[begin / block_steps] = scan(x, kind, begin, end);

@@ -14,6 +14,8 @@ enum class Extremum : int8_t { minimum = -1, maximum = 1 };
 /// with NaN are false, so neither a NaN nor its neighbour is one.
 class Extrema {
  public:
+  static constexpr size_t word = 64;
+
   Extrema(In<double> x, Extremum kind);
 
   size_t size() const { return blocks_.back().first; }
@@ -28,6 +30,15 @@ class Extrema {
     return all;
   }
 
+  /// The first position from `from` on whose next step leads toward an extremum, or `to`.
+  size_t next_rise(size_t from, size_t to) const {
+    for (; from < to; from = (from / word + 1) * word) {
+      const uint64_t ahead = rises_[from / word] >> from % word;
+      if (ahead != 0) return std::min(from + static_cast<size_t>(__builtin_ctzll(ahead)), to);
+    }
+    return to;
+  }
+
  private:
   /// A block owns the extrema whose last sample is in it.
   struct Block {
@@ -40,6 +51,7 @@ class Extrema {
   Block scan(In<double> x, Extremum kind, size_t begin, size_t end);
 
   Buffer<uint64_t> marks_;     // A bit for each sample.
+  Buffer<uint64_t> rises_;     // A bit for each step.
   std::vector<Block> blocks_;  // With the totals in one more at the end.
 };
 

@@ -16,6 +16,8 @@ MinimumTree::MinimumTree(In<double> x) : x_(x) {
     std::vector<double> above(below.size() / fan);
     parallel_blocks(above.size(), 8192, [&](size_t begin, size_t end) {
       for (size_t block = begin; block < end; ++block) {
+        prefetch(&below[block * fan], 2048);
+        prefetch(&below[block * fan], 2048 + 64);
         Vec low = splat(infinity);
         for (size_t i = 0; i < fan; i += lanes) low = min(low, nan_lowest(load(&below[block * fan + i])));
         double least = low[0];
@@ -50,6 +52,17 @@ size_t MinimumTree::walk(size_t from, size_t to, double threshold) const {
 }
 
 size_t MinimumTree::first_not_above(size_t from, size_t to, double threshold) const {
+  // Most walks are short. One look at the nearest samples spares them a loop that ends unpredictably.
+  constexpr size_t near = 8;
+  if (from >= near && from + near <= x_.size()) {
+    const size_t first = from < to ? from : from + 1 - near;
+    unsigned ends = 0;
+    for (size_t i = 0; i < near; i += lanes) ends |= bitmask(~(threshold < load(&x_[first + i]))) << i;
+    if (ends != 0) {
+      return from < to ? std::min(to, first + static_cast<size_t>(__builtin_ctz(ends)))
+                       : std::max(to, first + static_cast<size_t>(31 - __builtin_clz(ends)));
+    }
+  }
   return from < to ? walk<1>(from, to, threshold) : walk<-1>(from, to, threshold);
 }
 

@@ -21,19 +21,28 @@ struct Crossings {
   double right;
 };
 
+/// A peak, and a low point on each side of it.
+struct Node {
+  Position peak;
+  Position left;
+  Position right;
+};
+
 class PeakShapes {
  public:
   explicit PeakShapes(In<double> x) : x_(x) {}
 
-  /// Finds the bases of the `nodes`, in linear time. They must ascend and include every local maximum.
-  void find_bases(In<Position> nodes, bool has_gaps);
+  /// The bases of the `peaks`, in linear time. They must ascend and include all of the `maxima`. A peak less
+  /// prominent than `least` may be left out or get wrong bases, but not ones that make it prominent enough.
+  Buffer<Node> find_bases(const Extrema& maxima, In<Position> peaks, double least = 0) const;
 
   /// Must come before `crossings`, or `bases` with a reach.
   void build_tree() { tree_.emplace(x_); }
 
-  /// The bases of node number `node`, within `reach` samples of it.
-  Bases bases(size_t node, size_t peak, size_t reach) const {
-    Bases found{static_cast<size_t>(left_[node]), static_cast<size_t>(right_[node])};
+  /// A node's bases, within `reach` samples of its peak.
+  Bases bases(const Node& node, size_t reach) const {
+    const auto peak = static_cast<size_t>(node.peak);
+    Bases found{static_cast<size_t>(node.left), static_cast<size_t>(node.right)};
     // If a base is out of reach, then nothing within reach is higher than the peak or is a gap.
     if (peak - found.left > reach) found.left = tree().lowest(peak, peak - reach);
     if (found.right - peak > reach) found.right = tree().lowest(peak, peak + reach);
@@ -48,16 +57,12 @@ class PeakShapes {
   Crossings crossings(size_t peak, Bases bases, double depth, double origin) const;
 
  private:
-  void find_valleys(In<Position> nodes, size_t first_node, size_t begin, size_t end);
-
   const MinimumTree& tree() const {
     if (!tree_) fail("the minimum tree was not built");
     return *tree_;
   }
 
   In<double> x_;
-  Positions left_;
-  Positions right_;
   std::optional<MinimumTree> tree_;
 };
 
