@@ -3,6 +3,9 @@
 /** @type {Record<string, string>} */
 const TYPED_ARRAYS = { double: "Float64Array", int32_t: "Int32Array", uint8_t: "Uint8Array" };
 
+/** @type {Record<string, number>} Positions in `DTYPES` of ts/base/dtype.ts. */
+const DTYPE_CODES = { Float64Array: 7, Int32Array: 4, Uint8Array: 1 };
+
 /** @type {Record<string, string>} */
 const PLAIN_TYPES = { double: "number", size_t: "number", bool: "boolean", AnyArray: "TypedArray" };
 
@@ -26,31 +29,46 @@ function parseParameter(declaration) {
  * @returns {string} The text of ts/backend/table.generated.ts.
  */
 export function translateTable(table) {
-  const types = [];
+  const symbols = [];
   const signatures = [];
+  const methods = [];
   for (const [, comment = "", entry = ""] of table.matchAll(/((?:^\/\/\/.*\n)*)^TETRODE_KERNEL\(([^)]*)\)/gm)) {
     const [symbol = "", ...declarations] = entry.split(",").map((part) => part.trim());
     const parameters = declarations.map(parseParameter);
     const inputs = parameters.filter(({ output }) => !output);
     const outputs = parameters.filter(({ output }) => output);
     const [takes, gives] = [inputs, outputs].map((list) => list.map(({ name, type }) => `${name}: ${type}`).join("; "));
-    const doc = comment.replace(/^\/\/\/ ?/gm, "").replace(/\s+/g, " ");
-    types.push(`  /** ${doc}*/\n  ${camelCase(symbol)}(inputs: { ${takes} }): { ${gives} };`);
-    signatures.push(
-      `  ${camelCase(symbol)}: { symbol: "${symbol}", inputs: ${JSON.stringify(inputs.map(({ name }) => name))}, ` +
-        `outputs: [${outputs.map(({ name, type }) => `["${name}", ${type}]`).join(", ")}] },`,
-    );
+    const index = symbols.push(symbol) - 1;
+    const codes = outputs.map(({ type }) => DTYPE_CODES[type]);
+    signatures.push(`  { index: ${index}, symbol: "${symbol}", outputs: [${codes.join(", ")}] },`);
+    // Each kernel has code of its own, because V8 is slow at a property whose name varies.
+    const args = inputs.map(({ name, type }) => `${type === "boolean" ? "+" : ""}i.${name}`);
+    const fields = outputs.map(({ name, type }, slot) => `${name}: (o[${slot}] ?? empty${type}) as ${type}`);
+    methods.push(`    /** ${comment.replace(/^\/\/\/ ?/gm, "").replace(/\s+/g, " ")}*/
+    ${camelCase(symbol)}(i: { ${takes} }): { ${gives} } {
+      const o = call(SIGNATURES[${index}]!, [${args.join(", ")}]);
+      return { ${fields.join(", ")} };
+    },`);
   }
   return `// Made from native/kernels/table.inc by scripts/kernel-table.js. Edit the table, not this file.
 import type { TypedArray } from "../base/dtype.js";
-import type { Signature } from "./engine.js";
+import type { Engine, Signature } from "./engine.js";
 
-export interface Kernels {
-${types.join("\n")}
-}
-
-export const SIGNATURES: Record<keyof Kernels, Signature> = {
+const SIGNATURES: Signature[] = [
 ${signatures.join("\n")}
-};
+];
+
+export const KERNEL_NAMES = SIGNATURES.map(({ symbol }) => symbol + " ").join("");
+
+// Every output that a kernel leaves alone is one of these, so such an output must not reach the user.
+${Object.keys(DTYPE_CODES)
+  .map((type) => `const empty${type} = new ${type}(0);`)
+  .join("\n")}
+
+export function bindKernels(call: Engine["call"]) {
+  return {
+${methods.join("\n")}
+  };
+}
 `;
 }

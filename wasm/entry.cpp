@@ -2,6 +2,7 @@
 // calls out to JavaScript, which throws through it and then discards the instance, heap and all.
 #include <cstddef>
 #include <cstdlib>
+#include <cstring>
 
 #include "simd/dispatch.hpp"
 #include "simd/parallel.hpp"
@@ -33,8 +34,9 @@ TETRODE_EXPORT("kernelNames") const char* names() { return tetrode::kernel_names
 
 TETRODE_EXPORT("call") void call(size_t kernel, const Argument* arguments, size_t count) {
   struct HostAllocator final : tetrode::Allocator {
-    void* allocate(size_t slot, tetrode::Dtype, double length) override {
-      return host_allocate(slot, length);
+    void* allocate(size_t slot, tetrode::Dtype dtype, double length) override {
+      void* const block = host_allocate(slot, length);
+      return std::memset(block, 0, static_cast<size_t>(length) * tetrode::size_of(dtype));
     }
   } allocator;
   tetrode::baseline::target().call(kernel, {arguments, count}, allocator);

@@ -107,6 +107,7 @@ std::vector<Case> cases() {
       {"convolve, counts",
        [] { return convolve(draw(3'800'000, std::poisson_distribution<>(0.04)), 19, 80, 0.04 * 160); }},
       {"convolve, 24 taps", [] { return convolve(noise(1'000'000), 1, 24, 48); }},
+      {"convolve, 200 taps", [] { return convolve(noise(1'000'000), 1, 200, 9 * 2.5 * 10 / 8); }},
       {"B-splines", splines},
       {"maxima", [] { return peaks(noise(10'000'000), 0, {}, 1); }},
       {"peaks, distance", [] { return peaks(noise(10'000'000), 0, {}, 50); }},

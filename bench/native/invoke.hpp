@@ -16,7 +16,7 @@ namespace tetrode::bench {
 class Outputs final : public Allocator {
  public:
   void* allocate(size_t slot, Dtype dtype, double length) override {
-    const size_t bytes = static_cast<size_t>(length) * (dtype == Dtype::float64 ? 8 : 4);
+    const size_t bytes = static_cast<size_t>(length) * size_of(dtype);
     void* const block = std::calloc(bytes + 1, 1);
     require(block != nullptr, "out of memory");
     blocks_[slot].reset(block);

@@ -8,8 +8,9 @@
 
 #include <memory>
 #include <new>
-#include <string>
 
+#include "addon/mailbox.hpp"
+#include "addon/memory.hpp"
 #include "binding/kernel_error.hpp"
 #include "simd/dispatch.hpp"
 #include "simd/huge_pages.hpp"
@@ -60,28 +61,44 @@ Argument describe_array(napi_env env, napi_value value) {
   return {.data = data, .size = size, .kind = Argument::Kind::array, .dtype = dtype_from(type)};
 }
 
-/// Lets JavaScript make the outputs: there a failed allocation is an exception, whereas
+/// An element of `values` that is a typed array or a list of them.
+Argument describe_element(napi_env env, napi_value values, size_t index, Mailbox& mailbox) {
+  const auto element = [env](napi_value array, size_t at) {
+    napi_value value = nullptr;
+    check(napi_get_element(env, array, static_cast<uint32_t>(at), &value));
+    return value;
+  };
+  napi_value value = element(values, index);
+  uint32_t length = 0;
+  if (napi_get_array_length(env, value, &length) != napi_ok) return describe_array(env, value);
+  Argument* const items = mailbox.make_list(length);
+  for (uint32_t i = 0; i < length; ++i) items[i] = describe_array(env, element(value, i));
+  return {.data = items, .size = length, .kind = Argument::Kind::list};
+}
+
+/// Lets JavaScript make the long outputs: there a failed allocation is an exception, whereas
 /// napi_create_arraybuffer would end the process.
 class JavaScriptHost final : public Allocator, Watcher {
  public:
-  JavaScriptHost(napi_env env, napi_value allocate, napi_value watch)
-      : env_(env), allocate_(allocate), watch_(watch) {}
+  JavaScriptHost(napi_env env, Mailbox& mailbox, napi_value allocate, napi_value watch)
+      : env_(env), mailbox_(mailbox), allocate_(allocate), watch_(watch) {}
 
   void notify(double share) override { call_back(env_, watch_, share, 0); }
 
   void* allocate(size_t slot, Dtype dtype, double length) override {
+    if (void* const data = mailbox_.allocate(slot, dtype, length)) return data;
     const Argument array =
         describe_array(env_, call_back(env_, allocate_, static_cast<double>(slot), length));
     require(array.dtype == dtype && static_cast<double>(array.size) == length,
             "the allocator returned the wrong array");
-    constexpr size_t element_bytes[] = {1, 1, 2, 2, 4, 4, 4, 8};
     void* data = const_cast<void*>(array.data);
-    prefer_huge_pages(data, array.size * element_bytes[static_cast<size_t>(dtype)]);
+    prefer_huge_pages(data, array.size * size_of(dtype));
     return data;
   }
 
  private:
   napi_env env_;
+  Mailbox& mailbox_;
   napi_value allocate_;
   napi_value watch_;
 };
@@ -94,68 +111,54 @@ class Addon : public Napi::Addon<Addon> {
     for (const Target& target : targets_) levels.Set(levels.Length(), target.name);
     DefineAddon(exports, {InstanceValue("kernelNames", Napi::String::New(env, kernel_names)),
                           InstanceValue("simdLevels", levels), InstanceMethod<&Addon::configure>("configure"),
-                          InstanceMethod<&Addon::call>("call")});
+                          InstanceValue("call", Napi::Function::New<call>(env, "call", this))});
   }
 
  private:
-  /// configure(index in simdLevels, threads)
+  /// configure(index in simdLevels, threads, bytes of memory)
   void configure(const Napi::CallbackInfo& info) {
     const uint32_t level = info[0].As<Napi::Number>().Uint32Value();
     const uint32_t threads = info[1].As<Napi::Number>().Uint32Value();
     if (level >= targets_.size() || threads == 0) {
       throw Napi::RangeError::New(info.Env(), "no such SIMD level or thread count");
     }
+    memory_limit = info[2].As<Napi::Number>().DoubleValue();
     target_ = targets_[level];
     pool_ = threads > 1 ? std::make_unique<ThreadPool>(threads) : nullptr;
   }
 
-  /// call(index in kernelNames, allocate, watch, ...arguments). Returns undefined, or why it failed.
-  Napi::Value call(const Napi::CallbackInfo& info) {
+  /// call(index in kernelNames, mailbox, references, allocate, watch). Returns undefined, or why it failed:
+  /// in words, or as the bytes that it could not get, which are NaN if that is not known.
+  static Napi::Value call(const Napi::CallbackInfo& info) {
     napi_env env = info.Env();
-    const auto reason = [env](const char* text) {
-      napi_value value = nullptr;
-      napi_create_string_utf8(env, text, NAPI_AUTO_LENGTH, &value);
-      return Napi::Value(env, value);
-    };
+    const Addon& addon = *static_cast<Addon*>(info.Data());
+    napi_value failure = nullptr;
     try {
       uint32_t kernel = 0;
       require(napi_get_value_uint32(env, info[0], &kernel) == napi_ok, "expected a kernel's index");
-      std::vector<Argument> arguments;
-      std::vector<std::vector<Argument>> lists;
-      arguments.reserve(info.Length());
-      for (size_t i = 3; i < info.Length(); ++i) arguments.push_back(describe(env, info[i], lists));
+      const In<double> words = detail::unpack(describe_array(env, info[1]), detail::Tag<In<double>>{});
+      Mailbox mailbox({const_cast<double*>(words.data()), words.size()});
+      const Argument all =
+          mailbox.read([&](size_t index) { return describe_element(env, info[2], index, mailbox); });
+      require(all.kind == Argument::Kind::list, "expected a list of arguments");
 
-      JavaScriptHost host(env, info[1], info[2]);
-      const ThreadPool::Scope scope(pool_.get());
-      target_.call(kernel, arguments, host);
-      return {};
+      JavaScriptHost host(env, mailbox, info[3], info[4]);
+      const ThreadPool::Scope scope(addon.pool_.get());
+      addon.target_.call(kernel, {static_cast<const Argument*>(all.data), all.size}, host);
+      mailbox.close();
     } catch (const Interrupted&) {
-      return reason("JavaScript could not be called");
+      napi_create_string_utf8(env, "JavaScript could not be called", NAPI_AUTO_LENGTH, &failure);
     } catch (const KernelError& error) {
-      return reason(error.what());
+      napi_create_string_utf8(env, error.what(), NAPI_AUTO_LENGTH, &failure);
+    } catch (const OutOfMemory& error) {
+      napi_create_double(env, static_cast<double>(error.bytes), &failure);
     } catch (const std::bad_alloc&) {
-      return reason(out_of_memory);
+      napi_create_double(env, not_a_number, &failure);
     } catch (const std::length_error&) {
-      return reason(out_of_memory);
+      napi_create_double(env, not_a_number, &failure);
     }
+    return {env, failure};
   }
-
-  static Argument describe(napi_env env, napi_value value, std::vector<std::vector<Argument>>& lists) {
-    double number = 0;
-    if (napi_get_value_double(env, value, &number) == napi_ok) return {.number = number};
-    uint32_t length = 0;
-    if (napi_get_array_length(env, value, &length) != napi_ok) return describe_array(env, value);
-
-    std::vector<Argument>& items = lists.emplace_back(length);
-    for (uint32_t i = 0; i < length; ++i) {
-      napi_value item = nullptr;
-      check(napi_get_element(env, value, i, &item));
-      items[i] = describe_array(env, item);
-    }
-    return {.data = items.data(), .size = items.size(), .kind = Argument::Kind::list};
-  }
-
-  static constexpr const char* out_of_memory = "out of memory";
 
   std::vector<Target> targets_ = supported_targets();
   Target target_ = targets_.back();

@@ -31,6 +31,11 @@ inline void require(bool condition, const char* message) {
 /// In the order of `DTYPES` in ts/base/dtype.ts.
 enum class Dtype : uint8_t { int8, uint8, int16, uint16, int32, uint32, float32, float64 };
 
+constexpr size_t size_of(Dtype dtype) {
+  constexpr size_t bytes[] = {1, 1, 2, 2, 4, 4, 4, 8};
+  return bytes[static_cast<size_t>(dtype)];
+}
+
 template <class T>
 constexpr Dtype dtype_of() {
   if constexpr (std::is_same_v<T, uint8_t>) {

@@ -6,7 +6,15 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-constexpr size_t chunk_rows = 256;
+constexpr size_t chunk_rows = 64;
+
+/// Two streams of memory, of which a line each is fetched for every row that is filtered.
+struct Lookahead {
+  const void* in = nullptr;
+  const void* out = nullptr;
+  ptrdiff_t first = 0;
+  ptrdiff_t step = 0;
+};
 
 /// A recursion cannot be vectorized along time, so each lane filters another line. Samples come as
 /// [time, strip].
@@ -34,8 +42,9 @@ class Cascade {
   }
 
   /// Filters in place, from the last row to the first if `backward`.
-  void run(double* samples, size_t rows, bool backward) {
+  void run(double* samples, size_t rows, bool backward, Lookahead ahead = {}) {
     if (rows == 0) return;
+    ahead_ = ahead;
     double* const first = backward ? samples + (rows - 1) * strip : samples;
     const ptrdiff_t step = backward ? -ptrdiff_t{strip} : ptrdiff_t{strip};
     for (size_t lane = 0; lane < used_; lane += lanes) {
@@ -71,7 +80,12 @@ class Cascade {
       near[s] = load(&state(section + s, 0, lane));
       far[s] = load(&state(section + s, 1, lane));
     }
+    const Lookahead ahead = ahead_;
     for (size_t row = 0; row < rows; ++row) {
+      const ptrdiff_t coming =
+          ahead.first + static_cast<ptrdiff_t>(row) * ahead.step + static_cast<ptrdiff_t>(lane == 0 ? 0 : 56);
+      prefetch(ahead.in, coming);
+      prefetch(ahead.out, coming);
       double* const sample = samples + static_cast<ptrdiff_t>(row) * step + lane;
       Vec x = load(sample);
       TETRODE_UNROLL
@@ -94,6 +108,7 @@ class Cascade {
   In<double> sos_;
   size_t used_;
   std::vector<double> state_;
+  Lookahead ahead_;
 };
 
 /// Up to `strip` lines, and the moving of their samples to and from [time, strip].
@@ -124,16 +139,17 @@ class Bundle {
       const size_t rows = std::min(chunk_rows, lines_.length - done);
       const size_t row = backward ? lines_.length - done - rows : done;
       read(x, row, rows, samples);
-      cascade.run(samples, rows, backward);
+      const auto row_bytes = static_cast<ptrdiff_t>(lines_.inner * sizeof(double));
+      const auto next = static_cast<ptrdiff_t>(backward ? row - 1 : row + rows);
+      const Lookahead ahead{x.data, out.data(),
+                            static_cast<ptrdiff_t>(first_[0] * sizeof(double)) + next * row_bytes,
+                            backward ? -row_bytes : row_bytes};
+      cascade.run(samples, rows, backward, x.dtype == Dtype::float64 ? ahead : Lookahead{});
       write(samples, row, rows, out);
     }
   }
 
  private:
-  static TETRODE_INLINE void copy_strip(const double* from, double* to) {
-    for (size_t lane = 0; lane < strip; lane += lanes) store(to + lane, load(from + lane));
-  }
-
   void write(const double* samples, size_t row, size_t rows, std::span<double> out) const {
     if (adjacent_) {
       for (size_t r = 0; r < rows; ++r)
@@ -175,6 +191,7 @@ void filter_both_ways(In<double> sos, AnyArray x, const Lines& lines, Padding pa
                       std::span<double> out) {
   require_sections(sos);
   require(pad < lines.length, "the padding is longer than the signal");
+  if (lines.count > strip) touch_pages(out);
   const AnyArray filtered{out.data(), out.size(), Dtype::float64};
   parallel_blocks(lines.count, strip, [&](size_t begin, size_t end) {
     const Bundle bundle(lines, begin, end);

@@ -6,8 +6,8 @@
 
 // Time series
 
-/// Divides times by `per_second` and rounds them to nanoseconds. `faults` holds the first position
-/// that is not finite and the first that is out of order, each -1 if there is none.
+/// Divides times by `per_second` and rounds them to nanoseconds. `faults` is empty, or holds the first
+/// position that is not finite and the first that is out of order, each -1 if there is none.
 TETRODE_KERNEL(normalize_times, AnyArray times, double per_second, Out<double> seconds,
                Out<int32_t> faults)
 
@@ -79,6 +79,9 @@ TETRODE_KERNEL(sort_order, In<double> values, Out<int32_t> order)
 /// Rows of any dtype, by position. A negative position gives `filler`.
 TETRODE_KERNEL(take_rows, In<uint8_t> bytes, size_t row_bytes, In<int32_t> rows, In<uint8_t> filler,
                Out<uint8_t> taken)
+
+/// Continues ZIP's checksum, `before`, over more bytes.
+TETRODE_KERNEL(crc32, In<uint8_t> bytes, double before, Out<double> crc)
 
 // Peaks. `reach` is how far from a peak its bases may lie.
 

@@ -11,6 +11,10 @@ TETRODE_TARGET_BEGIN
 inline constexpr size_t strip = 8;
 inline constexpr size_t strip_vectors = strip / lanes;
 
+TETRODE_INLINE void copy_strip(const double* from, double* to) {
+  for (size_t lane = 0; lane < strip; lane += lanes) store(to + lane, load(from + lane));
+}
+
 /// Enough rows to hide the latency of multiply-add, with a few registers left for the operands.
 inline constexpr size_t max_panel_rows = std::min<size_t>(12, (TETRODE_REGISTERS - 4) / strip_vectors);
 

@@ -38,4 +38,12 @@ void parallel_blocks(size_t count, size_t block, const Body& body) {
   });
 }
 
+/// Has the system clear a new output's pages, on all threads. Threads that sweep an array side by side would
+/// each clear every page.
+inline void touch_pages(std::span<double> zeroed) {
+  parallel_blocks(zeroed.size(), size_t{1} << 20, [&](size_t begin, size_t end) {
+    for (size_t i = begin; i < end; i += 512) zeroed[i] = 0;
+  });
+}
+
 }  // namespace tetrode

@@ -93,7 +93,9 @@ export function gather<T extends TypedArray>(
 
 export function checkShape(name: string, shape: unknown): number[] {
   if (!isList(shape) || shape.length > MOST_DIMENSIONS) throw invalid(name, "a short list of sizes", shape);
-  return Array.from(shape, (extent) => checkInteger(`Each size in ${name}`, extent, 0));
+  const sizes: number[] = [];
+  for (let axis = 0; axis < shape.length; axis++) sizes.push(checkInteger(`Each size in ${name}`, shape[axis], 0));
+  return sizes;
 }
 
 function fromShaped(name: string, input: ShapedInput): Dense {

@@ -1,4 +1,4 @@
-import type { TypedArray, TypedArrayConstructor } from "../base/dtype.js";
+import type { TypedArray } from "../base/dtype.js";
 import { BackendError } from "../base/errors.js";
 
 export type BackendName = "native" | "wasm";
@@ -8,9 +8,10 @@ export type Argument = number | TypedArray | readonly TypedArray[];
 
 /** One entry of the kernel table. */
 export interface Signature {
+  index: number;
   symbol: string;
-  inputs: readonly string[];
-  outputs: readonly (readonly [name: string, type: TypedArrayConstructor])[];
+  /** The position of each one's element type in `DTYPES`. */
+  outputs: readonly number[];
 }
 
 /** One build of the kernels. */
@@ -23,7 +24,7 @@ export interface Engine {
   readonly maxThreads: number;
   configure(simd: SimdLevel, threads: number): void;
   /** Returns the outputs by position, with gaps where the kernel made none. */
-  call(kernel: number, signature: Signature, args: readonly Argument[]): (TypedArray | undefined)[];
+  call(signature: Signature, args: readonly Argument[]): (TypedArray | undefined)[];
 }
 
 /** What differs between Node and browsers. `#backend-host` resolves to one or the other. */
@@ -31,6 +32,8 @@ export interface Host {
   /** In order of preference. */
   readonly backends: readonly BackendName[];
   readonly cores: number;
+  /** The bytes that the machine or the container has, or Infinity if that is not known. */
+  readonly memory: number;
   environment(name: string): string | undefined;
   /** Throws if the build is missing or does not load. */
   load(name: BackendName): Engine;

@@ -14,6 +14,7 @@ const [compiled] = await Promise.allSettled([compile()]);
 export const host: Host = {
   backends: ["wasm"],
   cores: navigator.hardwareConcurrency || 1,
+  memory: Infinity,
   environment: () => undefined,
   load(name) {
     if (name === "native") throw new Error("browsers cannot load native addons");

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { availableParallelism } from "node:os";
+import { availableParallelism, totalmem } from "node:os";
 import { fileURLToPath } from "node:url";
 import type { Host } from "./engine.js";
 import { type Addon, nativeEngine } from "./native.js";
@@ -28,6 +28,7 @@ function loadAddon(): Addon {
 export const host: Host = {
   backends: ["native", "wasm"],
   cores: availableParallelism(),
+  memory: Math.min(totalmem(), process.constrainedMemory() || Infinity),
   environment: (name) => process.env[name],
   load(name) {
     if (name === "wasm") return wasmEngine(new WebAssembly.Module(readFileSync(binary("tetrode.wasm"))));

@@ -1,9 +1,10 @@
 import { host } from "#backend-host";
 import { checkChoice, checkInteger, checkOptions, invalid } from "../base/check.js";
 import { BackendError, messageOf } from "../base/errors.js";
+import { setMemoryLimit } from "../base/memory.js";
 import { setWarningHandler, type WarningHandler, warn } from "../base/warnings.js";
 import type { BackendName, Engine, SimdLevel } from "./engine.js";
-import { SIGNATURES } from "./table.generated.js";
+import { KERNEL_NAMES } from "./table.generated.js";
 
 /** What the kernels run on. */
 export interface BackendInfo {
@@ -30,6 +31,8 @@ const BACKENDS = ["auto", "native", "wasm"] as const;
 const SIMD_LEVELS = ["auto", "baseline", "avx2", "avx512", "neon", "simd128"] as const;
 const MOST_THREADS = 1024;
 
+setMemoryLimit(host.memory);
+
 const engines = new Map<BackendName, Engine>();
 let settings: Settings = {};
 let active: { engine: Engine; info: BackendInfo } | undefined;
@@ -38,8 +41,7 @@ let warnedOfFallback = false;
 function load(name: BackendName): Engine {
   try {
     const engine = engines.get(name) ?? host.load(name);
-    const expected = Object.values(SIGNATURES).map(({ symbol }) => `${symbol} `);
-    if (engine.kernelNames !== expected.join("")) throw new Error("it was built from other sources");
+    if (engine.kernelNames !== KERNEL_NAMES) throw new Error("it was built from other sources");
     engines.set(name, engine);
     return engine;
   } catch (error) {

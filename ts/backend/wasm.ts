@@ -1,8 +1,9 @@
 // The other half of wasm/entry.cpp.
-import { ARRAY_TYPES, allocate, DTYPES, dtypeOf, type TypedArray } from "../base/dtype.js";
+import { ARRAY_TYPES, allocate, DTYPES, dtypeCodeOf, type TypedArray } from "../base/dtype.js";
 import { OutOfMemoryError, TetrodeError } from "../base/errors.js";
 import { formatBytes } from "../base/format.js";
 import { type Argument, type Engine, kernelFailure, type Signature } from "./engine.js";
+import { byteLengthOf, Heap } from "./heap.js";
 import { reportProgress } from "./progress.js";
 
 interface Exports {
@@ -24,6 +25,18 @@ const LARGEST_BLOCK = 2 ** 31 - 2 ** 17;
 /** WASM memory never shrinks, so an instance that has grown past this is dropped after its call. */
 const KEPT_MEMORY = 2 ** 30;
 
+/** Blocks up to this size come from a stretch that the instance keeps, while that lasts. */
+const SHORT_BLOCK = 2 ** 13;
+const KEPT_STRETCH = 2 ** 16;
+
+/** An output in the heap. A long one has its array already, so that a lack of memory shows before the work. */
+interface Output {
+  slot: number;
+  pointer: number;
+  length: number;
+  array: TypedArray | undefined;
+}
+
 function outOfMemory(bytes: number): OutOfMemoryError {
   return new OutOfMemoryError(
     `This needs a block of ${formatBytes(bytes)}, and the WASM backend has no room for it: it holds ` +
@@ -36,9 +49,11 @@ class Instance {
   readonly #exports: Exports;
   #signature: Signature | undefined;
   #blocks: number[] = [];
-  #outputs: { pointer: number; array: TypedArray }[] = [];
-  #view: DataView;
-  #bytes: Uint8Array;
+  #outputs: Output[] = [];
+  #view!: DataView;
+  #heap!: Heap;
+  readonly #stretch: number;
+  #stretchUsed = 0;
 
   constructor(module: WebAssembly.Module) {
     const abort = (): never => {
@@ -59,9 +74,9 @@ class Instance {
       wasi_snapshot_preview1: { proc_exit: abort, fd_write: abort, fd_seek: abort, fd_close: abort },
     });
     this.#exports = instance.exports as unknown as Exports;
-    this.#view = new DataView(this.#exports.memory.buffer);
-    this.#bytes = new Uint8Array(this.#exports.memory.buffer);
+    this.#attach();
     this.#exports._initialize();
+    this.#stretch = this.#exports.take(KEPT_STRETCH);
   }
 
   get kernelNames(): string {
@@ -69,42 +84,45 @@ class Instance {
   }
 
   get memory(): number {
-    return this.#bytes.length;
+    return this.#heap.bytes.length;
   }
 
-  call(kernel: number, signature: Signature, args: readonly Argument[]): TypedArray[] {
+  call(signature: Signature, args: readonly Argument[]): TypedArray[] {
     this.#signature = signature;
-    this.#exports.call(kernel, this.#copyIn(args), args.length);
-    const results = this.#outputs.map(({ pointer, array }) => {
-      array.set(this.#window(array, pointer));
-      return array;
-    });
-    for (const block of this.#blocks) this.#exports.release(block);
-    this.#blocks = [];
-    this.#outputs = [];
+    this.#stretchUsed = 0;
+    this.#exports.call(signature.index, this.#copyIn(args), args.length);
+    const results = new Array<TypedArray>(signature.outputs.length);
+    for (let output = this.#outputs.pop(); output; output = this.#outputs.pop()) {
+      const { slot, pointer, length, array } = output;
+      const code = signature.outputs[slot]!;
+      array?.set(this.#heap.view(code, pointer, length));
+      results[slot] = array ?? this.#heap.copy(code, pointer, length);
+    }
+    while (this.#blocks.length > 0) this.#exports.release(this.#blocks.pop()!);
     return results;
   }
 
   /** Growing the memory detaches its old buffer. */
   #attach(): void {
     this.#view = new DataView(this.#exports.memory.buffer);
-    this.#bytes = new Uint8Array(this.#exports.memory.buffer);
+    this.#heap = new Heap(this.#exports.memory.buffer);
   }
 
   #take(bytes: number): number {
+    if (bytes <= SHORT_BLOCK && this.#stretchUsed + bytes <= KEPT_STRETCH) {
+      const pointer = this.#stretch + this.#stretchUsed;
+      this.#stretchUsed += (bytes + 7) & ~7;
+      return pointer;
+    }
     if (!(bytes <= LARGEST_BLOCK)) throw outOfMemory(bytes);
     const pointer = this.#exports.take(bytes) >>> 0;
     this.#blocks.push(pointer);
     return pointer;
   }
 
-  /** The heap at `pointer`, with the type and length of `like`. */
-  #window(like: TypedArray, pointer: number): TypedArray {
-    return new ARRAY_TYPES[dtypeOf(like)](this.#bytes.buffer, pointer, like.length);
-  }
-
   #text(pointer: number): string {
-    return new TextDecoder().decode(this.#bytes.subarray(pointer, this.#bytes.indexOf(0, pointer)));
+    const { bytes } = this.#heap;
+    return new TextDecoder().decode(bytes.subarray(pointer, bytes.indexOf(0, pointer)));
   }
 
   /** Writes the arguments to the heap, and returns where they start. */
@@ -117,22 +135,24 @@ class Instance {
         this.#view.setUint8(at + ARGUMENT.kind, KIND.number);
         continue;
       }
-      const isArray = ArrayBuffer.isView(value);
-      const data = isArray ? this.#take(value.byteLength) : this.#copyIn(value);
-      if (isArray && value.length > 0) this.#window(value, data).set(value);
+      const { length } = value;
+      const code = dtypeCodeOf(value);
+      const data = code < 0 ? this.#copyIn(value as TypedArray[]) : this.#take(byteLengthOf(code, length));
+      if (code >= 0) this.#heap.write(code, data, value as TypedArray);
       this.#view.setUint32(at + ARGUMENT.data, data, true);
-      this.#view.setUint32(at + ARGUMENT.size, value.length, true);
-      this.#view.setUint8(at + ARGUMENT.kind, isArray ? KIND.array : KIND.list);
-      this.#view.setUint8(at + ARGUMENT.dtype, isArray ? DTYPES.indexOf(dtypeOf(value)) : 0);
+      this.#view.setUint32(at + ARGUMENT.size, length, true);
+      this.#view.setUint8(at + ARGUMENT.kind, code < 0 ? KIND.list : KIND.array);
+      this.#view.setUint8(at + ARGUMENT.dtype, Math.max(code, 0));
     }
     return first;
   }
 
   #allocateOutput(slot: number, length: number): number {
-    const array = allocate(this.#signature!.outputs[slot]![1], length);
-    const pointer = this.#take(array.byteLength);
-    this.#bytes.fill(0, pointer, pointer + array.byteLength);
-    this.#outputs[slot] = { pointer, array };
+    const code = this.#signature!.outputs[slot]!;
+    const bytes = byteLengthOf(code, length);
+    const array = bytes <= SHORT_BLOCK ? undefined : allocate(ARRAY_TYPES[DTYPES[code]!], length);
+    const pointer = this.#take(bytes);
+    this.#outputs.push({ slot, pointer, length, array });
     return pointer;
   }
 }
@@ -145,13 +165,13 @@ export function wasmEngine(module: WebAssembly.Module): Engine {
     simdLevels: ["simd128"],
     maxThreads: 1,
     configure: () => undefined,
-    call(kernel, signature, args) {
+    call(signature, args) {
       // An error unwinds through C++ without running its destructors. Kernels keep no state, so the
       // instance is simply not used again, and its whole heap goes with it.
       const instance = kept ?? new Instance(module);
       kept = undefined;
       try {
-        const outputs = instance.call(kernel, signature, args);
+        const outputs = instance.call(signature, args);
         if (instance.memory <= KEPT_MEMORY) kept = instance;
         return outputs;
       } catch (error) {

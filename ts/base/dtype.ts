@@ -1,5 +1,6 @@
 import { OutOfMemoryError } from "./errors.js";
 import { formatBytes } from "./format.js";
+import { memoryLimit } from "./memory.js";
 
 /** The arrays that Tetrode stores and returns. */
 export type TypedArray =
@@ -29,15 +30,23 @@ export const ARRAY_TYPES: Record<Dtype, TypedArrayConstructor> = {
   float64: Float64Array,
 };
 
-// By tag and not by `instanceof`, which fails on arrays from another frame or `vm` context.
-const DTYPE_BY_TAG = new Map<unknown, Dtype>(DTYPES.map((dtype) => [ARRAY_TYPES[dtype].name, dtype]));
+const TAGS = DTYPES.map((dtype) => ARRAY_TYPES[dtype].name);
+const tagOf = Object.getOwnPropertyDescriptor(Object.getPrototypeOf(Int8Array.prototype), Symbol.toStringTag)!.get!;
+
+/** The position of an array's dtype in `DTYPES`, and -1 for any other value. */
+export function dtypeCodeOf(value: unknown): number {
+  // By tag and not by `instanceof`, which fails on arrays from another frame or `vm` context.
+  const tag = tagOf.call(value);
+  for (let code = TAGS.length - 1; code >= 0; code--) if (TAGS[code] === tag) return code;
+  return -1;
+}
 
 export function isTypedArray(value: unknown): value is TypedArray {
-  return ArrayBuffer.isView(value) && DTYPE_BY_TAG.has((value as TypedArray)[Symbol.toStringTag]);
+  return dtypeCodeOf(value) >= 0;
 }
 
 export function dtypeOf(array: TypedArray): Dtype {
-  return DTYPE_BY_TAG.get(array[Symbol.toStringTag]) as Dtype;
+  return DTYPES[dtypeCodeOf(array)]!;
 }
 
 /** Kernels report positions as int32. */
@@ -52,6 +61,8 @@ function tooLarge(Type: TypedArrayConstructor, length: number, reason: string): 
 /** For a result that is built in steps, each of which might just fit. */
 export function checkLength(Type: TypedArrayConstructor, length: number): void {
   if (!(length <= MAX_LENGTH)) throw tooLarge(Type, length, `the limit is ${MAX_LENGTH} values`);
+  if (length * Type.BYTES_PER_ELEMENT > memoryLimit())
+    throw tooLarge(Type, length, `there are ${formatBytes(memoryLimit())} of memory`);
 }
 
 /** A zeroed array, or an error that gives the size that was needed. */

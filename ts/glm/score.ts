@@ -1,4 +1,4 @@
-import type { Kernels } from "../backend/table.generated.js";
+import type { kernels } from "../backend/kernels.js";
 import { formatNamed } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import { columnName, type Matrix } from "./data.js";
@@ -15,7 +15,7 @@ export interface ScoreOptions {
   perNeuron?: boolean;
 }
 
-export type Losses = ReturnType<Kernels["glmLosses"]>;
+export type Losses = ReturnType<typeof kernels.glmLosses>;
 
 /** `units` turn each neuron's loss into minus its log-likelihood. Cohen's score is of deviances, and needs none. */
 function scoreOf(type: ScoreType, losses: Losses, units: Float64Array, neurons: readonly number[]): number {

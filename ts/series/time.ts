@@ -53,6 +53,7 @@ export function toTimestamps(name: string, input: ArrayInput, units?: TimeUnits)
     times: toVector(name, input),
     perSecond: unitsPerSecond(units),
   });
+  if (faults.length === 0) return { t: seconds, sorted: true };
   const [notFinite = -1, outOfOrder = -1] = faults;
   if (notFinite >= 0) throw new DataError(`${name}[${notFinite}] is ${seconds[notFinite]}; times must be finite.`);
   return { t: seconds, sorted: outOfOrder < 0 };

@@ -28,5 +28,5 @@ export function toComplexLines(
       `${name}.real has shape ${formatShape(real.shape)} and ${name}.imag ${formatShape(imag.shape)}.`,
     );
   }
-  return { ...real, realIn: real.x, imagIn: imag?.x ?? new Float64Array(0) };
+  return Object.assign(real, { realIn: real.x, imagIn: imag?.x ?? new Float64Array(0) });
 }

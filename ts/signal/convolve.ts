@@ -16,13 +16,13 @@ export interface ConvolveOptions extends AxisOptions {
 
 /** `count` terms of the full convolution, from term `first`. */
 export function convolveTerms(
-  lines: Lines,
+  { x, length, inner }: Lines,
   kernel: Float64Array,
   first: number,
   count: number,
   method = 0,
 ): Float64Array {
-  return kernels.convolve({ ...lines, kernel, first, count, method }).y;
+  return kernels.convolve({ x, length, inner, kernel, first, count, method }).y;
 }
 
 /**
@@ -42,8 +42,8 @@ export function convolve<T extends ArrayInput>(x: T, kernel: ArrayInput, options
   if (taps.length === 0) throw invalid("kernel", "at least one value", kernel);
 
   const [n, m] = [lines.length, taps.length];
-  const first = { full: 0, same: Math.floor((m - 1) / 2), valid: Math.min(n, m) - 1 }[mode];
-  const count = n === 0 ? 0 : { full: n + m - 1, same: n, valid: Math.abs(n - m) + 1 }[mode];
+  const first = mode === "full" ? 0 : mode === "same" ? Math.floor((m - 1) / 2) : Math.min(n, m) - 1;
+  const count = n === 0 || mode === "same" ? n : n + m - 1 - 2 * first;
   if (lines.x.length === 0) return zerosLike(lines, count);
   // Convolution commutes, and the kernel is quicker with the longer one as its signal.
   const swap = m > n && lines.shape.length === 1;

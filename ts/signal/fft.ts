@@ -26,7 +26,8 @@ function complexResult<T>(lines: Lines, length: number, compute: () => Complex):
 function transform<T extends ArrayInput>(x: T | Complex<T>, options: FftOptions, inverse: boolean): Complex<Like<T>> {
   const lines = toComplexLines("x", x, options?.axis);
   const n = sizeOf(inverse ? "ifft" : "fft", options, () => lines.length);
-  return complexResult(lines, n, () => kernels.fourier({ ...lines, n, inverse }));
+  const { realIn, imagIn, length, inner } = lines;
+  return complexResult(lines, n, () => kernels.fourier({ realIn, imagIn, length, inner, n, inverse }));
 }
 
 /**
@@ -58,7 +59,8 @@ export function ifft<T extends ArrayInput>(x: T | Complex<T>, options: FftOption
 export function rfft<T extends ArrayInput>(x: T, options: FftOptions = {}): Complex<Like<T>> {
   const lines = toLines("x", x, options?.axis);
   const n = sizeOf("rfft", options, () => lines.length);
-  return complexResult(lines, n && Math.floor(n / 2) + 1, () => kernels.realFourier({ ...lines, n }));
+  const { length, inner } = lines;
+  return complexResult(lines, n && Math.floor(n / 2) + 1, () => kernels.realFourier({ x: lines.x, length, inner, n }));
 }
 
 /**
@@ -71,7 +73,8 @@ export function irfft<T extends ArrayInput>(x: T | Complex<T>, options: FftOptio
   const lines = toComplexLines("x", x, options?.axis);
   const n = sizeOf("irfft", options, () => lines.length && Math.max(1, 2 * (lines.length - 1)));
   if (lines.x.length === 0) return zerosLike(lines, n);
-  return shaped(lines, kernels.inverseRealFourier({ ...lines, n }).x, n);
+  const { realIn, imagIn, length, inner } = lines;
+  return shaped(lines, kernels.inverseRealFourier({ realIn, imagIn, length, inner, n }).x, n);
 }
 
 /**
@@ -83,7 +86,8 @@ export function irfft<T extends ArrayInput>(x: T | Complex<T>, options: FftOptio
 export function hilbert<T extends ArrayInput>(x: T, options: FftOptions = {}): Complex<Like<T>> {
   const lines = toLines("x", x, options?.axis);
   const n = sizeOf("hilbert", options, () => lines.length);
-  return complexResult(lines, n, () => kernels.analyticSignal({ ...lines, n }));
+  const { length, inner } = lines;
+  return complexResult(lines, n, () => kernels.analyticSignal({ x: lines.x, length, inner, n }));
 }
 
 /**

@@ -18,7 +18,7 @@ export interface PeakWidthsOptions extends Pick<PeakOptions, "relHeight" | "wlen
 function toPositions(name: string, input: ArrayInput, length: number): Int32Array {
   const values = toVector(name, input);
   const bad = values.findIndex((position) => !(Number.isInteger(position) && position >= 0 && position < length));
-  if (bad < 0) return Int32Array.from(values);
+  if (bad < 0) return values instanceof Int32Array ? values : new Int32Array(values);
   throw new ArgumentError(
     `${name}[${bad}] is ${values[bad]}, which is not a position among the ${length} samples of x.`,
   );
@@ -26,8 +26,8 @@ function toPositions(name: string, input: ArrayInput, length: number): Int32Arra
 
 function measureProminences(x: Float64Array, peaks: Int32Array, wlen: number | undefined): Prominences {
   const found = kernels.peakProminences({ x, peaks, reach: toReach(wlen) });
-  const flat = peaks.filter((_, i) => !(found.prominences[i]! > 0));
-  if (flat.length > 0) {
+  if (!found.prominences.every((prominence) => prominence > 0)) {
+    const flat = peaks.filter((_, i) => !(found.prominences[i]! > 0));
     const cause = wlen === undefined ? "they are not peaks" : "they are not peaks, or are flat across wlen";
     warn("NOT_A_PEAK", `The positions ${formatList([...flat])} have no prominence: ${cause}.`);
   }

@@ -10,6 +10,8 @@ import { refuseValues } from "./samples.js";
 /** In the order of `Padding` in native/kernels/sos.hpp. */
 const PAD_TYPES = ["odd", "even", "constant"] as const;
 
+const AT_REST = new Float64Array(0);
+
 export interface SosfiltOptions extends AxisOptions {
   /** The state to start from: the shape of `x` with 2 along the axis, for each section. Default: rest. */
   zi?: ArrayInput;
@@ -29,8 +31,9 @@ function toSections(sos: ArrayInput): Float64Array {
   }
   const sections = toFloat64(data);
   refuseValues("sos", sections, "non-finite", "coefficients must be finite");
-  if (sections.some((value, i) => i % 6 === 3 && value !== 1))
-    throw new ArgumentError("sos must have 1 in column 3, a0.");
+  for (let i = 3; i < sections.length; i += 6) {
+    if (sections[i] !== 1) throw new ArgumentError("sos must have 1 in column 3, a0.");
+  }
   return sections;
 }
 
@@ -45,7 +48,7 @@ function steadyGains(sections: Float64Array): number[] {
 }
 
 export function defaultPadding(sections: Float64Array, length: number): number {
-  const zerosIn = (column: number): number => sections.filter((value, i) => i % 6 === column && value === 0).length;
+  const zerosIn = (column: number): number => sections.reduce((count, value, i) => count + Number(i % 6 === column && value === 0), 0);
   const order = sections.length / 3 - Math.min(zerosIn(2), zerosIn(5));
   return Math.min(3 * (order + 1), length - 1);
 }
@@ -71,17 +74,20 @@ export function sosfilt<T extends ArrayInput>(
   checkOptions("sosfilt", options, ["axis", "zi"]);
   const sections = toSections(sos);
   const lines = toLines("x", x, options.axis);
+  const { length, inner } = lines;
+  const filter = (initial: Float64Array): { y: Float64Array; last: Float64Array } =>
+    lines.x.length === 0
+      ? { y: new Float64Array(0), last: initial.slice() }
+      : kernels.sosFilter({ x: lines.x, length, inner, sos: sections, initial });
+  if (options.zi === undefined) return shaped<T>(lines, filter(AT_REST).y);
+
   const stateShape = [sections.length / 6, ...lines.shape.with(lines.axis, 2)];
-  const zi = options.zi === undefined ? undefined : toDense("zi", options.zi);
-  if (zi && formatShape(zi.shape) !== formatShape(stateShape)) {
+  const zi = toDense("zi", options.zi);
+  if (formatShape(zi.shape) !== formatShape(stateShape)) {
     throw new ShapeError(`zi must have shape ${formatShape(stateShape)}; got ${formatShape(zi.shape)}.`);
   }
-  const initial = Float64Array.from(zi?.data ?? []);
-  const { y, last } =
-    lines.x.length === 0
-      ? { y: new Float64Array(0), last: initial }
-      : kernels.sosFilter({ ...lines, sos: sections, initial });
-  return zi ? { y: shaped<T>(lines, y), zf: new NDArray(last, stateShape) } : shaped<T>(lines, y);
+  const { y, last } = filter(toFloat64(zi.data));
+  return { y: shaped<T>(lines, y), zf: new NDArray(last, stateShape) };
 }
 
 /**
@@ -119,5 +125,6 @@ export function sosfiltfilt<T extends ArrayInput>(sos: ArrayInput, x: T, options
   if (lines.x.length === 0) return zerosLike(lines);
   const padlen = options.padtype === null ? 0 : (options.padlen ?? defaultPadding(sections, lines.length));
   const pad = checkInteger(`padlen, for ${lines.length} samples,`, padlen, 0, lines.length - 1);
-  return shaped(lines, kernels.sosFilterBothWays({ ...lines, sos: sections, padding, pad }).y);
+  const { length, inner } = lines;
+  return shaped(lines, kernels.sosFilterBothWays({ x: lines.x, length, inner, sos: sections, padding, pad }).y);
 }

@@ -14,6 +14,23 @@ double transform_cost(size_t size, size_t filters) {
   return butterfly_cost * cell * n * (std::log2(n) + 3) * static_cast<double>(filters + 1);
 }
 
+/// Lays blocks of `size` samples, `step` apart, side by side in cells. What is not finite, or lies beyond the
+/// end, becomes 0. Returns whether all samples were finite.
+bool deal_blocks(In<double> x, size_t step, size_t size, double* cells) {
+  for (size_t i = 0; i < size; ++i) {
+    for (size_t block = 0; block < cell; ++block) {
+      cells[i * cell + block] = block * step + i < x.size() ? x[block * step + i] : 0;
+    }
+  }
+  Mask all_finite = Vec{} == 0;
+  for (size_t i = 0; i < size * cell; i += lanes) {
+    const Mask finite = abs(load(cells + i)) < infinity;
+    store(cells + i, finite ? load(cells + i) : Vec{});
+    all_finite &= finite;
+  }
+  return !any(~all_finite);
+}
+
 }  // namespace
 
 FilterBank::FilterBank(In<double> taps, size_t filters, size_t rows, Method method)
@@ -36,7 +53,6 @@ FilterBank::FilterBank(In<double> taps, size_t filters, size_t rows, Method meth
 
 void FilterBank::transform_taps() {
   const size_t size = fft_->size();
-  spectra_.resize(filters_ * size);
   std::vector<double> work(2 * size * cell);
   for (size_t first = 0; first < filters_; first += strip) {
     const size_t count = std::min(strip, filters_ - first);
@@ -44,12 +60,7 @@ void FilterBank::transform_taps() {
     for (size_t lag = 0; lag < window_; ++lag)
       std::copy_n(&taps_[lag * filters_ + first], count, &work[lag * cell]);
     const double* const result = fft_->run(work.data(), &work[size * cell]);
-    for (size_t f = 0; f < count; ++f) {
-      for (size_t k = 0; k < size; ++k) {
-        spectra_[(first + f) * size + k] = {result[k * cell + f] / static_cast<double>(size),
-                                            result[k * cell + strip + f] / static_cast<double>(size)};
-      }
-    }
+    for (size_t i = 0; i < size * cell; ++i) spectra_.push_back(result[i] / static_cast<double>(size));
   }
 }
 
@@ -81,7 +92,9 @@ void FilterBank::scatter(const Stretch& stretch, std::vector<double>& scratch) c
   const auto flush = [&] {
     for (size_t row = begin; row < reached; ++row) {
       double* const to = stretch.out + row * stretch.out_stride;
-      for (size_t f = 0; f < filters_; ++f) to[f] = scratch[row * filters_ + f];
+      size_t f = 0;
+      for (; f + strip <= filters_; f += strip) copy_strip(&scratch[row * filters_ + f], to + f);
+      for (; f < filters_; ++f) to[f] = scratch[row * filters_ + f];
     }
   };
   for (size_t i = 0; i < stretch.rows + window_ - 1; ++i) {
@@ -92,6 +105,8 @@ void FilterBank::scatter(const Stretch& stretch, std::vector<double>& scratch) c
       flush();
       begin = reached = first;
     }
+    for (size_t row = reached; row < end; ++row)
+      prefetch(stretch.out + row * stretch.out_stride + filters_ - 1);
     std::fill(scratch.data() + reached * filters_, scratch.data() + end * filters_, 0.0);
     reached = end;
     add_scaled(&scratch[first * filters_], stretch.past[i], &taps_[(first + window_ - 1 - i) * filters_],
@@ -121,7 +136,17 @@ void FilterBank::slide(const Stretch& stretch) const {
     }
     return;
   }
-  for_each_panel(filters_, [&]<size_t Rows>(std::type_identity<Panel<Rows>>, size_t first) {
+  // Whole strips of filters are laid out as the output is. For the rest, vectors run along time.
+  const size_t whole = filters_ / strip * strip;
+  for_each_panel(stretch.rows, [&]<size_t Rows>(std::type_identity<Panel<Rows>>, size_t row) {
+    for (size_t first = 0; first < whole; first += strip) {
+      Panel<Rows> panel{};
+      panel.accumulate(stretch.past + row, 1, 1, &reversed_[first], filters_, window_);
+      panel.write(stretch.out + row * stretch.out_stride + first, stretch.out_stride);
+    }
+  });
+  for_each_panel(filters_ - whole, [&]<size_t Rows>(std::type_identity<Panel<Rows>>, size_t offset) {
+    const size_t first = whole + offset;
     for (size_t row = 0; row < stretch.rows; row += strip) {
       Panel<Rows> panel{};
       panel.accumulate(&reversed_[first], 1, filters_, stretch.past + row, 1, window_);
@@ -144,37 +169,54 @@ void FilterBank::overlap_save(const Stretch& stretch, std::vector<double>& scrat
   double* const input = scratch.data();
   double* const product = input + 2 * size * cell;
 
-  bool all_finite = true;
-  for (size_t i = 0; i < size; ++i) {
-    for (size_t block = 0; block < cell; ++block) {
-      const double sample = block * step_ + i < length ? stretch.past[block * step_ + i] : 0;
-      const bool finite = std::abs(sample) < infinity;
-      input[i * cell + block] = finite ? sample : 0;
-      all_finite &= finite;
-    }
-  }
+  const bool all_finite = deal_blocks({stretch.past, length}, step_, size, input);
   const double* const spectrum = fft_->run(input, input + size * cell);
   double* const spare = spectrum == input ? input + size * cell : input;
 
-  for (size_t f = 0; f < filters_; ++f) {
-    // With the parts exchanged on the way in and out, the forward transform is the inverse.
-    for (size_t k = 0; k < size; ++k) {
-      const ComplexVec gain = splat(spectra_[f * size + k]);
-      for (size_t at = k * cell; at < k * cell + strip; at += lanes) {
-        const ComplexVec z = load_complex(spectrum + at) * gain;
-        store_complex(product + at, {z.im, z.re});
+  // With the parts exchanged on the way in and out, the forward transform is the inverse.
+  const auto invert = [&](const auto& product_at) {
+    for (size_t k = 0; k < size * cell; k += cell) {
+      for (size_t lane = 0; lane < strip; lane += lanes) {
+        const ComplexVec z = product_at(k, lane);
+        store_complex(product + k + lane, {z.im, z.re});
       }
     }
-    const double* const result = fft_->run(product, spare) + (window_ - 1) * cell;
-    for (size_t block = 0; block * step_ < stretch.rows; ++block) {
-      double* const to = stretch.out + block * step_ * stretch.out_stride + f;
-      const size_t rows = std::min(step_, stretch.rows - block * step_);
-      for (size_t r = 0; r < rows; ++r) to[r * stretch.out_stride] = result[r * cell + (block ^ strip)];
+    return fft_->run(product, spare) + (window_ - 1) * cell;
+  };
+  const auto for_each_row = [&](size_t block, const auto& body) {
+    const size_t first = block * step_;
+    for (size_t row = first; row < std::min(first + step_, stretch.rows); ++row) {
+      body((row - first) * cell, stretch.out + row * stretch.out_stride);
     }
-    if (!all_finite) {
-      add_non_finite_terms({stretch.past, length}, &taps_[f], window_, filters_, window_ - 1, stretch.rows,
-                           stretch.out + f, stretch.out_stride);
+  };
+
+  // A whole strip of filters shares one batch for each pair of blocks, and comes out as rows.
+  size_t f = 0;
+  for (; f + strip <= filters_; f += strip) {
+    const double* const gains = &spectra_[f / strip * size * cell];
+    for (size_t block = 0; block < strip && block * step_ < stretch.rows; ++block) {
+      const double* const result = invert([&](size_t k, size_t lane) {
+        return splat(Complex{spectrum[k + block], spectrum[k + strip + block]}) *
+               load_complex(gains + k + lane);
+      });
+      for_each_row(block, [&](size_t at, double* out) { copy_strip(result + at + strip, out + f); });
+      for_each_row(block + strip, [&](size_t at, double* out) { copy_strip(result + at, out + f); });
     }
+  }
+  // Each of the rest takes one batch for all blocks.
+  for (; f < filters_; ++f) {
+    const double* const gains = &spectra_[f / strip * size * cell + f % strip];
+    const double* const result = invert([&](size_t k, size_t lane) {
+      return load_complex(spectrum + k + lane) * splat(Complex{gains[k], gains[k + strip]});
+    });
+    for (size_t block = 0; block < cell; ++block) {
+      for_each_row(block, [&](size_t at, double* out) { out[f] = result[at + (block ^ strip)]; });
+    }
+  }
+
+  for (f = 0; !all_finite && f < filters_; ++f) {
+    add_non_finite_terms({stretch.past, length}, &taps_[f], window_, filters_, window_ - 1, stretch.rows,
+                         stretch.out + f, stretch.out_stride);
   }
 }
 

@@ -45,8 +45,8 @@ class FilterBank {
   Method method_;
   std::vector<double> reversed_;
   std::unique_ptr<BatchFft> fft_;
-  size_t step_ = 0;               // The rows that one block of the FFT gives.
-  std::vector<Complex> spectra_;  // [filter, bin]
+  size_t step_ = 0;              // The rows that one block of the FFT gives.
+  std::vector<double> spectra_;  // [strip of filters, bin], as cells.
 };
 
 /// Adds the terms of a convolution that involve a non-finite value of `a`, which has left them out.

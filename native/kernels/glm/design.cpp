@@ -102,12 +102,16 @@ Tile Design::empty_tile() const {
   Tile tile;
   tile.strips.reserve(strips_);
   tile.values.resize(strips_ * tile_rows * strip);
+  tile.row_bytes = static_cast<ptrdiff_t>(features_ * size_of(x_.dtype));
+  tile.strip_bytes = static_cast<ptrdiff_t>(strip * size_of(x_.dtype));
   return tile;
 }
 
 void Design::load_tile(size_t index, Tile& tile) const {
   tile.first_row = index * tile_rows;
   tile.used_rows = used_[index];
+  tile.following = static_cast<const char*>(x_.data) +
+                   std::min(tile.first_row + tile_rows, rows_) * static_cast<size_t>(tile.row_bytes);
   tile.strips.clear();
   for (size_t word = 0; word < words_; ++word) {
     for (uint64_t bits = occupied_[index * words_ + word]; bits != 0;) {
@@ -126,8 +130,7 @@ void Design::load_tile(size_t index, Tile& tile) const {
     size_t i = 0;
     if (tile.uses(row)) {
       for (; i < in_place; ++i, out += tile_rows * strip) {
-        const double* const in = static_cast<const double*>(x_.data) + first + strips[i] * strip;
-        for (size_t c = 0; c < strip; c += lanes) store(out + c, load(in + c));
+        copy_strip(static_cast<const double*>(x_.data) + first + strips[i] * strip, out);
       }
     }
     for (; i < count; ++i, out += tile_rows * strip) {

@@ -32,9 +32,18 @@ inline bool reported(const std::optional<Fault>& fault, Out<int32_t> out) {
 /// The occupied part of `tile_rows` rows, as doubles. Rows that are left out are zero.
 struct Tile {
   size_t first_row = 0;
-  uint32_t used_rows = 0;        // A bit for each row that counts.
-  std::vector<uint32_t> strips;  // Which strips are occupied.
-  std::vector<double> values;    // [position in `strips`, row, column in the strip]
+  uint32_t used_rows = 0;           // A bit for each row that counts.
+  std::vector<uint32_t> strips;     // Which strips are occupied.
+  std::vector<double> values;       // [position in `strips`, row, column in the strip]
+  const void* following = nullptr;  // The next tile's rows in the design.
+  ptrdiff_t row_bytes = 0;
+  ptrdiff_t strip_bytes = 0;
+
+  /// Starts to fetch the same strip of the next tile, which is likely to be occupied too.
+  void prefetch_following(size_t position) const {
+    const ptrdiff_t last = (static_cast<ptrdiff_t>(strips[position]) + 1) * strip_bytes - 1;
+    for (ptrdiff_t row = 0; row < ptrdiff_t{tile_rows}; ++row) prefetch(following, row * row_bytes + last);
+  }
 
   const double* strip_values(size_t position) const { return &values[position * tile_rows * strip]; }
   bool uses(size_t row) const { return (used_rows >> row & 1) != 0; }

@@ -101,6 +101,7 @@ void add_terms(const Family& any_family, double* values, const double* counts, c
 void add_gradient(const double* residuals, size_t neurons, const Tile& tile, double* gradient) {
   for_each_panel(neurons, [&]<size_t Rows>(std::type_identity<Panel<Rows>>, size_t first) {
     for (size_t s = 0; s < tile.strips.size(); ++s) {
+      if (first == 0) tile.prefetch_following(s);
       double* const sums = gradient + (tile.strips[s] * neurons + first) * strip;
       Panel<Rows> panel;
       panel.read(sums, strip);

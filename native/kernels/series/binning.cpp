@@ -15,16 +15,21 @@ void count_events(List<double> trains, In<double> starts, In<double> ends, doubl
   // Every train visits one stretch of the output while that stretch is in cache.
   const size_t longest = std::clamp<size_t>((size_t{1} << 16) / (width + 1), 256, 8192);
   const auto tasks = binning.tasks(longest);
-  parallel_blocks(tasks.size(), 8, [&](size_t begin, size_t end) {
+  parallel_blocks(tasks.size(), tasks.size() / 16 + 8, [&](size_t begin, size_t end) {
     std::vector<size_t> cursors(width);
     std::vector<double> edges(std::min(longest, middles.size()) + 1);
     for (size_t task = begin; task < end; ++task) {
       for (const Binning::Run& run : tasks[task]) {
         binning.lay_out(run, edges.data(), &middles[run.first]);
+        // Scattered counts would each wait for memory. This brings the stretch in at full speed.
+        std::fill_n(out.data() + run.first * width, run.count * width, 0);
         for (size_t train = 0; train < width; ++train) {
           const In<double> times = trains[train];
+          const size_t next = std::min(train + 1, width - 1);
+          for (ptrdiff_t line = 0; line < 8; ++line) prefetch(trains[next].data() + cursors[next], 64 * line);
           int32_t* const column = &out[run.first * width + train];
-          size_t i = first_at_or_after(times, cursors[train], edges[0]);
+          size_t i = cursors[train];
+          if (i < times.size() && times[i] < edges[0]) i = first_at_or_after(times, i, edges[0]);
           for (; i < times.size() && times[i] < edges[run.count]; ++i) {
             ++column[binning.locate(times[i], edges.data(), run.count) * width];
           }

@@ -4,6 +4,7 @@ import { files } from "#files";
 import { FileError } from "../../base/errors.js";
 import { checkSize } from "../limits.js";
 import type { OpenFile } from "../source/source.js";
+import { crc32 } from "./crc32.js";
 
 export const SIGNATURE = {
   local: 0x04034b50,
@@ -127,7 +128,6 @@ export async function extract(
       : await files.inflate(packed, size).catch((cause) => {
           throw new FileError(`${name} is corrupt: it does not inflate.`, "FILE_INVALID", { cause });
         });
-  if (bytes.length !== size || files.crc32(bytes, 0) !== crc)
-    throw new FileError(`${name} is corrupt: its checksum is wrong.`);
+  if (bytes.length !== size || crc32(bytes) !== crc) throw new FileError(`${name} is corrupt: its checksum is wrong.`);
   return bytes;
 }

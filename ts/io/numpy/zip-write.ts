@@ -1,6 +1,6 @@
 // Writes a stored ZIP archive as a list of parts, so that arrays are not copied. Like NumPy's, its sizes are
 // always in ZIP64 fields; fflate cannot write those.
-import { files } from "#files";
+import { crc32 } from "./crc32.js";
 import { IN_ZIP64_FIELD, SIGNATURE } from "./zip-read.js";
 
 const VERSION = 45;
@@ -22,7 +22,7 @@ export function writeZip(entries: ReadonlyMap<string, readonly Uint8Array[]>): U
   const directory: Uint8Array[] = [];
   for (const [text, parts] of entries) {
     const [name, size, offset] = [new TextEncoder().encode(text), sizeOf(parts), sizeOf(body)];
-    const crc = parts.reduce((running, part) => files.crc32(part, running), 0);
+    const crc = parts.reduce((running, part) => crc32(part, running), 0);
     const common = pack(
       [2, VERSION],
       [2, UTF8_NAMES],

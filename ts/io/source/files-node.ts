@@ -4,7 +4,7 @@ import { open, readdir, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import { crc32, inflateRaw } from "node:zlib";
+import { inflateRaw } from "node:zlib";
 import type { Files } from "./platform.js";
 import type { Reader } from "./reader.js";
 
@@ -104,10 +104,5 @@ export const files: Files = {
     const options = { chunkSize: Math.min(size + 64, 2 ** 31 - 1), maxOutputLength: size + 1 };
     const { buffer, byteOffset, length } = await promisify(inflateRaw)(deflated, options);
     return new Uint8Array(buffer, byteOffset, length);
-  },
-  crc32(bytes, crc) {
-    let running = crc;
-    for (let done = 0; done < bytes.length; done += STEP) running = crc32(bytes.subarray(done, done + STEP), running);
-    return running;
   },
 };

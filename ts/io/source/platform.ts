@@ -17,6 +17,4 @@ export interface Files {
   write(path: string, parts: readonly Uint8Array[]): Promise<void>;
   /** Inflates raw deflate data that should give `size` bytes, and never makes much more. */
   inflate(deflated: Uint8Array, size: number): Promise<Uint8Array>;
-  /** Continues the checksum `crc` over more bytes. */
-  crc32(bytes: Uint8Array, crc: number): number;
 }

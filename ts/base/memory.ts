@@ -1,0 +1,18 @@
+// An operating system may grant more memory than it has, and end the process when that is used. So sizes are
+// checked first, against what the backend's host reports.
+import { OutOfMemoryError } from "./errors.js";
+import { formatBytes } from "./format.js";
+
+let limit = Infinity;
+
+export const memoryLimit = (): number => limit;
+
+export function setMemoryLimit(bytes: number): void {
+  limit = bytes;
+}
+
+/** Refuses work that would hold more bytes at once than there are. `what` starts the message. */
+export function checkMemory(what: string, bytes: number): void {
+  if (bytes <= limit) return;
+  throw new OutOfMemoryError(`${what} needs ${formatBytes(bytes)}, and there are ${formatBytes(limit)} of memory.`);
+}
