@@ -1,5 +1,5 @@
-# Builds the addon (under cmake-js), the WASM module (under emcmake) and the native benchmarks.
-# scripts/build.js drives it. binding.gyp builds the same addon where there is no CMake.
+# Builds the addon (under cmake-js), the WASM module (under emcmake), the native benchmarks and the test programs.
+# scripts/ drives it. binding.gyp builds the same addon where there is no CMake.
 cmake_minimum_required(VERSION 3.18)
 project(tetrode CXX)
 
@@ -39,6 +39,12 @@ if(EMSCRIPTEN)
   return()
 endif()
 
+set(TETRODE_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize names them")
+if(TETRODE_SANITIZE)
+  add_compile_options(-Og -g1 -fsanitize=${TETRODE_SANITIZE} -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=${TETRODE_SANITIZE})
+endif()
+
 find_package(Threads REQUIRED)
 tetrode_sources(common_sources common)
 tetrode_sources(runtime_sources runtime)
@@ -46,7 +52,10 @@ add_library(kernels STATIC ${common_sources} ${runtime_sources})
 target_link_libraries(kernels PUBLIC Threads::Threads)
 
 set(levels BASELINE)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+option(TETRODE_BASELINE_ONLY "Leave out the wider instruction sets")
+if(TETRODE_BASELINE_ONLY)
+  target_compile_definitions(kernels PRIVATE TETRODE_BASELINE_ONLY)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   list(APPEND levels AVX2 AVX512)
 endif()
 
@@ -88,3 +97,8 @@ foreach(level ${levels})
   set_target_properties(bench_native_${level} PROPERTIES EXCLUDE_FROM_ALL ON)
 endforeach()
 target_link_libraries(bench_native PRIVATE kernels)
+
+add_executable(serve_kernels EXCLUDE_FROM_ALL test/native/serve.cpp)
+target_link_libraries(serve_kernels PRIVATE kernels)
+add_executable(thread_pool_test EXCLUDE_FROM_ALL test/native/thread_pool_test.cpp native/simd/thread_pool.cpp)
+target_link_libraries(thread_pool_test PRIVATE Threads::Threads)

@@ -19,6 +19,15 @@ const inNode = { include: portable.include, exclude: ["**/*.{process,peers}.test
 // These folders add no kernel of their own, so the CPU's best level and WASM are enough for them.
 const byLevel = { ...portable, exclude: [...portable.exclude, "test/{io,plot,parallel,selection}/**"] };
 
+// The tests that reach kernels, for scripts/check-kernels.js.
+const served = {
+  include: ["test/{analysis,array,awkward,backend,basis,glm,series,signal}/*.test.ts"],
+  exclude: ["test/{analysis,glm,signal}/*.node.test.ts", "test/backend/*.process.test.ts"],
+  setupFiles: ["test/support/served.ts"],
+  testTimeout: 1_200_000,
+  env: { TETRODE_BACKEND: "native", TETRODE_SIMD: process.env.TETRODE_SERVED_SIMD },
+};
+
 function project(name: string, test: object) {
   return { extends: true, test: { name, ...test } };
 }
@@ -26,7 +35,7 @@ function project(name: string, test: object) {
 export default defineConfig({
   resolve: { conditions: ["tetrode-source", ...defaultClientConditions] },
   ssr: { resolve: { conditions: ["tetrode-source", ...defaultServerConditions] } },
-  assetsInclude: ["test/oracle/files/*", "test/io/*.npz"],
+  assetsInclude: ["test/oracle/files/*", "test/io/saved/*"],
   optimizeDeps: {
     include: ["@observablehq/plot", "fast-check", "fflate", "h5wasm", "papaparse", "pickleparser", "zarrita"],
   },
@@ -45,6 +54,7 @@ export default defineConfig({
       project("wasm", { ...inNode, env: { TETRODE_BACKEND: "wasm" } }),
       project("process", { include: ["test/**/*.process.test.ts"] }),
       ...(process.env.TETRODE_PEERS ? [project("peers", { include: ["test/**/*.peers.test.ts"] })] : []),
+      ...(process.env.TETRODE_SERVED ? [project("served", served)] : []),
       project("browser", {
         ...portable,
         browser: {

@@ -2,10 +2,8 @@
 // Measures the peers, the addon and WASM on the same inputs, and prints a Markdown table.
 import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
-import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
-import type { Measurement } from "./row.js";
-import { ROWS } from "./rows.js";
+import { chooseRows, digits, machine, measureOurs, megabytes, TETRODE_DATA, time } from "./run.js";
 
 interface PeerTiming {
   peer: string;
@@ -18,7 +16,6 @@ const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: { "reuse-peers": { type: "boolean" } },
 });
-const TETRODE_DATA = process.env.TETRODE_DATA ?? "../shared/data";
 
 function measurePeers(suite: string, id: string, folder: string): PeerTiming[] {
   if (!flags["reuse-peers"] || !existsSync(`${folder}/timings.json`)) {
@@ -30,21 +27,10 @@ function measurePeers(suite: string, id: string, folder: string): PeerTiming[] {
   return timings.sort((a, b) => a.seconds - b.seconds);
 }
 
-function measureOurs(id: string, folder: string, backend: string): Measurement {
-  const args = ["--expose-gc", ...process.execArgv, "bench/measure.ts", id, folder];
-  const env = { ...process.env, TETRODE_DATA, TETRODE_BACKEND: backend };
-  return JSON.parse(execFileSync(process.execPath, args, { env, encoding: "utf8", stdio: ["ignore", "pipe", 2] }));
-}
-
-const digits = (value: number): number => Number(value.toPrecision(3));
-const time = (seconds: number): string => (seconds < 1 ? `${digits(seconds * 1000)} ms` : `${digits(seconds)} s`);
-const megabytes = (bytes: number | null): string => (bytes === null ? "?" : String(Math.round(bytes / 1e6)));
 const ratio = (value: number, target: number): string => `${digits(value)}×${value < target ? " **missed**" : ""}`;
 
-const chosen = ROWS.filter(({ id }) => positionals.length === 0 || positionals.some((name) => id.startsWith(name)));
-if (chosen.length === 0) throw new Error(`No such row. There are: ${ROWS.map(({ id }) => id).join(", ")}.`);
-
-console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, Node ${process.versions.node}`);
+const chosen = chooseRows(positionals);
+console.log(machine());
 if (flags["reuse-peers"]) console.log("The peers' times are from an earlier run: use these ratios for tuning only.");
 console.log("\n| row | fastest peer | native | ratio | target | WASM | ratio | MB: peer, native, WASM |");
 console.log("| --- | --- | --- | --- | --- | --- | --- | --- |");
@@ -56,7 +42,7 @@ for (const { suite, id, target, wasmTarget = 1, needsRecordings } of chosen) {
   }
   const folder = `build/bench/${id}`;
   const peers = measurePeers(suite, id, folder);
-  const [peer, native, wasm] = [peers[0]!, measureOurs(id, folder, "native"), measureOurs(id, folder, "wasm")];
+  const [peer, native, wasm] = [peers[0]!, measureOurs(id, "native")!, measureOurs(id, "wasm")!];
   const name = ({ peer, seconds, note }: PeerTiming): string => `${peer} ${time(seconds)}${note && ` (${note})`}`;
   const cells = [
     `\`${id}\``,

@@ -1,12 +1,12 @@
-// measure.ts ROW FOLDER
+// measure.ts ROW [SCALE]
 // Checks and times one row on one backend, in a process of its own, and prints a Measurement.
+// At a larger scale it prints null if the work does not fit in memory.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { backend, NDArray } from "tetrode";
+import { backend, OutOfMemoryError } from "tetrode";
 import { Bench } from "tinybench";
-import { Npz } from "../ts/io/numpy/npz.js";
-import { withSource } from "../ts/io/source/source.js";
-import type { Measurement, Task } from "./row.js";
+import { loadInputs } from "./inputs.js";
+import type { Measurement, Row, Task } from "./row.js";
 import { ROWS } from "./rows.js";
 
 function resident(field: string): number {
@@ -14,15 +14,20 @@ function resident(field: string): number {
 }
 
 /** Runs the task once, and says how much it added to the process's peak memory. */
-async function firstRun(task: Task): Promise<{ result: ArrayLike<number>; addedBytes: number | null }> {
-  if (!existsSync("/proc/self/clear_refs")) return { result: (await task())(), addedBytes: null };
+async function firstRun(
+  task: Task,
+): Promise<{ answer: () => ArrayLike<number>; seconds: number; addedBytes: number | null }> {
+  const canTell = existsSync("/proc/self/clear_refs");
   globalThis.gc?.();
   await sleep(200); // Buffers are freed on another thread.
-  writeFileSync("/proc/self/clear_refs", "5");
-  const before = resident("VmRSS");
-  const finish = await task();
-  const addedBytes = resident("VmHWM") - before;
-  return { result: finish(), addedBytes };
+  if (canTell) writeFileSync("/proc/self/clear_refs", "5");
+  const [before, start] = [canTell ? resident("VmRSS") : 0, performance.now()];
+  const answer = await task();
+  return {
+    answer,
+    seconds: (performance.now() - start) / 1000,
+    addedBytes: canTell ? resident("VmHWM") - before : null,
+  };
 }
 
 function checkAgreement(result: ArrayLike<number>, expected: ArrayLike<number>, tolerance: number): void {
@@ -36,19 +41,32 @@ function checkAgreement(result: ArrayLike<number>, expected: ArrayLike<number>, 
   }
 }
 
-const [id, folder] = process.argv.slice(2);
-const row = ROWS.find((candidate) => candidate.id === id)!;
-const arrays = await withSource(`${folder}/arrays.npz`, Npz.read);
+/** Work that takes longer than this is timed once, since warming up no longer matters to it. */
+const LONG_SECONDS = 10;
+
+async function medianSeconds(task: Task): Promise<number> {
+  const bench = new Bench({ time: 1500, iterations: 5, warmupTime: 200, warmupIterations: 1, throws: true });
+  const [timed] = await bench.add("task", async () => void (await task())).run();
+  if (timed?.result.state !== "completed") throw new Error("The task did not complete.");
+  return timed.result.latency.p50 / 1000;
+}
+
+/** The first run's result is checked and then let go, so that it does not burden the timed ones. */
+async function prepare(row: Row, scale: number): Promise<{ task: Task; seconds: number; addedBytes: number | null }> {
+  const inputs = await loadInputs(row.id, scale);
+  const task = await row.prepare(inputs);
+  const { answer, seconds, addedBytes } = await firstRun(task);
+  if (scale === 1) checkAgreement(answer(), inputs("expected").data, row.tolerance ?? 1e-10);
+  return { task, seconds, addedBytes };
+}
+
+const [id, scale = "1"] = process.argv.slice(2);
 const { simd } = backend();
-const task = await row.prepare((name) => {
-  const { data, shape } = arrays.numbers(name);
-  return new NDArray(data.slice(), shape);
-});
-
-const { result, addedBytes } = await firstRun(task);
-checkAgreement(result, arrays.numbers("expected").data, row.tolerance ?? 1e-10);
-
-const bench = new Bench({ time: 1500, iterations: 5, warmupTime: 200, warmupIterations: 1, throws: true });
-const [timed] = await bench.add(row.id, async () => void (await task())).run();
-if (timed?.result.state !== "completed") throw new Error(`${id} did not complete.`);
-console.log(JSON.stringify({ seconds: timed.result.latency.p50 / 1000, addedBytes, simd } satisfies Measurement));
+try {
+  const { task, seconds: first, addedBytes } = await prepare(ROWS.find((row) => row.id === id)!, Number(scale));
+  const seconds = first > LONG_SECONDS ? first : await medianSeconds(task);
+  console.log(JSON.stringify({ seconds, addedBytes, simd } satisfies Measurement));
+} catch (error) {
+  if (!(error instanceof OutOfMemoryError) || scale === "1") throw error;
+  console.log("null");
+}

@@ -1,7 +1,10 @@
 import type { NDArray, TypedArray } from "tetrode";
 
 /** An array that the Python side saved, by name. */
-export type Inputs = (name: string) => NDArray<TypedArray>;
+export type Inputs = ((name: string) => NDArray<TypedArray>) & {
+  /** How many times longer the recordings are than the peers'. */
+  readonly scale: number;
+};
 
 /** One line of the benchmark table. bench/peers/suites/ has the peers' half under the same id. */
 export interface Row {
@@ -11,6 +14,8 @@ export interface Row {
   /** Peer time over WASM time. Default: 1. */
   wasmTarget?: number;
   needsRecordings?: boolean;
+  /** Its work has one size, so it is not measured at ten times that. */
+  fixed?: boolean;
   /** How far a result may be from the peer's, as a share of the largest value. Default: 1e-10. */
   tolerance?: number;
   /** Does the untimed set-up. */

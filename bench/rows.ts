@@ -6,5 +6,5 @@ import { rows as series } from "./suites/series.js";
 import { rows as signals } from "./suites/signals.js";
 
 export const ROWS: (Row & { suite: string })[] = Object.entries({ glm, signals, series, analyses, files }).flatMap(
-  ([suite, rows]) => rows.map((row) => ({ ...row, suite })),
+  ([suite, rows]) => rows.map((row) => ({ fixed: suite === "files", ...row, suite })),
 );

@@ -7,7 +7,9 @@ import { requireLinters } from "./tools.js";
 import { filesUnder, inParallel, run, stop, unitsByFolder } from "./workspace.js";
 
 const bin = requireLinters();
-const cpp = ["native", "wasm", "bench/native"].flatMap(filesUnder).filter((file) => /\.[ch]pp$/.test(file));
+const cpp = ["native", "wasm", "bench/native", "test/native"]
+  .flatMap(filesUnder)
+  .filter((file) => /\.[ch]pp$/.test(file));
 
 /** @returns {Promise<void>} */
 async function clangTidy() {
@@ -21,7 +23,9 @@ async function clangTidy() {
     ...napi.flatMap((path) => ["-isystem", path]),
   ];
   // The WASM entry point asserts a 32-bit layout, so only Emscripten can parse it; its warnings are errors there.
-  const queue = unitsByFolder(cpp.filter((file) => file.endsWith(".cpp") && !file.startsWith("wasm/")));
+  const sources = cpp.filter((file) => file.endsWith(".cpp") && !file.startsWith("wasm/"));
+  const programs = sources.filter((file) => file.startsWith("test/"));
+  const queue = [...unitsByFolder(sources.filter((file) => !programs.includes(file))), ...programs];
   /** @type {string[]} */
   const reports = [];
   await inParallel(queue, (file) =>

@@ -48,6 +48,8 @@ void operator delete(void* block) noexcept { release(block); }
 
 void tetrode::fail(const char* message) { host_fail(message); }
 
+void tetrode::fail_to_allocate(double bytes) { host_out_of_memory(bytes); }
+
 // The engine can stop WASM anywhere.
 void tetrode::checkpoint() {}
 

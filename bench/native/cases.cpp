@@ -20,6 +20,10 @@ std::vector<double> noise(size_t count) { return draw(count, std::normal_distrib
 
 double bytes_of(const std::vector<double>& values) { return 8 * static_cast<double>(values.size()); }
 
+Work work_of(double input_bytes, const Outputs& out, double flops = 0) {
+  return {input_bytes + out.bytes(), flops, out.bytes()};
+}
+
 // The design is dense, so that no work is skipped. Only gradients count as work; the time also
 // includes the scans and the Hessians.
 Run glm_fit(int neurons) {
@@ -38,11 +42,12 @@ Run glm_fit(int neurons) {
   };
 }
 
+// A long filter counts as nine real transforms of 1024 points, at 2.5 n log2(n) each.
 Run convolve(std::vector<double> x, int channels, int window, double flops_per_output) {
   const std::vector<int32_t> ranges{0, static_cast<int32_t>(x.size()) / channels};
   return [=, x = std::move(x), taps = noise(size_t{8} * window)](const Target& target) {
     const Outputs out = invoke_kernel(target, "convolve_history", x, channels, taps, 8, 1, ranges);
-    return Work{bytes_of(x) + out.bytes(), flops_per_output * out.bytes() / 8};
+    return work_of(bytes_of(x), out, flops_per_output * out.bytes() / 8);
   };
 }
 
@@ -50,7 +55,7 @@ Run splines() {
   return [x = draw(1'000'000, std::uniform_real_distribution<>())](const Target& target) {
     const Outputs out = invoke_kernel(target, "basis_values", x, std::vector{0.0}, std::vector{1.0}, 0, 0, 0,
                                       10, std::vector{4.0});
-    return Work{bytes_of(x) + out.bytes(), 0};
+    return work_of(bytes_of(x), out);
   };
 }
 
@@ -63,14 +68,14 @@ Run peaks(std::vector<double> x, int asked, const std::vector<double>& least, in
       limits.push_back(argument(open));
     }
     const Outputs out = invoke_kernel(target, "find_peaks", x, asked, limits, distance, INT32_MAX, 0.5, 0);
-    return Work{bytes_of(x) + out.bytes(), 0};
+    return work_of(bytes_of(x), out);
   };
 }
 
 // By convention, a real transform is 2.5 n log2(n) operations.
 Run analytic_envelope() {
   return [x = noise(size_t{1} << 20)](const Target& target) {
-    return Work{bytes_of(x) + invoke_kernel(target, "analytic_envelope", x).bytes(), 2 * 2.5 * 0x1p20 * 20};
+    return work_of(bytes_of(x), invoke_kernel(target, "analytic_envelope", x), 2 * 2.5 * 0x1p20 * 20);
   };
 }
 
@@ -79,7 +84,7 @@ Run band_pass() {
   for (int section = 0; section < 4; ++section) sos.insert(sos.end(), {0.1, 0, -0.1, 1, -1.6, 0.8});
   return [sos, x = noise(16'000'000)](const Target& target) {
     const Outputs out = invoke_kernel(target, "sos_filter_both_ways", sos, x, 1'000'000, 16, 0, 27);
-    return Work{2 * (bytes_of(x) + out.bytes()), 2 * 4 * 9 * 16e6};
+    return work_of(2 * bytes_of(x) + out.bytes(), out, 2 * 4 * 9 * 16e6);
   };
 }
 
@@ -94,7 +99,7 @@ Run count() {
     for (size_t unit = 0; unit < list.size(); ++unit) list[unit] = argument(trains[unit]);
     const Outputs out =
         invoke_kernel(target, "count_events", list, std::vector{0.0}, std::vector{3600.0}, 0.01);
-    return Work{100 * bytes_of(trains[0]) + out.bytes(), 0};
+    return work_of(100 * bytes_of(trains[0]), out);
   };
 }
 

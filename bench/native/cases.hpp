@@ -12,6 +12,7 @@ namespace tetrode::bench {
 struct Work {
   double bytes;
   double flops;
+  double new_bytes = 0;  // Those of `bytes` that are output, in pages that the system must first clear.
 };
 
 using Run = std::function<Work(const Target&)>;

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "cases.hpp"
+#include "invoke.hpp"
 #include "limits.hpp"
 #include "simd/thread_pool.hpp"
 
@@ -43,8 +44,12 @@ Work measure_limits(const Probes& probes, size_t threads) {
   constexpr size_t rounds = 1'000'000;
   const size_t tasks = 8 * threads;
   const double computing = seconds([&] { parallel_for(tasks, [&](size_t) { probes.compute(rounds); }); });
-  return {8 * static_cast<double>(values.size()) / reading,
-          static_cast<double>(tasks) * probes.compute(rounds) / computing};
+  const double clearing = seconds([&] {
+    Outputs outputs;
+    touch_pages(Out<double>(outputs, 0).allocate(values.size()));
+  });
+  const double bytes = 8 * static_cast<double>(values.size());
+  return {bytes / reading, static_cast<double>(tasks) * probes.compute(rounds) / computing, bytes / clearing};
 }
 
 void run(std::string_view only) {
@@ -53,9 +58,10 @@ void run(std::string_view only) {
   const ThreadPool::Scope scope(&pool);
   const std::vector<Target> targets = supported_targets();
   const Work limit = measure_limits(probes_for(targets.back().name), threads);
-  std::printf("Limits with %zu threads and %s: %.1f GB/s read, %.1f GFLOP/s\n\n", threads,
-              targets.back().name, limit.bytes / 1e9, limit.flops / 1e9);
-  std::printf("%-22s %-9s %9s %8s %11s\n", "kernel", "simd", "ms", "memory", "arithmetic");
+  std::printf("Limits with %zu threads and %s: %.1f GB/s read, %.1f GFLOP/s, %.1f GB/s of new pages\n\n",
+              threads, targets.back().name, limit.bytes / 1e9, limit.flops / 1e9, limit.new_bytes / 1e9);
+  std::printf("%-22s %-9s %9s %8s %11s %15s\n", "kernel", "simd", "ms", "memory", "arithmetic",
+              "with new pages");
 
   for (const Case& item : cases()) {
     if (item.name.find(only) == std::string::npos) continue;
@@ -63,8 +69,11 @@ void run(std::string_view only) {
     for (const Target& target : targets) {
       Work work{};
       const double time = seconds([&] { work = call(target); });
-      std::printf("%-22s %-9s %9.1f %7.0f%% %10.0f%%\n", item.name.c_str(), target.name, 1e3 * time,
-                  100 * work.bytes / time / limit.bytes, 100 * work.flops / time / limit.flops);
+      const double with_pages =
+          (work.bytes - work.new_bytes) / limit.bytes + work.new_bytes / limit.new_bytes;
+      std::printf("%-22s %-9s %9.1f %7.0f%% %10.0f%% %14.0f%%\n", item.name.c_str(), target.name, 1e3 * time,
+                  100 * work.bytes / time / limit.bytes, 100 * work.flops / time / limit.flops,
+                  100 * with_pages / time);
     }
   }
 }

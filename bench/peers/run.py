@@ -14,5 +14,6 @@ if __name__ == "__main__":
     suite, row, folder = sys.argv[1], sys.argv[2], Path(sys.argv[3])
     outcome = importlib.import_module(f"suites.{suite}").ROWS[row]()
     folder.mkdir(parents=True, exist_ok=True)
-    np.savez(folder / "arrays.npz", expected=outcome.expected, **outcome.inputs)
+    for name, array in {"expected": outcome.expected, **outcome.inputs}.items():
+        np.save(folder / f"{name}.npy", array)
     (folder / "timings.json").write_text(json.dumps([dataclasses.asdict(timing) for timing in outcome.timings]))

@@ -9,6 +9,7 @@ import {
   Tsd,
   TsdFrame,
 } from "tetrode";
+import { HOUR } from "../inputs.js";
 import { type Inputs, type Row, timed } from "../row.js";
 import { population } from "./series.js";
 
@@ -61,7 +62,7 @@ export const rows: Row[] = [
     target: 20,
     tolerance: 1e-9,
     prepare(inputs) {
-      const [spikes, events] = [population(inputs).slice(0, 10), new Ts(arange(4, 3600, 4))];
+      const [spikes, events] = [population(inputs).slice(0, 10), new Ts(arange(4, HOUR * inputs.scale, 4))];
       return timed(
         () => computePerievent(spikes, events, [-0.5, 1]),
         (aligned) => [...aligned.values()].flatMap((trials) => trials.values().flatMap(({ t }) => [...t])),

@@ -1,10 +1,11 @@
 import { arange, IntervalSet, TsGroup } from "tetrode";
+import { HOUR } from "../inputs.js";
 import { type Inputs, type Row, timed } from "../row.js";
 
 export function population(inputs: Inputs): TsGroup {
   const [times, offsets] = [inputs("times").data, inputs("offsets").data];
   const trains = Array.from(offsets.subarray(1), (end, unit) => times.subarray(offsets[unit], end));
-  return new TsGroup(trains, { timeSupport: new IntervalSet(0, 3600) });
+  return new TsGroup(trains, { timeSupport: new IntervalSet(0, HOUR * inputs.scale) });
 }
 
 export const rows: Row[] = [
@@ -23,7 +24,7 @@ export const rows: Row[] = [
     tolerance: 0,
     prepare(inputs) {
       const spikes = population(inputs);
-      const epochs = new IntervalSet(arange(0, 3600, 4), arange(2, 3600, 4));
+      const epochs = new IntervalSet(arange(0, HOUR * inputs.scale, 4), arange(2, HOUR * inputs.scale, 4));
       return timed(
         () => spikes.restrict(epochs),
         (group) => group.values().flatMap(({ t }) => [...t]),

@@ -41,6 +41,7 @@ export const rows: Row[] = [
   },
   {
     id: "cold-start",
+    fixed: true,
     target: 5,
     prepare: () => timed(() => [Number(execFileSync(process.execPath, ["--input-type=module", "-e", COLD_START]))]),
   },

@@ -151,7 +151,7 @@ class Addon : public Napi::Addon<Addon> {
     } catch (const KernelError& error) {
       napi_create_string_utf8(env, error.what(), NAPI_AUTO_LENGTH, &failure);
     } catch (const OutOfMemory& error) {
-      napi_create_double(env, static_cast<double>(error.bytes), &failure);
+      napi_create_double(env, error.bytes, &failure);
     } catch (const std::bad_alloc&) {
       napi_create_double(env, not_a_number, &failure);
     } catch (const std::length_error&) {

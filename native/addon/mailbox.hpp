@@ -24,7 +24,7 @@ class Mailbox {
     const double* const record = take(2);
     if (record[0] == double{number}) return {.number = record[1]};
     const size_t tag = to_size(record[0], reference);
-    const size_t size = to_size(record[1], words_.size());
+    const size_t size = to_size(record[1], words_.size_bytes());
     if (tag == reference) return resolve(size);
     if (tag == list) {
       Argument* const items = make_list(size);

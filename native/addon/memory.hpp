@@ -9,11 +9,6 @@
 
 namespace tetrode {
 
-struct OutOfMemory : std::bad_alloc {
-  explicit OutOfMemory(size_t bytes) : bytes(bytes) {}
-  size_t bytes;
-};
-
 /// Linux may grant more than a machine or a container has, and end the process when it is used.
 inline std::atomic<double> memory_limit = infinity;
 
@@ -29,7 +24,7 @@ __asm__(".hidden _Znwm, _Znam");
   void* const block = static_cast<double>(bytes) <= tetrode::memory_limit
                           ? std::malloc(bytes + (bytes == 0 ? 1 : 0))
                           : nullptr;
-  if (block == nullptr) throw tetrode::OutOfMemory(bytes);
+  if (block == nullptr) tetrode::fail_to_allocate(static_cast<double>(bytes));
   return block;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <new>
 #include <stdexcept>
 
 namespace tetrode {
@@ -8,6 +9,12 @@ namespace tetrode {
 class KernelError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+};
+
+/// And `fail_to_allocate`.
+struct OutOfMemory : std::bad_alloc {
+  explicit OutOfMemory(double bytes) : bytes(bytes) {}
+  double bytes;
 };
 
 }  // namespace tetrode

@@ -23,6 +23,9 @@ constexpr size_t round_up(size_t a, size_t multiple) { return ceil_div(a, multip
 /// Abandons the call, which reaches the user as a TetrodeError. Each binding has its own way out.
 [[noreturn]] void fail(const char* message);
 
+/// The same for working memory that cannot be had, which reaches the user with its size.
+[[noreturn]] void fail_to_allocate(double bytes);
+
 /// Guards memory safety. Messages meant for users are written in TypeScript, which checks first.
 inline void require(bool condition, const char* message) {
   if (!condition) fail(message);

@@ -11,7 +11,9 @@ namespace tetrode {
 template <class T>
 class Buffer {
  public:
-  explicit Buffer(size_t size = 0) : data_(new T[size]), size_(size) {
+  explicit Buffer(size_t size = 0) : size_(size) {
+    if (size > PTRDIFF_MAX / sizeof(T)) fail_to_allocate(static_cast<double>(size) * sizeof(T));
+    data_.reset(new T[size]);
     prefer_huge_pages(data_.get(), size * sizeof(T));
   }
 

@@ -42,9 +42,8 @@ TETRODE_INLINE void store(double* to, Vec v) { std::memcpy(to, &v, sizeof v); }
 /// Starts to fetch a cache line, so that the wait for memory overlaps with arithmetic. The address is a
 /// number, because it may lie beyond the array.
 TETRODE_INLINE void prefetch(const void* from, ptrdiff_t bytes = 0) {
-  // NOLINTNEXTLINE(performance-no-int-to-ptr)
-  __builtin_prefetch(
-      reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(from) + static_cast<uintptr_t>(bytes)));
+  const uintptr_t address = reinterpret_cast<uintptr_t>(from) + static_cast<uintptr_t>(bytes);
+  __builtin_prefetch(reinterpret_cast<const void*>(address));  // NOLINT(performance-no-int-to-ptr)
 }
 
 TETRODE_INLINE Vec splat(double value) { return value - Vec{}; }

@@ -1,7 +1,8 @@
-import { backend, configure, IntervalSet, Ts } from "tetrode";
+import { backend, configure, NDArray } from "tetrode";
 import { describe, expect, it } from "vitest";
 import { kernels } from "../../ts/backend/kernels.js";
 import { expectError } from "../support/expect.js";
+import { ARRAY_TYPES } from "../support/oracle.js";
 
 const valid = { times: Float64Array.of(1, 2, 3), starts: Float64Array.of(2), ends: Float64Array.of(9) };
 const expectWorking = () => expect([...kernels.epochRanges(valid).ranges]).toEqual([1, 3]);
@@ -50,10 +51,19 @@ describe("the binding", () => {
     expect([...kernels.epochRanges({ ...valid, times }).ranges]).toEqual([0, 0]);
   });
 
-  it("refuses an impossible result with its size, and works afterwards", () => {
-    const epochs = new IntervalSet(0, 3600);
-    expectError(() => new Ts([1, 2]).count(1e-9, { epochs }), "OUT_OF_MEMORY", /14\.4 TB/);
-    expectWorking();
+  it("carries arrays of every dtype and length, alone and in lists of every length", () => {
+    for (const Type of Object.values(ARRAY_TYPES)) {
+      for (const bytes of [8, 2040, 2048, 2056, 8192, 8200]) {
+        const a = Type.from({ length: bytes / Type.BYTES_PER_ELEMENT - 1 }, (_, i) => i % 100);
+        expect(new NDArray(a).add(1).data).toEqual(Float64Array.from(a, (value) => value + 1));
+      }
+    }
+    for (const count of [1, 23, 25, 32, 33, 300]) {
+      const parts = Array.from({ length: count }, (_, i) => new Float64Array(256).fill(i));
+      const { joined } = kernels.joinColumns({ parts, rows: 256 });
+      expect(joined).toEqual(joined.map((_, i) => i % count));
+      expect(joined.buffer.byteLength).toBe(8 * 256 * count);
+    }
   });
 });
 

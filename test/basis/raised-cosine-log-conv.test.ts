@@ -35,6 +35,13 @@ describe("RaisedCosineLogConv", () => {
     expectSeries(features, result, 1e-13);
   });
 
+  it.each([8, 11, 16])("follows the definition for %d long filters, through a NaN", (n) => {
+    const random = new Random(n);
+    const x = matrix(9000, 1, (row) => (row === 5000 ? Number.NaN : random.normal()));
+    const basis = new RaisedCosineLogConv(n, 120);
+    expectClose(basis.computeFeatures(x), byDefinition(x, basis), 1e-12);
+  });
+
   it("follows the definition at any size and density", () => {
     const sizes = [900, 3, 13, 150].map((max) => fc.integer({ min: 1, max }));
     fc.assert(

@@ -21,7 +21,7 @@ import { expectClose, expectError, expectRejection, warningsOf } from "../suppor
 import { peerFile } from "../support/files.js";
 import { oracle } from "../support/oracle.js";
 import { library, toBasis, toModel } from "../support/specs.js";
-import versionOne from "./model-v1.npz?inline";
+import versionOne from "./saved/model-v1.npz?inline";
 
 const [models, bases] = [await oracle("models"), await oracle("bases")];
 const [{ X, ...data }] = models.data;

@@ -66,9 +66,11 @@ it("loads and unloads the addon in many workers at once, whenever they are stopp
       const { parentPort } = require("node:worker_threads");
       const kernel = addon.kernelNames.split(" ").indexOf("join_columns");
       const parts = [new Float64Array(50000), new Float64Array(50000)];
+      const mailbox = new Float64Array(64);
       for (let i = 0; ; i++) {
-        if (i % 5 === 0) addon.configure(0, 3);
-        if (addon.call(kernel, (_, length) => new Float64Array(length), () => {}, parts, 50000)) process.exit(9);
+        if (i % 5 === 0) addon.configure(0, 3, Infinity);
+        mailbox.set([9, 2, 10, 0, 8, 50000]); // A list of two: the first reference, and a number.
+        if (addon.call(kernel, mailbox, [parts], (_, length) => new Float64Array(length), () => {})) process.exit(9);
         if (i === 0) parentPort.postMessage(0);
       }\`;
     const one = (i) => new Promise((resolve, reject) => {

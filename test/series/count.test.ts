@@ -97,8 +97,8 @@ describe("count", () => {
 
   it("names the cause of bad input", () => {
     const spikes = new Ts([1, 2]);
-    for (const size of [0, -1, Number.NaN, 1e-12, "1"])
-      expectError(() => spikes.count(size), "INVALID_ARGUMENT", /binSize/);
+    for (const size of [0, -1, Number.NaN, "1"]) expectError(() => spikes.count(size), "INVALID_ARGUMENT", /binSize/);
+    expectError(() => new Ts([0, 1e-6]).count(1e-12), "INVALID_ARGUMENT", /binSize.*a nanosecond/);
     expectError(() => spikes.count(1, { ep: spikes.timeSupport }), "UNKNOWN_OPTION", /Did you mean "epochs"/);
     expectError(() => spikes.count(1, spikes.timeSupport), "INVALID_ARGUMENT", /\{ epochs \}/);
     expectError(() => spikes.count(1, { epochs: new IntervalSet(0, Infinity) }), "INVALID_DATA", /infinity/);

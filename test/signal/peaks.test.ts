@@ -69,6 +69,37 @@ describe("findPeaks", () => {
     fc.assert(property, { numRuns: 200 });
   });
 
+  it("keeps just the peaks that are prominent enough, with the same bases", () => {
+    const least = fc.constantFrom(0.5, 1, 2, 3, 800);
+    const property = fc.property(
+      anySignal,
+      least,
+      anyWindow,
+      fc.constantFrom(undefined, 1),
+      (x, prominence, wlen, height) => {
+        const peaks = maxima(x).filter(
+          (peak) => shapeOf(x, peak, { wlen }).prominences >= prominence && !(x[peak] < height),
+        );
+        const found = findPeaks(x, { prominence, wlen, height, width: 0 });
+        expectClose(found.peaks, peaks);
+        expectShapes(found, x, peaks, { wlen });
+      },
+    );
+    fc.assert(property, { numRuns: 200 });
+  });
+
+  it.each([0, 1])("does so among tens of thousands of tied peaks, with a drift of %d", (drift) => {
+    const x = rugged({ length: 60_000, levels: 3, stay: 0.2, gaps: 0.00005, drift, seed: 1 });
+    const all = findPeaks(x, { prominence: ANY });
+    for (const prominence of [2, 5, 11]) {
+      const kept = Object.entries(all).map(([field, values]) => [
+        field,
+        values.filter((_, i) => all.prominences[i] >= prominence),
+      ]);
+      expectFields(findPeaks(x, { prominence }), Object.fromEntries(kept));
+    }
+  });
+
   it("keeps higher peaks under distance, and the later of two equal ones", () => {
     expectClose(findPeaks([0, 1, 0, 1, 0], { distance: 3 }).peaks, [3]);
     const property = fc.property(anySignal, fc.integer({ min: 1, max: 60 }), (x, distance) => {

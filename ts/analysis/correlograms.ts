@@ -45,8 +45,8 @@ function correlate(
   [size, windowSize]: [number, number],
   options: CorrelogramOptions,
 ): LabeledArray {
-  const binSize = roundTime(toBinSize(size, options.timeUnits));
   const width = 2 * roundTime(checkPositive("windowSize", windowSize) / unitsPerSecond(options.timeUnits));
+  const binSize = roundTime(toBinSize(size, options.timeUnits, width));
   const norm = checkBoolean("norm", options.norm ?? true);
   // Python's width // binSize, in which 0.6 holds only five of 0.1.
   const side = Math.floor(Math.round((width - (width % binSize)) / binSize) / 2);

@@ -86,9 +86,8 @@ function prepare(
   size: number,
   options: DecodeOptions,
 ): { frame: TsdFrame; seconds: number; totals: Float64Array } {
-  const binSize = toBinSize(size, options.timeUnits);
+  const binSize = toBinSize(size, options.timeUnits, checkEpochs("epochs", epochs));
   const window = checkInteger("slidingWindowSize", options.slidingWindowSize ?? 1, 1);
-  checkEpochs("epochs", epochs);
   if (!(data instanceof TsGroup || data instanceof TsdFrame)) throw invalid("data", "a TsGroup or a TsdFrame", data);
   const spiking = data instanceof TsGroup;
   const frame = matchUnits(spiking ? data.count(binSize, { epochs }) : data.restrict(epochs), curves);

@@ -27,9 +27,9 @@ import { type Events, toGroup } from "./inputs.js";
 export interface PerieventOptions extends EpochsOptions, UnitsOptions {}
 
 /** The time on each side of an event, or [before, after]. The sign of `before` does not matter. */
-export type Window = number | ArrayInput;
+export type PerieventWindow = number | ArrayInput;
 
-function toWindow(window: Window, { timeUnits }: UnitsOptions): [before: number, after: number] {
+function toWindow(window: PerieventWindow, { timeUnits }: UnitsOptions): [before: number, after: number] {
   const sides = typeof window === "number" ? [window, window] : [...toVector("window", window)];
   // pynapple drops both signs, and so takes [-2, -1] for [-2, 1].
   if (sides.length !== 2 || !sides.every(Number.isFinite) || sides[1]! < 0) {
@@ -107,26 +107,31 @@ function alignValues(series: AnyTsd, events: Float64Array, sides: [number, numbe
 export function computePerievent(
   data: TsGroup<TimeSeries>,
   events: TimeSeries,
-  window: Window,
+  window: PerieventWindow,
   options?: PerieventOptions,
 ): Map<number, TsGroup<Ts>>;
-export function computePerievent(data: Tsd, events: TimeSeries, window: Window, options?: PerieventOptions): TsdFrame;
+export function computePerievent(
+  data: Tsd,
+  events: TimeSeries,
+  window: PerieventWindow,
+  options?: PerieventOptions,
+): TsdFrame;
 export function computePerievent(
   data: TsdFrame | TsdTensor,
   events: TimeSeries,
-  window: Window,
+  window: PerieventWindow,
   options?: PerieventOptions,
 ): TsdTensor;
 export function computePerievent(
   data: TimeSeries,
   events: TimeSeries,
-  window: Window,
+  window: PerieventWindow,
   options?: PerieventOptions,
 ): TsGroup<Ts>;
 export function computePerievent(
   data: Events,
   events: TimeSeries,
-  window: Window,
+  window: PerieventWindow,
   options: PerieventOptions = {},
 ): Map<number, TsGroup<Ts>> | TsGroup<Ts> | AnyTsd {
   checkOptions("computePerievent", options, ["epochs", "timeUnits"]);
@@ -173,23 +178,23 @@ function binAndFill(
 export function computeEventTriggeredAverage(
   data: AnyTsd,
   events: Events,
-  size: number,
-  options: PerieventOptions & { window?: Window } = {},
+  binSize: number,
+  options: PerieventOptions & { window?: PerieventWindow } = {},
 ): TsdFrame | TsdTensor {
   checkOptions("computeEventTriggeredAverage", options, ["window", "epochs", "timeUnits"]);
   const epochs = checkEpochs("epochs", options.epochs ?? checkValued("data", data).timeSupport);
-  const [group, binSize] = [toGroup("events", events), toBinSize(size, options.timeUnits)];
-  const [before, after] = toWindow(options.window ?? 0, options).map((side) => Math.ceil(side / binSize - 1e-6)) as [
+  const [group, step] = [toGroup("events", events), toBinSize(binSize, options.timeUnits, epochs)];
+  const [before, after] = toWindow(options.window ?? 0, options).map((side) => Math.ceil(side / step - 1e-6)) as [
     number,
     number,
   ];
   regularStep(checkValued("data", data), epochs);
-  const t = lagTimes(before, after, binSize);
+  const t = lagTimes(before, after, step);
   const [width, units] = [data.width, group.length];
-  const counts = group.count(binSize, { epochs }).data as Int32Array;
+  const counts = group.count(step, { epochs }).data as Int32Array;
   const { means } =
     width * units > 0
-      ? kernels.triggeredMeans({ ...binAndFill(data, binSize, epochs), width, counts, units, before, after })
+      ? kernels.triggeredMeans({ ...binAndFill(data, step, epochs), width, counts, units, before, after })
       : { means: new Float64Array(0) };
   const axis = { t, timeSupport: lagSupport(-t[0]!, t.at(-1)!) };
   return data.shape.length === 1

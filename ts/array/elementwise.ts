@@ -36,7 +36,8 @@ function broadcast(a: Dense, b: Dense): { shape: readonly number[]; walk: Walk }
   for (const [axis, extent] of shape.entries()) {
     const [outer, next] = [axes.at(-1)!, { extent, a: aSteps[axis]!, b: bSteps[axis]! }];
     if (extent === 1) continue;
-    if (outer.extent === 1 || (outer.a === next.a * extent && outer.b === next.b * extent)) next.extent *= axes.pop()!.extent;
+    if (outer.extent === 1 || (outer.a === next.a * extent && outer.b === next.b * extent))
+      next.extent *= axes.pop()!.extent;
     axes.push(next);
   }
   const column = (field: "extent" | "a" | "b"): Int32Array => Int32Array.from(axes, (axis) => axis[field]);
@@ -49,7 +50,10 @@ const [STAY, STEP] = [Int32Array.of(0), Int32Array.of(1)];
 function alongside(a: Dense, b: Dense): { shape: readonly number[]; walk: Walk } | undefined {
   const same = a.shape.length === b.shape.length && a.shape.every((extent, axis) => extent === b.shape[axis]);
   if (!same && b.shape.length > 0) return undefined;
-  return { shape: a.shape, walk: { extents: Int32Array.of(a.data.length), aStrides: STEP, bStrides: same ? STEP : STAY } };
+  return {
+    shape: a.shape,
+    walk: { extents: Int32Array.of(a.data.length), aStrides: STEP, bStrides: same ? STEP : STAY },
+  };
 }
 
 /** Applies an operation to two arrays, by NumPy's rules of broadcasting. Comparisons give uint8. */

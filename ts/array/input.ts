@@ -1,6 +1,14 @@
 // Turns whatever a caller has into a flat, row-major typed array with a shape.
 import { checkInteger, invalid } from "../base/check.js";
-import { allocate, allocateLike, dtypeOf, isTypedArray, type TypedArray } from "../base/dtype.js";
+import {
+  allocate,
+  allocateLike,
+  checkAttached,
+  checkLength,
+  dtypeOf,
+  isTypedArray,
+  type TypedArray,
+} from "../base/dtype.js";
 import { ArgumentError, DataError, ShapeError } from "../base/errors.js";
 import { describe, formatShape } from "../base/format.js";
 
@@ -26,6 +34,12 @@ export interface Dense<T extends TypedArray = TypedArray> {
   readonly shape: readonly number[];
 }
 
+/** For an array or a series that was checked when it was made, and shares its values with their owner. */
+export function stillAttached<T extends Dense>(dense: T): T {
+  checkAttached("The array or series", dense.data);
+  return dense;
+}
+
 export function product(shape: readonly number[]): number {
   return shape.reduce((total, extent) => total * extent, 1);
 }
@@ -46,7 +60,7 @@ function toNumber(name: string, value: unknown): number {
 const MOST_DIMENSIONS = 32;
 
 function flatten(name: string, input: ArrayLike<unknown>): Dense {
-  if (isTypedArray(input)) return { data: input, shape: [input.length] };
+  if (isTypedArray(input)) return { data: checkAttached(name, input), shape: [input.length] };
   const shape: number[] = [];
   for (let level: unknown = input; isList(level); level = level[0]) {
     if (shape.push(level.length) > MOST_DIMENSIONS) throw new ShapeError(`${name} is nested too deeply.`);
@@ -102,6 +116,8 @@ function fromShaped(name: string, input: ShapedInput): Dense {
   const shape = checkShape(`${name}.shape`, input.shape);
   const { data } = flatten(`${name}.data`, input.data);
   const size = product(shape);
+  // An empty array costs nothing to make, but a call may still work on each of its rows.
+  if (size === 0) checkLength(Uint8Array, product(shape.filter(Boolean)));
   const mismatch = (): ShapeError =>
     new ShapeError(`${name} has ${data.length} values, which do not fit its shape ${formatShape(shape)}.`);
   if (input.stride === undefined && input.offset === undefined) {
@@ -137,7 +153,7 @@ export function toRank(name: string, input: ArrayInput, rank: number, axes = "")
 }
 
 export function toVector(name: string, input: ArrayInput): TypedArray {
-  return isTypedArray(input) ? input : toRank(name, input, 1).data;
+  return isTypedArray(input) ? checkAttached(name, input) : toRank(name, input, 1).data;
 }
 
 /** The same array if it is float64, and otherwise a copy. */

@@ -1,9 +1,9 @@
-import { checkChoice, checkIndex, checkOptions, invalid, isRecord } from "../base/check.js";
-import type { TypedArray } from "../base/dtype.js";
+import { checkChoice, checkIndex, checkList, checkOptions, invalid, isRecord } from "../base/check.js";
+import { isTypedArray, type TypedArray } from "../base/dtype.js";
 import { ArgumentError, ShapeError } from "../base/errors.js";
 import { describe, formatCell, formatList, formatTable } from "../base/format.js";
 import { elementwise, scalar } from "./elementwise.js";
-import { type ArrayInput, type Dense, product, toDense } from "./input.js";
+import { type ArrayInput, product, toDense } from "./input.js";
 import { columnHeading, NDArray } from "./ndarray.js";
 import { reduce } from "./reduce.js";
 import { positions, takeAlong } from "./rows.js";
@@ -45,6 +45,7 @@ export class LabeledArray<Attrs extends object = Record<string, unknown>> extend
     const given = new Map(Object.entries(options.coords ?? {}));
     for (const [dim, labels] of given) {
       const extent = shape[this.#axisOf(dim)];
+      if (!Array.isArray(labels) && !isTypedArray(labels)) throw invalid(`coords.${dim}`, "a list of labels", labels);
       if (labels.length !== extent)
         throw new ShapeError(`coords.${dim} has ${labels.length} labels for ${extent} positions.`);
     }
@@ -61,7 +62,7 @@ export class LabeledArray<Attrs extends object = Record<string, unknown>> extend
   /** Selects by position. One position removes its dimension; a list or a mask keeps it. */
   isel(choices: Readonly<Record<string, number | Selector>>): LabeledArray<Attrs> {
     if (!isRecord(choices)) throw invalid("The selection", "an object by dimension", choices);
-    let dense: Dense = this;
+    let dense = this.dense();
     const coords = new Map<string, ArrayLike<Coordinate>>(Object.entries(this.coords));
     for (const [dim, choice] of Object.entries(choices)) {
       const [axis, labels] = [this.#axisOf(dim), this.coords[dim]!];
@@ -104,8 +105,9 @@ export class LabeledArray<Attrs extends object = Record<string, unknown>> extend
         throw new ArgumentError(`${dim} has no label ${describe(label)}. It has ${formatList(labels.map(describe))}.`);
       };
       // Where the labels are pairs, a flat list is one label.
+      if (choice === null || choice === undefined) throw invalid(dim, "a label or a list of labels", choice);
       const one = typeof choice !== "object" || (Array.isArray(labels[0]) && typeof choice[0] !== "object");
-      return [dim, one ? find(choice as Coordinate) : Array.from(choice as ArrayLike<Coordinate>, find)];
+      return [dim, one ? find(choice as Coordinate) : checkList(dim, choice as Iterable<Coordinate>).map(find)];
     });
     return this.isel(Object.fromEntries(entries));
   }
@@ -113,7 +115,7 @@ export class LabeledArray<Attrs extends object = Record<string, unknown>> extend
   /** The label along `dim` of each maximum, flat over the other dimensions. NaN is skipped; all NaN gives NaN. */
   idxmax(dim: string): Coordinate[] {
     const axis = this.#axisOf(dim);
-    const peaks = reduce(this, "max", axis, true).data;
+    const peaks = reduce(this.dense(), "max", axis, true).data;
     const at = reduce(elementwise("fillNaN", this, scalar(-Infinity)), "argmax", axis).data;
     return Array.from(at, (position, i) => (Number.isNaN(peaks[i]) ? Number.NaN : this.coords[dim]![position]!));
   }

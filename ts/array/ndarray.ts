@@ -2,8 +2,9 @@ import { checkIndex } from "../base/check.js";
 import { type Dtype, dtypeOf, type TypedArray } from "../base/dtype.js";
 import { ShapeError } from "../base/errors.js";
 import { formatShape, formatTable } from "../base/format.js";
+import { checkListMemory } from "../base/memory.js";
 import { ArrayMath } from "./array-math.js";
-import { type ArrayInput, type Dense, product, toDense } from "./input.js";
+import { type ArrayInput, type Dense, product, stillAttached, toDense } from "./input.js";
 
 /** Numbers in plain arrays, nested once for each dimension. */
 export type NestedArray = number[] | NestedArray[];
@@ -21,12 +22,16 @@ export function elementAt({ data, shape }: Dense, indices: readonly number[]): n
 }
 
 export function nest({ data, shape }: Dense): NestedArray {
+  const lists = shape.reduce((total, _, axis) => total + product(shape.slice(0, axis)), 0);
+  checkListMemory("toArray", 8 * data.length + 64 * lists);
+  return toLists(data, shape);
+}
+
+function toLists(data: TypedArray, shape: readonly number[]): NestedArray {
   if (shape.length <= 1) return Array.from(data);
   const inner = shape.slice(1);
   const size = product(inner);
-  return Array.from({ length: shape[0]! }, (_, i) =>
-    nest({ data: data.subarray(i * size, (i + 1) * size), shape: inner }),
-  );
+  return Array.from({ length: shape[0]! }, (_, i) => toLists(data.subarray(i * size, (i + 1) * size), inner));
 }
 
 /** The heading of a column, when all axes but the first are laid side by side: "2" or "2,0". */
@@ -82,17 +87,17 @@ export class NDArray<T extends TypedArray = Float64Array> extends ArrayMath<NDAr
 
   /** The element at one index for each axis. Negative indices count from the end. */
   at(...indices: number[]): number {
-    return elementAt(this, indices);
+    return elementAt(this.dense(), indices);
   }
 
   /** A copy in nested plain arrays. */
   toArray(): NestedArray {
-    return nest(this);
+    return nest(this.dense());
   }
 
   /** @internal */
   dense(): Dense {
-    return this;
+    return stillAttached(this);
   }
 
   /** @internal An `NDArray` stays one, so that calls can be chained; only a statistic gives a typed array. */

@@ -1,6 +1,6 @@
 // Operations that rearrange an array, and its product with a matrix.
 import { kernels } from "../backend/kernels.js";
-import { checkIndex, invalid } from "../base/check.js";
+import { checkIndex, checkList, invalid } from "../base/check.js";
 import { ARRAY_TYPES, allocate, dtypeOf } from "../base/dtype.js";
 import { ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
@@ -18,7 +18,7 @@ export function reshape({ data, shape: old }: Dense, wanted: readonly number[]):
 /** Checks an order of the axes. By default they are reversed. */
 export function toPermutation(axes: readonly number[] | undefined, rank: number): number[] {
   if (axes === undefined) return positions(rank).reverse();
-  const order = Array.from(axes, (axis) => checkIndex("Each of axes", axis, rank));
+  const order = checkList("axes", axes).map((axis) => checkIndex("Each of axes", axis, rank));
   if (order.length === rank && new Set(order).size === rank) return order;
   throw invalid("axes", `each of the ${rank} axes once`, axes);
 }

@@ -8,6 +8,7 @@ import {
   type TypedArray,
   type TypedArrayConstructor,
 } from "../base/dtype.js";
+import { checkListMemory } from "../base/memory.js";
 import { type Dense, product, toFloat64 } from "./input.js";
 
 /** The rows in `ranges`, which are pairs [begin, end). They are copied only if they are not adjacent. */
@@ -55,7 +56,7 @@ export function takeAlong<T extends TypedArray>(
   axis: number,
   picked: readonly number[],
 ): Dense<T> {
-  const rows = new Int32Array(product(shape.slice(0, axis)) * picked.length);
+  const rows = allocate(Int32Array, product(shape.slice(0, axis)) * picked.length);
   for (let i = 0; i < rows.length; i++)
     rows[i] = Math.floor(i / picked.length) * shape[axis]! + picked[i % picked.length]!;
   return { data: takeRows(data, product(shape.slice(axis + 1)), rows), shape: shape.with(axis, picked.length) };
@@ -85,6 +86,7 @@ export function splitAt<T extends TypedArray>(data: T, offsets: ArrayLike<number
 
 /** 0, 1, ..., length - 1. */
 export function positions(length: number): number[] {
+  checkListMemory("A list of positions", 8 * length);
   return Array.from({ length }, (_, i) => i);
 }
 

@@ -1,3 +1,4 @@
+import { checkAttached, isTypedArray } from "./dtype.js";
 import { ArgumentError } from "./errors.js";
 import { describe, formatList, Printable } from "./format.js";
 
@@ -59,6 +60,18 @@ export function checkOptions<T extends object>(caller: string, options: T, known
 export function checkChoice<T extends string>(name: string, value: unknown, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;
   throw new ArgumentError(`${name} cannot be ${describe(value)}. ${suggest(String(value), choices)}`);
+}
+
+/** A plain object, such as one of named parts. */
+export function checkRecord<T>(name: string, needs: string, value: T): T {
+  if (isRecord(value)) return value;
+  throw invalid(name, needs, value);
+}
+
+/** The items of an array or of any other iterable. */
+export function checkList<T>(name: string, value: Iterable<T>): T[] {
+  if (typeof value !== "object" || value === null || !(Symbol.iterator in value)) throw invalid(name, "a list", value);
+  return Array.from(isTypedArray(value) ? (checkAttached(name, value) as Iterable<T>) : value);
 }
 
 export function checkBoolean(name: string, value: unknown): boolean {

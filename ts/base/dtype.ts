@@ -1,4 +1,4 @@
-import { OutOfMemoryError } from "./errors.js";
+import { DataError, OutOfMemoryError } from "./errors.js";
 import { formatBytes } from "./format.js";
 import { memoryLimit } from "./memory.js";
 
@@ -47,6 +47,16 @@ export function isTypedArray(value: unknown): value is TypedArray {
 
 export function dtypeOf(array: TypedArray): Dtype {
   return DTYPES[dtypeCodeOf(array)]!;
+}
+
+/** An array whose buffer has been transferred looks empty, and would give the results of no data. */
+export function checkAttached<T extends TypedArray>(name: string, array: T): T {
+  try {
+    if (array.length === 0) array.at(0);
+    return array;
+  } catch {
+    throw new DataError(`${name} has lost its values: their buffer was transferred, as to a worker. Transfer a copy.`);
+  }
 }
 
 /** Kernels report positions as int32. */

@@ -16,3 +16,13 @@ export function checkMemory(what: string, bytes: number): void {
   if (bytes <= limit) return;
   throw new OutOfMemoryError(`${what} needs ${formatBytes(bytes)}, and there are ${formatBytes(limit)} of memory.`);
 }
+
+/** JavaScript's own heap is smaller than the memory, and to fill it ends the process. */
+const MOST_IN_LISTS = 2 ** 30;
+
+/** The same for plain arrays and objects. */
+export function checkListMemory(what: string, bytes: number): void {
+  checkMemory(what, bytes);
+  if (bytes <= MOST_IN_LISTS) return;
+  throw new OutOfMemoryError(`${what} needs ${formatBytes(bytes)} in plain arrays, and the limit is 1 GiB.`);
+}

@@ -22,7 +22,7 @@ export function clearProgress(): void {
 }
 
 /** Draws on standard error, and only if that is a terminal. */
-export function showProgress(label: string, { done, total }: Progress): void {
+function showProgress(label: string, { done, total }: Progress): void {
   if (!process.stderr.isTTY) return;
   const filled = Math.round((24 * done) / total);
   process.stderr.write(`\r\x1b[K${label} [${"#".repeat(filled).padEnd(24, ".")}] ${Math.round((100 * done) / total)}%`);

@@ -18,7 +18,7 @@ export interface Chunk {
 /** Gives all the chunks, anew at each call. */
 export type Chunks = () => Iterable<Chunk> | AsyncIterable<Chunk>;
 
-export interface ChunkOptions {
+export interface DesignChunkOptions {
   /** Rows in each chunk. Default: as many as make 32 MB of design. */
   size?: number;
 }
@@ -54,7 +54,7 @@ function cut(
   inputs: readonly Rows[],
   y: Rows,
   features: number,
-  options: ChunkOptions,
+  options: DesignChunkOptions,
   design: (start: number, stop: number) => Promise<ArrayInput>,
 ): Chunks {
   checkOptions(caller, options, ["size"]);
@@ -73,7 +73,7 @@ function cut(
 }
 
 /** A design and its observations in chunks. Either may be a lazy series, which is read again on each pass. */
-export function rowChunks(X: Sliceable, y: Sliceable, options: ChunkOptions = {}): Chunks {
+export function rowChunks(X: Sliceable, y: Sliceable, options: DesignChunkOptions = {}): Chunks {
   const design = toRows("X", X);
   return cut("rowChunks", [design], toRows("y", y), product(design.inner), options, async (start, stop) =>
     design.slice(start, stop),
@@ -93,7 +93,7 @@ export function designChunks(
   basis: Basis,
   inputs: readonly Sliceable[],
   y: Sliceable,
-  options: ChunkOptions = {},
+  options: DesignChunkOptions = {},
 ): Chunks {
   if (!Array.isArray(inputs) || inputs.length !== checkBasis("basis", basis).nInputs) {
     throw invalid("inputs", `a list of the basis's ${basis.nInputs} inputs, such as [counts]`, inputs);

@@ -1,4 +1,4 @@
-export { type Chunk, type ChunkOptions, type Chunks, designChunks, rowChunks } from "./chunks.js";
+export { type Chunk, type Chunks, type DesignChunkOptions, designChunks, rowChunks } from "./chunks.js";
 export type { Features } from "./data.js";
 export { createFeatureMask } from "./feature-mask.js";
 export type { FitInfo, NeuronFitInfo, StopReason } from "./fit-info.js";

@@ -5,12 +5,13 @@ import { kernels } from "../backend/kernels.js";
 import { checkBoolean, checkChoice, checkOptions } from "../base/check.js";
 import { Configurable } from "../base/configurable.js";
 import { type Control, checkControl } from "../base/control.js";
-import { ArgumentError, DataError, NotFittedError, ShapeError } from "../base/errors.js";
+import { ArgumentError, NotFittedError, ShapeError } from "../base/errors.js";
 import { describe, formatTable } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import { fitInChunks } from "./chunked-fit.js";
 import type { Chunks } from "./chunks.js";
 import { type Features, kernelDesign, type Matrix, toCounts, toDesign } from "./data.js";
+import { drawActivity } from "./draw.js";
 import { throwOnFault } from "./faults.js";
 import { type FitInfo, warnOfTrouble } from "./fit-info.js";
 import { type Fitted, fromWeights, type Weights } from "./fitted.js";
@@ -22,10 +23,10 @@ import {
   type Observations,
   TRAITS,
 } from "./observations.js";
-import { maskOf } from "./penalty.js";
 import type { Regularizer, RegularizerName } from "./regularizers.js";
 import { SCORE_TYPES, type ScoreOptions, scoresOf } from "./score.js";
 import { type GLMOptions, nameOf, type PerFeature, RULES, SOLVERS, type Solver } from "./settings.js";
+import { standardErrors } from "./standard-errors.js";
 import { fitWeights, kernelWeights, lossesOf, type Share, updateWeights } from "./training.js";
 
 export interface FitOptions {
@@ -216,52 +217,16 @@ export abstract class Model extends Configurable {
   /** @internal */
   protected draw(X: Features, options: SimulateOptions): Simulated<Float64Array> & { design: Matrix } {
     checkOptions("simulate", options, ["seed"]);
-    const [random, { rates, design }, { scale }, { draw }] = [
-      randomFor(options),
-      this.rates(X, "simulate"),
-      this.fitted("simulate"),
-      this.traits,
-    ];
-    if (scale.includes(Number.NaN))
-      throw new DataError("The fit left no residuals to estimate a scale from, so there is nothing to draw with.");
-    const activity = rates.map((mean, i) => {
-      const value = Number.isFinite(mean) ? draw(random, mean, scale[i % scale.length]!) : Number.NaN;
-      if (!Number.isNaN(value) || Number.isNaN(mean)) return value;
-      throw new DataError(
-        `The model predicts ${mean} at row ${Math.floor(i / scale.length)}, which its distribution cannot have as a mean.`,
-      );
-    });
-    return { activity, rates, design };
+    const random = randomFor(options);
+    const { rates, design } = this.rates(X, "simulate");
+    return { activity: drawActivity(this.traits.draw, random, rates, this.fitted("simulate").scale), rates, design };
   }
 
   /** @internal Standard errors as [feature, neuron], then the intercepts'. */
   protected errors(X: Features, y: ArrayInput): { coef: Float64Array; intercept: Float64Array } {
     const fitted = this.fitted("standardErrors");
-    if (!fitted.unpenalized) {
-      throw new ArgumentError(
-        'Standard errors need weights from fit(X, y) without a penalty, which would bias them. Fit with regularizer "UnRegularized".',
-      );
-    }
     const { design, counts } = this.data(X, y, fitted);
-    const mask = maskOf(this, design, counts.columns);
-    const { fault, variances } = kernels.glmVariances({
-      ...kernelDesign(design),
-      y: counts.data,
-      family: this.family,
-      mask,
-      ...kernelWeights(fitted),
-    });
-    throwOnFault(fault, design, counts, this.traits.support);
-    const units = this.lossUnits();
-    const errors = variances.map((variance, i) => Math.sqrt(variance * units[i % units.length]!));
-    const unknown = errors.filter((error, i) => Number.isNaN(error) && mask[i] !== 0).length;
-    if (unknown > 0) {
-      warn(
-        "UNDEFINED_ERROR",
-        `The data do not determine ${unknown} of the weights, so their errors are NaN. applyIdentifiabilityConstraints drops collinear columns.`,
-      );
-    }
-    return { coef: errors.slice(0, fitted.coef.length), intercept: errors.slice(mask.length) };
+    return standardErrors(this, fitted, design, counts);
   }
 
   /** @internal The coefficients of each named part, as [feature, neuron]. */
@@ -308,7 +273,8 @@ export abstract class Model extends Configurable {
     }
   }
 
-  private lossUnits(): Float64Array {
+  /** @internal */
+  lossUnits(): Float64Array {
     return this.fitted("score").scale.map((scale) => this.traits.lossUnit?.(scale) ?? 1);
   }
 

@@ -1,6 +1,8 @@
 // Fits and updates: from a model's settings and checked data to what it keeps.
+
 import { positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
+import { checkMemory } from "../base/memory.js";
 import { TsdFrame } from "../series/index.js";
 import { kernelDesign, type Matrix } from "./data.js";
 import { throwOnFault } from "./faults.js";
@@ -105,6 +107,12 @@ export interface Plan extends PenaltyTable {
 }
 
 export function planOf(model: Model, design: Matrix, neurons: number, start: Solution | undefined): Plan {
+  const penalty = penaltyOf(model, design, neurons);
+  if (SOLVERS[model.solver].method !== "firstOrder") {
+    // At the least, one Hessian and its factor.
+    const what = `Unless the solver is "ProximalGradient", a fit of ${design.columns} features`;
+    checkMemory(what, 12 * (design.columns + 1) ** 2);
+  }
   const none = new Float64Array(0);
   const { coef: startCoef, intercept: startIntercept } = start ? kernelWeights(start) : { coef: none, intercept: none };
   const solver = {
@@ -116,7 +124,7 @@ export function planOf(model: Model, design: Matrix, neurons: number, start: Sol
     features: Math.max(design.columns, 1),
     neurons,
     family: model.family,
-    ...penaltyOf(model, design, neurons),
+    ...penalty,
     startCoef,
     startIntercept,
     ...solver,

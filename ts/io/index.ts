@@ -1,7 +1,7 @@
 /** @module tetrode/io */
 
-export type { ChunksOptions } from "../series/lazy.js";
-export { type CsvOptions, loadCsv } from "./csv/load-csv.js";
+export { type CsvColumn, type CsvOptions, loadCsv } from "./csv/load-csv.js";
+export type { DialectOptions } from "./csv/table.js";
 export type { ClassOf, InstanceOf } from "./expect-class.js";
 export type { FolderSource } from "./folder/directory.js";
 export { Folder, loadFolder } from "./folder/folder.js";
@@ -16,6 +16,7 @@ export { loadNpy, loadNpySeries } from "./load-npy.js";
 export { loadModel, modelToBlob, type SavedModel, saveModel } from "./model/index.js";
 export type { NWBEntry } from "./nwb/catalog.js";
 export { NWBFile, type NWBReadOptions } from "./nwb/nwb-file.js";
+export type { Table } from "./nwb/tables.js";
 export type { Saved } from "./pynapple/read.js";
 export { type Format, type SaveOptions, save, toBlob } from "./save.js";
 export type { Description } from "./sidecar.js";

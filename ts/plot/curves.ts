@@ -68,7 +68,7 @@ export function plotTuningCurves(
 ): Figure {
   const width = widthOf("plotTuningCurves", options, ["polar"]);
   const polar = checkBoolean("polar", options.polar ?? false);
-  const named = curves instanceof LabeledArray ? [["", curves] as const] : Object.entries(curves);
+  const named = curves instanceof LabeledArray ? [["", curves] as const] : Object.entries(curves ?? {});
   const sets = named.map(([, set]) => readCurves(set));
   const first = named[0]?.[1];
   if (!first) throw invalid("curves", "tuning curves, or a record of them", curves);

@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { positions } from "../array/rows.js";
-import { invalid } from "../base/check.js";
-import { type Tsd, TsdFrame } from "../series/index.js";
+import { checkRecord, invalid } from "../base/check.js";
+import { Tsd, TsdFrame } from "../series/index.js";
 import { colorAt, compose, short, widthOf } from "./figure.js";
 import { BLUES, bordersOf, heatMap } from "./heat.js";
 import type { Figure } from "./markup.js";
@@ -19,8 +19,8 @@ export function plotDecoding(
   options: DecodingPlotOptions = {},
 ): Figure {
   const width = widthOf("plotDecoding", options, ["range", "truth"]);
-  const bayesian = "probabilities" in result;
-  const frame = bayesian ? result.probabilities : result.distances;
+  const bayesian = "probabilities" in checkRecord("result", "what a decoder gave", result);
+  const frame = (result as Record<string, unknown>)[bayesian ? "probabilities" : "distances"];
   if (!(frame instanceof TsdFrame)) throw invalid("result", "the decoding of one feature", frame);
   const { t, data, width: bins, timeSupport } = frame;
   const span = spanOf(options, timeSupport.start, timeSupport.end);
@@ -49,10 +49,11 @@ export function plotDecoding(
   );
   const rows = bordersOf(frame.columns.map(Number));
   const { truth, height = 260, xLabel = "Time (s)", yLabel = "Feature" } = options;
+  if (truth != null && !(truth instanceof Tsd)) throw invalid("truth", "a Tsd", truth);
   // Dots, because a line would cross the panel wherever an angle wraps.
   const path =
     truth &&
-    Plot.dot(reduceLine(truth.t, truth.data, span, width / 2), {
+    Plot.dot(reduceLine(truth.t, truth.dense().data, span, width / 2), {
       fill: colorAt(1),
       r: 1.3,
       filter: ([, value]) => value >= rows[0]! && value <= rows.at(-1)!,

@@ -1,7 +1,7 @@
 // What all figures share: panels from Observable Plot, laid out in one SVG under a title and a key.
 import * as Plot from "@observablehq/plot";
 import { document } from "#document";
-import { checkOptions, checkPositive } from "../base/check.js";
+import { checkOptions, checkPositive, checkText, invalid } from "../base/check.js";
 import type { Figure } from "./markup.js";
 
 export interface FigureOptions {
@@ -15,6 +15,13 @@ export interface FigureOptions {
   height?: number;
 }
 
+const MOST_PIXELS = 100_000;
+
+function checkPixels(name: string, value: unknown): number {
+  if (checkPositive(name, value) <= MOST_PIXELS) return value as number;
+  throw invalid(name, `at most ${MOST_PIXELS} pixels`, value);
+}
+
 /** Checks the options, and gives the figure's width. */
 export function widthOf<T extends FigureOptions>(
   caller: string,
@@ -22,8 +29,9 @@ export function widthOf<T extends FigureOptions>(
   own: readonly (keyof T & string)[] = [],
 ): number {
   checkOptions(caller, options, ["title", "xLabel", "yLabel", "width", "height", ...own]);
-  if (options.height !== undefined) checkPositive("height", options.height);
-  return checkPositive("width", options.width ?? 720);
+  if (options.height !== undefined) checkPixels("height", options.height);
+  if (options.title != null) checkText("title", options.title);
+  return checkPixels("width", options.width ?? 720);
 }
 
 /** Okabe and Ito's palette, which stays distinct in the common kinds of colour blindness. Its yellow is too pale for lines. */
@@ -40,7 +48,7 @@ export function short(value: number): string {
 export const clipped = (label: unknown, most = 28): string =>
   String(label).length > most ? `${String(label).slice(0, most - 1)}…` : String(label);
 
-export function element(name: string, attributes: Record<string, string | number>, text?: string): SVGElement {
+function element(name: string, attributes: Record<string, string | number>, text?: string): SVGElement {
   const made = document.createElementNS("http://www.w3.org/2000/svg", name);
   for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, String(value));
   if (text !== undefined) made.textContent = text;

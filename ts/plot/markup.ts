@@ -1,5 +1,5 @@
 // Figures and reports as text. It needs no plotting library.
-import { invalid } from "../base/check.js";
+import { checkList, checkText, invalid } from "../base/check.js";
 
 /** An SVG element: the browser's own, or in Node one that only holds its markup. */
 export type Figure = SVGSVGElement;
@@ -29,11 +29,15 @@ export type Block = string | Figure | { heading: string } | { table: readonly (r
 
 function blockOf(block: Block): string {
   if (typeof block === "string") return `<p>${escaped(block)}</p>`;
-  if ("heading" in block) return `<h2>${escaped(block.heading)}</h2>`;
+  if (typeof block !== "object" || block === null)
+    throw invalid("Each block", "text, a figure, { heading } or { table }", block);
+  if ("heading" in block) return `<h2>${escaped(checkText("heading", block.heading))}</h2>`;
   if (!("table" in block)) return `<figure>${toSvg(block)}</figure>`;
-  const rows = block.table.map(
+  const rows = checkList("table", block.table).map(
     (row, i) =>
-      `<tr>${row.map((cell) => `<t${i ? "d" : "h"}>${escaped(String(cell))}</t${i ? "d" : "h"}>`).join("")}</tr>`,
+      `<tr>${checkList("Each row of table", row)
+        .map((cell) => `<t${i ? "d" : "h"}>${escaped(String(cell))}</t${i ? "d" : "h"}>`)
+        .join("")}</tr>`,
   );
   return `<table>${rows.join("\n")}</table>`;
 }
@@ -44,12 +48,13 @@ td,th{padding:.15rem .8rem;text-align:right;border-bottom:1px solid #ddd}`;
 
 /** One HTML page that needs no other file and runs no script. All text is written as text. */
 export function toHtml(title: string, blocks: readonly Block[]): string {
+  checkText("title", title);
   return `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>${escaped(title)}</title><style>${STYLE}</style></head>
 <body><h1>${escaped(title)}</h1>
-${blocks.map(blockOf).join("\n")}
+${checkList("blocks", blocks).map(blockOf).join("\n")}
 </body></html>
 `;
 }

@@ -1,12 +1,13 @@
 import * as Plot from "@observablehq/plot";
-import { type ArrayInput, toRank } from "../array/input.js";
+import { type ArrayInput, toFloat64, toRank } from "../array/input.js";
 import { positions } from "../array/rows.js";
-import { checkChoice, checkPositive } from "../base/check.js";
+import { checkChoice, checkIndex, checkList, checkPositive, checkRecord } from "../base/check.js";
 import { Configurable, type Params } from "../base/configurable.js";
 import { ShapeError } from "../base/errors.js";
 import { describe } from "../base/format.js";
 import { type Basis, checkBasis } from "../basis/basis.js";
 import type { CvResults } from "../selection/index.js";
+import { refuseValues } from "../signal/samples.js";
 import { clipped, colorAt, compose, type FigureOptions, INK, type Panel, paths, short, widthOf } from "./figure.js";
 import type { Figure } from "./markup.js";
 import { extentOf } from "./reduce.js";
@@ -59,7 +60,11 @@ export function plotCoupling(filters: ArrayInput, options: CouplingPlotOptions =
   const width = widthOf("plotCoupling", options, ["labels", "order", "binSize"]);
   const { data, shape } = toRank("filters", filters, 3, "[sender, lag, receiver]");
   const [senders = 0, lags = 0, receivers = 0] = shape;
-  const [across = [], down = []] = [senders, receivers].map((count) => [...(options.order ?? positions(count))]);
+  if (lags === 0) throw new ShapeError("filters has no lags to draw.");
+  refuseValues("filters", toFloat64(data), "non-finite", "it cannot be drawn");
+  const [across = [], down = []] = [senders, receivers].map((count) =>
+    checkList("order", options.order ?? positions(count)).map((at) => checkIndex("Each of order", at, count)),
+  );
   const sampled = positions(lags).filter((lag) => lag % Math.ceil((lags * across.length) / width / 2) === 0);
   const weight = (sender: number, lag: number, receiver: number): number =>
     data[(sender * lags + lag) * receivers + receiver]!;
@@ -125,8 +130,9 @@ const nameOf = (params: Params): string =>
     .join(", ") || "as given";
 
 /** Each candidate's mean test score ± its standard deviation over the folds. The best is ringed. */
-export function plotScores({ cvResults }: { cvResults: CvResults }, options: ScoresPlotOptions = {}): Figure {
+export function plotScores(search: { cvResults: CvResults }, options: ScoresPlotOptions = {}): Figure {
   const width = widthOf("plotScores", options, ["by", "labels"]);
+  const cvResults = checkRecord("search.cvResults", "the results of a fitted search", search?.cvResults);
   const { params, meanTestScore: means, stdTestScore: spreads, rankTestScore: ranks } = cvResults;
   const all = [...new Set(params.flatMap(Object.keys))];
   const numeric = all.filter((path) => params.every((own) => typeof own[path] === "number"));

@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { checkGroup } from "../analysis/inputs.js";
 import { positions } from "../array/rows.js";
-import { checkPositive } from "../base/check.js";
+import { checkList, checkPositive, checkRecord } from "../base/check.js";
 import { type TimeSeries, TsGroup } from "../series/index.js";
 import { colorAt, compose, type FigureOptions, INK, type Panel, paths, widthOf } from "./figure.js";
 import type { Figure } from "./markup.js";
@@ -53,7 +53,7 @@ export function plotRaster(spikes: Group, options: RasterOptions = {}): Figure {
   const width = widthOf("plotRaster", options, ["range", "epochs", "colorBy", "order"]);
   const { timeSupport } = checkGroup("spikes", spikes);
   const { colorBy, xLabel = "Time (s)", yLabel = "Unit" } = options;
-  const keys = [...(options.order ?? spikes.keys())];
+  const keys = checkList("order", options.order ?? spikes.keys());
   const trains = keys.map((key) => spikes.unit(key).t);
   const kinds =
     colorBy === undefined ? [] : keys.map((key) => String(spikes.getInfo(colorBy)[spikes.index.indexOf(key)]));
@@ -94,7 +94,9 @@ export function plotPerievent(
   const conditions =
     aligned instanceof TsGroup
       ? [["", aligned] as const]
-      : Object.entries(aligned).map(([name, group]) => [name, checkGroup(name, group)] as const);
+      : Object.entries(checkRecord("aligned", "a TsGroup, or a record of them", aligned)).map(
+          ([name, group]) => [name, checkGroup(name, group)] as const,
+        );
   const span = extentOf(...conditions.flatMap(([, { timeSupport }]) => [timeSupport.start, timeSupport.end]));
   const { smooth, height = 200, xLabel = "Time from the event (s)", yLabel = "Rate (Hz), mean ± SEM" } = options;
 

@@ -16,7 +16,7 @@ export interface TimeOptions extends FigureOptions {
 export const spanOf = ({ range }: TimeOptions, ...times: Iterable<number>[]): Span =>
   range ? toRange("range", range) : extentOf(...times);
 
-export const EPOCH_COLOR = "#e3e3e3";
+const EPOCH_COLOR = "#e3e3e3";
 
 export function shading({ epochs }: TimeOptions, [from, to]: Span): Plot.Markish {
   if (epochs === undefined) return null;

@@ -2,6 +2,7 @@ import * as Plot from "@observablehq/plot";
 import { type ArrayInput, gather, toDense, toVector } from "../array/input.js";
 import { arange } from "../array/ranges.js";
 import { positions } from "../array/rows.js";
+import { checkRecord } from "../base/check.js";
 import { ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
 import { Tsd, TsdFrame } from "../series/index.js";
@@ -31,7 +32,7 @@ function peakMarks(
   const tops: Point[] =
     found instanceof Tsd
       ? Array.from(found.t, (time, i) => [time, found.data[i]!])
-      : Array.from(found.peaks, (row) => [t[row]!, y[row]!]);
+      : Array.from(toVector("peaks.peaks", found.peaks), (row) => [t[row]!, y[row]!]);
   const shown = positions(tops.length).filter((i) => tops[i]![0] >= from && tops[i]![0] <= to);
   // Dots that would cover each other are drawn once.
   const [low, high] = extentOf(shown.map((i) => tops[i]![1]));
@@ -127,7 +128,7 @@ export function plotLines(
   const width = widthOf("plotLines", options);
   const along = toVector("x", x);
   const span = extentOf(along);
-  const marks = Object.entries(curves).map(([name, curve], i) => {
+  const marks = Object.entries(checkRecord("curves", "a record of named arrays", curves)).map(([name, curve], i) => {
     const values = toVector(name, curve);
     if (values.length !== along.length)
       throw new ShapeError(`${name} has ${values.length} values, and x has ${along.length}.`);

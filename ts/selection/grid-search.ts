@@ -158,6 +158,7 @@ export class GridSearchCV<E extends Estimator = Estimator> extends Configurable 
   /** The best estimator's score. Without options, it is the one that the search went by. */
   score(X: Features, y: ArrayInput, options: ScoreOptions & { perNeuron: true }): Float64Array;
   score(X: Features, y: ArrayInput, options?: ScoreOptions & { perNeuron?: false }): number;
+  score(X: Features, y: ArrayInput, options: ScoreOptions): number | Float64Array;
   score(X: Features, y: ArrayInput, options?: ScoreOptions): number | Float64Array {
     const { scoring, bestEstimator } = this;
     if (typeof scoring === "function")

@@ -1,6 +1,6 @@
 export { type CrossValScoreOptions, crossValScore } from "./cross-val-score.js";
 export { GridSearchCV, type GridSearchOptions, type ParamGrid } from "./grid-search.js";
-export { type FinalOf, Pipeline, type Prediction, type Step, type Transformer } from "./pipeline.js";
+export { type FinalOf, Pipeline, type PipelineTransformer, type Prediction, type Step } from "./pipeline.js";
 export type { CvResults } from "./results.js";
 export {
   type CrossValidation,

@@ -13,13 +13,13 @@ import type { ScoreOptions } from "../glm/score.js";
 import type { Tsd, TsdFrame } from "../series/index.js";
 
 /** A step before the model. One that has `fit` also needs `clone`, so that each fold can have its own. */
-export interface Transformer {
+export interface PipelineTransformer {
   fit?(X: ArrayInput, y: ArrayInput): unknown;
-  clone?(): Transformer;
+  clone?(): PipelineTransformer;
   transform(X: ArrayInput): Features;
 }
 
-export type Step = readonly [name: string, step: Transformer | Model];
+export type Step = readonly [name: string, step: PipelineTransformer | Model];
 
 /** The model at the end of some steps. */
 export type FinalOf<Steps extends readonly Step[]> = Steps extends readonly [
@@ -52,7 +52,7 @@ function checkSteps(name: string, value: unknown): Step[] {
       if (!(step instanceof Model)) throw invalid(`${which}, the last,`, "a GLM or a PopulationGLM", step);
       return [label, step];
     }
-    const { transform, fit, clone } = (step ?? {}) as Transformer;
+    const { transform, fit, clone } = (step ?? {}) as PipelineTransformer;
     if (typeof transform !== "function" || (fit && !clone))
       throw invalid(which, "an object with transform, and with clone if it has fit", step);
     return [label, step];
@@ -130,8 +130,8 @@ export class Pipeline<const Steps extends readonly Step[] = readonly Step[]> ext
   }
 
   /** @internal */
-  get transformers(): Transformer[] {
-    return this.steps.slice(0, -1).map(([, step]) => step as Transformer);
+  get transformers(): PipelineTransformer[] {
+    return this.steps.slice(0, -1).map(([, step]) => step as PipelineTransformer);
   }
 
   /** @internal Returns the design. */

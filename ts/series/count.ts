@@ -36,7 +36,7 @@ export function countTrains(
   checkOptions("count", options, ["epochs", "timeUnits", "dtype"]);
   const dtype = checkChoice("dtype", options.dtype ?? "int32", DTYPES);
   const epochs = checkEpochs("epochs", options.epochs ?? support);
-  const binSize = size === undefined ? 0 : toBinSize(size, options.timeUnits);
+  const binSize = size === undefined ? 0 : toBinSize(size, options.timeUnits, epochs);
   epochs.checkBounded();
   const { centers, counts } = kernels.countEvents({ trains, starts: epochs.start, ends: epochs.end, binSize });
   return { axis: { t: centers, timeSupport: epochs }, counts: convertCounts(counts, dtype) };

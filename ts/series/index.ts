@@ -19,7 +19,7 @@ export type { IntervalTable } from "./interval-input.js";
 export { type EpochsOptions, IntervalSet, type IntervalSetOptions } from "./interval-set.js";
 export { columnStack, concatenate } from "./join.js";
 export type { AnyTsd } from "./kinds.js";
-export type { Lazy } from "./lazy.js";
+export type { Lazy, LazyChunkOptions } from "./lazy.js";
 export type { RowSpan } from "./lookup.js";
 export type { MetadataInput } from "./metadata-table.js";
 export type { SeriesPeakOptions } from "./peaks.js";

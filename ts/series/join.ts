@@ -25,8 +25,10 @@ function joinInTime(parts: readonly TimeSeries[]): TimeSeries {
   const [first] = parts as [TimeSeries];
   let latest = -Infinity;
   for (const [i, part] of parts.entries()) {
-    if (part.constructor !== first.constructor) {
-      throw new ArgumentError(`Part ${i} is ${describe(part)}, which cannot follow ${describe(first)} in time.`);
+    if (!(part instanceof TimeSeries) || part.constructor !== first.constructor) {
+      throw new ArgumentError(
+        `Part ${i} is ${describe(part)}, which cannot ${i > 0 ? `follow ${describe(first)}` : "precede a series"} in time.`,
+      );
     }
     if (part instanceof TsdFrame && JSON.stringify(part.columns) !== JSON.stringify((first as TsdFrame).columns)) {
       throw new ShapeError(`Part ${i} has the columns ${formatList(part.columns)}, unlike the first.`);
@@ -47,7 +49,13 @@ function joinInTime(parts: readonly TimeSeries[]): TimeSeries {
     timeSupport: jointSupport(parts),
   };
   if (!isValued(first)) return Ts.of(axis);
-  const joined = first.withRows(axis, concatenateDense(parts as AnyTsd[], 0).data);
+  const joined = first.withRows(
+    axis,
+    concatenateDense(
+      (parts as AnyTsd[]).map((part) => part.dense()),
+      0,
+    ).data,
+  );
   if (joined instanceof TsdFrame) {
     const differs = (name: string): boolean =>
       (parts as TsdFrame[]).some(

@@ -8,7 +8,7 @@ import type { TsGroup } from "./ts-group.js";
 import type { Tsd } from "./tsd.js";
 import type { TsdFrame } from "./tsd-frame.js";
 
-export interface ChunksOptions extends EpochsOptions {
+export interface LazyChunkOptions extends EpochsOptions {
   /** Samples in each chunk. Default: as many as make about four million values. */
   size?: number;
   /** How many samples each chunk repeats from the one before it in the same epoch. Default: 0. */
@@ -31,7 +31,7 @@ export abstract class Lazy<S extends AnyTsd = AnyTsd> extends Printable {
   abstract get length(): number;
   abstract slice(start?: number, stop?: number): Promise<S>;
   abstract restrict(epochs: IntervalSet): Promise<S>;
-  abstract chunks(options?: ChunksOptions): AsyncGenerator<S>;
+  abstract chunks(options?: LazyChunkOptions): AsyncGenerator<S>;
 
   /** @internal The timestamps within the epochs, in parts. */
   abstract timeChunks(epochs: IntervalSet): AsyncGenerator<Float64Array>;

@@ -1,4 +1,5 @@
 import { invalid, isRecord, suggest } from "../base/check.js";
+import { checkAttached, isTypedArray } from "../base/dtype.js";
 import { ArgumentError, ShapeError } from "../base/errors.js";
 import { describe, formatList } from "../base/format.js";
 import { warn } from "../base/warnings.js";
@@ -48,6 +49,7 @@ export class MetadataTable {
     for (const [name, values] of Object.entries(input)) {
       const what = `The metadata column ${describe(name)}`;
       if (!Array.isArray(values) && !ArrayBuffer.isView(values)) throw invalid(what, "an array", values);
+      if (isTypedArray(values)) checkAttached(what, values);
       if (values.length !== this.length) {
         throw new ShapeError(`${what} has ${values.length} values; it needs ${this.length}.`);
       }

@@ -85,7 +85,7 @@ export function interpolate<S extends ValuedSeries>(series: S, times: TimeSeries
 export function binAverage<S extends ValuedSeries>(series: S, size: number, options: BinAverageOptions): S {
   checkOptions("binAverage", options, ["epochs", "timeUnits"]);
   const epochs = checkEpochs("epochs", options.epochs ?? series.timeSupport);
-  const binSize = toBinSize(size, options.timeUnits);
+  const binSize = toBinSize(size, options.timeUnits, epochs);
   epochs.checkBounded();
   const { centers, means } = kernels.binAverage({
     ...kernelInput(series),

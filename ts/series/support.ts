@@ -58,7 +58,7 @@ export function threshold(series: Tsd, level: number, options: ThresholdOptions)
     METHODS[checkChoice("method", options.method ?? "above", Object.keys(METHODS) as (keyof typeof METHODS)[])];
   const [{ t }, ranges] = [series, series.epochRanges()];
   const { runs, epochs } = kernels.trueRuns({
-    mask: elementwise(test, series, scalar(level)).data as Uint8Array,
+    mask: elementwise(test, series.dense(), scalar(level)).data as Uint8Array,
     ranges,
   });
   const halfway = (a: number, b: number): number => t[b]! - (t[b]! - t[a]!) / 2;

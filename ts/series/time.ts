@@ -2,6 +2,7 @@
 import { type ArrayInput, toVector } from "../array/input.js";
 import { kernels } from "../backend/kernels.js";
 import { checkAtLeast, checkChoice, checkOptions, checkPositive, invalid } from "../base/check.js";
+import { checkLength } from "../base/dtype.js";
 import { DataError } from "../base/errors.js";
 
 /** The unit in which a call's times are given. Inside, all times are seconds. */
@@ -40,11 +41,17 @@ export function toDuration(name: string, value: unknown, perSecond: number): num
   return roundTime(checkAtLeast(name, value, 0) / perSecond);
 }
 
-/** A bin size in seconds, not rounded. */
-export function toBinSize(value: unknown, units?: TimeUnits): number {
+/** A bin size in seconds, not rounded. `span` is what the bins are to cover: epochs, or seconds. */
+export function toBinSize(
+  value: unknown,
+  units: TimeUnits | undefined,
+  span: number | { totLength(): number },
+): number {
   const seconds = checkPositive("binSize", value) / unitsPerSecond(units);
-  if (roundTime(seconds) === 0) throw invalid("binSize", "at least a nanosecond", value);
-  return seconds;
+  if (roundTime(seconds) > 0) return seconds;
+  // Most often the units were mistaken, and the size of the result shows by how much.
+  checkLength(Float64Array, Math.ceil((typeof span === "number" ? span : span.totLength()) / seconds));
+  throw invalid("binSize", "at least a nanosecond", value);
 }
 
 /** A rounded copy of timestamps, and whether they are in order. */

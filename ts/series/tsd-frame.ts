@@ -28,7 +28,7 @@ export interface TsdFrameOptions extends SeriesOptions {
 }
 
 function checkLabels(input: ArrayLike<Label>, width: number): Label[] {
-  if (typeof input !== "object") throw invalid("columns", "a list of labels", input);
+  if (typeof input !== "object" || input === null) throw invalid("columns", "a list of labels", input);
   const labels = Array.from(input);
   if (labels.length !== width) {
     throw new ShapeError(`columns has ${labels.length} labels, but the values have ${width} columns.`);

@@ -1,5 +1,5 @@
 import type { ArrayMath } from "../array/array-math.js";
-import { type ArrayInput, toRank } from "../array/input.js";
+import { type ArrayInput, stillAttached, toRank } from "../array/input.js";
 import type { NDArray } from "../array/ndarray.js";
 import { checkOptions } from "../base/check.js";
 import type { TypedArray } from "../base/dtype.js";
@@ -76,6 +76,6 @@ export class Tsd extends ValuedSeries<number> {
    * new Tsd([0, 1, 2], [7, 3, 7]).toTsgroup().unit(7).t; // => [0, 2]
    */
   toTsgroup(): TsGroup<Ts> {
-    return tsdToGroup(this);
+    return tsdToGroup(stillAttached(this));
   }
 }

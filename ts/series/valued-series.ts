@@ -1,6 +1,6 @@
 import { ArrayMath, type Operand } from "../array/array-math.js";
 import { elementwise, type Operation, scalar } from "../array/elementwise.js";
-import { type ArrayInput, type Dense, type FlatInput, product, toDense } from "../array/input.js";
+import { type ArrayInput, type Dense, type FlatInput, product, stillAttached, toDense } from "../array/input.js";
 import { columnHeading, elementAt, type NDArray, type NestedArray, nest, toResult } from "../array/ndarray.js";
 import { takeRanges, takeRows } from "../array/rows.js";
 import { checkOptions, invalid } from "../base/check.js";
@@ -47,23 +47,23 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
     return dtypeOf(this.data);
   }
 
-  /** @internal The number of values in each sample. */
+  /** @internal The number of values in each sample. Whatever reads rows asks for it, so it checks them too. */
   get width(): number {
-    return product(this.shape.slice(1));
+    return product(this.dense().shape.slice(1));
   }
 
   /** The value at one position for each axis. Negative positions count from the end. */
   at(...indices: number[]): number {
-    return elementAt(this, indices);
+    return elementAt(this.dense(), indices);
   }
 
   /** A copy of the values in nested plain arrays. */
   toArray(): NestedArray {
-    return nest(this);
+    return nest(this.dense());
   }
 
   override copy(): this {
-    return this.derive({ t: this.t.slice(), data: this.data.slice() });
+    return this.derive({ t: this.t.slice(), data: this.dense().data.slice() });
   }
 
   /**
@@ -95,7 +95,7 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
   fillna(value: number): this {
     if (typeof value !== "number") throw invalid("value", "a number", value);
     return this.dtype.startsWith("float")
-      ? this.withRows(this, elementwise("fillNaN", this, scalar(value)).data)
+      ? this.withRows(this, elementwise("fillNaN", this.dense(), scalar(value)).data)
       : this.slice();
   }
 
@@ -140,7 +140,7 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
   /** The values as [...the axes of a sample, trial, time], with a trial for each epoch. */
   toTrialTensor(epochs: IntervalSet, options: TrialOptions = {}): NDArray {
     checkOptions("toTrialTensor", options, ["align", "paddingValue"]);
-    return trialTensor(this.t, this, epochs, options);
+    return trialTensor(this.t, this.dense(), epochs, options);
   }
 
   /** @internal */
@@ -176,7 +176,7 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
 
   /** @internal */
   dense(): Dense {
-    return this;
+    return stillAttached(this);
   }
 
   /** @internal The result is a series if time is still its first axis, and keeps labels if it keeps all axes. */
@@ -196,7 +196,7 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
       data,
       shape: [...shape, ...new Array(rank - shape.length).fill(1)],
     });
-    const right = series ? lift(series) : typeof other === "number" ? scalar(other) : toDense("other", other);
+    const right = series ? lift(series.dense()) : typeof other === "number" ? scalar(other) : toDense("other", other);
     if (
       right.shape.length > rank ||
       (right.shape.length === rank && right.shape[0] !== 1 && right.shape[0] !== this.length)
@@ -205,7 +205,7 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
         `An operand of shape ${formatShape(right.shape)} does not fit a series of shape ${formatShape(this.shape)}.`,
       );
     }
-    const result = elementwise(operation, lift(this), right);
+    const result = elementwise(operation, lift(this.dense()), right);
     const owner =
       series && series.shape.length > this.shape.length ? series.derive({ timeSupport: this.timeSupport }) : this;
     return owner.rewrap(result, [...result.shape.keys()]);

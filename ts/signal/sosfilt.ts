@@ -48,7 +48,8 @@ function steadyGains(sections: Float64Array): number[] {
 }
 
 export function defaultPadding(sections: Float64Array, length: number): number {
-  const zerosIn = (column: number): number => sections.reduce((count, value, i) => count + Number(i % 6 === column && value === 0), 0);
+  const zerosIn = (column: number): number =>
+    sections.reduce((count, value, i) => count + Number(i % 6 === column && value === 0), 0);
   const order = sections.length / 3 - Math.min(zerosIn(2), zerosIn(5));
   return Math.min(3 * (order + 1), length - 1);
 }

@@ -42,6 +42,7 @@ uint32_t crc_by_words(const uint8_t* bytes, size_t moved, uint32_t state) {
   for (size_t first = 0; first < moved; first += crc_block) {
     const size_t count = std::min(crc_block, moved - first);
     for (size_t i = 0; i < count; i += lanes) {
+      prefetch(bytes + 8 * (first + i), 2048);
       Bits bits = load_bits(bytes + 8 * (first + i));
       TETRODE_UNROLL
       for (const size_t lag : crc_lags) bits ^= load_bits(words + i - lag);

@@ -26,7 +26,8 @@ class Matrix {
   // An odd number of cache lines per row, so that a column does not fall into a few cache sets.
   Matrix(size_t rows, size_t columns)
       : rows_(rows), columns_(columns), stride_((ceil_div(columns, strip) | 1) * strip) {
-    require(rows <= INT32_MAX / stride_, "a matrix would have more than 2^31 elements");
+    const double bytes = static_cast<double>(rows) * static_cast<double>(stride_) * sizeof(double);
+    if (rows > std::min<size_t>(INT32_MAX, values_.max_size()) / stride_) fail_to_allocate(bytes);
     values_.resize(rows * stride_);
   }
 

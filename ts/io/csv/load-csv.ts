@@ -11,25 +11,26 @@ import { columnByName, findColumn, playsRole, type Role, sameName, unitsOf } fro
 import { checkDialect, DIALECT_OPTIONS, type DialectOptions, TextTable } from "./table.js";
 
 /** A column's name, in any letter case, or its position from 0. */
-type Column = string | number;
+/** By its name or its position. */
+export type CsvColumn = string | number;
 
 export interface CsvOptions extends DialectOptions {
   /** Values over time (the default), a unit and a time in each row, or a start and an end. */
   kind?: "signal" | "spikes" | "intervals";
   /** For a signal or spikes. Default: the one named like "time". */
-  timeColumn?: Column;
+  timeColumn?: CsvColumn;
   /** For a signal without times: the sampling rate in Hz, and the first sample's time in seconds (default: 0). */
   fs?: number;
   startTime?: number;
   /** With `fs`: whether a blank row among the data is a sample without values, or is passed over. */
   blankRows?: "missing" | "skip";
   /** For a signal: the columns to load. Default: all the others. */
-  columns?: readonly Column[];
+  columns?: readonly CsvColumn[];
   /** For spikes. Default: the one named like "unit" or "cluster". */
-  unitColumn?: Column;
+  unitColumn?: CsvColumn;
   /** For intervals. Default: those named like "start" and "end". The other columns become metadata. */
-  startColumn?: Column;
-  endColumn?: Column;
+  startColumn?: CsvColumn;
+  endColumn?: CsvColumn;
   /** Default: what the column's name says, as in "time (ms)", or "s". */
   timeUnits?: TimeUnits;
 }

@@ -12,7 +12,7 @@ import {
   type UnitsOptions,
 } from "../../series/index.js";
 import { checkEpochs } from "../../series/interval-set.js";
-import { type ChunksOptions, Lazy } from "../../series/lazy.js";
+import { Lazy, type LazyChunkOptions } from "../../series/lazy.js";
 import { toTimeQuery } from "../../series/lookup.js";
 import { buildAxis, spanOf } from "../../series/time-axis.js";
 import { wrapValues } from "../../series/wrap.js";
@@ -117,7 +117,7 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {
   }
 
   /** The series in consecutive parts, none of which spans two epochs. Each part's time support is its own span. */
-  async *chunks(options: ChunksOptions = {}): AsyncGenerator<S> {
+  async *chunks(options: LazyChunkOptions = {}): AsyncGenerator<S> {
     checkOptions("chunks", options, ["size", "overlap", "epochs"]);
     const size = checkInteger("size", options.size ?? Math.ceil(2 ** 22 / (widthOf(this.store) + 1)), 1);
     const overlap = checkInteger("overlap", options.overlap ?? 0, 0, size - 1);

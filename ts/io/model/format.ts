@@ -23,9 +23,18 @@ export function writeModel(model: Configurable): Uint8Array[] {
   return writeZip(new Map(entries));
 }
 
+function readManifest(npz: Npz): { version: unknown; tree: Tree } {
+  const { data } = npz.numbers(MANIFEST);
+  try {
+    const { version, tree } = JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(data));
+    return { version, tree };
+  } catch {
+    throw new FileError(`its array "${MANIFEST}" is not a JSON object in UTF-8.`);
+  }
+}
+
 export function readModel(npz: Npz): Configurable {
-  const text = new TextDecoder("utf-8", { fatal: true }).decode(npz.numbers(MANIFEST).data);
-  const { version, tree } = JSON.parse(text) as { version: unknown; tree: Tree };
+  const { version, tree } = readManifest(npz);
   if (version !== VERSION) {
     throw new FileError(
       `it has format version ${describe(version)}, and this Tetrode reads version ${VERSION}. Upgrade Tetrode.`,

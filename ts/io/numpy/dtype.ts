@@ -78,6 +78,7 @@ function decodeText(raw: Uint8Array, { kind, itemSize, bigEndian }: NumpyDtype, 
     const item = raw.subarray(i * itemSize, (i + 1) * itemSize);
     const points = kind === "U" ? decodeNumbers(item, { kind: "u", itemSize: 4, bigEndian }) : item;
     const used = points.subarray(0, points.findLastIndex((point) => point !== 0) + 1);
+    if (used.some((point) => point > 0x10ffff)) throw new FileError("its text is not Unicode.");
     return kind === "U"
       ? Array.from(used, (point) => String.fromCodePoint(point)).join("")
       : new TextDecoder().decode(used);

@@ -1,4 +1,5 @@
 import type { Dense } from "../../array/input.js";
+import { checkAttached } from "../../base/dtype.js";
 import { type Encoded, encodeList, encodeNumbers } from "./encode.js";
 import { MAGIC } from "./npy-read.js";
 import { ArrayOf, pickle } from "./pickle-write.js";
@@ -12,7 +13,7 @@ export function npyOf({ descr, bytes }: Encoded, shape: readonly number[]): Uint
 }
 
 export function npyOfNumbers({ data, shape }: Dense): Uint8Array[] {
-  return npyOf(encodeNumbers(data), shape);
+  return npyOf(encodeNumbers(checkAttached("The array or series", data)), shape);
 }
 
 /** A list as an array of its plain type, or else of pickled objects. */

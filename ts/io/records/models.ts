@@ -1,19 +1,13 @@
 // Bases, models, pipelines and searches as data. Each is rebuilt by its constructor, which checks it again.
-import { checkShape, product } from "../../array/input.js";
 import { NDArray } from "../../array/ndarray.js";
-import { isRecord } from "../../base/check.js";
+import { checkList, checkRecord } from "../../base/check.js";
 import type { Configurable, Params } from "../../base/configurable.js";
-import { FileError } from "../../base/errors.js";
 import { collectWarnings } from "../../base/warnings.js";
-import { Component, type Learned } from "../../basis/component.js";
 import * as bases from "../../basis/index.js";
-import type { Fitted } from "../../glm/fitted.js";
 import * as glm from "../../glm/index.js";
-import { Model } from "../../glm/model.js";
-import type { Outcome } from "../../selection/grid-search.js";
 import * as selection from "../../selection/index.js";
-import { checkEstimator } from "../../selection/trials.js";
 import { MetadataTable } from "../../series/metadata-table.js";
+import { checkLearned, learnedField } from "./learned.js";
 import { type Codec, codecOf } from "./tree.js";
 
 type Class = (new (...args: never[]) => Configurable) & { prototype: Configurable };
@@ -62,61 +56,6 @@ const POSITIONAL = {
   GridSearchCV: ["estimator", "paramGrid"],
 } satisfies Partial<Record<keyof typeof bases | keyof typeof glm | keyof typeof selection, string[]>>;
 
-/** The field that holds what an object has learned from data. */
-function learnedField(object: Configurable): string | undefined {
-  if (object instanceof Model) return "state";
-  if (object instanceof bases.TransformerBasis) return "learned";
-  if (object instanceof selection.GridSearchCV) return "outcome";
-  return object instanceof Component ? "rowShape" : undefined;
-}
-
-const areVectors = (length: number, ...all: unknown[]): boolean =>
-  all.every((values) => values instanceof Float64Array && values.length === length);
-
-function isWholeFit({ coef, intercept, scale, rows, parts, neurons, info }: Fitted, model: Model): boolean {
-  const count = model.isPopulation ? intercept.length : 1;
-  const features = coef.length / count;
-  return (
-    Number.isInteger(features) &&
-    areVectors(count, intercept, scale) &&
-    coef instanceof Float64Array &&
-    rows >= 0 &&
-    (parts === undefined || parts.reduce((total, [, width]) => total + width, 0) === features) &&
-    (neurons === undefined || (neurons.columns.length === count && neurons.info.length === count)) &&
-    (info === undefined || info.neurons.length === count)
-  );
-}
-
-function areWholeRanges(learned: (Learned | undefined)[], { basis }: bases.TransformerBasis): boolean {
-  return basis.leaves().every((leaf, i) => {
-    const own = learned[i];
-    return own === undefined
-      ? i < learned.length
-      : areVectors(leaf.nInputs * product(leaf.channelShape()), own.lows, own.highs);
-  });
-}
-
-function isWholeOutcome({ cvResults, bestIndex, bestEstimator }: Outcome): boolean {
-  const { params, meanTestScore, stdTestScore, rankTestScore } = cvResults;
-  if (bestEstimator !== undefined) checkEstimator("bestEstimator", bestEstimator);
-  return (
-    params.every(isRecord) && areVectors(params.length, meanTestScore, stdTestScore) && rankTestScore[bestIndex] === 1
-  );
-}
-
-/** What was learned passes through no constructor, so it is checked here. */
-function checkLearned(object: Configurable, learned: never): unknown {
-  if (object instanceof Component) return checkShape("The input shape", learned);
-  const whole =
-    object instanceof Model
-      ? isWholeFit(learned, object)
-      : object instanceof bases.TransformerBasis
-        ? areWholeRanges(learned, object)
-        : isWholeOutcome(learned);
-  if (whole) return learned;
-  throw new FileError(`the fitted values of its ${object.kind} do not fit each other.`);
-}
-
 function configurableCodec(type: string, Type: Class, positional: readonly string[]): Codec {
   return codecOf(
     type,
@@ -132,14 +71,18 @@ function configurableCodec(type: string, Type: Class, positional: readonly strin
       };
     },
     ({ params, learned }) => {
-      const options = Object.fromEntries(Object.entries(params).filter(([name]) => !positional.includes(name)));
+      const options = Object.fromEntries(
+        Object.entries(checkRecord(`the params of its ${type}`, "an object", params)).filter(
+          ([name]) => !positional.includes(name),
+        ),
+      );
       const object = collectWarnings(
         [],
         () => new Type(...([...positional.map((name) => params[name]), options] as never[])),
       );
       const field = learnedField(object);
       if (learned === undefined || !field) return object;
-      return Object.assign(object, { [field]: checkLearned(object, learned as never) });
+      return Object.assign(object, { [field]: checkLearned(object, learned) });
     },
   );
 }
@@ -161,6 +104,9 @@ export const MODEL_CODECS: readonly Codec[] = [
     MetadataTable,
     (table) => ({ length: table.length, columns: [...table.columns] }),
     ({ length, columns }) =>
-      columns.reduce((table, [name, values]) => table.with({ [name]: values }), MetadataTable.from(undefined, length)),
+      checkList("columns", columns).reduce(
+        (table, column) => table.with({ [String(column?.[0])]: column?.[1] }),
+        MetadataTable.from(undefined, length),
+      ),
   ),
 ];

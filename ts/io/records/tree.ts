@@ -94,7 +94,8 @@ export function unpack({ tree: root, arrays }: Packed, codecs: readonly Codec[])
         : Object.fromEntries(items.flatMap((key, i) => (i % 2 === 0 ? [[String(key), items[i + 1]]] : [])));
     }
     const codec = [...codecs, ...PLAIN].find((known) => known.type === type);
-    if (codec) return codec.load(visit(value, depth + 1) as never);
+    const fields = codec && visit(value, depth + 1);
+    if (codec && fields !== undefined && fields !== null) return codec.load(fields as never);
     throw new FileError(`it holds a value of the type ${describe(type)}, which is unknown or damaged.`);
   };
   return visit(root, 0);

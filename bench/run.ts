@@ -1,0 +1,43 @@
+// What the commands that print tables share.
+import { execFileSync } from "node:child_process";
+import { availableParallelism, cpus } from "node:os";
+import { buildSync } from "esbuild";
+import type { Measurement } from "./row.js";
+import { ROWS } from "./rows.js";
+
+export const TETRODE_DATA = process.env.TETRODE_DATA ?? "../shared/data";
+
+export const digits = (value: number): number => Number(value.toPrecision(3));
+export const time = (seconds: number): string =>
+  seconds < 1 ? `${digits(seconds * 1000)} ms` : `${digits(seconds)} s`;
+export const megabytes = (bytes: number | null): string => (bytes === null ? "?" : String(Math.round(bytes / 1e6)));
+export const machine = (): string =>
+  `${cpus()[0]?.model}, ${availableParallelism()} cores, Node ${process.versions.node}`;
+
+/** The rows whose ids start with one of the names, or all. */
+export function chooseRows(names: readonly string[]): typeof ROWS {
+  const chosen = ROWS.filter(({ id }) => names.length === 0 || names.some((name) => id.startsWith(name)));
+  if (chosen.length > 0) return chosen;
+  throw new Error(`No such row. There are: ${ROWS.map(({ id }) => id).join(", ")}.`);
+}
+
+// It runs as plain JavaScript, as a user's program does. A TypeScript loader would add its own heap to each
+// collection of garbage, and every large output sets one off.
+const MEASURE = "build/bench/measure.js";
+buildSync({
+  entryPoints: ["bench/measure.ts"],
+  outfile: MEASURE,
+  bundle: true,
+  format: "esm",
+  platform: "node",
+  packages: "external",
+  external: ["tetrode"],
+  tsconfigRaw: {},
+});
+
+/** Null if the work does not fit in memory at that scale. */
+export function measureOurs(id: string, backend: string, scale = 1): Measurement | null {
+  const env = { ...process.env, TETRODE_DATA, TETRODE_BACKEND: backend };
+  const args = ["--expose-gc", MEASURE, id, String(scale)];
+  return JSON.parse(execFileSync(process.execPath, args, { env, encoding: "utf8", stdio: ["ignore", "pipe", 2] }));
+}

@@ -1,0 +1,77 @@
+// node scripts/check-kernels.js CHECK... [-- TEST...]
+// Runs the kernels' tests on builds that Node cannot load, through test/native/serve.cpp.
+import { spawnSync } from "node:child_process";
+import { availableParallelism } from "node:os";
+import { requirePrograms } from "./tools.js";
+import { run, stop, which } from "./workspace.js";
+
+/**
+ * @param {string} name Of its folder under build/.
+ * @param {string} target
+ * @param {Record<string, string>} settings
+ * @returns {string} The program.
+ */
+function build(name, target, settings) {
+  requirePrograms({ "c++": "g++", cmake: "cmake", make: "make" });
+  const options = Object.entries(settings).map(([key, value]) => `-D${key}=${value}`);
+  run("cmake", ["-S", ".", "-B", `build/${name}`, "-DTETRODE_BASELINE_ONLY=ON", "--log-level=WARNING", ...options]);
+  run("cmake", ["--build", `build/${name}`, "--target", target, "--parallel", String(availableParallelism())]);
+  return `build/${name}/${target}`;
+}
+
+/**
+ * GCC 12's sanitizers can fail to start where addresses are randomized widely, as recent kernels do.
+ * @param {string} program
+ * @returns {[string, ...string[]]}
+ */
+function unrandomized(program) {
+  return spawnSync("setarch", ["-R", "true"]).status === 0 ? ["setarch", "-R", program] : [program];
+}
+
+const split = [...process.argv, "--"].indexOf("--");
+
+/**
+ * @param {string[]} command What starts the kernels' process.
+ * @param {string} simd What that must report.
+ * @returns {void}
+ */
+function testServed(command, simd = process.arch === "arm64" ? "neon" : "baseline") {
+  run("vitest", ["run", "--project", "served", ...process.argv.slice(split + 1)], {
+    TETRODE_SERVED: JSON.stringify(command),
+    TETRODE_SERVED_SIMD: simd,
+    // The addon's `new` is `malloc`, and reports a refusal itself.
+    ASAN_OPTIONS: "allocator_may_return_null=1:alloc_dealloc_mismatch=0",
+    TSAN_OPTIONS: "allocator_may_return_null=1",
+    UBSAN_OPTIONS: "print_stacktrace=1",
+  });
+}
+
+/** @type {(settings?: Record<string, string>) => Record<string, string>} */
+const memory = (settings) => ({ TETRODE_SANITIZE: "address,undefined,float-cast-overflow", ...settings });
+
+/** @type {Record<string, () => void>} */
+const CHECKS = {
+  memory: () => testServed(unrandomized(build("memory", "serve_kernels", memory()))),
+  // AVX-512's loop shapes, without its instructions.
+  wide: () => testServed(unrandomized(build("wide", "serve_kernels", memory({ TETRODE_BASELINE_LANES: "8" })))),
+  pool: () => {
+    const [program, ...args] = unrandomized(build("threads", "thread_pool_test", { TETRODE_SANITIZE: "thread" }));
+    run(program, args);
+  },
+  threads: () => testServed(unrandomized(build("threads", "serve_kernels", { TETRODE_SANITIZE: "thread" }))),
+  arm64: () => {
+    requirePrograms({ "aarch64-linux-gnu-g++": "g++-aarch64-linux-gnu", "qemu-aarch64": "qemu-user" });
+    const program = build("arm64", "serve_kernels", {
+      CMAKE_BUILD_TYPE: "Release",
+      CMAKE_SYSTEM_NAME: "Linux",
+      CMAKE_SYSTEM_PROCESSOR: "aarch64",
+      CMAKE_CXX_COMPILER: String(which("aarch64-linux-gnu-g++")),
+    });
+    testServed(["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu", program], "neon");
+  },
+};
+
+const names = process.argv.slice(2, split);
+if (names.length === 0 || !names.every((name) => name in CHECKS))
+  stop(`Name some of: ${Object.keys(CHECKS).join(", ")}.`);
+for (const name of names) CHECKS[name]?.();

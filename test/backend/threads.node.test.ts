@@ -1,0 +1,84 @@
+// Each input is long enough that its kernel cuts it into several tasks.
+import * as T from "tetrode";
+import { afterAll, describe, expect, it } from "vitest";
+import { matrix, noise, vector } from "../support/draw.js";
+
+const { name, threads } = T.backend();
+
+describe.runIf(name === "native")("one thread and two give identical bits", () => {
+  afterAll(() => T.configure({ threads }));
+
+  const x = noise(600_000);
+  const short = x.subarray(0, 140_000);
+  const columns = new T.NDArray(x.subarray(0, 200_000), [10_000, 20]);
+  const { spikes, angle } = T.simulateHeadDirection({ neurons: 6, seconds: 600, seed: 1 });
+  const frame = new T.TsdFrame(T.arange(0, 600, 0.06), columns);
+  const epochs = new T.IntervalSet(T.arange(0, 600, 4), T.arange(2, 600, 4));
+  const curves = T.computeTuningCurves(spikes, angle, { bins: 20 });
+  const X = new T.NDArray(x.subarray(0, 36_000), [3000, 12]);
+  const Y = matrix(3000, 3, (i, n) => Math.floor(Math.exp(0.5 * X.data[12 * i + n]) + (i % 2)));
+  const fitted = (options) => {
+    const model = new T.PopulationGLM(options).fit(X, Y);
+    return [model.coef, model.predict(X), model.score(X, Y, { perNeuron: true })];
+  };
+  const sos = T.butter(4, 0.2);
+
+  it.each(
+    Object.entries({
+      "peaks of every kind": () => T.findPeaks(short, { height: -1, distance: 3, prominence: 1, width: 1, wlen: 99 }),
+      "peaks' shapes": () => T.peakWidths(short, T.findPeaks(short).peaks),
+      "relative extrema": () => T.argrelmax(columns, { axis: 0, order: 3 }),
+      "the analytic envelope": () => T.envelope(short),
+      "the RMS envelope": () => T.envelope(short, { method: "rms", window: 150 }),
+      "the peak envelope": () => T.envelope(short, { method: "peak", distance: 20 }),
+      transforms: () => [T.irfft(T.rfft(short)), T.fft(x.subarray(0, 20_011)), T.hilbert(columns, { axis: 0 })],
+      convolution: () => [9, 300].map((taps) => T.convolve(short, x.subarray(0, taps))),
+      filters: () => [T.sosfilt(sos, columns, { axis: 0 }), T.sosfiltfilt(sos, columns, { axis: 0 })],
+      arithmetic: () => [
+        columns.multiply(columns),
+        columns.std({ axis: 0 }),
+        columns.sum(),
+        columns.matmul(matrix(20, 9, (i, j) => i - j)),
+      ],
+      times: () => new T.Ts(vector(x.length, (i) => i / 30_000)).t,
+      "counts and means": () => [
+        spikes.count(0.005),
+        frame.binAverage(0.1),
+        frame.interpolate(angle),
+        frame.derivative(),
+      ],
+      restriction: () => [spikes.restrict(epochs).toTsd(), spikes.valueFrom(angle).values()],
+      tuning: () => [
+        T.computeTuningCurves(spikes, angle, { bins: 20 }),
+        T.computeTuningCurves(frame, angle, { bins: 9 }),
+      ],
+      shuffles: () => T.shuffleTest(spikes, angle, { shuffles: 4, seed: 1 }).nullDistribution,
+      decoding: () => [T.decodeBayes, T.decodeTemplate].map((decode) => decode(curves, spikes, epochs, 0.1)),
+      correlograms: () => T.computeCrosscorrelogram(spikes, 0.01, 0.1),
+      "triggered averages": () => T.computeEventTriggeredAverage(frame, spikes, 0.06, { window: 0.2 }),
+      bases: () =>
+        new T.BSplineEval(5)
+          .multiply(new T.FourierEval(2))
+          .add(new T.RaisedCosineLogConv(8, 99))
+          .computeFeatures(...[0, 1, 2].map(() => x.subarray(0, 30_000))),
+      "a ridge fit": () => fitted({ regularizer: "Ridge", regularizerStrength: 0.01 }),
+      "a lasso fit": () => fitted({ regularizer: "Lasso", regularizerStrength: 0.01 }),
+      "standard errors and updates": () => [
+        new T.PopulationGLM().fit(X, Y).standardErrors(X, Y),
+        new T.PopulationGLM().update(X, Y).coef,
+      ],
+    }),
+  )("in %s", (_, work) => {
+    const arraysIn = (value) => {
+      if (typeof value === "number") return [Float64Array.of(value)];
+      return ArrayBuffer.isView(value) ? [value] : value.data ? [value.data] : Object.values(value).flatMap(arraysIn);
+    };
+    const [one, two] = [1, 2].map((count) => {
+      T.configure({ threads: count, onWarning() {} });
+      return Buffer.concat(
+        arraysIn(work()).map((array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength)),
+      );
+    });
+    expect([one.length > 0, one.equals(two)]).toEqual([true, true]);
+  });
+});
