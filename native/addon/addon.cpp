@@ -109,9 +109,11 @@ class Addon : public Napi::Addon<Addon> {
   Addon(Napi::Env env, Napi::Object exports) {
     Napi::Array levels = Napi::Array::New(env);
     for (const Target& target : targets_) levels.Set(levels.Length(), target.name);
-    DefineAddon(exports, {InstanceValue("kernelNames", Napi::String::New(env, kernel_names)),
-                          InstanceValue("simdLevels", levels), InstanceMethod<&Addon::configure>("configure"),
-                          InstanceValue("call", Napi::Function::New<call>(env, "call", this))});
+    DefineAddon(exports,
+                {InstanceValue("kernelNames", Napi::String::New(env, kernel_names)),
+                 InstanceValue("simdLevels", levels), InstanceMethod<&Addon::configure>("configure"),
+                 InstanceValue("preferHugePages", Napi::Function::New<advise>(env, "preferHugePages")),
+                 InstanceValue("call", Napi::Function::New<call>(env, "call", this))});
   }
 
  private:
@@ -125,6 +127,16 @@ class Addon : public Napi::Addon<Addon> {
     memory_limit = info[2].As<Napi::Number>().DoubleValue();
     target_ = targets_[level];
     pool_ = threads > 1 ? std::make_unique<ThreadPool>(threads) : nullptr;
+  }
+
+  /// preferHugePages(typed array)
+  static void advise(const Napi::CallbackInfo& info) {
+    try {
+      const Argument array = describe_array(info.Env(), info[0]);
+      prefer_huge_pages(const_cast<void*>(array.data), array.size * size_of(array.dtype));
+    } catch (const KernelError& error) {
+      throw Napi::TypeError::New(info.Env(), error.what());
+    }
   }
 
   /// call(index in kernelNames, mailbox, references, allocate, watch). Returns undefined, or why it failed:

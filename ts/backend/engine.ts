@@ -23,6 +23,8 @@ export interface Engine {
   readonly simdLevels: readonly SimdLevel[];
   readonly maxThreads: number;
   configure(simd: SimdLevel, threads: number): void;
+  /** Hears of a new array that is about to be filled, and may make its memory quicker to get. */
+  willFill?(array: TypedArray): void;
   /** Returns the outputs by position, with gaps where the kernel made none. */
   call(signature: Signature, args: readonly Argument[]): (TypedArray | undefined)[];
 }

@@ -12,6 +12,7 @@ export interface Addon {
   kernelNames: string;
   simdLevels: SimdLevel[];
   configure(level: number, threads: number, memory: number): void;
+  preferHugePages(array: TypedArray): void;
   call(
     kernel: number,
     mailbox: Float64Array,
@@ -82,6 +83,7 @@ export function nativeEngine(addon: Addon): Engine {
     simdLevels: addon.simdLevels,
     maxThreads: 1024,
     configure: (simd, threads) => addon.configure(addon.simdLevels.indexOf(simd), threads, memoryLimit()),
+    willFill: (array) => addon.preferHugePages(array),
     call(signature, args) {
       // A call from within this one's progress gets a mailbox of its own.
       const mailbox = idle ?? new Heap(new ArrayBuffer(8 * MAILBOX_WORDS));

@@ -1,5 +1,6 @@
 import { product } from "../../array/input.js";
 import { takeAlong } from "../../array/rows.js";
+import { toBeFilled } from "../../backend/pages.js";
 import { ARRAY_TYPES, allocate, type Dtype, type TypedArray } from "../../base/dtype.js";
 import { FileError } from "../../base/errors.js";
 import { checkSize } from "../limits.js";
@@ -21,7 +22,7 @@ export const widthOf = ({ shape }: Pick<RowStore, "shape">): number => product(s
 export function allocateRows(store: Omit<RowStore, "read">, rows: number): TypedArray {
   const Type = ARRAY_TYPES[store.dtype];
   checkSize(`A read of ${rows} rows`, rows * widthOf(store) * Type.BYTES_PER_ELEMENT, "array");
-  return allocate(Type, rows * widthOf(store));
+  return toBeFilled(allocate(Type, rows * widthOf(store)));
 }
 
 /** The rows in `ranges`, which are pairs [begin, end). */

@@ -1,4 +1,5 @@
 import { files } from "#files";
+import { toBeFilled } from "../../backend/pages.js";
 import { invalid } from "../../base/check.js";
 import { allocate } from "../../base/dtype.js";
 import { BackendError, FileError, messageOf, OutOfMemoryError } from "../../base/errors.js";
@@ -76,7 +77,7 @@ export class OpenFile implements Reader {
       throw new FileError(`it is truncated: ${what} runs to byte ${offset + length}, and there are ${this.size}.`);
     }
     checkSize(what, length, limit);
-    const bytes = new Uint8Array(allocate(Float64Array, Math.ceil(length / 8)).buffer, 0, length);
+    const bytes = new Uint8Array(toBeFilled(allocate(Float64Array, Math.ceil(length / 8))).buffer, 0, length);
     if (length > 0) await this.read(offset, bytes);
     return bytes;
   }
