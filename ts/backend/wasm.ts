@@ -22,8 +22,12 @@ const KIND = { number: 0, array: 1, list: 2 };
 /** The allocator cannot grow the heap by 2 GiB or more in one step. */
 const LARGEST_BLOCK = 2 ** 31 - 2 ** 17;
 
-/** WASM memory never shrinks, so an instance that has grown past this is dropped after its call. */
+/** WASM memory never shrinks, so an instance that has grown past this is kept only until it is collected. */
 const KEPT_MEMORY = 2 ** 30;
+
+const PAGE = 2 ** 16;
+/** One short of 4 GiB, a size that the allocator's 32 bits cannot hold. */
+const MOST_PAGES = 2 ** 16 - 1;
 
 /** Blocks up to this size come from a stretch that the instance keeps, while that lasts. */
 const SHORT_BLOCK = 2 ** 13;
@@ -52,6 +56,7 @@ class Instance {
   #outputs: Output[] = [];
   #view!: DataView;
   #heap!: Heap;
+  #memory = 0;
   readonly #stretch: number;
   #stretchUsed = 0;
 
@@ -70,7 +75,7 @@ class Instance {
           throw outOfMemory(bytes);
         },
       },
-      env: { emscripten_notify_memory_growth: () => this.#attach() },
+      env: { emscripten_notify_memory_growth: () => this.#growFurther() },
       wasi_snapshot_preview1: { proc_exit: abort, fd_write: abort, fd_seek: abort, fd_close: abort },
     });
     this.#exports = instance.exports as unknown as Exports;
@@ -84,7 +89,7 @@ class Instance {
   }
 
   get memory(): number {
-    return this.#heap.bytes.length;
+    return this.#memory;
   }
 
   call(signature: Signature, args: readonly Argument[]): TypedArray[] {
@@ -102,10 +107,28 @@ class Instance {
     return results;
   }
 
+  /**
+   * The allocator adds only what it lacks, and each step can set off a full collection of garbage.
+   * Steps of at least an eighth keep them few. A page costs nothing until it is touched.
+   */
+  #growFurther(): void {
+    const { memory } = this.#exports;
+    const wanted = Math.min(Math.ceil((this.#memory / PAGE) * 1.125), MOST_PAGES);
+    const lacking = wanted - memory.buffer.byteLength / PAGE;
+    try {
+      if (lacking > 0) memory.grow(lacking);
+    } catch {
+      // The host has no more to give, and the allocator already has what it asked for.
+    }
+    this.#attach();
+  }
+
   /** Growing the memory detaches its old buffer. */
   #attach(): void {
-    this.#view = new DataView(this.#exports.memory.buffer);
-    this.#heap = new Heap(this.#exports.memory.buffer);
+    const { buffer } = this.#exports.memory;
+    this.#view = new DataView(buffer);
+    this.#heap = new Heap(buffer);
+    this.#memory = buffer.byteLength;
   }
 
   #take(bytes: number): number {
@@ -157,22 +180,41 @@ class Instance {
   }
 }
 
+/** Holds the instance between calls. */
+class Shelf {
+  #strong: Instance | undefined;
+  // A weak reference holds its target until the program yields, so the target is a box that can be emptied.
+  #weak: WeakRef<Instance[]> | undefined;
+
+  put(instance: Instance): void {
+    if (instance.memory <= KEPT_MEMORY) this.#strong = instance;
+    else this.#weak = new WeakRef([instance]);
+  }
+
+  take(): Instance | undefined {
+    const instance = this.#strong ?? this.#weak?.deref()?.pop();
+    this.#strong = this.#weak = undefined;
+    return instance;
+  }
+}
+
 export function wasmEngine(module: WebAssembly.Module): Engine {
-  let kept: Instance | undefined = new Instance(module);
+  const shelf = new Shelf();
+  const first = new Instance(module);
+  shelf.put(first);
   return {
     name: "wasm",
-    kernelNames: kept.kernelNames,
+    kernelNames: first.kernelNames,
     simdLevels: ["simd128"],
     maxThreads: 1,
     configure: () => undefined,
     call(signature, args) {
       // An error unwinds through C++ without running its destructors. Kernels keep no state, so the
       // instance is simply not used again, and its whole heap goes with it.
-      const instance = kept ?? new Instance(module);
-      kept = undefined;
+      const instance = shelf.take() ?? new Instance(module);
       try {
         const outputs = instance.call(signature, args);
-        if (instance.memory <= KEPT_MEMORY) kept = instance;
+        shelf.put(instance);
         return outputs;
       } catch (error) {
         throw error instanceof TetrodeError ? error : kernelFailure(signature, String(error));

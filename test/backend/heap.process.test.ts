@@ -1,0 +1,43 @@
+import { expect, it } from "vitest";
+import { runNode } from "../support/process.js";
+
+/** Runs `body` on WASM with `memories`, a weak reference to the memory of each instance, and `growths`, their count. */
+function onWatchedWasm(body) {
+  const script = `
+    const memories = [];
+    let growths = 0;
+    WebAssembly.Instance = class extends WebAssembly.Instance {
+      constructor(module, imports) {
+        const notify = imports.env.emscripten_notify_memory_growth;
+        super(module, { ...imports, env: { emscripten_notify_memory_growth: () => (growths++, notify()) } });
+        memories.push(new WeakRef(this.exports.memory));
+      }
+    };
+    const { findPeaks } = await import("tetrode");
+    ${body}`;
+  const { stdout, stderr } = runNode(["--expose-gc", "--input-type=module", "-e", script], { TETRODE_BACKEND: "wasm" });
+  expect(stderr).toBe("");
+  return JSON.parse(stdout);
+}
+
+it("grows the heap in few steps for many small blocks", () => {
+  // 2 million peaks are measured in about 1,000 blocks. Steps of an eighth reach 1 GiB from 2 MiB in 53.
+  const [peaks, growths] = onWatchedWasm(`
+    const x = new Float64Array(4e6 + 1).map((_, i) => i % 2);
+    console.log(JSON.stringify([findPeaks(x, { width: 0 }).peaks.length, growths]));`);
+  expect(peaks).toBe(2e6);
+  expect(growths).toBeLessThanOrEqual(53);
+});
+
+it("uses a heap of over 1 GiB again at once, and lets it go when the program yields", () => {
+  const result = onWatchedWasm(`
+    const x = new Float64Array(2 ** 27 + 2 ** 20);
+    x[7] = 1;
+    const peaks = [...findPeaks(x).peaks, ...findPeaks([0, 1, 0]).peaks];
+    const instances = memories.length;
+    await new Promise((resolve) => setTimeout(resolve));
+    gc();
+    const held = memories.filter((memory) => memory.deref()).length;
+    console.log(JSON.stringify({ instances, held, peaks: [...peaks, ...findPeaks([0, 0, 1, 0]).peaks] }));`);
+  expect(result).toEqual({ instances: 1, held: 0, peaks: [7, 1, 2] });
+});
