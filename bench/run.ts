@@ -1,7 +1,7 @@
 // What the commands that print tables share.
 import { execFileSync } from "node:child_process";
 import { availableParallelism, cpus } from "node:os";
-import { buildSync } from "esbuild";
+import { build } from "rolldown";
 import type { Measurement } from "./row.js";
 import { ROWS } from "./rows.js";
 
@@ -24,15 +24,11 @@ export function chooseRows(names: readonly string[]): typeof ROWS {
 // It runs as plain JavaScript, as a user's program does. A TypeScript loader would add its own heap to each
 // collection of garbage, and every large output sets one off.
 const MEASURE = "build/bench/measure.js";
-buildSync({
-  entryPoints: ["bench/measure.ts"],
-  outfile: MEASURE,
-  bundle: true,
-  format: "esm",
+await build({
+  input: "bench/measure.ts",
   platform: "node",
-  packages: "external",
-  external: ["tetrode"],
-  tsconfigRaw: {},
+  external: [/^tetrode/, "tinybench"],
+  output: { file: MEASURE },
 });
 
 /** Null if the work does not fit in memory at that scale. */

@@ -76,12 +76,11 @@ function dist() {
   whenStale({ name: "kernel-types", inputs: [table, "scripts/kernel-table.js"], output: types }, () =>
     writeFileSync(types, translateTable(readFileSync(table, "utf8"))),
   );
-  whenStale({ name: "dist", inputs: ["ts", "tsconfig.json", "tsconfig.build.json"], output: "dist/index.js" }, () => {
+  const inputs = ["ts", "tsconfig.json", "tsconfig.build.json", "scripts/bundle.js"];
+  whenStale({ name: "dist", inputs, output: "dist/index.js" }, () => {
     rmSync("dist", { recursive: true, force: true });
     run("tsc", ["-p", "tsconfig.build.json"]);
-    // For pages without a bundler, which cannot resolve the package's "#" imports.
-    const flags = ["--bundle", "--format=esm", "--platform=browser", "--minify", "--keep-names", "--log-level=warning"];
-    run("esbuild", ["dist/index.js", ...flags, "--outfile=dist/browser/tetrode.js"]);
+    run(process.execPath, ["scripts/bundle.js"]);
   });
 }
 

@@ -6,7 +6,7 @@ import { describe, expect, it } from "vitest";
 import { runNode, scratchFolder } from "../support/process.js";
 import { describeRecordings, recording } from "../support/recordings.js";
 
-const main = resolve("dist/cli/main.js");
+const main = resolve("dist/node/cli.js");
 const tetrode = (args, env?, cwd?) => runNode([main, ...args], env, cwd);
 const json = (args, env?) => JSON.parse(tetrode([...args, "--json"], env).stdout);
 

@@ -35,7 +35,7 @@ async function startRedis() {
     redis.disconnect();
     await queue.close({ force: true });
   });
-  const flags = ["dist/cli/main.js", "worker", "--workers", "1", "--threads", "1", "--stall-timeout", "2"];
+  const flags = ["dist/node/cli.js", "worker", "--workers", "1", "--threads", "1", "--stall-timeout", "2"];
   const startWorker = () => started(process.execPath, flags, /Serving/, { TETRODE_REDIS: connection });
   return { server, queue, redis, startWorker };
 }
@@ -111,7 +111,7 @@ it("says that Redis cannot be reached, without its password, and lets the proces
     stdout: expect.stringMatching(refused),
     stderr: "",
   });
-  expect(runNode(["dist/cli/main.js", "worker", "--redis", connection])).toMatchObject({
+  expect(runNode(["dist/node/cli.js", "worker", "--redis", connection])).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(refused),
   });

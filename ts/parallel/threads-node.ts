@@ -15,7 +15,7 @@ export const startThreads: StartThreads = (count, onNews) => {
   const start = (): Piscina => {
     const thread = new Piscina({
       // A thread needs JavaScript, so this names the built file from the source tree too.
-      filename: new URL("../../dist/parallel/worker-node.js", import.meta.url).href,
+      filename: new URL("../../dist/node/worker.js", import.meta.url).href,
       execArgv: [],
       minThreads: 1,
       maxThreads: 1,
