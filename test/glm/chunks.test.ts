@@ -93,5 +93,6 @@ describe("a fit in chunks", () => {
       name: "AbortError",
     });
     expectError(() => designChunks(new BSplineEval(4), [angle], angle), "INVALID_ARGUMENT", /Give it bounds/);
+    expectError(() => designChunks(null, angle, angle), "INVALID_ARGUMENT", /^basis must be/);
   });
 });

@@ -102,6 +102,16 @@ describe("a fit", () => {
     );
   });
 
+  it.each([1e-3, 1, 1e6, 1e12])("keeps the negative binomial's digits for counts of about %d", (unit) => {
+    // Each of two groups is fitted by its mean m, where the loss at a scale of 1 is log(1 + m) + m log(1 + 1 / m).
+    const y = [1, 3, 2, 8].map((count) => count * unit);
+    const loss = (m) => Math.log1p(m) + m * Math.log1p(1 / m);
+    const observationModel = new NegativeBinomialObservations({ scale: 1 });
+    const { fitInfo } = new GLM({ observationModel }).fit([[0], [0], [1], [1]], y);
+    expect(fitInfo.converged).toBe(true);
+    expectClose([fitInfo.objective], [(loss(2 * unit) + loss(5 * unit)) / 2], 1e-12);
+  });
+
   it("is Poisson when the negative binomial's scale is tiny", () => {
     const model = new PopulationGLM({ observationModel: new NegativeBinomialObservations({ scale: 1e-12 }) }).fit(
       X,

@@ -95,8 +95,9 @@ export function designChunks(
   y: Sliceable,
   options: DesignChunkOptions = {},
 ): Chunks {
-  if (!Array.isArray(inputs) || inputs.length !== checkBasis("basis", basis).nInputs) {
-    throw invalid("inputs", `a list of the basis's ${basis.nInputs} inputs, such as [counts]`, inputs);
+  const { nInputs } = checkBasis("basis", basis);
+  if (!Array.isArray(inputs) || inputs.length !== nInputs) {
+    throw invalid("inputs", `a list of the basis's ${nInputs} inputs, such as [counts]`, inputs);
   }
   const signals = inputs.map((input, i) => toRows(`Input ${i}`, input));
   const own = basis.clone().setInputShape(...signals.map(({ inner }) => inner));

@@ -32,7 +32,9 @@ double Family::least_loss(double mean) const {
     case Distribution::gaussian: return 0;
     case Distribution::bernoulli: return -times_log(mean, mean) - times_log(1 - mean, 1 - mean);
     default:
-      return (1 / dispersion + mean) * std::log1p(dispersion * mean) - times_log(mean, dispersion * mean);
+      return mean == 0
+                 ? 0
+                 : std::log1p(dispersion * mean) / dispersion + mean * std::log1p(1 / (dispersion * mean));
   }
 }
 

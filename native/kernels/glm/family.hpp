@@ -85,9 +85,13 @@ struct Family {
         return {(y - m.value) * (y - m.value), 2 * (m.value - y) * m.slope, 2 * m.slope * m.slope};
       case Distribution::bernoulli: return {(1 - y) * eta - m.log, m.value - y, m.slope};
       default: {
-        const Vec weight = m.log_slope / (1 + dispersion * m.value);
-        return {(1 / dispersion + y) * log1p(dispersion * m.value) - y * (m.log + std::log(dispersion)),
-                (m.value - y) * weight, m.slope * weight};
+        // log(1 + odds) / dispersion + y log(1 + 1 / odds), with no terms that cancel when counts are large.
+        const Vec odds = dispersion * m.value;
+        const Vec log_odds = m.log + std::log(dispersion);
+        const Vec loss = (1 / dispersion + y) * log1p(odds > 1 ? 1 / odds : odds) +
+                         (odds > 1 ? splat(1 / dispersion) : -y) * log_odds;
+        const Vec weight = m.log_slope / (1 + odds);
+        return {odds == infinity ? odds : loss, (m.value - y) * weight, m.slope * weight};
       }
     }
   }
