@@ -302,6 +302,23 @@ describe("update", () => {
     },
   );
 
+  it.each(["Poisson", "Bernoulli", "NegativeBinomial"])(
+    "brings a %s fit as near one row at a time, and by batches in which a feature is constant",
+    (observationModel) => {
+      for (const [seed, size] of [20, 1, 1, 1, 1, 1, 1, 1].entries()) {
+        const random = new Random(seed);
+        const levels = vector(50, () => random.normal());
+        const X = matrix(1000, 2, (t, k) => (k === 0 ? random.normal() : levels[Math.floor(t / 20)]));
+        const counts = vector(1000, (t) =>
+          random.poisson(Math.exp(0.3 * X.data[2 * t] - 0.4 * X.data[2 * t + 1] - 0.5)),
+        );
+        const y = observationModel === "Bernoulli" ? counts.map(Math.sign) : counts;
+        const online = train(new GLM({ observationModel }), X, y, size, 1);
+        expect(new GLM({ observationModel }).fit(X, y).score(X, y) - online.score(X, y)).toBeLessThan(3 / 2000);
+      }
+    },
+  );
+
   it("goes on from a fit without forgetting it", () => {
     const { X, y } = simulate();
     const options = { regularizer: "Ridge", regularizerStrength: 0.1 };

@@ -143,7 +143,8 @@ class Update {
     const bool counted =
         family.distribution != Distribution::gamma && family.distribution != Distribution::gaussian;
     const double row = problem_.responses[team_[member]].curvature;
-    const double size = k + 1 < block_ ? problem_.spread[k] : 1;
+    // A column that is constant in this batch has no spread, and would otherwise move for free.
+    const double size = k + 1 < block_ ? std::max(problem_.spread[k], problem_.mean_size[k]) : 1;
     return (counted ? std::max(row, 1.0) : row) * size * size / all_rows_;
   }
 
