@@ -98,7 +98,7 @@ const PARTS: Record<string, () => Promise<string>> = {
             ? pool.fit(new PopulationGLM({ regularizer: "Ridge" }), X, counts)
             : pool.run("findPeaks", x, { prominence: 1 });
       const sizes: number[] = [];
-      for (let round = 0; round < 5; round++) {
+      for (let round = 0; round < 30; round++) {
         await saturate(2000, 4, call);
         sizes.push(process.memoryUsage.rss());
       }

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cstdio>
 #include <exception>
+#include <stdexcept>
 #include <string_view>
 
 #include "cases.hpp"
@@ -52,30 +53,49 @@ Work measure_limits(const Probes& probes, size_t threads) {
   return {bytes / reading, static_cast<double>(tasks) * probes.compute(rounds) / computing, bytes / clearing};
 }
 
+struct Timing {
+  std::string kernel;
+  const char* simd;
+  double time;
+  Work work;
+};
+
+void print(const std::vector<Timing>& timings, const Work& limit) {
+  std::printf("%.1f GB/s read, %.1f GFLOP/s, %.1f GB/s of new pages\n\n", limit.bytes / 1e9,
+              limit.flops / 1e9, limit.new_bytes / 1e9);
+  std::printf("%-22s %-9s %9s %8s %11s %15s\n", "kernel", "simd", "ms", "memory", "arithmetic",
+              "with new pages");
+  for (const auto& [kernel, simd, time, work] : timings) {
+    const double with_pages = (work.bytes - work.new_bytes) / limit.bytes + work.new_bytes / limit.new_bytes;
+    std::printf("%-22s %-9s %9.1f %7.0f%% %10.0f%% %14.0f%%\n", kernel.c_str(), simd, 1e3 * time,
+                100 * work.bytes / time / limit.bytes, 100 * work.flops / time / limit.flops,
+                100 * with_pages / time);
+  }
+}
+
 void run(std::string_view only) {
   const size_t threads = std::max(1U, std::thread::hardware_concurrency());
   ThreadPool pool(threads);
   const ThreadPool::Scope scope(&pool);
   const std::vector<Target> targets = supported_targets();
-  const Work limit = measure_limits(probes_for(targets.back().name), threads);
-  std::printf("Limits with %zu threads and %s: %.1f GB/s read, %.1f GFLOP/s, %.1f GB/s of new pages\n\n",
-              threads, targets.back().name, limit.bytes / 1e9, limit.flops / 1e9, limit.new_bytes / 1e9);
-  std::printf("%-22s %-9s %9s %8s %11s %15s\n", "kernel", "simd", "ms", "memory", "arithmetic",
-              "with new pages");
-
+  std::vector<Timing> timings;
+  Work limit{};
   for (const Case& item : cases()) {
     if (item.name.find(only) == std::string::npos) continue;
+    // The best of several readings: one taken while the machine is busy would flatter every kernel.
+    const Work now = measure_limits(probes_for(targets.back().name), threads);
+    limit = {std::max(limit.bytes, now.bytes), std::max(limit.flops, now.flops),
+             std::max(limit.new_bytes, now.new_bytes)};
     const Run call = item.prepare();
     for (const Target& target : targets) {
       Work work{};
       const double time = seconds([&] { work = call(target); });
-      const double with_pages =
-          (work.bytes - work.new_bytes) / limit.bytes + work.new_bytes / limit.new_bytes;
-      std::printf("%-22s %-9s %9.1f %7.0f%% %10.0f%% %14.0f%%\n", item.name.c_str(), target.name, 1e3 * time,
-                  100 * work.bytes / time / limit.bytes, 100 * work.flops / time / limit.flops,
-                  100 * with_pages / time);
+      timings.push_back({item.name, target.name, time, work});
     }
   }
+  if (timings.empty()) throw std::invalid_argument("No kernel's name contains that.");
+  std::printf("Limits with %zu threads and %s: ", threads, targets.back().name);
+  print(timings, limit);
 }
 
 }  // namespace
