@@ -50,13 +50,14 @@ function outOfMemory(bytes: number): OutOfMemoryError {
 
 /** One instance of the module, and the blocks that the current call has taken from its heap. */
 class Instance {
+  /** In bytes. The views cannot tell it once growth has detached them. */
+  memory = 0;
   readonly #exports: Exports;
   #signature: Signature | undefined;
   #blocks: number[] = [];
   #outputs: Output[] = [];
   #view!: DataView;
   #heap!: Heap;
-  #memory = 0;
   readonly #stretch: number;
   #stretchUsed = 0;
 
@@ -88,10 +89,6 @@ class Instance {
     return this.#text(this.#exports.kernelNames());
   }
 
-  get memory(): number {
-    return this.#memory;
-  }
-
   call(signature: Signature, args: readonly Argument[]): TypedArray[] {
     this.#signature = signature;
     this.#stretchUsed = 0;
@@ -113,7 +110,7 @@ class Instance {
    */
   #growFurther(): void {
     const { memory } = this.#exports;
-    const wanted = Math.min(Math.ceil((this.#memory / PAGE) * 1.125), MOST_PAGES);
+    const wanted = Math.min(Math.ceil((this.memory / PAGE) * 1.125), MOST_PAGES);
     const lacking = wanted - memory.buffer.byteLength / PAGE;
     try {
       if (lacking > 0) memory.grow(lacking);
@@ -128,7 +125,7 @@ class Instance {
     const { buffer } = this.#exports.memory;
     this.#view = new DataView(buffer);
     this.#heap = new Heap(buffer);
-    this.#memory = buffer.byteLength;
+    this.memory = buffer.byteLength;
   }
 
   #take(bytes: number): number {
@@ -183,17 +180,19 @@ class Instance {
 /** Holds the instance between calls. */
 class Shelf {
   #strong: Instance | undefined;
-  // A weak reference holds its target until the program yields, so the target is a box that can be emptied.
+  // A weak reference holds its target until the program yields, so the target is one box, emptied and filled again.
   #weak: WeakRef<Instance[]> | undefined;
 
   put(instance: Instance): void {
+    const box = this.#weak?.deref();
     if (instance.memory <= KEPT_MEMORY) this.#strong = instance;
+    else if (box) box[0] = instance;
     else this.#weak = new WeakRef([instance]);
   }
 
   take(): Instance | undefined {
     const instance = this.#strong ?? this.#weak?.deref()?.pop();
-    this.#strong = this.#weak = undefined;
+    this.#strong = undefined;
     return instance;
   }
 }
