@@ -117,9 +117,7 @@ const signals = [
   ($) => T.envelope($(x), $({ method: "linear", cutoff: 0.3, fs: 2, order: 2 })),
   ($) => T.bandEnvelope($(x), $({ bpIn: [$(1), $(9)], nOut: 40, squared: true, residual: "all" })),
   ...each("fft rfft hilbert", ($, name) => T[name]($(X), $({ n: 37, axis: 0 }))),
-  // As one array, because the rounding of each part is a share of the larger one.
-  ($) => Float64Array.from(Object.values(T.ifft($(z), $({ n: 40 }))).flatMap((part) => [...(part.data ?? part)])),
-  ($) => T.irfft($(z), $({ n: 40 })),
+  ...each("ifft irfft", ($, name) => T[name]($(z), $({ n: 40 }))),
   ...each("magnitude phase", ($, name) => T[name]($({ real: x, imag: y }))),
   ...each("fftfreq rfftfreq", ($, name) => T[name]($(8), $({ d: 0.1 }))),
   ($) => T.convolve($(X), $(f(1, 2, 3)), $({ axis: 0, mode: "same", method: "direct" })),
@@ -326,9 +324,7 @@ const models = [
       $(frame),
       $(Y),
     ).coef,
-  // Apart, because the same columns twice and no penalty leave no single answer for the backends to agree on.
-  ($) => new T.GLM($(penalized(new T.ElasticNet(), { l1Ratio: 0.3 }))).fit({ a: x, b: X }, y).coefByName,
-  ($) => new T.GLM(penalized(new T.ElasticNet())).fit($({ a: x, b: X }), y).coefByName,
+  ($) => new T.GLM($(penalized(new T.ElasticNet(), { l1Ratio: 0.3 }))).fit($({ a: x, b: X }), y).coefByName,
   ($) => new T.GLM(penalized(new T.Lasso(), { regularizerStrength: $(f(0.1, 0.2)) })).fit($(X), $(y)).coef,
   ($) => new T.GLM(penalized(new T.GroupLasso($({ mask: matrix(1, 2, () => 1) })))).fit($(X), y).coef,
   ($) => T.GroupLasso.fromBasis($(sum()), $({ by: "term" })),
