@@ -98,7 +98,7 @@ Run count() {
     std::vector<Argument> list(trains.size());
     for (size_t unit = 0; unit < list.size(); ++unit) list[unit] = argument(trains[unit]);
     const Outputs out =
-        invoke_kernel(target, "count_events", list, std::vector{0.0}, std::vector{3600.0}, 0.01);
+        invoke_kernel(target, "count_events", list, std::vector{0.0}, std::vector{3600.0}, 0.01, 0.0);
     return work_of(100 * bytes_of(trains[0]), out);
   };
 }

@@ -20,13 +20,24 @@ TETRODE_KERNEL(epoch_ranges, In<double> times, In<double> starts, In<double> end
 TETRODE_KERNEL(restrict_trains, List<double> trains, In<double> starts, In<double> ends,
                Out<double> kept, Out<int32_t> offsets)
 
-/// Events per [bin, train]. A `bin_size` of 0 makes each interval one bin.
+/// Events per [bin, train]. A `bin_size` of 0 makes each interval one bin. `rounding` is what the times
+/// have beyond that of their magnitude (series/grid.hpp).
 TETRODE_KERNEL(count_events, List<double> trains, In<double> starts, In<double> ends,
-               double bin_size, Out<double> centers, Out<int32_t> counts)
+               double bin_size, double rounding, Out<double> centers, Out<int32_t> counts)
 
-/// The mean of the samples in each of those bins, as [bin, column].
+/// The same between each two rising edges. The last bin holds both of its edges.
+TETRODE_KERNEL(count_between, List<double> trains, In<double> edges, double rounding, Out<int32_t> counts)
+
+/// The mean of the samples in each bin of `count_events`, as [bin, column]. A sample on an epoch's last
+/// edge counts only if `closed`.
 TETRODE_KERNEL(bin_average, In<double> times, AnyArray values, size_t width, In<double> starts,
-               In<double> ends, double bin_size, Out<double> centers, Out<double> means)
+               In<double> ends, double bin_size, double rounding, bool closed, Out<double> centers,
+               Out<double> means)
+
+/// Cuts the ranges at holes into `stretches`. `dropouts` are pairs of a row and the frames missing before it.
+/// `figures` are the stretches' duration, their steps, the longest step that is no hole, and whether the clock is even.
+TETRODE_KERNEL(sample_spacing, In<double> times, In<int32_t> ranges, Out<double> figures,
+               Out<int32_t> stretches, Out<int32_t> dropouts)
 
 /// For the trains' events, end to end, the matching row of `times` in the same epoch, or -1. `mode` is
 /// a Match (series/resample.cpp).
@@ -175,11 +186,18 @@ TETRODE_KERNEL(linear_envelope, In<double> x, In<double> sos, size_t pad, Out<do
 /// Splines through the maxima, and the minima, that are at least `distance` apart.
 TETRODE_KERNEL(peak_envelope, In<double> x, size_t distance, Out<double> upper, Out<double> lower)
 
-// Analyses. A sample's `bins` entry is its flat position in the grid of feature bins, or -1.
+// Analyses. A sample's `bins` entry is its flat position in the grid of feature bins, or is negative.
 
 /// Bins [sample, feature] by each feature's edges. A bin holds its left edge, and the last one both.
 TETRODE_KERNEL(feature_bins, AnyArray features, List<double> edges, Out<int32_t> bins,
                Out<int32_t> occupancy)
+
+/// The intervals in which the closest sample has a bin. Each bin's time is `measured` in seconds and `nominal`
+/// in frames, and `beyond` is the time that the features spent outside the bins.
+TETRODE_KERNEL(observed_time, In<double> times, In<int32_t> bins, size_t bin_count, In<double> starts,
+               In<double> ends, In<int32_t> dropouts, double step, double longest,
+               Out<double> observed_starts, Out<double> observed_ends, Out<double> measured,
+               Out<double> nominal, Out<double> beyond)
 
 /// Events per [train, bin], by the closest sample of the same epoch, and each train's events in epochs.
 TETRODE_KERNEL(spike_histograms, List<double> trains, In<double> times, In<int32_t> bins,
@@ -190,14 +208,15 @@ TETRODE_KERNEL(spike_histograms, List<double> trains, In<double> times, In<int32
 TETRODE_KERNEL(sums_by_bin, AnyArray values, size_t width, In<int32_t> bins, size_t bin_count,
                Out<double> totals, Out<double> counts)
 
-/// Shifts each train around the circle that the epochs make when joined.
+/// Shifts each train around the circle that the epochs make when joined. Its last `wrapped` events come first.
 TETRODE_KERNEL(rotate_trains, List<double> trains, In<double> shifts, In<double> starts, In<double> ends,
-               Out<double> moved, Out<int32_t> offsets)
+               Out<double> moved, Out<int32_t> offsets, Out<int32_t> wrapped)
 
-/// Bits per spike after each such shift, as [train, shift]. `seconds` is the time spent in each bin.
+/// Bits per spike after each such shift, as [train, shift]. `seconds` is the time spent in each bin, and the
+/// mean rate is over `duration`.
 TETRODE_KERNEL(shifted_information, List<double> trains, In<double> times, In<int32_t> bins,
-               In<double> seconds, In<double> starts, In<double> ends, In<double> shifts,
-               Out<double> information)
+               In<double> seconds, In<double> starts, In<double> ends, double duration,
+               In<double> shifts, Out<double> information)
 
 /// The softmax of each row of counts @ log_rates + baselines, and its greatest bin or -1.
 TETRODE_KERNEL(bayes_posterior, AnyArray counts, size_t units, In<double> log_rates,

@@ -1,6 +1,6 @@
 import * as tetrode from "tetrode";
 import { expect, it } from "vitest";
-import { expectClose, expectEpochs, expectGroup, expectSeries } from "../support/expect.js";
+import { expectClose, expectEpochs, expectGroup, expectSeries, expectWarning } from "../support/expect.js";
 import { oracle, toEpochs, toSeries } from "../support/oracle.js";
 
 const peer = await oracle("analysis");
@@ -49,7 +49,9 @@ function compare(actual, expected) {
 for (const { call, args, result } of peer.calls) {
   it(`${call}(${JSON.stringify(args).slice(1, -1)}) equals pynapple's`, () => {
     const given = objects();
-    compare(resolve({ call, args }, given), result);
+    const run = () => resolve({ call, args }, given);
+    const hasNaN = JSON.stringify(args).includes("@holes");
+    compare(hasNaN ? expectWarning(run, "TIME_LEFT_OUT", /1.55 s of 17.9 s/) : run(), result);
     expect(given).toEqual(objects());
   });
 }

@@ -16,7 +16,7 @@ import { describeRecordings, recording } from "../support/recordings.js";
 const peer = await oracle("workflows");
 
 describeRecordings("analyses of real recordings", () => {
-  it("give pynapple's cross-correlograms in sleep and in wake", async () => {
+  it("give the cross-correlograms of integer arithmetic in sleep and in wake", async () => {
     const spikes = await loadNeurosuite(recording("neurosuite/A2929-200711"));
     for (const { epoch, args, digest: expected } of peer.correlograms) {
       const found = computeCrosscorrelogram(spikes, ...args, { epochs: new IntervalSet(...epoch) });

@@ -24,7 +24,7 @@ import { expectClose, expectError } from "../support/expect.js";
 const timeSupport = new IntervalSet([0, 6], [4, 10]);
 
 describe("correlograms", () => {
-  it("count every lag once, with ties on edges, at negative times and across powers of two", () => {
+  it("count every lag once, half on each side of an edge, at negative times and across powers of two", () => {
     for (let seed = 0; seed < 30; seed++) {
       const random = new Random(seed);
       const train = () =>
@@ -32,7 +32,9 @@ describe("correlograms", () => {
       const [a, b] = [train(), train()];
       const expected = new Float64Array(9);
       for (const lag of [...a].flatMap((reference) => [...b].map((target) => target - reference))) {
-        if (lag >= -0.5625 && lag < 0.5625) expected[Math.floor(8 * lag + 4.5)] += 8 / a.length;
+        for (const bin of [Math.floor(8 * lag + 4.5), Math.ceil(8 * lag + 3.5)]) {
+          if (bin >= 0 && bin < 9) expected[bin] += 4 / a.length;
+        }
       }
       expectClose(computeCrosscorrelogram(new TsGroup([a, b]), 0.125, 0.5, { norm: false }), expected, 1e-12);
     }
@@ -69,12 +71,16 @@ describe("alignment", () => {
     expect(trials.getInfo("events")).toEqual([0.4, 0.4]);
   });
 
-  it("takes no events, and refuses a window that misses the event or a clock with a gap", () => {
+  it("takes no events, and refuses a window that misses the event or an uneven clock", () => {
     const [none, ramp] = [new Ts([]), new Tsd(arange(5), arange(5))];
     expect(computePerievent(new Ts([1, 2]), none, 1).length).toBe(0);
     expect(computePerievent(ramp, none, 1).shape).toEqual([3, 0]);
     expectError(() => computePerievent(ramp, none, [-2, -1]), "INVALID_ARGUMENT", /window/);
-    expectError(() => computePerievent(ramp.select([0, 1, 2, 4]), none, 1), "INVALID_DATA", /regularly sampled/);
+    expectError(
+      () => computePerievent(new Tsd([0, 0.1, 1, 2.5, 4], arange(5)), none, 1),
+      "INVALID_DATA",
+      /regularly sampled/,
+    );
     expectError(() => buildTensor(none, timeSupport), "INVALID_ARGUMENT", /binSize/);
     expectClose(warpTensor(ramp, new IntervalSet(7, 8), 2), [Number.NaN, Number.NaN]);
   });

@@ -5,11 +5,15 @@ import { kernels } from "../backend/kernels.js";
 import { checkBoolean, checkOptions, checkPositive } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
 import { DataError } from "../base/errors.js";
+import { warn } from "../base/warnings.js";
+import { roundingOf, toBinSize, wholeSteps } from "../series/grid.js";
 import type { EpochsOptions, TimeSeries, TsGroup, UnitsOptions } from "../series/index.js";
 import { checkEpochs } from "../series/interval-set.js";
 import { checkSeries } from "../series/kinds.js";
-import { roundTime, toBinSize, unitsPerSecond } from "../series/time.js";
+import { provenanceOf } from "../series/provenance.js";
+import { roundTime, unitsPerSecond } from "../series/time.js";
 import { centersOf, checkGroup, type Events, spanOf, toEdges, toGroup } from "./inputs.js";
+import { restrictToRecorded } from "./recorded.js";
 
 export interface CorrelogramOptions extends EpochsOptions, UnitsOptions {
   /** Whether to divide by the target's mean rate, so that chance is 1. Otherwise it is in Hz. Default: true. */
@@ -34,7 +38,9 @@ type Pair = readonly [reference: number, target: number];
 const OPTIONS = ["epochs", "norm", "timeUnits"] as const;
 
 function within(name: string, group: unknown, { epochs }: EpochsOptions): Group {
-  return epochs === undefined ? checkGroup(name, group) : checkGroup(name, group).restrict(epochs);
+  return epochs === undefined
+    ? checkGroup(name, group)
+    : restrictToRecorded("the epochs", checkGroup(name, group), checkEpochs("epochs", epochs));
 }
 
 /** The target's rate at each lag from the reference's spikes, for pairs of positions in `units`. */
@@ -45,11 +51,10 @@ function correlate(
   [size, windowSize]: [number, number],
   options: CorrelogramOptions,
 ): LabeledArray {
-  const width = 2 * roundTime(checkPositive("windowSize", windowSize) / unitsPerSecond(options.timeUnits));
-  const binSize = roundTime(toBinSize(size, options.timeUnits, width));
+  const reach = checkPositive("windowSize", windowSize) / unitsPerSecond(options.timeUnits);
+  const binSize = toBinSize(size, options.timeUnits, 2 * reach);
   const norm = checkBoolean("norm", options.norm ?? true);
-  // Python's width // binSize, in which 0.6 holds only five of 0.1.
-  const side = Math.floor(Math.round((width - (width % binSize)) / binSize) / 2);
+  const side = wholeSteps(reach, binSize);
   const lag = allocate(Float64Array, 2 * side + 1).map((_, bin) => roundTime((bin - side) * binSize));
   const { histograms } = kernels.lagHistograms({
     trains: units.map(({ t }) => t),
@@ -133,10 +138,29 @@ export function computeEventcorrelogram(
   if (options.epochs === undefined && epochs.length === 0) {
     throw new DataError("The events have no time support, as they span no time; pass { epochs }.");
   }
-  const { units, index } = within("group", group, { epochs });
+  const { units, index, timeSupport } = within("group", group, { epochs });
   const pairs = units.map((_, i): Pair => [units.length, i]);
-  const all = [...units, checkSeries("events", events).restrict(epochs)];
-  return correlate(all, pairs, ["unit", index], [binSize, windowSize], options);
+  const all = [...units, checkSeries("events", events).restrict(timeSupport)];
+  const result = correlate(all, pairs, ["unit", index], [binSize, windowSize], options);
+  if (options.epochs === undefined && provenanceOf(epochs).inferred && events.length > 0) {
+    warnOfCutWindows(group, events, windowSize / unitsPerSecond(options.timeUnits));
+  }
+  return result;
+}
+
+/** A support that nobody set ends at the first and the last event, in the middle of their windows. */
+function warnOfCutWindows(group: Group, events: TimeSeries, reach: number): void {
+  const [first, last] = [events.timeSupport.start[0]!, events.timeSupport.end.at(-1)!];
+  const between = (start: number, end: number): number =>
+    group.get(start, end).units.reduce((total, { length }) => total + length, 0);
+  const cut =
+    between(Math.min(first, events.startTime() - reach), Math.max(last, events.endTime() + reach)) -
+    between(first, last);
+  if (cut === 0) return;
+  warn(
+    "EVENTS_LEFT_OUT",
+    `${cut} spikes near the first and last events are left out, as the events' time support ends there; pass { epochs }.`,
+  );
 }
 
 /**
@@ -150,11 +174,18 @@ export function computeIsiDistribution(data: Events, options: IsiOptions = {}): 
   const { trains, index: unit, timeSupport } = toGroup("data", data);
   const { start: starts, end: ends } = checkEpochs("epochs", options.epochs ?? timeSupport);
   const { differences, offsets } = kernels.timeDifferences({ trains, starts, ends, place: 0 });
-  const values = checkBoolean("logScale", options.logScale ?? false) ? differences.map(Math.log) : differences;
+  const logScale = checkBoolean("logScale", options.logScale ?? false);
+  const values = logScale ? differences.map(Math.log) : differences;
   const edges = toEdges(options.bins ?? 10, () => (values.length > 0 ? spanOf("The interval", values) : [0, 1]));
+  // An interval within rounding of an edge is on it: each bin begins that much early, and the last ends that much late.
+  const rounding = trains.reduce((most, train) => Math.max(most, roundingOf(train)), 0);
+  const limits = edges.map((edge, i) => {
+    const shift = i + 1 === edges.length ? rounding : -rounding;
+    return logScale ? edge + Math.log1p(Math.max(-1, shift * Math.exp(-edge))) : edge + shift;
+  });
   const counts = allocate(Int32Array, (edges.length - 1) * unit.length);
   for (const [u, features] of splitAt(values, offsets).entries()) {
-    const { occupancy } = kernels.featureBins({ features, edges: [edges] });
+    const { occupancy } = kernels.featureBins({ features, edges: [limits] });
     for (const [bin, count] of occupancy.entries()) counts[bin * unit.length + u] = count;
   }
   return new LabeledArray({ data: counts, shape: [edges.length - 1, unit.length] }, ["interval", "unit"], {

@@ -40,9 +40,10 @@ function origins(curves: AnyCurves, dim: string, computed: ArrayLike<Coordinate>
   throw new ArgumentError(`The attrs of tuningCurves do not describe its dimension ${dim}.`);
 }
 
-/** The samples in each of the curves' bins. */
+/** The time or the samples in each of the curves' bins. Only their proportions matter. */
 export function occupancyOf(curves: AnyCurves): Float64Array {
-  const { occupancy, labels } = curves.attrs;
+  const { labels } = curves.attrs;
+  const occupancy = curves.attrs.seconds ?? curves.attrs.occupancy;
   const features = curves.dims.slice(1);
   if (occupancy?.shape?.length === features.length) {
     const picked = features.reduce<Dense>(

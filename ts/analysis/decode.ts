@@ -7,7 +7,7 @@ import { allocate } from "../base/dtype.js";
 import { ArgumentError, DataError } from "../base/errors.js";
 import { describe, formatList } from "../base/format.js";
 import { warn } from "../base/warnings.js";
-import { mapEpochs, spacedRate } from "../series/filtering.js";
+import { toBinSize } from "../series/grid.js";
 import {
   type IntervalSet,
   type Label,
@@ -19,7 +19,7 @@ import {
   type UnitsOptions,
 } from "../series/index.js";
 import { checkEpochs } from "../series/interval-set.js";
-import { toBinSize } from "../series/time.js";
+import { mapStretches, samplingRate } from "../series/sampling.js";
 import { toLines } from "../signal/axis.js";
 import { convolveTerms } from "../signal/convolve.js";
 import { type AnyCurves, type Curves, occupancyOf, readCurves, refuseCounts } from "./curves.js";
@@ -62,7 +62,7 @@ function matchUnits(frame: TsdFrame, { units }: Curves): TsdFrame {
 }
 
 function checkSpacing(frame: TsdFrame, binSize: number): void {
-  const step = 1 / spacedRate(frame);
+  const step = 1 / samplingRate(frame);
   if (Math.abs(step - binSize) > 0.01 * binSize) {
     warn("BIN_SIZE_DIFFERS", `binSize is ${binSize} s, but the data's rows, used as they are, are ${step} s apart.`);
   }
@@ -72,7 +72,7 @@ function checkSpacing(frame: TsdFrame, binSize: number): void {
 function slide(frame: TsdFrame, window: number, weight: number): TsdFrame {
   const [taps, ahead] = [allocate(Float64Array, window).fill(weight), Math.floor((window - 1) / 2)];
   // An FFT would leave rounding noise where there are no spikes.
-  const sums = mapEpochs(frame, (part) =>
+  const sums = mapStretches(frame, (part) =>
     convolveTerms(toLines("data", part, 0), taps, ahead, part.length, DIRECT_CONVOLUTION),
   );
   return frame.withRows(frame, sums);

@@ -5,32 +5,31 @@ import { kernels } from "../backend/kernels.js";
 import { checkPositive, invalid } from "../base/check.js";
 import { DataError } from "../base/errors.js";
 import { formatList } from "../base/format.js";
-import { spacedRate } from "../series/filtering.js";
-import { type EpochsOptions, type IntervalSet, Tsd, TsdFrame } from "../series/index.js";
+import { type EpochsOptions, Tsd, TsdFrame } from "../series/index.js";
 import { checkEpochs } from "../series/interval-set.js";
-import { columnsOf, spanOf, toEdges, toRange } from "./inputs.js";
+import { columnsOf, type Events, spanOf, toEdges, toRange } from "./inputs.js";
+import { type ObservedTime, observeTime } from "./observed-time.js";
+import { whileRecorded } from "./recorded.js";
 
 export interface FeatureGridOptions extends EpochsOptions {
   /** A count for all features, or a count or the edges for each. For one feature, also its edges. Default: 10. */
   bins?: number | ArrayInput | readonly (number | ArrayInput)[];
   /** [low, high] for each feature. Default: from its least to its greatest value in the epochs. */
   range?: ArrayInput;
-  /** The features' sampling rate. Default: one over the mean step between samples of an epoch. */
+  /** The features' sampling rate. Default: from the spacing of their samples. */
   fs?: number;
 }
 
 export const GRID_OPTIONS = ["bins", "range", "epochs", "fs"] as const;
 
-export interface FeatureGrid {
-  readonly epochs: IntervalSet;
+export interface FeatureGrid extends ObservedTime {
   readonly names: string[];
   readonly edges: Float64Array[];
-  /** The times of the samples in the epochs, and each one's flat bin, or -1. */
+  /** The times of the samples in the epochs, and each one's flat bin, which is negative if it has none. */
   readonly times: Float64Array;
   readonly bins: Int32Array;
   /** Samples in each bin. */
   readonly occupancy: NDArray<Int32Array>;
-  readonly fs: number;
 }
 
 /** An option as a list with an item for each feature. `isOne` tells a lone item from a list of them. */
@@ -43,22 +42,20 @@ function perFeature<T>(name: string, value: unknown, count: number, isOne: (list
   throw invalid(name, `a list with one item for each of the ${count} features`, value);
 }
 
-function meanRate(features: Tsd | TsdFrame): number {
-  const rate = spacedRate(features);
-  if (Number.isFinite(rate)) return rate;
-  throw new DataError("No epoch has two samples of the features, so their sampling rate is unknown; pass { fs }.");
-}
-
-export function featureGrid(whole: Tsd | TsdFrame, options: FeatureGridOptions): FeatureGrid {
+/** The bins over the epochs, but for the time in which `spikes` were not recorded. */
+export function featureGrid(whole: Tsd | TsdFrame, options: FeatureGridOptions, spikes?: Events): FeatureGrid {
   if (!(whole instanceof Tsd || whole instanceof TsdFrame) || whole.width === 0) {
     throw invalid("features", "a Tsd, or a TsdFrame with a column for each feature", whole);
   }
   const epochs = checkEpochs("epochs", options.epochs ?? whole.timeSupport);
-  const features = whole.within(options.epochs);
+  const recorded = spikes ? whileRecorded(epochs, spikes) : epochs;
+  const features = recorded.equals(whole.timeSupport) ? whole : whole.restrict(recorded);
   if (features.length === 0 || epochs.length === 0) {
-    const spans = formatList(Array.from(epochs.start, (start, i) => `${start} to ${epochs.end[i]} s`));
+    const unrecorded = spikes && whole.restrict(epochs).length > 0;
+    const [what, { start, end }] = unrecorded ? ["spikes' time support", spikes.timeSupport] : ["epochs", epochs];
+    const spans = formatList(Array.from(start, (time, i) => `${time} to ${end[i]} s`));
     const sampled = whole.length > 0 ? `run from ${whole.startTime()} to ${whole.endTime()} s` : "are empty";
-    throw new DataError(`The features do not overlap the epochs (${spans || "none"}): they ${sampled}.`);
+    throw new DataError(`The features do not overlap the ${what} (${spans || "none"}): they ${sampled}.`);
   }
   const { data, length, width } = features;
   const names = columnsOf(features).map(String);
@@ -72,7 +69,8 @@ export function featureGrid(whole: Tsd | TsdFrame, options: FeatureGridOptions):
       ),
   );
   const { bins, occupancy } = kernels.featureBins({ features: data, edges });
-  const fs = options.fs === undefined ? meanRate(features) : checkPositive("fs", options.fs);
   const shape = edges.map((along) => along.length - 1);
-  return { epochs, names, edges, times: features.t, bins, occupancy: new NDArray(occupancy, shape), fs };
+  const fs = options.fs === undefined ? undefined : checkPositive("fs", options.fs);
+  const time = observeTime(features, bins, occupancy.length, fs, epochs.totLength());
+  return { ...time, names, edges, times: features.t, bins, occupancy: new NDArray(occupancy, shape) };
 }

@@ -1,13 +1,12 @@
-// Zero-phase filters on series, one epoch at a time. A lazy series gives a lazy series, filtered as it is read.
+// Zero-phase filters on series, one stretch at a time. A lazy series gives a lazy series, filtered as it is read.
 import { type ArrayInput, toDense, toFloat64 } from "../array/input.js";
 import { LabeledArray } from "../array/labeled-array.js";
 import { linspace } from "../array/ranges.js";
 import { checkChoice, checkOptions, checkPositive, invalid } from "../base/check.js";
-import { formatNamed } from "../base/format.js";
 import { warn } from "../base/warnings.js";
-import { epochParts, mapEpochs } from "../series/filtering.js";
 import type { AnyTsd } from "../series/index.js";
 import { Lazy } from "../series/lazy.js";
+import { mapStretches, samplingOf, shortStretches } from "../series/sampling.js";
 import { roundHalfEven } from "../series/time.js";
 import { BAND_TYPES, type BandType, toCutoffs } from "../signal/cutoff.js";
 import { rfft, rfftfreq } from "../signal/fft.js";
@@ -62,7 +61,7 @@ function settlingLength(sos: Float64Array): number {
 
 /** Each read takes a margin in which the filter forgets that it was cut, so the values are those of the whole. */
 function filterLazily(type: BandType, series: Lazy, cutoff: Cutoff, options: FilterOptions): Lazy {
-  const fs = checkPositive("fs", options.fs ?? series.length / series.timeSupport.totLength());
+  const fs = checkPositive("fs", options.fs ?? series.sampling.rate);
   const margin = isSinc(options)
     ? sincTaps(type, cutoff, fs, options).length
     : settlingLength(butter(options.order ?? 4, cutoff, { btype: type, fs }).data);
@@ -84,24 +83,16 @@ function filterSeries<S extends AnyTsd>(type: BandType, series: S, cutoff: Cutof
   }
   const sos = butter(options.order ?? 4, cutoff, { btype: type, fs });
   const padding = defaultPadding(sos.data, Infinity);
-  const short = epochParts(series).filter(({ length }) => length <= padding);
-  if (short.length > 0) {
-    const starts = formatNamed(
-      "time",
-      short.map(({ t }) => t[0]),
-    );
-    warn(
-      "EPOCH_TOO_SHORT",
-      `The filter needs over ${padding} samples to settle; the epochs from ${starts} have fewer.`,
-    );
-  }
-  const data = mapEpochs(series, (part) => {
+  const sampling = samplingOf(series);
+  const short = shortStretches(series, sampling.stretches, padding + 1);
+  if (short) warn("EPOCH_TOO_SHORT", `The filter needs over ${padding} samples to settle, which ${short} cannot give.`);
+  const apply = (part: AnyTsd): Float64Array => {
     const filtered = toFloat64(toDense("data", sosfiltfilt(sos, part as ArrayInput, { axis: 0 })).data);
-    // Run both ways, the filter carries any gap to the first row, which saves a pass over the input.
+    // Run both ways, the filter carries any NaN to the first row, which saves a pass over the input.
     if (!filtered.subarray(0, part.width).every(Number.isFinite)) refuseGaps(part);
     return filtered;
-  });
-  return series.withRows(series, data) as S;
+  };
+  return series.withRows(series, mapStretches<AnyTsd>(series, apply, sampling)) as S;
 }
 
 /**

@@ -1,5 +1,5 @@
 // How much a unit's firing says about the features (Skaggs et al., 1993).
-import { type ArrayInput, toFloat64, toVector } from "../array/input.js";
+import { type ArrayInput, toVector } from "../array/input.js";
 import { LabeledArray } from "../array/labeled-array.js";
 import { randomFor } from "../array/random.js";
 import { kernels } from "../backend/kernels.js";
@@ -11,6 +11,7 @@ import type { Tsd, TsdFrame } from "../series/index.js";
 import { type AnyCurves, occupancyOf, ratesOf, readCurves, refuseCounts } from "./curves.js";
 import { type FeatureGridOptions, featureGrid, GRID_OPTIONS } from "./feature-grid.js";
 import { type Events, toGroup } from "./inputs.js";
+import { warnOfMissingTime } from "./observed-time.js";
 import type { SeedOptions } from "./randomize.js";
 
 /**
@@ -60,11 +61,13 @@ export interface ShuffleTest {
   nullDistribution: LabeledArray;
   /** (1 + shuffles that are at least as informative) / (1 + shuffles). NaN for a silent unit. */
   pValues: LabeledArray;
+  /** The seconds of the epochs that are left out, as for tuning curves. */
+  secondsLeftOut: number;
 }
 
 /**
- * Tests each unit's spatial information against circular shifts of its spikes. The epochs are joined into one
- * circle, so no spike is lost, and each unit draws its own shifts.
+ * Tests each unit's spatial information against circular shifts of its spikes. The time in which the features
+ * have a bin is joined into one circle, so no spike is lost, and each unit draws its own shifts.
  *
  * @example
  * const position = new Tsd(arange(100), arange(100));
@@ -73,20 +76,19 @@ export interface ShuffleTest {
  */
 export function shuffleTest(spikes: Events, features: Tsd | TsdFrame, options: ShuffleTestOptions = {}): ShuffleTest {
   checkOptions("shuffleTest", options, [...GRID_OPTIONS, "shuffles", "minShift", "seed"]);
-  const { trains, index: unit } = toGroup("spikes", spikes);
-  const grid = featureGrid(features, options);
+  const group = toGroup("spikes", spikes);
+  const [{ trains, index: unit }, grid] = [group, featureGrid(features, options, group)];
   grid.epochs.checkBounded();
   const shuffles = checkInteger("shuffles", options.shuffles ?? 1000, 1);
   const least = checkAtLeast("minShift", options.minShift ?? 0, 0);
-  const room = grid.epochs.totLength() - 2 * least;
-  if (room <= 0) throw invalid("minShift", `under half of the epochs' ${grid.epochs.totLength()} s`, least);
+  const circle = grid.observed.totLength();
+  const room = circle - 2 * least;
+  if (least > 0 && room <= 0) throw invalid("minShift", `under half of the epochs' ${circle} s`, least);
+  warnOfMissingTime(grid);
 
-  const seconds = toFloat64(grid.occupancy.data).map((samples) => samples / grid.fs);
-  const { start: starts, end: ends } = grid.epochs;
+  const { start: starts, end: ends } = grid.observed;
   const measure = (shifts: Float64Array): Float64Array =>
-    trains.length > 0
-      ? kernels.shiftedInformation({ ...grid, trains, seconds, starts, ends, shifts }).information
-      : shifts;
+    trains.length > 0 ? kernels.shiftedInformation({ ...grid, trains, starts, ends, shifts }).information : shifts;
   const random = randomFor(options);
   const observed = measure(new Float64Array(trains.length));
   const shuffled = measure(allocate(Float64Array, trains.length * shuffles).map(() => least + room * random.uniform()));
@@ -102,5 +104,6 @@ export function shuffleTest(spikes: Events, features: Tsd | TsdFrame, options: S
     information: new LabeledArray(observed, ["unit"], labels),
     nullDistribution: new LabeledArray({ data: shuffled, shape: [unit.length, shuffles] }, ["unit", "shuffle"], labels),
     pValues: new LabeledArray(pValues, ["unit"], labels),
+    secondsLeftOut: grid.missing,
   };
 }

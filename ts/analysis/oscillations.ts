@@ -1,11 +1,11 @@
-// The analytic signal of each epoch, and events in its envelope.
+// The analytic signal of each stretch, and events in its envelope.
 import { type ArrayInput, toDense, toFloat64 } from "../array/input.js";
 import { checkAtLeast, checkInteger, checkOptions, invalid } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
-import { mapEpochs } from "../series/filtering.js";
 import { type AnyTsd, IntervalSet, Tsd } from "../series/index.js";
 import { checkEpochs } from "../series/interval-set.js";
 import { checkValued } from "../series/kinds.js";
+import { mapStretches, sampledEpochs } from "../series/sampling.js";
 import type { Complex } from "../signal/complex.js";
 import { hilbert } from "../signal/fft.js";
 import { magnitude, phase } from "../signal/polar.js";
@@ -29,7 +29,7 @@ export interface OscillationOptions extends RateOptions {
 /** The analytic signal: the series, and its Hilbert transform. */
 export function applyHilbertTransform<S extends AnyTsd>(data: S): Complex<S> {
   refuseGaps(checkValued("data", data));
-  const imag = mapEpochs(data, (part) =>
+  const imag = mapStretches(data, (part) =>
     toFloat64(toDense("data", hilbert(part as ArrayInput, { axis: 0 }).imag).data),
   );
   return { real: data.withRows(data, Float64Array.from(data.data)) as S, imag: data.withRows(data, imag) as S };
@@ -69,7 +69,8 @@ export function detectOscillatoryEvents(data: Tsd, epochs: IntervalSet, options:
   const window = checkInteger("slidingWindowSize", options.slidingWindowSize ?? 51, 1);
 
   const band = toRange("frequencyBand", options.frequencyBand);
-  const signal = data.restrict(checkEpochs("epochs", epochs));
+  const sampled = sampledEpochs(data.restrict(checkEpochs("epochs", epochs)));
+  const signal = data.restrict(sampled);
   const envelope = computeHilbertEnvelope(applyBandpassFilter(signal, band, { fs: rateOf(data, options) }));
   const smoothed = envelope.convolve(allocate(Float64Array, window).fill(1 / window));
   const scores = smoothed.subtract(smoothed.mean()).divide(smoothed.std());
@@ -79,7 +80,7 @@ export function detectOscillatoryEvents(data: Tsd, epochs: IntervalSet, options:
     .dropShortIntervals(shortest)
     .dropLongIntervals(Math.min(longest, Number.MAX_VALUE))
     .mergeCloseIntervals(gap)
-    .intersect(IntervalSet.of(epochs.start, epochs.end));
+    .intersect(IntervalSet.of(sampled.start, sampled.end));
 
   const parts = Array.from(events.start, (start, i) => envelope.get(start, events.end[i]!));
   return events.setInfo({

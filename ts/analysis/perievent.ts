@@ -5,6 +5,7 @@ import { kernels } from "../backend/kernels.js";
 import { checkOptions, invalid } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
 import { DataError } from "../base/errors.js";
+import { coveringSteps, roundingOf, toBinSize, wholeSteps } from "../series/grid.js";
 import {
   type AnyTsd,
   type EpochsOptions,
@@ -20,14 +21,19 @@ import {
 import { checkEpochs } from "../series/interval-set.js";
 import { checkSeries, checkValued, isValued } from "../series/kinds.js";
 import { MetadataTable } from "../series/metadata-table.js";
-import { roundTime, toBinSize, unitsPerSecond } from "../series/time.js";
+import { provenanceOf, withProvenance } from "../series/provenance.js";
+import { type Bridged, bridge, type Sampling, sampledEpochs, samplingOf } from "../series/sampling.js";
+import { roundTime, unitsPerSecond } from "../series/time.js";
 import { wrapValues } from "../series/wrap.js";
 import { type Events, toGroup } from "./inputs.js";
+import { warnOfEvents } from "./recorded.js";
 
 export interface PerieventOptions extends EpochsOptions, UnitsOptions {}
 
 /** The time on each side of an event, or [before, after]. The sign of `before` does not matter. */
 export type PerieventWindow = number | ArrayInput;
+
+const EVERYWHEN = { start: Float64Array.of(-Infinity), end: Float64Array.of(Infinity) };
 
 function toWindow(window: PerieventWindow, { timeUnits }: UnitsOptions): [before: number, after: number] {
   const sides = typeof window === "number" ? [window, window] : [...toVector("window", window)];
@@ -47,20 +53,22 @@ function lagTimes(before: number, after: number, step: number): Float64Array {
   return allocate(Float64Array, before + after + 1).map((_, i) => roundTime((i - before) * step));
 }
 
-/** The mean step between samples of an epoch. Clocks may jitter, but no step may be off by half. */
-function regularStep(series: AnyTsd, epochs: IntervalSet): number {
-  const steps = series.timeDiff({ epochs: epochs.intersect(series.timeSupport) });
-  if (steps.length === 0) throw new DataError("data has no two samples in one epoch, so its sampling step is unknown.");
-  const [mean, least, most] = [steps.mean(), steps.min(), steps.max()];
-  if (least > mean / 2 && most < 1.5 * mean) return mean;
+/** The sampling of a series whose rows are to stand for lags. */
+function evenSampling(series: AnyTsd): Sampling {
+  const sampling = samplingOf(series);
+  if (Number.isNaN(sampling.rate)) {
+    throw new DataError("data has no two samples in one epoch, so its sampling step is unknown.");
+  }
+  if (sampling.even) return sampling;
+  const steps = series.timeDiff();
   throw new DataError(
-    `data must be regularly sampled, and its steps run from ${least} to ${most} s; interpolate it, or restrict it to epochs without gaps.`,
+    `data must be regularly sampled, and its steps run from ${steps.min()} to ${steps.max()} s; interpolate it to even times.`,
   );
 }
 
 function alignSpikes(trains: Float64Array[], events: Float64Array, before: number, after: number): TsGroup<Ts>[] {
   if (before + after === 0) throw invalid("window", "longer than 0", 0);
-  const timeSupport = lagSupport(before, after);
+  const timeSupport = withProvenance(lagSupport(before, after), { rounding: roundingOf(events) });
   const { lags, offsets } = kernels.alignTrains({ trains, events, before, after });
   const trials = splitAt(lags, offsets).map((t) => Ts.of({ t, timeSupport }));
   const [keys, info] = [positions(events.length), MetadataTable.from({ events }, events.length)];
@@ -69,36 +77,54 @@ function alignSpikes(trains: Float64Array[], events: Float64Array, before: numbe
   );
 }
 
-function alignValues(series: AnyTsd, events: Float64Array, sides: [number, number]): AnyTsd {
-  const epochs = series.timeSupport;
-  const step = regularStep(series, epochs);
-  // A window of whole steps keeps its last, however the division rounds.
-  const [before, after] = sides.map((side) => Math.floor(side / step + 1e-6)) as [number, number];
-  const nearest = kernels.matchTimes({
-    trains: [events],
-    times: series.t,
-    starts: epochs.start,
-    ends: epochs.end,
-    mode: 0,
-  });
-  const [ranges, eventRanges] = [epochs.rangesIn(series.t), epochs.rangesIn(events)];
-  const t = lagTimes(before, after, step);
-  const rows = allocate(Int32Array, t.length * events.length).fill(-1);
-  for (let i = 0; i < ranges.length; i += 2) {
-    for (let event = eventRanges[i]!; event < eventRanges[i + 1]!; event++) {
-      const first = nearest.rows[event]! - before;
-      const end = Math.min(ranges[i + 1]!, first + t.length);
-      for (let row = Math.max(ranges[i]!, first); row < end; row++) rows[(row - first) * events.length + event] = row;
+/** The row at each [lag, event], or -1. A window reaches across the holes of its epoch, but not into another epoch. */
+function windowRows(
+  { series, stretches }: Bridged<AnyTsd>,
+  events: Float64Array,
+  step: number,
+  [before, after]: readonly [number, number],
+): Int32Array {
+  const { t, timeSupport } = series;
+  const { start: starts, end: ends } = provenanceOf(timeSupport).inferred ? EVERYWHEN : timeSupport;
+  const nearest = kernels.matchTimes({ trains: [events], times: t, starts, ends, mode: 0 }).rows;
+  const rows = allocate(Int32Array, (before + after + 1) * events.length).fill(-1);
+  const count = stretches.length / 2;
+  let [epoch, earliest] = [0, 0];
+  for (const [event, time] of events.entries()) {
+    if (nearest[event]! < 0) continue;
+    while (ends[epoch]! < time) epoch++;
+    const from = Math.max(starts[epoch]!, time - (before + 1) * step);
+    const to = Math.min(ends[epoch]!, time + (after + 1) * step);
+    while (earliest < count && t[stretches[2 * earliest + 1]! - 1]! < from) earliest++;
+    for (let i = earliest; i < count && t[stretches[2 * i]!]! <= to; i++) {
+      const [begin, end] = [stretches[2 * i]!, stretches[2 * i + 1]!];
+      // Lag 0 is the stretch's closest row, or where that would be if its clock ran on to the event.
+      const anchor = Math.min(Math.max(nearest[event]!, begin), end - 1);
+      const outside = time < t[begin]! || time > t[end - 1]!;
+      const first = anchor + (outside ? wholeSteps(time - t[anchor]! + step / 2, step, time) : 0) - before;
+      for (let row = Math.max(begin, first); row < Math.min(end, first + before + after + 1); row++) {
+        rows[(row - first) * events.length + event] = row;
+      }
     }
   }
+  return rows;
+}
+
+function alignValues(given: AnyTsd, events: Float64Array, sides: [number, number]): AnyTsd {
+  const sampling = evenSampling(given);
+  const [bridged, step] = [bridge(given, sampling), 1 / sampling.rate];
+  const [before, after] = sides.map((side) => wholeSteps(side, step)) as [number, number];
+  const [{ series }, t] = [bridged, lagTimes(before, after, step)];
+  const rows = windowRows(bridged, events, step, [before, after]);
   const data = takeRowsOrNaN(series.data, series.width, rows);
   const timeSupport = lagSupport(Math.max(sides[0], -t[0]!), Math.max(sides[1], t.at(-1)!));
   return wrapValues({ t, timeSupport }, { data, shape: [t.length, events.length, ...series.shape.slice(1)] });
 }
 
 /**
- * Aligns data to each event in the epochs. Spikes give a group with a member for each event, and a group gives
- * one of those for each key. Regularly sampled values give [lag, event, ...], NaN beyond their time support.
+ * Aligns data to each event, or to those in `epochs`. Events outside a time support that was set for the data are left
+ * out, with a warning. Spikes give a group with a member for each event, and a group gives
+ * one of those for each key. Regularly sampled values give [lag, event, ...], NaN where they have none.
  *
  * @example
  * const trials = computePerievent(new Ts([0, 1.25, 4.75, 9]), new Ts([1, 5]), [-0.5, 0.5]);
@@ -137,8 +163,9 @@ export function computePerievent(
   checkOptions("computePerievent", options, ["epochs", "timeUnits"]);
   const { trains, index, timeSupport } = toGroup("data", data);
   const sides = toWindow(window, options);
-  const epochs = checkEpochs("epochs", options.epochs ?? timeSupport);
-  const { t } = checkSeries("events", events).restrict(epochs);
+  const epochs = options.epochs ?? (provenanceOf(timeSupport).inferred ? undefined : timeSupport);
+  const { t } = checkSeries("events", events).within(epochs);
+  if (options.epochs == null) warnOfEvents(events.length - t.length, events.length, "outside the time support of data");
   if (isValued(data)) return alignValues(data, t, sides);
   const groups = alignSpikes(trains, t, ...sides);
   return data instanceof TsGroup ? new Map(groups.map((group, i) => [index[i]!, group])) : groups[0]!;
@@ -151,25 +178,28 @@ function binAndFill(
   epochs: IntervalSet,
 ): { values: Float64Array; ranges: Int32Array } {
   const { t, data } = series.binAverage(binSize, { epochs });
-  const samples = series.count(binSize, { epochs }).data;
+  // The last bin of a count may hold a sample that its average does not.
+  const samples = Ts.of(series).fillna(0).binAverage(binSize, { epochs }).data;
   const ranges = epochs.rangesIn(t);
   const rows = new Int32Array(t.length);
   for (let i = 0; i < ranges.length; i += 2) {
     for (let bin = ranges[i]!, last = -1; bin < ranges[i + 1]!; bin++) {
-      if (samples[bin]! > 0) last = bin;
+      if (samples[bin] === 0) last = bin;
       rows[bin] = last;
     }
   }
   const values = toFloat64(data);
   return {
-    values: samples.includes(0) ? takeRows(values, series.width, rows, new Float64Array(series.width)) : values,
+    values: samples.includes(Number.NaN)
+      ? takeRows(values, series.width, rows, new Float64Array(series.width))
+      : values,
     ranges,
   };
 }
 
 /**
  * The mean of the data around each unit's events, as [lag, unit, ...]. Both are binned first. As in pynapple,
- * the data count as 0 beyond an event's epoch, and a unit without events gives 0.
+ * the data count as 0 beyond an event's epoch or across a hole, and a unit without events gives 0.
  *
  * @example
  * const stimulus = new Tsd(arange(8), [0, 4, 1, 0, 0, 2, 3, 0]);
@@ -182,13 +212,16 @@ export function computeEventTriggeredAverage(
   options: PerieventOptions & { window?: PerieventWindow } = {},
 ): TsdFrame | TsdTensor {
   checkOptions("computeEventTriggeredAverage", options, ["window", "epochs", "timeUnits"]);
-  const epochs = checkEpochs("epochs", options.epochs ?? checkValued("data", data).timeSupport);
-  const [group, step] = [toGroup("events", events), toBinSize(binSize, options.timeUnits, epochs)];
-  const [before, after] = toWindow(options.window ?? 0, options).map((side) => Math.ceil(side / step - 1e-6)) as [
-    number,
-    number,
-  ];
-  regularStep(checkValued("data", data), epochs);
+  const asked = checkEpochs("epochs", options.epochs ?? checkValued("data", data).timeSupport);
+  const [group, step] = [toGroup("events", events), toBinSize(binSize, options.timeUnits, asked)];
+  const sides = toWindow(options.window ?? 0, options);
+  const [before, after] = sides.map((side) => coveringSteps(side, step)) as [number, number];
+  const series = checkValued("data", data).within(options.epochs);
+  const epochs = sampledEpochs(series, evenSampling(series));
+  const inside = (where: IntervalSet): number =>
+    group.restrict(where).units.reduce((total, { length }) => total + length, 0);
+  // Spikes beyond the ends of a stimulus are expected. Those in its holes are not.
+  if (!epochs.equals(asked)) warnOfEvents(inside(asked) - inside(epochs), inside(asked), "in gaps of data");
   const t = lagTimes(before, after, step);
   const [width, units] = [data.width, group.length];
   const counts = group.count(step, { epochs }).data as Int32Array;

@@ -1,11 +1,12 @@
-// Surrogate spike trains. Each member of a group draws on its own, and values are dropped.
+// Surrogate spike trains. Each member of a group draws on its own, and values move with their times.
 import { randomFor } from "../array/random.js";
-import { joinArrays, splitAt } from "../array/rows.js";
+import { joinArrays, splitAt, stableOrder } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkAtLeast, checkBoolean, checkChoice, checkFinite, checkOptions } from "../base/check.js";
 import { DataError } from "../base/errors.js";
-import { type IntervalSet, type TimeSeries, Ts, TsGroup } from "../series/index.js";
-import { restrictTrains } from "../series/resample.js";
+import { restrictUnits } from "../series/group-operations.js";
+import { type TimeSeries, Ts, TsGroup, type ValuedSeries } from "../series/index.js";
+import { isValued } from "../series/kinds.js";
 import { toTimestamps } from "../series/time.js";
 import { type Events, toGroup } from "./inputs.js";
 
@@ -28,20 +29,32 @@ export interface JitterOptions extends SeedOptions {
   keepTsupport?: boolean;
 }
 
-/** A group for a group, and otherwise a `Ts`. */
-export type Surrogate<T extends Events> = T extends TsGroup<TimeSeries> ? TsGroup<Ts> : Ts;
+/** A group for a group, and otherwise a series of the same kind. */
+export type Surrogate<T extends Events> =
+  T extends TsGroup<infer U> ? TsGroup<U extends ValuedSeries ? U : Ts> : T extends ValuedSeries ? T : Ts;
 
 const tidy = (times: Float64Array): Float64Array => toTimestamps("times", times.sort()).t;
 
-function surrogate<T extends Events>(data: T, trains: Float64Array[], timeSupport = data.timeSupport): Surrogate<T> {
-  const kept = timeSupport.length > 0 ? restrictTrains(trains, timeSupport).trains : trains;
-  const units = kept.map((t) => Ts.of({ t, timeSupport }));
+/** New times for a member's samples, each of which keeps its value. */
+function moveTo(unit: TimeSeries, times: Float64Array): TimeSeries {
+  const ordered = isValued(unit) ? unit.takeRows(stableOrder(times)) : unit;
+  return ordered.derive({ t: tidy(times) });
+}
+
+function surrogate<T extends Events>(data: T, moved: TimeSeries[], timeSupport = data.timeSupport): Surrogate<T> {
+  const kept = timeSupport.length > 0 ? restrictUnits(moved, timeSupport) : moved;
+  const units = kept.map((unit) => unit.derive({ timeSupport }));
   return (data instanceof TsGroup ? data.withUnits(units, timeSupport) : units[0]) as Surrogate<T>;
 }
 
-function rotated(trains: Float64Array[], shifts: Float64Array, { start, end }: IntervalSet): Float64Array[] {
-  const { moved, offsets } = kernels.rotateTrains({ trains, shifts, starts: start, ends: end });
-  return splitAt(moved, offsets);
+function rotated({ trains, units, timeSupport }: TsGroup<TimeSeries>, shifts: Float64Array): TimeSeries[] {
+  const { start: starts, end: ends } = timeSupport;
+  const { moved, offsets, wrapped } = kernels.rotateTrains({ trains, shifts, starts, ends });
+  return splitAt(moved, offsets).map((t, i) => {
+    const unit = units[i]!;
+    const rows = (): Int32Array => new Int32Array(t.length).map((_, row) => (row + t.length - wrapped[i]!) % t.length);
+    return (isValued(unit) ? unit.takeRows(rows()) : unit).derive({ t });
+  });
 }
 
 /**
@@ -53,7 +66,8 @@ function rotated(trains: Float64Array[], shifts: Float64Array, { start, end }: I
  */
 export function shiftTimestamps<T extends Events>(data: T, options: ShiftOptions = {}): Surrogate<T> {
   checkOptions("shiftTimestamps", options, ["minShift", "maxShift", "mode", "seed"]);
-  const { trains, timeSupport } = toGroup("data", data);
+  const group = toGroup("data", data);
+  const { trains, timeSupport } = group;
   const wraps = checkChoice("mode", options.mode ?? "drop", ["drop", "wrap"]) === "wrap";
   const least = checkFinite("minShift", options.minShift ?? 0);
   const most = checkAtLeast("maxShift", options.maxShift ?? timeSupport.totLength(), least);
@@ -64,8 +78,13 @@ export function shiftTimestamps<T extends Events>(data: T, options: ShiftOptions
   }
   if (wraps) timeSupport.checkBounded();
   const moved = wraps
-    ? rotated(trains, shifts, timeSupport)
-    : trains.map((train, i) => tidy(train.map((time) => time + shifts[i]!)));
+    ? rotated(group, shifts)
+    : group.units.map((unit, i) =>
+        moveTo(
+          unit,
+          unit.t.map((time) => time + shifts[i]!),
+        ),
+      );
   return surrogate(data, moved);
 }
 
@@ -84,24 +103,27 @@ export function jitterTimestamps<T extends Events>(
   checkAtLeast("maxJitter", maxJitter, 0);
   const keep = checkBoolean("keepTsupport", options.keepTsupport ?? false);
   const random = randomFor(options);
-  const trains = toGroup("data", data).trains.map((train) =>
-    tidy(train.map((time) => time + maxJitter * (2 * random.uniform() - 1))),
+  const moved = toGroup("data", data).units.map((unit) =>
+    moveTo(
+      unit,
+      unit.t.map((time) => time + maxJitter * (2 * random.uniform() - 1)),
+    ),
   );
-  if (keep) return surrogate(data, trains);
-  const extremes = trains.flatMap((train) => (train.length > 0 ? [train[0]!, train.at(-1)!] : []));
-  return surrogate(data, trains, new Ts(Float64Array.from(extremes).sort()).timeSupport);
+  if (keep) return surrogate(data, moved);
+  const extremes = moved.flatMap(({ t }) => (t.length > 0 ? [t[0]!, t.at(-1)!] : []));
+  return surrogate(data, moved, new Ts(Float64Array.from(extremes).sort()).timeSupport);
 }
 
 /**
- * As many times as each train has, uniform over the time support.
+ * As many times as each train has, uniform over the time support. Values keep their order.
  *
  * @example
  * resampleTimestamps(new Ts([1, 2, 3]), { seed: 1 }).length; // => 3
  */
 export function resampleTimestamps<T extends Events>(data: T, options: SeedOptions = {}): Surrogate<T> {
   checkOptions("resampleTimestamps", options, ["seed"]);
-  const { trains, timeSupport } = toGroup("data", data);
-  if (timeSupport.length === 0) return surrogate(data, trains);
+  const { units, timeSupport } = toGroup("data", data);
+  if (timeSupport.length === 0) return surrogate(data, [...units]);
   timeSupport.checkBounded();
   const { start, end } = timeSupport;
   const [random, duration] = [randomFor(options), timeSupport.totLength()];
@@ -116,11 +138,14 @@ export function resampleTimestamps<T extends Events>(data: T, options: SeedOptio
     const draws = train.map(() => duration * random.uniform()).sort();
     return tidy(draws.map(place));
   };
-  return surrogate(data, trains.map(draw));
+  return surrogate(
+    data,
+    units.map((unit) => unit.derive({ t: draw(unit.t) })),
+  );
 }
 
 /**
- * Reorders the intervals between times within each epoch, whose first and last times stay.
+ * Reorders the intervals between times within each epoch, whose first and last times stay. Values keep their order.
  *
  * @example
  * shuffleTsIntervals(new Ts([0, 1, 3, 7]), { seed: 1 }).timeDiff().data.sort(); // => [1, 2, 4]
@@ -142,12 +167,12 @@ export function shuffleTsIntervals<T extends Events>(data: T, options: SeedOptio
       return Math.min(times[0]! + elapsed / 1e9, times.at(-1)!);
     });
   };
-  const trains = toGroup("data", data).units.map((unit) => {
+  const moved = toGroup("data", data).units.map((unit) => {
     const ranges = unit.epochRanges();
     const parts = Array.from({ length: ranges.length / 2 }, (_, i) =>
       unit.t.subarray(ranges[2 * i], ranges[2 * i + 1]),
     );
-    return tidy(joinArrays(Float64Array, parts.map(reorder)));
+    return unit.derive({ t: tidy(joinArrays(Float64Array, parts.map(reorder))) });
   });
-  return surrogate(data, trains);
+  return surrogate(data, moved);
 }

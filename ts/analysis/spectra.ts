@@ -4,9 +4,12 @@ import { LabeledArray } from "../array/labeled-array.js";
 import { positions, takeAlong } from "../array/rows.js";
 import { checkAtLeast, checkBoolean, checkOptions, checkPositive, invalid } from "../base/check.js";
 import { ArgumentError, DataError } from "../base/errors.js";
+import { roundingOn } from "../series/grid.js";
 import type { AnyTsd, EpochsOptions, UnitsOptions } from "../series/index.js";
 import { checkValued } from "../series/kinds.js";
-import { roundTime, unitsPerSecond } from "../series/time.js";
+import { findRows } from "../series/lookup.js";
+import { bridge, evenParts, sampledEpochs } from "../series/sampling.js";
+import { unitsPerSecond } from "../series/time.js";
 import type { Complex } from "../signal/complex.js";
 import { fft, rfft } from "../signal/fft.js";
 import { symmetricWindow } from "../signal/windows.js";
@@ -50,11 +53,15 @@ class Spectrum {
     refuseGaps(this.series);
   }
 
-  requireOneEpoch(): void {
+  /** The samples of the one epoch, with dropped frames filled in. */
+  onlyStretch(): AnyTsd {
+    const cure = "pass { epochs }, or use computeMeanPowerSpectralDensity";
     const { length } = this.series.timeSupport;
-    if (length <= 1) return;
-    throw new ArgumentError(
-      `A transform needs one epoch, and there are ${length}; pass { epochs }, or use computeMeanPowerSpectralDensity.`,
+    if (length > 1) throw new ArgumentError(`A transform needs one epoch, and there are ${length}; ${cure}.`);
+    const [first, next] = evenParts(this.series) as [AnyTsd, AnyTsd?];
+    if (!next) return first;
+    throw new DataError(
+      `data has a gap from ${first.endTime()} to ${next.startTime()} s, a hole that a transform cannot cross; ${cure}.`,
     );
   }
 
@@ -94,10 +101,10 @@ class Spectrum {
 export function computeFft(data: AnyTsd, options: SeriesFftOptions = {}): Complex<LabeledArray> {
   checkOptions("computeFft", options, [...OPTIONS, "n", "norm"]);
   const spectrum = new Spectrum(data, options);
-  spectrum.requireOneEpoch();
-  const n = options.n ?? spectrum.series.length;
+  const rows = spectrum.onlyStretch();
+  const n = options.n ?? rows.length;
   const divisor = checkBoolean("norm", options.norm ?? false) ? n : 1;
-  const { real, imag } = spectrum.transform(spectrum.series, n);
+  const { real, imag } = spectrum.transform(rows, n);
   const finish = (part: Float64Array): LabeledArray =>
     spectrum.label(
       part.map((value) => value / divisor),
@@ -115,13 +122,13 @@ export function computeFft(data: AnyTsd, options: SeriesFftOptions = {}): Comple
 export function computePowerSpectralDensity(data: AnyTsd, options: PsdOptions = {}): LabeledArray {
   checkOptions("computePowerSpectralDensity", options, [...OPTIONS, "n"]);
   const spectrum = new Spectrum(data, options);
-  spectrum.requireOneEpoch();
-  const n = options.n ?? spectrum.series.length;
-  return spectrum.label(spectrum.density(spectrum.series, n), n);
+  const rows = spectrum.onlyStretch();
+  const n = options.n ?? rows.length;
+  return spectrum.label(spectrum.density(rows, n), n);
 }
 
 /**
- * The mean periodogram of Hamming-windowed segments, none of which crosses an epoch's end. As in pynapple, the
+ * The mean periodogram of Hamming-windowed segments, none of which crosses an epoch's end or a hole. As in pynapple, the
  * window's own power is not divided out: values are about 0.397 of Welch's.
  *
  * @example
@@ -138,13 +145,19 @@ export function computeMeanPowerSpectralDensity(
   const overlap = checkAtLeast("overlap", options.overlap ?? 0.25, 0);
   if (overlap >= 1) throw invalid("overlap", "at least 0 and below 1", overlap);
   const spectrum = new Spectrum(data, options);
-  const { series } = spectrum;
-  series.timeSupport.checkBounded();
+  spectrum.series.timeSupport.checkBounded();
+  const [{ series }, epochs] = [bridge(spectrum.series), sampledEpochs(spectrum.series)];
 
   const segments: AnyTsd[] = [];
-  for (const [epoch, end] of series.timeSupport.end.entries()) {
-    for (let start = series.timeSupport.start[epoch]!; start + size < end; start += (1 - overlap) * size) {
-      const segment = series.get(roundTime(start), roundTime(start + size));
+  const hop = (1 - overlap) * size;
+  for (const [epoch, end] of epochs.end.entries()) {
+    const origin = epochs.start[epoch]!;
+    const rounding = roundingOn(1 / spectrum.fs, Math.max(-origin, end));
+    // As in pynapple, a segment holds both its ends, and stops short of its epoch's.
+    for (let k = 0; k * hop + size < end - origin - rounding; k++) {
+      const start = origin + k * hop;
+      const rows = findRows(series.t, origin + (k * hop - rounding), origin + (k * hop + size + rounding));
+      const segment = series.slice(rows.start, rows.stop);
       if (segment.length < Math.max(2, (size * spectrum.fs) / 2)) {
         throw new DataError(
           `The segment from ${start} s has ${segment.length} samples, too few for ${size} s at ${spectrum.fs} Hz.`,

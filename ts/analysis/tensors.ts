@@ -6,6 +6,7 @@ import { kernels } from "../backend/kernels.js";
 import { checkInteger, checkOptions } from "../base/check.js";
 import { allocate, type TypedArray } from "../base/dtype.js";
 import { ArgumentError } from "../base/errors.js";
+import { toBinSize } from "../series/grid.js";
 import { type IntervalSet, type TrialCountOptions, TsGroup } from "../series/index.js";
 import { checkEpochs } from "../series/interval-set.js";
 import { isValued } from "../series/kinds.js";
@@ -40,19 +41,21 @@ export function buildTensor(data: Events, epochs: IntervalSet, options: BuildTen
 function warpTrial(data: Events, trial: IntervalSet, bins: number): { data: TypedArray; length: number } {
   const [start, end] = [trial.start[0]!, trial.end[0]!];
   const part = data.get(start, end);
-  const options = { epochs: trial };
-  if (!isValued(part)) return part.count((end - start) / bins, options);
-  if (part.length > bins) return part.binAverage((end - start) / bins, options);
+  const binSize = (end - start) / bins;
+  if (!isValued(part)) return part.count(binSize, { epochs: trial });
   if (part.length === bins) return part;
+  const input = { ...kernelInput(part), starts: trial.start, ends: trial.end };
+  if (part.length > bins) {
+    const { centers, means } = kernels.binAverage({
+      ...input,
+      binSize: toBinSize(binSize, "s", trial),
+      rounding: 0,
+      closed: true,
+    });
+    return { data: means.subarray(0, centers.length * part.width), length: centers.length };
+  }
   const [at, nearest] = [linspace(start, end, bins), new Float64Array(0)];
-  const { y } = kernels.interpolate({
-    ...kernelInput(part),
-    at,
-    starts: trial.start,
-    ends: trial.end,
-    left: nearest,
-    right: nearest,
-  });
+  const { y } = kernels.interpolate({ ...input, at, left: nearest, right: nearest });
   return { data: y.subarray(0, bins * part.width), length: bins };
 }
 
@@ -73,7 +76,9 @@ export function warpTensor(data: Events, epochs: IntervalSet, numBins: number): 
   for (let trial = 0; trial < trials; trial++) {
     const { data: rows, length } = warpTrial(data, epochs.at(trial), numBins);
     if (length !== numBins) {
-      throw new ArgumentError(`Epoch ${trial} cannot be cut into ${numBins} bins of whole nanoseconds; ask for fewer.`);
+      throw new ArgumentError(
+        `Epoch ${trial} is too short for its times to tell ${numBins} bins apart; ask for fewer.`,
+      );
     }
     for (let i = 0; i < rows.length; i++) {
       tensor[((i % width) * trials + trial) * numBins + Math.floor(i / width)] = rows[i]!;

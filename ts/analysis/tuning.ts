@@ -1,6 +1,6 @@
 import { toFloat64 } from "../array/input.js";
 import { LabeledArray } from "../array/labeled-array.js";
-import type { NDArray } from "../array/ndarray.js";
+import { NDArray } from "../array/ndarray.js";
 import { reduce } from "../array/reduce.js";
 import { takeRows } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
@@ -13,6 +13,8 @@ import { isValued } from "../series/kinds.js";
 import { Lazy } from "../series/lazy.js";
 import { type FeatureGrid, type FeatureGridOptions, featureGrid, GRID_OPTIONS } from "./feature-grid.js";
 import { centersOf, columnsOf, type Events, toGroup } from "./inputs.js";
+import { warnOfMissingTime } from "./observed-time.js";
+import { restrictToRecorded } from "./recorded.js";
 
 export interface TuningCurveOptions extends FeatureGridOptions {
   /** The names of the features' dimensions. Default: the labels of their columns, or "0". */
@@ -24,9 +26,13 @@ export interface TuningCurveOptions extends FeatureGridOptions {
 export interface TuningAttrs {
   /** Samples of the features in each bin. */
   occupancy: NDArray<Int32Array>;
+  /** The time spent in each bin, in seconds. */
+  seconds: NDArray;
+  /** The seconds of the epochs that are left out: the features have a gap or are NaN, or the spikes were not recorded. */
+  secondsLeftOut: number;
   binEdges: Float64Array[];
   fs: number;
-  /** For spikes, each unit's rate over the epochs. */
+  /** For spikes, each unit's rate over the time spent in the bins. */
   rates?: Float64Array;
   /** What the curves hold. */
   quantity: "rate" | "count" | "mean";
@@ -48,18 +54,17 @@ interface Responses {
 
 function spikeResponses(data: Events, grid: FeatureGrid, asCounts: boolean): Responses {
   const { trains, index: units } = toGroup("data", data);
-  const { epochs, fs } = grid;
-  const visits = grid.occupancy.data;
+  const { observed, seconds, duration } = grid;
   const { counts, totals } = kernels.spikeHistograms({
     ...grid,
     trains,
-    binCount: visits.length,
-    starts: epochs.start,
-    ends: epochs.end,
+    binCount: seconds.length,
+    starts: observed.start,
+    ends: observed.end,
   });
-  const rates = toFloat64(totals).map((total) => total / epochs.totLength());
+  const rates = toFloat64(totals).map((total) => total / duration);
   if (asCounts) return { units, values: toFloat64(counts), quantity: "count", rates };
-  const values = toFloat64(counts).map((count, i) => (count / visits[i % visits.length]!) * fs);
+  const values = toFloat64(counts).map((count, i) => count / seconds[i % seconds.length]!);
   return { units, values, quantity: "rate", rates };
 }
 
@@ -68,8 +73,14 @@ interface Sums {
   counts: Float64Array;
 }
 
-function sumByBin(series: AnyTsd, { times, bins, epochs, occupancy }: FeatureGrid): Sums {
-  const { rows } = kernels.matchTimes({ trains: [series.t], times, starts: epochs.start, ends: epochs.end, mode: 0 });
+function sumByBin(series: AnyTsd, { times, bins, observed, occupancy }: FeatureGrid): Sums {
+  const { rows } = kernels.matchTimes({
+    trains: [series.t],
+    times,
+    starts: observed.start,
+    ends: observed.end,
+    mode: 0,
+  });
   const matched = takeRows(bins, 1, rows, Int32Array.of(-1));
   const { data: values, width } = series;
   if (width === 0) return { totals: new Float64Array(0), counts: new Float64Array(0) };
@@ -103,7 +114,8 @@ async function lazyCurves(
 
 /**
  * Each unit's firing rate, or each column's mean, in the bins of one or more features. A spike or a sample
- * counts for the closest feature sample of its epoch. Bins that were never visited are NaN. Lazy data are
+ * counts for the closest feature sample of its epoch, and is left out in a gap of the features. Bins that were
+ * never visited are NaN. Lazy data are
  * read chunk by chunk, and lazy features at once; either makes the result a promise.
  *
  * @example
@@ -144,18 +156,20 @@ function prepare(
   checkOptions("computeTuningCurves", options, [...GRID_OPTIONS, "featureNames", "returnCounts"]);
   const asCounts = checkBoolean("returnCounts", options.returnCounts ?? false);
   if (asCounts && isValued(data)) throw new ArgumentError("returnCounts is for spikes, and data has values.");
-  const grid = featureGrid(features, options);
+  const grid = featureGrid(features, options, isValued(data) ? undefined : toGroup("data", data));
   const names = options.featureNames ?? grid.names;
   const named = Array.isArray(names) && names.every((name) => typeof name === "string");
   if (!named || names.length !== grid.names.length || new Set(["unit", ...names]).size !== names.length + 1) {
     throw invalid("featureNames", `${grid.names.length} different names, other than "unit"`, names);
   }
-  const { occupancy, edges: binEdges, fs } = grid;
+  warnOfMissingTime(grid);
+  const { occupancy, edges: binEdges, fs, missing: secondsLeftOut } = grid;
+  const seconds = new NDArray(grid.seconds, occupancy.shape);
   const centers = binEdges.map(centersOf);
   const label = ({ units, values, ...rest }: Responses): TuningCurves =>
     new LabeledArray({ data: values, shape: [units.length, ...occupancy.shape] }, ["unit", ...names], {
       coords: { unit: units, ...Object.fromEntries(names.map((name, f) => [name, centers[f]!])) },
-      attrs: { occupancy, binEdges, fs, ...rest, labels: { units, centers } },
+      attrs: { occupancy, seconds, secondsLeftOut, binEdges, fs, ...rest, labels: { units, centers } },
     });
   return { grid, label };
 }
@@ -178,7 +192,10 @@ export function computeResponsePerEpoch(
   const units = isValued(data) ? columnsOf(data) : toGroup("data", data).index;
   const values = new Float64Array(units.length * entries.length);
   for (const [column, [name, given]] of entries.entries()) {
-    const part = data.restrict(checkEpochs(`The condition ${describe(name)}`, given));
+    const epochs = checkEpochs(`The condition ${describe(name)}`, given);
+    const part = isValued(data)
+      ? data.restrict(epochs)
+      : restrictToRecorded(`the epochs of ${describe(name)}`, data, epochs);
     const responses = isValued(part) ? reduce(part, "mean", 0).data : toGroup("data", part).rates;
     for (const [unit, value] of responses.entries()) values[unit * entries.length + column] = value;
   }

@@ -6,10 +6,10 @@ import { kernels } from "../backend/kernels.js";
 import { checkBoolean, checkChoice, checkIndex, checkOptions } from "../base/check.js";
 import { optional, type Rules, withDefault } from "../base/configurable.js";
 import { ArgumentError, DataError } from "../base/errors.js";
-import { formatNamed } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import type { TsdFrame, TsdTensor, ValuedSeries } from "../series/index.js";
 import { isValued } from "../series/kinds.js";
+import { samplingOf, shortStretches } from "../series/sampling.js";
 import { wrapValues } from "../series/wrap.js";
 import { type Samples, toSamples } from "./samples.js";
 
@@ -37,13 +37,9 @@ export function delayOf({ predictorCausality, shift }: CausalityOptions, window:
   return predictorCausality === "anti-causal" ? 1 - window - gap : gap;
 }
 
-function warnOfShortEpochs(ranges: Int32Array, needed: number, isSeries: boolean): void {
-  const short = positions(ranges.length / 2).filter((epoch) => {
-    const samples = ranges[2 * epoch + 1]! - ranges[2 * epoch]!;
-    return samples > 0 && samples < needed;
-  });
-  if (short.length === 0) return;
-  const where = isSeries ? formatNamed("epoch", short) : "the input";
+function warnOfShortEpochs({ series, rows }: Samples, stretches: Int32Array, needed: number): void {
+  const where = series ? shortStretches(series, stretches, needed) : rows > 0 && rows < needed ? "the input" : "";
+  if (!where) return;
   warn(
     "EPOCH_TOO_SHORT",
     `A window needs ${needed} samples, and ${where} cannot give them, so all its features are NaN.`,
@@ -51,7 +47,7 @@ function warnOfShortEpochs(ranges: Int32Array, needed: number, isSeries: boolean
 }
 
 /**
- * Filters each channel with each column of `filters`, [lag, filter], within each epoch. No filters stand for the
+ * Filters each channel with each column of `filters`, [lag, filter], within each epoch and short of any hole. No filters stand for the
  * identity matrix.
  */
 export function convolveEpochs(
@@ -62,8 +58,8 @@ export function convolveEpochs(
 ): Float64Array {
   const window = filters.length / filterCount || filterCount;
   const delay = delayOf(options, window);
-  const ranges = x.series ? x.series.epochRanges() : Int32Array.of(0, x.rows);
-  warnOfShortEpochs(ranges, window + Number(delay === 1 || delay === -window), x.series !== undefined);
+  const ranges = x.series ? samplingOf(x.series).stretches : Int32Array.of(0, x.rows);
+  warnOfShortEpochs(x, ranges, window + Number(delay === 1 || delay === -window));
   return kernels.convolveHistory({ x: x.data, channels: x.channels, filters, filterCount, delay, ranges }).features;
 }
 

@@ -13,8 +13,8 @@ import { saveModel } from "../io/index.js";
 import { blaming } from "../io/source/source.js";
 import { writeFile } from "../io/source/target.js";
 import { GridSearchCV, Pipeline } from "../selection/index.js";
-import { spacedRate } from "../series/filtering.js";
 import { type Label, Ts, Tsd, TsdFrame, TsGroup } from "../series/index.js";
+import { samplingRate } from "../series/sampling.js";
 import { type InputFlags, loadInput } from "./input.js";
 import { print, printJson, withProgress } from "./output.js";
 import { reportOf, scoreText } from "./report.js";
@@ -110,7 +110,7 @@ export async function fitCommand(file: string | undefined, flags: FitFlags): Pro
     data: file === undefined ? "Simulated head-direction cells" : basename(file),
     backend: backend(),
     bins: counts.length,
-    binSize: Number((1 / spacedRate(counts)).toPrecision(6)),
+    binSize: Number((1 / samplingRate(counts)).toPrecision(6)),
     heldOutBins: heldOut.length,
     strength: flags.strengths[search.bestIndex]!,
     candidates: flags.strengths.map((strength, i) => ({ strength, score: search.cvResults.meanTestScore[i]! })),

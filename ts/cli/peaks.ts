@@ -6,6 +6,7 @@ import { checkChoice } from "../base/check.js";
 import { FileError } from "../base/errors.js";
 import { describe, plainText } from "../base/format.js";
 import { Tsd, TsdFrame } from "../series/index.js";
+import { samplingOf } from "../series/sampling.js";
 import { findWithRules, shiftPositions } from "../signal/find-peaks.js";
 import { applyNanPolicy, type PeakOptions, toPeakRules } from "../signal/peak-conditions.js";
 import { toSignal } from "../signal/samples.js";
@@ -18,7 +19,7 @@ export interface PeaksFlags extends PeakOptions {
   json?: boolean;
 }
 
-/** Prints a row for each peak. Each column, and each epoch, is searched by itself; positions are rows of the file. */
+/** Prints a row for each peak. Each column, and each stretch between borders and holes, is searched by itself; positions are rows of the file. */
 export async function peaksCommand(file: string, { key, column, json, ...conditions }: PeaksFlags): Promise<void> {
   const rules = toPeakRules(conditions, 0);
   const signal = await withProgress("Reading", () => loadInput(file, { key }, ["Tsd", "TsdFrame"]));
@@ -35,7 +36,7 @@ export async function peaksCommand(file: string, { key, column, json, ...conditi
     column === undefined
       ? positions(width)
       : [names.map(String).indexOf(checkChoice("--column", column, names.map(String)))];
-  const ranges = series?.epochRanges() ?? Int32Array.of(0, length);
+  const ranges = series ? samplingOf(series).stretches : Int32Array.of(0, length);
 
   const properties = Object.keys(findWithRules(new Float64Array(0), rules, 0)).filter((field) => field !== "peaks");
   const fields = ["column", "index", ...(series ? ["time"] : []), "value", ...properties];

@@ -1,15 +1,27 @@
+import type { ArrayInput } from "../array/input.js";
 import { kernels } from "../backend/kernels.js";
 import { checkChoice, checkOptions, isRecord } from "../base/check.js";
 import { ARRAY_TYPES, allocate, DTYPES, type Dtype, type TypedArray } from "../base/dtype.js";
-import { DataError } from "../base/errors.js";
-import { checkEpochs, type IntervalSet } from "./interval-set.js";
-import { type TimeUnits, toBinSize } from "./time.js";
+import { ArgumentError, DataError } from "../base/errors.js";
+import { toBinSize } from "./grid.js";
+import { checkEpochs, IntervalSet } from "./interval-set.js";
+import { isValued, kinds } from "./kinds.js";
+import { provenanceOf } from "./provenance.js";
+import { roundTime, type TimeUnits, toTimestamps } from "./time.js";
 import type { TimeAxis } from "./time-axis.js";
+import type { TimeSeries } from "./time-series.js";
 
 export interface CountOptions {
   /** Where to count. Default: the time support. */
   epochs?: IntervalSet;
   /** The unit of `binSize`. Default: "s". */
+  timeUnits?: TimeUnits;
+  /** Default: "int32". A count that does not fit is an error. */
+  dtype?: Dtype;
+}
+
+export interface CountBetweenOptions {
+  /** The unit of edges that are given as an array. Default: "s". */
   timeUnits?: TimeUnits;
   /** Default: "int32". A count that does not fit is an error. */
   dtype?: Dtype;
@@ -38,6 +50,36 @@ export function countTrains(
   const epochs = checkEpochs("epochs", options.epochs ?? support);
   const binSize = size === undefined ? 0 : toBinSize(size, options.timeUnits, epochs);
   epochs.checkBounded();
-  const { centers, counts } = kernels.countEvents({ trains, starts: epochs.start, ends: epochs.end, binSize });
+  const { rounding = 0 } = provenanceOf(support);
+  const { centers, counts } = kernels.countEvents({
+    trains,
+    starts: epochs.start,
+    ends: epochs.end,
+    binSize,
+    rounding,
+  });
   return { axis: { t: centers, timeSupport: epochs }, counts: convertCounts(counts, dtype) };
+}
+
+/** Counts as [bin, train], with a bin between each two edges. */
+export function countTrainsBetween(
+  trains: readonly Float64Array[],
+  support: IntervalSet,
+  given: ArrayInput | TimeSeries,
+  options: CountBetweenOptions,
+): { axis: TimeAxis; counts: TypedArray } {
+  checkOptions("countBetween", options, ["timeUnits", "dtype"]);
+  const dtype = checkChoice("dtype", options.dtype ?? "int32", DTYPES);
+  const { t: edges } =
+    given instanceof kinds.Ts || isValued(given)
+      ? given
+      : toTimestamps("edges", given as ArrayInput, options.timeUnits);
+  if (edges.length < 2) throw new ArgumentError(`edges has ${edges.length} times, and a bin needs 2.`);
+  const t = edges.subarray(1).map((right, i) => {
+    if (right > edges[i]!) return roundTime(edges[i]! + (right - edges[i]!) / 2);
+    throw new ArgumentError(`edges must rise, but edges[${i + 1}] is ${right} s, after ${edges[i]} s.`);
+  });
+  const { counts } = kernels.countBetween({ trains, edges, rounding: provenanceOf(support).rounding ?? 0 });
+  const timeSupport = IntervalSet.of(edges.slice(0, 1), edges.slice(-1));
+  return { axis: { t, timeSupport }, counts: convertCounts(counts, dtype) };
 }

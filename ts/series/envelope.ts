@@ -1,32 +1,35 @@
 import { type ArrayInput, gather, toFloat64 } from "../array/input.js";
 import { concatenateDense } from "../array/reshape.js";
-import { joinArrays, positions } from "../array/rows.js";
+import { joinArrays, positions, takeRows } from "../array/rows.js";
 import { type Envelope, type EnvelopeOptions, envelopeWith } from "../signal/envelope.js";
 import { toSignal } from "../signal/samples.js";
-import { epochParts, samplingRate } from "./filtering.js";
 import { type AnyTsd, isValued } from "./kinds.js";
+import { bridge, partsOf, samplingOf } from "./sampling.js";
 import type { ValuedSeries } from "./valued-series.js";
 
 export function seriesEnvelope<S extends ValuedSeries>(series: S, options: EnvelopeOptions): Envelope<S> {
   // A series knows its sampling rate, so a cutoff is in Hz.
-  const needsRate = options?.method === "linear" && options.fs === undefined && series.length > 1;
-  const compute = envelopeWith(needsRate ? { ...options, fs: samplingRate(series) } : options);
-  const { length, width } = series;
-  const parts = epochParts(series);
+  const sampling = samplingOf(series);
+  const needsRate = options?.method === "linear" && options.fs === undefined && sampling.rate > 0;
+  const compute = envelopeWith(needsRate ? { ...options, fs: sampling.rate } : options);
+  const bridged = bridge(series, sampling);
+  const { width } = series;
+  const parts = partsOf(bridged);
   const columns = positions(width).map((column) =>
     parts.map((part) =>
       compute(toFloat64(width === 1 ? part.data : gather(part.data, [part.length], [width], column))),
     ),
   );
   const curve = (side: keyof Envelope): S => {
-    const joined = columns.map((epochs) => ({
+    const joined = columns.map((found) => ({
       data: joinArrays(
         Float64Array,
-        epochs.map((found) => found[side]),
+        found.map((both) => both[side]),
       ),
-      shape: [length, 1],
+      shape: [bridged.series.length, 1],
     }));
-    return series.withRows(series, width === 0 ? new Float64Array(0) : concatenateDense(joined, 1).data);
+    const data = width === 0 ? new Float64Array(0) : concatenateDense(joined, 1).data;
+    return series.withRows(series, bridged.rows ? takeRows(data, width, bridged.rows) : data);
   };
   return { upper: curve("upper"), lower: curve("lower") };
 }

@@ -6,6 +6,7 @@ import { coalesce, piecesOf } from "./interval-algebra.js";
 import { TOUCH_GAP } from "./interval-repair.js";
 import { IntervalSet } from "./interval-set.js";
 import { isValued, kinds } from "./kinds.js";
+import { INFERRED, provenanceOf, withProvenance } from "./provenance.js";
 import { roundTime, type TimeUnits } from "./time.js";
 import type { TimeAxis } from "./time-axis.js";
 import type { TimeSeries } from "./time-series.js";
@@ -49,5 +50,7 @@ export function jointSupport(units: readonly TimeAxis[]): IntervalSet {
       pieces.push({ start: instant, end: roundTime(instant + TOUCH_GAP), rows: [0] });
     }
   }
-  return IntervalSet.ofPieces(coalesce(pieces));
+  const joint = IntervalSet.ofPieces(coalesce(pieces));
+  // Where no member's support was set, the recording may reach further. Where some were, those say how far.
+  return units.every(({ timeSupport }) => provenanceOf(timeSupport).inferred) ? withProvenance(joint, INFERRED) : joint;
 }

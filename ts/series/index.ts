@@ -9,7 +9,7 @@ import { TsdTensor } from "./tsd-tensor.js";
 Object.assign(kinds, { Ts, Tsd, TsdFrame, TsdTensor, TsGroup });
 
 export type { Annotated, Columns, Info } from "./annotated.js";
-export type { CountOptions } from "./count.js";
+export type { CountBetweenOptions, CountOptions } from "./count.js";
 export type { TimeDiffOptions } from "./differences.js";
 export { envelope } from "./envelope.js";
 export type { SeriesConvolveOptions, SeriesDecimateOptions, SmoothOptions } from "./filtering.js";

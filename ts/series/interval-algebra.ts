@@ -1,4 +1,5 @@
 // Operations on sorted, disjoint, closed intervals. Pieces without duration are left out.
+import { elapsed, wholeSteps } from "./grid.js";
 import { TOUCH_GAP } from "./interval-repair.js";
 import { roundTime } from "./time.js";
 
@@ -23,7 +24,7 @@ export function coalesce(pieces: readonly Piece[], gap = 0): Piece[] {
   const joined: Piece[] = [];
   for (const piece of pieces.toSorted((a, b) => a.start - b.start || 0)) {
     const last = joined.at(-1);
-    if (last && !(roundTime(piece.start - last.end) > gap)) last.end = Math.max(last.end, piece.end);
+    if (last && !(elapsed(last.end, piece.start) > gap)) last.end = Math.max(last.end, piece.end);
     else joined.push({ ...piece });
   }
   return joined;
@@ -61,7 +62,8 @@ export function parts({ start, end }: Bounds, size: number): Piece[] {
   const pieces: Piece[] = [];
   for (let row = 0; row < start.length; row++) {
     const border = (part: number): number => roundTime(start[row]! + part * size);
-    for (let part = 0; border(part + 1) <= end[row]!; part++) {
+    const count = wholeSteps(end[row]! - start[row]!, size, Math.max(-start[row]!, end[row]!));
+    for (let part = 0; part < count; part++) {
       pieces.push({ start: border(part), end: roundTime(border(part + 1) - TOUCH_GAP), rows: [row] });
     }
   }

@@ -9,6 +9,7 @@ import { DataError, OutOfMemoryError, ShapeError } from "../base/errors.js";
 import { formatList, formatTable } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import { Annotated } from "./annotated.js";
+import { elapsed } from "./grid.js";
 import { coalesce, difference, intersection, type Piece, parts, piecesOf, unionOf } from "./interval-algebra.js";
 import { type IntervalTable, readIntervals, toBounds } from "./interval-input.js";
 import { repairIntervals, TOUCH_GAP } from "./interval-repair.js";
@@ -100,17 +101,17 @@ export class IntervalSet extends Annotated {
   }
 
   get starts(): Ts {
-    return this.getIntervalsCenter({ alpha: 0 });
+    return new kinds.Ts(this.start);
   }
 
   get ends(): Ts {
-    return this.getIntervalsCenter({ alpha: 1 });
+    return new kinds.Ts(this.end);
   }
 
   /** The summed duration of the intervals. */
   totLength(options: UnitsOptions = {}): number {
     let total = 0;
-    for (let i = 0; i < this.length; i++) total += this.end[i]! - this.start[i]!;
+    for (let i = 0; i < this.length; i++) total += elapsed(this.start[i]!, this.end[i]!);
     return roundTime(total) * unitsOption("totLength", options);
   }
 
@@ -119,14 +120,17 @@ export class IntervalSet extends Annotated {
     return joined(this, Infinity);
   }
 
-  /** The time `alpha` of the way through each interval. Default: 0.5. */
+  /** The time `alpha` of the way through each interval, 0.5 by default. The set is their time support. */
   getIntervalsCenter(options: { alpha?: number } = {}): Ts {
     checkOptions("getIntervalsCenter", options, ["alpha"]);
     const { alpha = 0.5 } = options;
     if (checkAtLeast("alpha", alpha, 0) > 1) throw invalid("alpha", "from 0 to 1", alpha);
     const at = (start: number, end: number): number =>
       alpha === 0 ? start : alpha === 1 ? end : start + (end - start) * alpha;
-    return new kinds.Ts(this.start.map((start, i) => at(start, this.end[i]!)));
+    return new kinds.Ts(
+      this.start.map((start, i) => at(start, this.end[i]!)),
+      { timeSupport: this },
+    );
   }
 
   /** For each sample of a series, the position of its interval, or NaN. */
@@ -207,13 +211,13 @@ export class IntervalSet extends Annotated {
   /** The intervals that are longer than `threshold`. */
   dropShortIntervals(threshold: number, options: UnitsOptions = {}): IntervalSet {
     const limit = toDuration("threshold", threshold, unitsOption("dropShortIntervals", options));
-    return this.filter(({ start, end }) => roundTime(end - start) > limit);
+    return this.filter(({ start, end }) => elapsed(start, end) > limit);
   }
 
   /** The intervals that are shorter than `threshold`. */
   dropLongIntervals(threshold: number, options: UnitsOptions = {}): IntervalSet {
     const limit = toDuration("threshold", threshold, unitsOption("dropLongIntervals", options));
-    return this.filter(({ start, end }) => roundTime(end - start) < limit);
+    return this.filter(({ start, end }) => elapsed(start, end) < limit);
   }
 
   /** Joins intervals that are at most `threshold` apart. Metadata is kept only if none are. */

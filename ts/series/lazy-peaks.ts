@@ -16,7 +16,7 @@ const mapFields = (found: PeakFields, change: (values: Float64Array, field: stri
   Object.fromEntries(Object.entries(found).map(([field, values]) => [field, change(values, field)]));
 
 /**
- * One column of one epoch. `distance` chooses among the peaks that meet the conditions before it, and the last of
+ * One column of one stretch. `distance` chooses among the peaks that meet the conditions before it, and the last of
  * them can change the first, so a second stream keeps their positions and heights until the end.
  */
 class ColumnSearch {
@@ -66,17 +66,26 @@ export async function findLazyPeaks(series: Lazy, options: SeriesPeakOptions): P
   if (empty instanceof kinds.TsdTensor) throw invalid("The series", "a lazy Tsd or TsdFrame", empty);
 
   const parts = positions(empty.width).map(() => [new ColumnSearch(conditions).finish(0)]);
+  const longestStep = series.sampling.longestStep || Infinity;
   let origin = 0;
   for (const epoch of positions(epochs.length)) {
-    const searches = parts.map(() => new ColumnSearch(conditions));
-    let rows = 0;
-    for await (const { data, length, width } of series.chunks({ epochs: epochs.at(epoch) })) {
-      for (const [column, search] of searches.entries())
-        search.push(width === 1 ? data : gather(data, [length], [width], column));
-      rows += length;
+    let searches = parts.map(() => new ColumnSearch(conditions));
+    let [rows, latest] = [0, Number.NaN];
+    const endStretch = (): void => {
+      for (const [column, search] of searches.entries()) parts[column]!.push(search.finish(origin));
+      [origin, rows, searches] = [origin + rows, 0, parts.map(() => new ColumnSearch(conditions))];
+    };
+    for await (const chunk of series.chunks({ epochs: epochs.at(epoch) })) {
+      const { runs } = kernels.closeRuns({ times: chunk.t, gap: longestStep });
+      for (let i = 0; i < runs.length; i += 2) {
+        const { t, data, length, width } = chunk.slice(runs[i], runs[i + 1]);
+        if (t[0]! - latest > longestStep) endStretch();
+        for (const [column, search] of searches.entries())
+          search.push(width === 1 ? data : gather(data, [length], [width], column));
+        [rows, latest] = [rows + length, t[length - 1]!];
+      }
     }
-    for (const [column, search] of searches.entries()) parts[column]!.push(search.finish(origin));
-    origin += rows;
+    endStretch();
   }
 
   // A peak is known some samples after it, when its chunk may be gone, so the times come from a pass over the clock.

@@ -4,6 +4,7 @@ import type { EpochsOptions, IntervalSet } from "./interval-set.js";
 import type { AnyTsd } from "./kinds.js";
 import { findLazyPeaks } from "./lazy-peaks.js";
 import type { SeriesPeakOptions } from "./peaks.js";
+import type { Sampling } from "./sampling.js";
 import type { TsGroup } from "./ts-group.js";
 import type { Tsd } from "./tsd.js";
 import type { TsdFrame } from "./tsd-frame.js";
@@ -17,15 +18,21 @@ export interface LazyChunkOptions extends EpochsOptions {
 
 type PeaksOf<S, Found extends Tsd | TsdFrame> = S extends TsdFrame ? TsGroup<Found> : S extends Tsd ? Found : never;
 
+/** @internal */
+export type LazySampling = Pick<Sampling, "rate" | "longestStep">;
+
 /** What analyses need of a series that is read in parts. `LazySeries`, in tetrode/io, is the one kind. */
 export abstract class Lazy<S extends AnyTsd = AnyTsd> extends Printable {
   /** @internal The series without any samples: its kind, labels, metadata and time support. */
   readonly empty: S;
+  /** @internal What the file or the first timestamps say of the clock. */
+  readonly sampling: LazySampling;
 
   /** @internal */
-  protected constructor(empty: S) {
+  protected constructor(empty: S, sampling: LazySampling) {
     super();
     this.empty = empty;
+    this.sampling = sampling;
   }
 
   abstract get length(): number;

@@ -1,6 +1,7 @@
 // Finding rows by time. These are binary searches in TypeScript, because a WASM call would copy the times.
 import { checkOptions, invalid, isRecord } from "../base/check.js";
 import { ArgumentError } from "../base/errors.js";
+import { roundingOn } from "./grid.js";
 import { roundTime, type UnitsOptions, unitsPerSecond } from "./time.js";
 
 /** Rows from `start` up to but not including `stop`, for `slice`. */
@@ -42,6 +43,7 @@ export function findRows(t: Float64Array, start: number, end?: number): RowSpan 
   const first = countWhile(t, (time) => time < start);
   if (end !== undefined) return { start: first, stop: countWhile(t, (time) => time <= end) };
   if (t.length === 0) return { start: 0, stop: 0 };
-  const earlier = first === t.length || (first > 0 && start - t[first - 1]! < t[first]! - start);
+  const gap = t[first]! - t[first - 1]!;
+  const earlier = first === t.length || start - t[first - 1]! < gap / 2 - roundingOn(gap, start);
   return earlier ? { start: first - 1, stop: first } : { start: first, stop: first + 1 };
 }

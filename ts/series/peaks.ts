@@ -14,6 +14,7 @@ import {
 } from "../signal/peak-conditions.js";
 import { checkEpochs, type EpochsOptions, type IntervalSet } from "./interval-set.js";
 import { kinds } from "./kinds.js";
+import { samplingOfTimes } from "./sampling.js";
 import type { TimeAxis } from "./time-axis.js";
 import type { TsGroup } from "./ts-group.js";
 import type { Tsd } from "./tsd.js";
@@ -34,7 +35,7 @@ function rulesWithin(rules: PeakRules, begin: number, end: number): PeakRules {
   return { ...rules, conditions: Object.fromEntries(conditions) };
 }
 
-/** The peaks of each column, epoch by epoch. */
+/** The peaks of each column, stretch by stretch. */
 export function findSeriesPeaks(
   series: Tsd | TsdFrame,
   options: SeriesPeakOptions,
@@ -43,14 +44,16 @@ export function findSeriesPeaks(
   const returnProp = checkBoolean("returnProp", options.returnProp ?? false);
   const epochs = checkEpochs("epochs", options.epochs ?? series.timeSupport);
   const rules = toPeakRules(options, series.length);
-  // With no epochs, one search of nothing still says which properties there are.
-  const ranges = epochs.length > 0 ? epochs.rangesIn(series.t) : Int32Array.of(0, 0);
+  const { stretches } = samplingOfTimes(series.t, epochs.rangesIn(series.t));
+  // With no samples, one search of nothing still says which properties there are.
+  const ranges = stretches.length > 0 ? stretches : Int32Array.of(0, 0);
 
   const found = positions(series.width).map((column) => {
     const values = series.width === 1 ? series.data : gather(series.data, [series.length], [series.width], column);
-    let origin = 0;
-    const parts = positions(ranges.length / 2).map((epoch) => {
-      const [begin = 0, end = 0] = ranges.subarray(2 * epoch);
+    let [origin, epoch] = [0, 0];
+    const parts = positions(ranges.length / 2).map((stretch) => {
+      const [begin = 0, end = 0] = ranges.subarray(2 * stretch);
+      while (epochs.end[epoch]! < series.t[begin]!) epoch++;
       const x = toFloat64(values.subarray(begin, end));
       applyNanPolicy(`In epoch ${epoch}, the series`, x, options.nanPolicy);
       const found = findWithRules(x, rulesWithin(rules, begin, end), origin);

@@ -3,9 +3,11 @@ import { splitAt, takeRowsOrNaN } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkChoice, checkOptions, invalid } from "../base/check.js";
 import type { TypedArray } from "../base/dtype.js";
+import { toBinSize } from "./grid.js";
 import { checkEpochs, type EpochsOptions, type IntervalSet } from "./interval-set.js";
 import { checkSeries, checkValued } from "./kinds.js";
-import { toBinSize, type UnitsOptions } from "./time.js";
+import { provenanceOf } from "./provenance.js";
+import type { UnitsOptions } from "./time.js";
 import type { TimeSeries } from "./time-series.js";
 import type { ValuedSeries } from "./valued-series.js";
 
@@ -92,6 +94,9 @@ export function binAverage<S extends ValuedSeries>(series: S, size: number, opti
     starts: epochs.start,
     ends: epochs.end,
     binSize,
+    rounding: provenanceOf(series.timeSupport).rounding ?? 0,
+    // A frame on the last edge stands for the time after it, which is beyond the epoch.
+    closed: false,
   });
   return series.withRows({ t: centers, timeSupport: epochs }, means);
 }

@@ -3,7 +3,9 @@ import { product } from "../array/input.js";
 import { stableOrder, takeRanges, takeRows } from "../array/rows.js";
 import { ShapeError } from "../base/errors.js";
 import { warn } from "../base/warnings.js";
+import { roundingOf } from "./grid.js";
 import { checkEpochs, IntervalSet } from "./interval-set.js";
+import { declared, INFERRED, withProvenance } from "./provenance.js";
 import { type TimeUnits, toTimestamps } from "./time.js";
 
 export interface SeriesOptions {
@@ -22,7 +24,7 @@ export interface TimeAxis {
 /** From the first time to the last. As in pynapple, it is empty if they are equal. */
 export function spanOf(t: Float64Array): IntervalSet {
   const length = t.length > 1 && t[0]! < t.at(-1)! ? 1 : 0;
-  return IntervalSet.of(t.slice(0, length), t.slice(t.length - length));
+  return withProvenance(IntervalSet.of(t.slice(0, length), t.slice(t.length - length)), INFERRED);
 }
 
 /** Checks a user's timestamps, and sorts and restricts them together with their values. */
@@ -43,7 +45,8 @@ export function buildAxis(
     data &&= takeRows(data, product(inner), stableOrder(t));
     t.sort();
   }
-  const timeSupport = options.timeSupport === undefined ? spanOf(t) : checkEpochs("timeSupport", options.timeSupport);
+  const timeSupport =
+    options.timeSupport === undefined ? spanOf(t) : declared(checkEpochs("timeSupport", options.timeSupport));
   if (options.timeSupport) {
     const ranges = timeSupport.rangesIn(t);
     t = takeRanges(t, 1, ranges);
@@ -52,14 +55,15 @@ export function buildAxis(
   return { axis: { t, timeSupport }, values: data && { data, shape: [t.length, ...inner] } };
 }
 
-/** Refuses two series that were not sampled at the same times, to the nanosecond. */
+/** Refuses two series that were not sampled at the same times, to within rounding. */
 export function checkAligned(firstName: string, first: TimeAxis, secondName: string, second: TimeAxis): void {
   if (first.t === second.t) return;
   const mismatch = (detail: string): ShapeError =>
     new ShapeError(`${firstName} and ${secondName} must have the same timestamps, but ${detail}.`, "TIME_MISMATCH");
   if (first.t.length !== second.t.length) throw mismatch(`they have ${first.t.length} and ${second.t.length}`);
+  const allowed = 2 * roundingOf(first.t);
   for (let i = 0; i < first.t.length; i++) {
-    if (Math.abs(first.t[i]! - second.t[i]!) > 1.5e-9) {
+    if (Math.abs(first.t[i]! - second.t[i]!) > allowed) {
       throw mismatch(`row ${i} is at ${first.t[i]} s in one and ${second.t[i]} s in the other`);
     }
   }

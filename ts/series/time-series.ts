@@ -1,3 +1,4 @@
+import type { ArrayInput } from "../array/input.js";
 import { LabeledArray } from "../array/labeled-array.js";
 import type { NDArray } from "../array/ndarray.js";
 import { takeRanges, takeRows } from "../array/rows.js";
@@ -5,11 +6,12 @@ import { ascending, type Selector, toSelection } from "../array/selector.js";
 import { checkSlice } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
 import { Printable } from "../base/format.js";
-import { type CountOptions, countTrains } from "./count.js";
+import { type CountBetweenOptions, type CountOptions, countTrains, countTrainsBetween } from "./count.js";
 import { type TimeDiffOptions, timeDifferences } from "./differences.js";
 import { checkEpochs, type IntervalSet } from "./interval-set.js";
 import { isValued, kinds } from "./kinds.js";
 import { findRows, type RowSpan, toTimeQuery } from "./lookup.js";
+import { declared } from "./provenance.js";
 import { type ValueFromOptions, valuesAt } from "./resample.js";
 import { findSupport } from "./support.js";
 import { type TimeUnits, toDuration, type UnitsOptions, unitsOption, unitsPerSecond } from "./time.js";
@@ -125,7 +127,7 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
    * new Ts([1, 2, 3, 4]).restrict(new IntervalSet(2, 3)).t; // => [2, 3]
    */
   restrict(epochs: IntervalSet): this {
-    return this.takeRanges(checkEpochs("epochs", epochs).rangesIn(this.t), epochs);
+    return this.takeRanges(checkEpochs("epochs", epochs).rangesIn(this.t), declared(epochs));
   }
 
   /**
@@ -141,8 +143,8 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
 
   /**
    * The number of samples in each bin, at the bins' centres; without `binSize`, in each epoch. A bin
-   * holds its left edge but not its right. An epoch's last, partial bin is kept if its centre is in the
-   * epoch.
+   * holds its left edge but not its right, unless that is the end of the epoch. An epoch's last, partial bin
+   * is kept if its centre is in the epoch.
    *
    * @example
    * new Ts([0.5, 1, 1.5]).count(1, { epochs: new IntervalSet(0, 3) }).data; // => [1, 2, 0]
@@ -154,9 +156,21 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
     return kinds.Tsd.of(axis, counts);
   }
 
+  /**
+   * The number of samples between each two rising edges, such as frames, laps or cycles, at the bins' centres. A bin
+   * holds its left edge, and the last one its right edge too.
+   *
+   * @example
+   * new Ts([0.5, 1, 1.5, 4]).countBetween([0, 1, 4]).data; // => [1, 3]
+   */
+  countBetween(edges: ArrayInput | TimeSeries, options: CountBetweenOptions = {}): Tsd {
+    const { axis, counts } = countTrainsBetween([this.t], this.timeSupport, edges, options);
+    return kinds.Tsd.of(axis, counts);
+  }
+
   /** Counts as [trial, bin], with a trial for each epoch. */
   trialCount(epochs: IntervalSet, binSize: number, options: TrialCountOptions = {}): NDArray {
-    return trialCounts([this.t], [], epochs, binSize, options);
+    return trialCounts([this.t], this.timeSupport, [], epochs, binSize, options);
   }
 
   /**

@@ -1,8 +1,7 @@
 // Times are seconds, rounded to 9 decimals.
 import { type ArrayInput, toVector } from "../array/input.js";
 import { kernels } from "../backend/kernels.js";
-import { checkAtLeast, checkChoice, checkOptions, checkPositive, invalid } from "../base/check.js";
-import { checkLength } from "../base/dtype.js";
+import { checkAtLeast, checkChoice, checkOptions } from "../base/check.js";
 import { DataError } from "../base/errors.js";
 
 /** The unit in which a call's times are given. Inside, all times are seconds. */
@@ -31,27 +30,17 @@ export function roundHalfEven(value: number): number {
   return value + shift - shift;
 }
 
+/** Times up to this many nanoseconds, 26 days, are kept in whole ones. A double is about that coarse beyond. */
+export const ROUNDED_NANOSECONDS = 2 ** 51;
+
 /** Rounds one time as `round_time` in native/kernels/series/times.hpp rounds many. */
 export function roundTime(seconds: number): number {
   const nanoseconds = seconds * 1e9;
-  return Math.abs(nanoseconds) < 2 ** 51 ? roundHalfEven(nanoseconds) / 1e9 : seconds;
+  return Math.abs(nanoseconds) < ROUNDED_NANOSECONDS ? roundHalfEven(nanoseconds) / 1e9 : seconds;
 }
 
 export function toDuration(name: string, value: unknown, perSecond: number): number {
   return roundTime(checkAtLeast(name, value, 0) / perSecond);
-}
-
-/** A bin size in seconds, not rounded. `span` is what the bins are to cover: epochs, or seconds. */
-export function toBinSize(
-  value: unknown,
-  units: TimeUnits | undefined,
-  span: number | { totLength(): number },
-): number {
-  const seconds = checkPositive("binSize", value) / unitsPerSecond(units);
-  if (roundTime(seconds) > 0) return seconds;
-  // Most often the units were mistaken, and the size of the result shows by how much.
-  checkLength(Float64Array, Math.ceil((typeof span === "number" ? span : span.totLength()) / seconds));
-  throw invalid("binSize", "at least a nanosecond", value);
 }
 
 /** A rounded copy of timestamps, and whether they are in order. */

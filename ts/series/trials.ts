@@ -39,13 +39,15 @@ export function trialTensor(
 /** Counts as [...inner, trial, bin], where `inner` is the shape of the trains. */
 export function trialCounts(
   trains: readonly Float64Array[],
+  support: IntervalSet,
   inner: readonly number[],
   epochs: IntervalSet,
   binSize: number,
   options: TrialCountOptions,
 ): NDArray {
   checkOptions("trialCount", options, ["align", "paddingValue", "timeUnits"]);
-  const { axis, counts } = countTrains(trains, checkEpochs("epochs", epochs), binSize ?? Number.NaN, {
+  const { axis, counts } = countTrains(trains, support, binSize ?? Number.NaN, {
+    epochs: checkEpochs("epochs", epochs),
     timeUnits: options.timeUnits,
   });
   return trialTensor(axis.t, { data: counts, shape: [axis.t.length, ...inner] }, epochs, options);

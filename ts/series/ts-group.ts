@@ -6,13 +6,14 @@ import { checkChoice, checkFinite, checkOptions, checkSlice, invalid } from "../
 import { ArgumentError } from "../base/errors.js";
 import { describe, formatList, formatTable } from "../base/format.js";
 import { Annotated } from "./annotated.js";
-import { type CountOptions, countTrains } from "./count.js";
+import { type CountBetweenOptions, type CountOptions, countTrains, countTrainsBetween } from "./count.js";
 import { type TimeDiffOptions, timeDifferences } from "./differences.js";
 import { jointSupport, readUnits, type Unit, type UnitsInput } from "./group-members.js";
 import { groupToTsd, type MergeOptions, mergeGroups, restrictUnits, subsampleUnits } from "./group-operations.js";
 import { checkEpochs, type IntervalSet } from "./interval-set.js";
 import { findRows, toTimeQuery } from "./lookup.js";
 import { type MetadataInput, MetadataTable } from "./metadata-table.js";
+import { declared } from "./provenance.js";
 import { type ValueFromOptions, valuesAt } from "./resample.js";
 import type { TimeUnits, UnitsOptions } from "./time.js";
 import type { TimeSeries } from "./time-series.js";
@@ -56,7 +57,8 @@ export class TsGroup<U extends TimeSeries = Unit> extends Annotated {
     super();
     checkOptions("TsGroup", options, ["timeSupport", "timeUnits", "metadata"]);
     const { keys, units } = readUnits(input, options.timeUnits);
-    this.timeSupport = checkEpochs("timeSupport", options.timeSupport ?? jointSupport(units));
+    this.timeSupport =
+      options.timeSupport == null ? jointSupport(units) : declared(checkEpochs("timeSupport", options.timeSupport));
     if (this.timeSupport.length === 0 && !options.timeSupport) {
       throw new ArgumentError("The units have no times to take a time support from; pass { timeSupport }.");
     }
@@ -137,7 +139,8 @@ export class TsGroup<U extends TimeSeries = Unit> extends Annotated {
 
   /** Every member within `epochs`, which becomes the time support. */
   restrict(epochs: IntervalSet): TsGroup<U> {
-    return this.withUnits(restrictUnits(this.units, checkEpochs("epochs", epochs)), epochs);
+    const timeSupport = declared(checkEpochs("epochs", epochs));
+    return this.withUnits(restrictUnits(this.units, timeSupport), timeSupport);
   }
 
   /** Every member from `start` to `end` or, without an end, its nearest sample. The time support stays. */
@@ -167,9 +170,15 @@ export class TsGroup<U extends TimeSeries = Unit> extends Annotated {
     return TsdFrame.of(axis, counts, this.index, this.info);
   }
 
+  /** Counts between each two rising edges, as [bin, unit]. Bins are those of `Ts.countBetween`. */
+  countBetween(edges: ArrayInput | TimeSeries, options: CountBetweenOptions = {}): TsdFrame {
+    const { axis, counts } = countTrainsBetween(this.trains, this.timeSupport, edges, options);
+    return TsdFrame.of(axis, counts, this.index, this.info);
+  }
+
   /** Counts as [unit, trial, bin], with a trial for each epoch. */
   trialCount(epochs: IntervalSet, binSize: number, options: TrialCountOptions = {}): NDArray {
-    return trialCounts(this.trains, [this.length], epochs, binSize, options);
+    return trialCounts(this.trains, this.timeSupport, [this.length], epochs, binSize, options);
   }
 
   /** Each member's `valueFrom`. */

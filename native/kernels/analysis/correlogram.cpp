@@ -1,10 +1,11 @@
 // Histograms of the lags between trains.
 //
-// Spikes lie on a recording's clock, so many lags fall on an edge and rounding decides their bin. To
-// count as pynapple does, the edges around a spike are the running sums left + size + size + ...
+// Bin k is centred on the lag k * size. Spikes lie on a recording's clock, so many lags fall on an edge.
+// Each of those counts half on either side: any other rule makes the two orders of a pair disagree, or one
+// bin narrower than the rest.
 #include <map>
 
-#include "kernels/series/times.hpp"
+#include "kernels/series/grid.hpp"
 #include "kernels/table.hpp"
 #include "simd/parallel.hpp"
 
@@ -35,44 +36,37 @@ struct Stream {
   }
 };
 
-uint64_t exponent_of(double value) { return __builtin_bit_cast(uint64_t, value) >> 52; }
-
-/// Counts as [bin, member], with a spare bin for what lies beyond the last edge.
+/// Counts as [cell, member]. Cell 2 k + 1 is the inside of bin k, and the cells beside it are its edges. The
+/// last cell takes what lies beyond.
 std::vector<uint64_t> count_lags(In<double> references, const Stream& stream, size_t width, double size,
-                                 size_t bins) {
+                                 size_t bins, double rounding) {
   using Indices = int32_t __attribute__((vector_size(lanes * sizeof(int32_t))));
-  std::vector<uint64_t> counts((bins + 1) * width);
+  const size_t spare = 2 * bins + 1;
+  std::vector<uint64_t> counts((spare + 1) * width);
   const double* const times = stream.times.data();
   const uint8_t* const members = stream.members.data();
-  const auto limit = static_cast<double>(bins);
-  const double reach = limit / 2 * size;
+  const double middle = static_cast<double>(bins) / 2;
+  const double reach = middle * size + rounding;
+  const double per_bin = 1 / size;
+  // Places count bins from one before the first, so that truncation rounds down.
+  const Vec low = splat(middle + 1 - rounding * per_bin);
+  const Vec high = splat(middle + 1 + rounding * per_bin);
+  const Vec least = splat(1);
+  const Vec most = splat(static_cast<double>(bins) + 1);
   size_t first = 0;
   for (const double time : references) {
-    const double left = time - reach;
-    first = first_at_or_after(stream.times, first, left);
-    // Between two powers of two every sum rounds alike, so there the edges are evenly spaced.
-    const double step = (left + size) - left;
-    const bool even = left > 0 && step > 0 && exponent_of(left) == exponent_of(left + 4 * reach + size) &&
-                      (left + step + size) - (left + step) == step;
-    if (even) {
-      const double end = left + limit * step;
-      for (size_t next = first; times[next] < end; next += batch) {
+    first = first_at_or_after(stream.times, first, time - reach);
+    for (size_t next = first; times[next] - time <= reach && times[next] < infinity; next += batch) {
+      TETRODE_UNROLL
+      for (size_t i = next; i < next + batch; i += lanes) {
+        const Vec place = (load(times + i) - time) * per_bin;
+        const auto cell = __builtin_convertvector(max(Vec{}, min(most, place + low)), Indices) +
+                          __builtin_convertvector(max(least, min(most, place + high)), Indices) - 1;
         TETRODE_UNROLL
-        for (size_t i = next; i < next + batch; i += lanes) {
-          const Vec place = max(Vec{}, min(splat(limit), (load(times + i) - left) / step));
-          const auto bin = __builtin_convertvector(place, Indices);
-          TETRODE_UNROLL
-          for (size_t lane = 0; lane < lanes; ++lane) {
-            ++counts[static_cast<size_t>(bin[lane]) * width + members[i + lane]];
-          }
+        for (size_t lane = 0; lane < lanes; ++lane) {
+          ++counts[static_cast<size_t>(cell[lane]) * width + members[i + lane]];
         }
       }
-      continue;
-    }
-    double right = left + size;
-    for (size_t next = first, bin = 0; bin < bins && next < stream.times.size(); ++next) {
-      for (; bin < bins && times[next] >= right; ++bin) right += size;
-      ++counts[bin * width + members[next]];
     }
   }
   return counts;
@@ -85,7 +79,10 @@ void lag_histograms(List<double> trains, In<int32_t> pairs, In<double> divisors,
   const auto exists = [&](int32_t train) { return static_cast<size_t>(train) < trains.size(); };
   require(pairs.size() == 2 * divisors.size() && std::all_of(pairs.begin(), pairs.end(), exists),
           "the pairs do not fit the trains");
-  require_indexable(bins);
+  require_indexable(2 * bins + 2);
+  double rounding = 0;
+  for (const In<double> train : trains) rounding = std::max(rounding, rounding_of(train));
+  rounding = std::min(rounding, most_rounding * bin_size);
   const std::span<double> out = histograms.allocate(bins, divisors.size());
 
   // Merging pays only where a reference has many targets.
@@ -103,10 +100,11 @@ void lag_histograms(List<double> trains, In<int32_t> pairs, In<double> divisors,
     }
     const std::vector<std::pair<size_t, std::vector<size_t>>> tasks(by_reference.begin(), by_reference.end());
     parallel_for(tasks.size(), [&](size_t task) {
-      const auto counts = count_lags(trains[tasks[task].first], stream, width, bin_size, bins);
+      const auto counts = count_lags(trains[tasks[task].first], stream, width, bin_size, bins, rounding);
       for (const size_t pair : tasks[task].second) {
         for (size_t bin = 0; bin < bins; ++bin) {
-          const auto count = static_cast<double>(counts[bin * width + target_of(pair) % width]);
+          const uint64_t* const cell = &counts[2 * bin * width + target_of(pair) % width];
+          const double count = static_cast<double>(cell[0] + 2 * cell[width] + cell[2 * width]) / 2;
           out[bin * divisors.size() + pair] = count / divisors[pair];
         }
       }

@@ -1,5 +1,5 @@
 // Spikes and values around events.
-#include "kernels/series/times.hpp"
+#include "kernels/series/grid.hpp"
 #include "kernels/table.hpp"
 #include "simd/panel.hpp"
 #include "simd/parallel.hpp"
@@ -11,11 +11,12 @@ void align_trains(List<double> trains, In<double> events, double before, double 
   require(trains.empty() || events.size() < INT32_MAX / trains.size(), "there are too many trials");
   std::vector<size_t> firsts(trains.size() * events.size());
   std::vector<size_t> sizes(firsts.size());
+  const double rounding = rounding_of(events);
   parallel_for(trains.size(), [&](size_t train) {
     size_t first = 0;
     for (size_t event = 0, i = train * events.size(); event < events.size(); ++event, ++i) {
-      firsts[i] = first = first_at_or_after(trains[train], first, round_time(events[event] - before));
-      sizes[i] = first_after(trains[train], first, round_time(events[event] + after)) - first;
+      firsts[i] = first = first_at_or_after(trains[train], first, events[event] - (before + rounding));
+      sizes[i] = first_after(trains[train], first, events[event] + (after + rounding)) - first;
     }
   });
   const std::span<int32_t> starts = lay_end_to_end(sizes, offsets);
@@ -24,9 +25,8 @@ void align_trains(List<double> trains, In<double> events, double before, double 
     for (size_t i = begin; i < end; ++i) {
       const In<double> times = trains[i / events.size()].subspan(firsts[i], sizes[i]);
       const double event = events[i % events.size()];
-      std::transform(times.begin(), times.end(), out.begin() + starts[i], [&](double time) {
-        return std::min(std::max(round_time(time - event), -before), after);
-      });
+      std::transform(times.begin(), times.end(), out.begin() + starts[i],
+                     [&](double time) { return std::min(std::max(elapsed(event, time), -before), after); });
     }
   });
 }

@@ -1,4 +1,5 @@
 // Spikes and values, gathered by the bin that a feature was in.
+#include "kernels/analysis/bins.hpp"
 #include "kernels/series/matching.hpp"
 #include "kernels/table.hpp"
 #include "simd/panel.hpp"
@@ -6,11 +7,6 @@
 
 TETRODE_TARGET_BEGIN
 namespace {
-
-void require_bins(In<int32_t> bins, size_t rows, size_t bin_count) {
-  const auto fits = [bin_count](int32_t bin) { return bin < 0 || static_cast<size_t>(bin) < bin_count; };
-  require(bins.size() == rows && std::all_of(bins.begin(), bins.end(), fits), "the bins do not fit");
-}
 
 /// A feature's bin as a function of time.
 class Track {
@@ -58,15 +54,16 @@ class Track {
   std::vector<In<double>> parts_;
 };
 
-/// Moves the events in the epochs by `shift`, around the circle that the epochs make when joined.
-void rotate(In<double> train, const Epochs& epochs, double shift, std::vector<double>& moved) {
+/// Moves the events in the epochs by `shift`, around the circle that the epochs make when joined. Returns how
+/// many have come round from the end to the start.
+size_t rotate(In<double> train, const Epochs& epochs, double shift, std::vector<double>& moved) {
   moved.clear();
   double circle = 0;
   epochs.for_each_range(train, [&](size_t epoch, size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) moved.push_back(train[i] - epochs.starts[epoch] + circle);
     circle += epochs.ends[epoch] - epochs.starts[epoch];
   });
-  if (moved.empty()) return;
+  if (moved.empty()) return 0;
   shift -= std::floor(shift / circle) * circle;
   const auto staying = static_cast<ptrdiff_t>(first_at_or_after(moved, 0, circle - shift));
   const size_t wrapped = moved.size() - static_cast<size_t>(staying);
@@ -84,6 +81,7 @@ void rotate(In<double> train, const Epochs& epochs, double shift, std::vector<do
     const double time = std::max(epochs.starts[epoch] + (along - passed), epochs.starts[epoch]);
     moved[i] = previous = std::min(std::max(time, previous), epochs.ends[epoch]);
   }
+  return wrapped;
 }
 
 }  // namespace
@@ -110,7 +108,8 @@ void feature_bins(AnyArray features, List<double> edges, Out<int32_t> bins, Out<
         const double value = column[row - begin];
         const bool inside = out[row] >= 0 && value >= along.front() && value <= along.back();
         const auto bin = static_cast<int32_t>(first_after(along, 0, value)) - 1;
-        out[row] = inside ? out[row] * count + std::clamp(bin, 0, count - 1) : -1;
+        const int32_t none = std::isnan(value) ? not_tracked : std::min(out[row], outside_range);
+        out[row] = inside ? out[row] * count + std::clamp(bin, 0, count - 1) : none;
       }
     }
   });
@@ -157,13 +156,14 @@ void sums_by_bin(AnyArray values, size_t width, In<int32_t> bins, size_t bin_cou
 }
 
 void rotate_trains(List<double> trains, In<double> shifts, In<double> starts, In<double> ends,
-                   Out<double> moved, Out<int32_t> offsets) {
+                   Out<double> moved, Out<int32_t> offsets, Out<int32_t> wrapped) {
   require(shifts.size() == trains.size(), "each train needs a shift");
   const Epochs epochs(starts, ends);
   std::vector<std::vector<double>> parts(trains.size());
   std::vector<size_t> sizes(trains.size());
+  const std::span<int32_t> turned = wrapped.allocate(trains.size());
   parallel_for(trains.size(), [&](size_t train) {
-    rotate(trains[train], epochs, shifts[train], parts[train]);
+    turned[train] = static_cast<int32_t>(rotate(trains[train], epochs, shifts[train], parts[train]));
     sizes[train] = parts[train].size();
   });
   const std::span<int32_t> first = lay_end_to_end(sizes, offsets);
@@ -174,15 +174,14 @@ void rotate_trains(List<double> trains, In<double> shifts, In<double> starts, In
 }
 
 void shifted_information(List<double> trains, In<double> times, In<int32_t> bins, In<double> seconds,
-                         In<double> starts, In<double> ends, In<double> shifts, Out<double> information) {
+                         In<double> starts, In<double> ends, double duration, In<double> shifts,
+                         Out<double> information) {
   require(!trains.empty() && shifts.size() % trains.size() == 0, "each train needs as many shifts");
   const Epochs epochs(starts, ends);
   const Track track(times, bins, seconds.size(), epochs);
   const std::span<double> out = information.allocate(shifts.size());
   const size_t each = shifts.size() / trains.size();
-  double duration = 0;
   double visited = 0;
-  for (size_t epoch = 0; epoch < epochs.size(); ++epoch) duration += ends[epoch] - starts[epoch];
   for (const double time : seconds) visited += time;
 
   parallel_blocks(shifts.size(), 32, [&](size_t begin, size_t end) {

@@ -4,23 +4,28 @@
 #include "simd/parallel.hpp"
 
 TETRODE_TARGET_BEGIN
+namespace {
 
-void count_events(List<double> trains, In<double> starts, In<double> ends, double bin_size,
+/// Every train visits one stretch of the output while that stretch is in cache.
+size_t bins_in_cache(size_t width) { return std::clamp<size_t>((size_t{1} << 16) / (width + 1), 256, 8192); }
+
+}  // namespace
+
+void count_events(List<double> trains, In<double> starts, In<double> ends, double bin_size, double rounding,
                   Out<double> centers, Out<int32_t> counts) {
-  const Binning binning(Epochs(starts, ends), bin_size);
+  const Binning binning(Epochs(starts, ends), bin_size, rounding);
   const size_t width = trains.size();
   const std::span<int32_t> out = counts.allocate(binning.count(), width);
   const std::span<double> middles = centers.allocate(binning.count());
 
-  // Every train visits one stretch of the output while that stretch is in cache.
-  const size_t longest = std::clamp<size_t>((size_t{1} << 16) / (width + 1), 256, 8192);
+  const size_t longest = bins_in_cache(width);
   const auto tasks = binning.tasks(longest);
   parallel_blocks(tasks.size(), tasks.size() / 16 + 8, [&](size_t begin, size_t end) {
     std::vector<size_t> cursors(width);
     std::vector<double> edges(std::min(longest, middles.size()) + 1);
     for (size_t task = begin; task < end; ++task) {
       for (const Binning::Run& run : tasks[task]) {
-        binning.lay_out(run, edges.data(), &middles[run.first]);
+        binning.lay_out(run, true, edges.data(), &middles[run.first]);
         // Scattered counts would each wait for memory. This brings the stretch in at full speed.
         std::fill_n(out.data() + run.first * width, run.count * width, 0);
         for (size_t train = 0; train < width; ++train) {
@@ -40,10 +45,36 @@ void count_events(List<double> trains, In<double> starts, In<double> ends, doubl
   });
 }
 
+void count_between(List<double> trains, In<double> edges, double rounding, Out<int32_t> counts) {
+  require(edges.size() >= 2, "there are no bins");
+  const size_t bins = edges.size() - 1;
+  const size_t width = trains.size();
+  const std::span<int32_t> out = counts.allocate(bins, width);
+  rounding += rounding_of(edges);
+  const auto threshold = [&](size_t edge) {
+    const size_t bin = std::max<size_t>(edge, 1) - 1;
+    const double slack = std::min(rounding, most_rounding * (edges[bin + 1] - edges[bin]));
+    return edge == bins ? std::nextafter(edges[edge] + slack, infinity) : edges[edge] - slack;
+  };
+  parallel_blocks(bins, bins_in_cache(width), [&](size_t begin, size_t end) {
+    std::vector<double> limits(end - begin + 1);
+    for (size_t i = 0; i < limits.size(); ++i) limits[i] = threshold(begin + i);
+    for (size_t train = 0; train < width; ++train) {
+      const In<double> times = trains[train];
+      size_t after = 1;
+      for (size_t i = first_at_or_after(times, 0, limits[0]); i < times.size() && times[i] < limits.back();
+           ++i) {
+        after = std::min(first_after(limits, after, times[i]), limits.size() - 1);
+        ++out[(begin + after - 1) * width + train];
+      }
+    }
+  });
+}
+
 void bin_average(In<double> times, AnyArray values, size_t width, In<double> starts, In<double> ends,
-                 double bin_size, Out<double> centers, Out<double> means) {
+                 double bin_size, double rounding, bool closed, Out<double> centers, Out<double> means) {
   require(values.rows(width) == times.size(), "the times and values differ in length");
-  const Binning binning(Epochs(starts, ends), bin_size);
+  const Binning binning(Epochs(starts, ends), bin_size, rounding);
   const std::span<double> out = means.allocate(binning.count(), width);
   const std::span<double> middles = centers.allocate(binning.count());
 
@@ -55,7 +86,7 @@ void bin_average(In<double> times, AnyArray values, size_t width, In<double> sta
     std::vector<double> scratch(chunk * width);
     size_t row = 0;
     for (const Binning::Run& run : tasks[task]) {
-      binning.lay_out(run, edges, &middles[run.first]);
+      binning.lay_out(run, closed, edges, &middles[run.first]);
       row = first_at_or_after(times, row, edges[0]);
       for (size_t bin = 0; bin < run.count; ++bin) {
         double* const sums = &out[(run.first + bin) * width];

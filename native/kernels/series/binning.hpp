@@ -1,13 +1,13 @@
 // How epochs are cut into bins.
 #pragma once
 
-#include "kernels/series/times.hpp"
+#include "kernels/series/grid.hpp"
 
 TETRODE_TARGET_BEGIN
 
-/// Bins start at each epoch's start and step by the bin size in whole nanoseconds. A bin holds its
-/// left edge but not its right, and nothing beyond its epoch. A last, partial bin exists if its centre
-/// is in the epoch. With a size of 0, each epoch is one bin that holds both its ends.
+/// Bins lie on the grid from each epoch's start. A bin holds its left edge but not its right, and nothing
+/// beyond its epoch. A last, partial bin exists if its centre is in the epoch. With a size of 0, each epoch
+/// is one bin that holds both its ends.
 class Binning {
  public:
   /// Consecutive bins of one epoch.
@@ -18,8 +18,11 @@ class Binning {
     size_t count;
   };
 
-  Binning(Epochs epochs, double size) : epochs_(epochs), size_(size), step_(round_time(size)) {
-    require(size == 0 || (step_ > 0 && step_ < infinity), "the bin size is not a positive time");
+  /// `inherited` is rounding that the times bring with them, as lags do from the clock they were taken on.
+  Binning(Epochs epochs, double size, double inherited)
+      : epochs_(epochs), size_(size), inherited_(inherited) {
+    require(size == 0 || (round_time(size) > 0 && size < infinity), "the bin size is not a positive time");
+    require(inherited >= 0, "the rounding is negative");
   }
 
   /// A double, so that an absurd request reaches the allocator, which reports its size.
@@ -46,9 +49,9 @@ class Binning {
     return tasks;
   }
 
-  /// Writes the run's `count + 1` edges, such that bin i holds edges[i] <= t < edges[i + 1], and its
-  /// `count` centres.
-  void lay_out(const Run& run, double* edges, double* centers) const {
+  /// Writes the run's `count + 1` thresholds, such that bin i holds edges[i] <= t < edges[i + 1], and its
+  /// `count` centres. If `closed`, an edge at the epoch's end belongs to the bin before it.
+  void lay_out(const Run& run, bool closed, double* edges, double* centers) const {
     const double start = epochs_.starts[run.epoch];
     const double end = epochs_.ends[run.epoch];
     const double past_end = std::nextafter(end, infinity);
@@ -58,10 +61,17 @@ class Binning {
       centers[0] = round_time(start + (end - start) / 2);
       return;
     }
-    for (size_t i = 0; i <= run.count; ++i) {
-      edges[i] = std::min(edge(start, static_cast<double>(run.offset + i)), past_end);
+    const double rounding = rounding_in(run.epoch);
+    const auto first = static_cast<double>(run.offset);
+    const auto along = [&](size_t i, double part) {
+      return (first + static_cast<int32_t>(i) + part) * size_;
+    };
+    for (size_t i = 0; i <= run.count; ++i) edges[i] = start + (along(i, 0) - rounding);
+    for (size_t i = 0; i < run.count; ++i) centers[i] = std::min(round_time(start + along(i, 0.5)), end);
+    edges[0] = std::max(edges[0], start);
+    if (edges[run.count] > end || (closed && along(run.count, 0) + rounding >= end - start)) {
+      edges[run.count] = past_end;
     }
-    for (size_t i = 0; i < run.count; ++i) centers[i] = center(edges[i]);
   }
 
   /// The bin of a time in edges[0] <= t < edges[count]. Arithmetic guesses it; the edges decide.
@@ -74,23 +84,22 @@ class Binning {
   }
 
  private:
-  double edge(double start, double bin) const { return round_time(start + bin * step_); }
-  double center(double left_edge) const { return round_time(left_edge + size_ / 2); }
+  double rounding_in(size_t epoch) const {
+    const double magnitude = std::max(-epochs_.starts[epoch], epochs_.ends[epoch]);
+    return std::min(rounding_at(magnitude) + inherited_, most_rounding * size_);
+  }
 
   double bins_in(size_t epoch) const {
     if (size_ == 0) return 1;
-    const double start = epochs_.starts[epoch];
-    const double end = epochs_.ends[epoch];
-    require(start <= end, "an epoch ends before it starts");
-    // All bins but the last are whole, and only rounding can put the division on the wrong side.
-    const double whole = std::floor((end - start) / step_);
-    return center(edge(start, whole)) <= end ? whole + 1 : whole;
+    const double duration = epochs_.ends[epoch] - epochs_.starts[epoch];
+    require(duration >= 0, "an epoch ends before it starts");
+    return std::floor((duration + rounding_in(epoch)) / size_ + 0.5);
   }
 
   Epochs epochs_;
   double size_;
-  double step_;
-  double per_step_ = size_ == 0 ? 0 : 1 / step_;
+  double inherited_;
+  double per_step_ = size_ == 0 ? 0 : 1 / size_;
 };
 
 TETRODE_TARGET_END

@@ -1,5 +1,5 @@
 // Steps between neighbouring samples of an epoch.
-#include "kernels/series/times.hpp"
+#include "kernels/series/grid.hpp"
 #include "kernels/table.hpp"
 #include "simd/parallel.hpp"
 
@@ -59,7 +59,7 @@ void time_differences(List<double> trains, In<double> starts, In<double> ends, d
     auto next = static_cast<size_t>(first[train]);
     epochs.for_each_range(t, [&](size_t, size_t begin, size_t end) {
       for (size_t i = begin + 1; i < end && next < at.size(); ++i, ++next) {
-        steps[next] = round_time(t[i] - t[i - 1]);
+        steps[next] = elapsed(t[i - 1], t[i]);
         at[next] = round_time(t[i - 1] + place * (t[i] - t[i - 1]));
       }
     });

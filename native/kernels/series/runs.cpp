@@ -1,5 +1,5 @@
 // Stretches of consecutive rows.
-#include "kernels/series/times.hpp"
+#include "kernels/series/grid.hpp"
 #include "kernels/table.hpp"
 
 TETRODE_TARGET_BEGIN
@@ -25,10 +25,11 @@ void true_runs(In<uint8_t> mask, In<int32_t> ranges, Out<int32_t> runs, Out<int3
 
 void close_runs(In<double> times, double gap, Out<int32_t> runs) {
   require_indexable(times.size());
+  const double limit = gap > 0 ? gap + rounding_of(times) : gap;
   std::vector<int32_t> borders;
   for (size_t end = 0; end < times.size();) {
     borders.push_back(static_cast<int32_t>(end++));
-    while (end < times.size() && round_time(times[end] - times[end - 1]) <= gap) ++end;
+    while (end < times.size() && times[end] - times[end - 1] <= limit) ++end;
     borders.push_back(static_cast<int32_t>(end));
   }
   runs.assign(borders);

@@ -13,8 +13,11 @@ def objects(rng: Rng) -> dict[str, Any]:
     holes = normal(rng, 60, 2)
     holes[rng.uniform(size=holes.shape) < 0.2] = np.nan
     spikes = {key: nap.Ts(times(rng, count, 4)) for key, count in [(1, 30), (4, 3), (9, 18)]}
+    ts = nap.Ts(times(rng, 50, 1), time_support=support)
     return {
-        "ts": nap.Ts(times(rng, 50, 1), time_support=support),
+        "ts": ts,
+        # Halfway between two samples, pynapple's choice is left to rounding.
+        "offbeat": nap.Ts((ts.t + 0.003).round(3), time_support=support),
         "tsd": nap.Tsd(np.sort(rng.choice(regular, 60, replace=False)), rng.integers(-4, 5, 60), time_support=support),
         "holes": nap.TsdFrame(np.sort(rng.choice(regular, 60, replace=False)), holes, time_support=support),
         "tensor": nap.TsdTensor(regular[::8], normal(rng, 26, 2, 2), time_support=support),
@@ -30,8 +33,8 @@ def objects(rng: Rng) -> dict[str, Any]:
 
 
 def peaks_by_epoch(x: nap.Tsd, ep: nap.IntervalSet, **options: Any) -> nap.Tsd:
-    """pynapple searches across the gaps between epochs, so it is given one at a time."""
-    parts = [x.find_peaks(ep[i], **options) for i in range(len(ep))]
+    """pynapple searches across gaps, so it is given one stretch at a time."""
+    parts = [x.find_peaks(stretch, **options) for stretch in ep.intersect(x.time_support)]
     return nap.Tsd(np.concatenate([p.t for p in parts]), np.concatenate([p.d for p in parts]), time_support=ep)
 
 
@@ -39,6 +42,8 @@ def calls(o: dict[str, Any]) -> list[tuple[str, str, list[Any], Any]]:
     """(object, method, our arguments, pynapple's result). "@name" stands for one of the objects."""
     ts, tsd, group, ep, regular = o["ts"], o["tsd"], o["group"], o["epochs"], o["regular"]
     within = {"epochs": "@epochs"}
+    # pynapple takes count over duration for the sampling rate, so its widths are scaled to the true 20 Hz.
+    scale = 20 / regular.rate
     found: list[tuple[str, str, list[Any], Any]] = [
         ("ts", "findSupport", [0.25], ts.find_support(0.25)),
         ("ts", "inInterval", ["@epochs"], ts.in_interval(ep)),
@@ -53,14 +58,19 @@ def calls(o: dict[str, Any]) -> list[tuple[str, str, list[Any], Any]]:
         ("tensor", "convolve", [[1, 2]], o["tensor"].convolve(np.array([1, 2]))),
         ("unbroken", "dropna", [], o["unbroken"].dropna()),
         ("holes", "dropna", [{"updateTimeSupport": False}], o["holes"].dropna(False)),
-        ("regular", "smooth", [0.1], regular.smooth(0.1)),
+        ("regular", "smooth", [0.1], regular.smooth(0.1 * scale)),
         (
             "regular",
             "smooth",
             [0.13, {"sizeFactor": 5, "norm": False}],
-            regular.smooth(0.13, size_factor=5, norm=False),
+            regular.smooth(0.13 * scale, size_factor=5, norm=False),
         ),
-        ("frame", "smooth", [200, {"windowSize": 790, "timeUnits": "ms"}], o["frame"].smooth(200, 790, "ms")),
+        (
+            "frame",
+            "smooth",
+            [200, {"windowSize": 790, "timeUnits": "ms"}],
+            o["frame"].smooth(0.2 * scale, 0.79 * scale),
+        ),
         ("regular", "convolve", [[[1, 0], [2, 1], [3, 5]]], regular.convolve(np.array([[1, 0], [2, 1], [3, 5]]))),
         ("frame", "decimate", [3], o["frame"].decimate(3)),
         (
@@ -85,7 +95,7 @@ def calls(o: dict[str, Any]) -> list[tuple[str, str, list[Any], Any]]:
         ("group", "getbyThreshold", ["depth", 2.5, {"op": "<="}], group.getby_threshold("depth", 2.5, "<=")),
         ("group", "timeDiff", [within], nap.TsGroup(group.time_diff(epochs=ep), time_support=ep)),
     ]
-    for time in [-1, 2.225, 3.25, 6.6, 11]:
+    for time in [-1, 2.225, 3.25, 6.59, 11]:
         found.append(("regular", "get", [time], regular.get(time)))
     for trim in ["both", "left", "right"]:
         options = {"trim": trim, "epochs": "@long"}
@@ -116,7 +126,7 @@ def calls(o: dict[str, Any]) -> list[tuple[str, str, list[Any], Any]]:
             (name, "derivative", [{"epochs": "@long"}], x.derivative(o["long"])),
             (name, "interpolate", ["@ts"], x.interpolate(ts)),
             (name, "interpolate", ["@ts", {"left": -9, "right": 9, **within}], x.interpolate(ts, ep, -9, 9)),
-            ("ts", "valueFrom", [f"@{name}", within], ts.value_from(x, ep)),
+            ("offbeat", "valueFrom", [f"@{name}", within], o["offbeat"].value_from(x, ep)),
         ]
     return found
 

@@ -2,6 +2,8 @@
 import { toFloat64 } from "../../array/input.js";
 import { allocate } from "../../base/dtype.js";
 import { FileError } from "../../base/errors.js";
+import type { LazySampling } from "../../series/lazy.js";
+import { samplingOfTimes } from "../../series/sampling.js";
 import { roundTime, toTimestamps } from "../../series/time.js";
 import { checkSize } from "../limits.js";
 import type { RowStore } from "./row-store.js";
@@ -43,6 +45,18 @@ export function storedClock(store: RowStore): Clock {
 
 /** The stretch that a search reads whole, instead of probing further. */
 const LAST_STRETCH = 4096;
+
+/** The rate and the length of a hole, from as many timestamps as a search reads. */
+export async function samplingOfClock(clock: Clock): Promise<LazySampling> {
+  const { length, fs } = clock;
+  if (fs !== undefined || length === 0) return { rate: fs ?? Number.NaN, longestStep: Infinity };
+  const head = await clock.times(0, Math.min(length, LAST_STRETCH));
+  const { rate, longestStep } = samplingOfTimes(head);
+  if (head.length === length) return { rate, longestStep };
+  // The whole span gives more digits, if it is as close to the head's rate as jitter of a step allows.
+  const overall = (length - 1) / ((await clock.times(length - 1, length))[0]! - head[0]!);
+  return { rate: Math.abs(overall / rate - 1) < 1 / head.length ? overall : rate, longestStep };
+}
 
 /** How many rows have a time that passes `before`. It checks the order of all the times that it sees. */
 export async function countRows(clock: Clock, before: (time: number) => boolean): Promise<number> {

@@ -12,12 +12,13 @@ import {
   type UnitsOptions,
 } from "../../series/index.js";
 import { checkEpochs } from "../../series/interval-set.js";
-import { Lazy, type LazyChunkOptions } from "../../series/lazy.js";
+import { Lazy, type LazyChunkOptions, type LazySampling } from "../../series/lazy.js";
 import { toTimeQuery } from "../../series/lookup.js";
+import { declared } from "../../series/provenance.js";
 import { buildAxis, spanOf } from "../../series/time-axis.js";
 import { wrapValues } from "../../series/wrap.js";
 import { blaming } from "../source/source.js";
-import { type Clock, countRows, outOfOrder } from "./clock.js";
+import { type Clock, countRows, outOfOrder, samplingOfClock } from "./clock.js";
 import { allocateRows, mapRows, type RowStore, readRanges, widthOf } from "./row-store.js";
 
 /** @internal */
@@ -37,8 +38,9 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {
     private readonly store: RowStore,
     private readonly clock: Clock,
     empty: S,
+    sampling: LazySampling,
   ) {
-    super(empty);
+    super(empty, sampling);
   }
 
   /** @internal */
@@ -60,7 +62,7 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {
       values.shape.length === 2
         ? new TsdFrame([], values, { ...labels, timeSupport: axis.timeSupport })
         : wrapValues(axis, values);
-    return new LazySeries(name, store, clock, empty as S);
+    return new LazySeries(name, store, clock, empty as S, await samplingOfClock(clock));
   }
 
   /** The labels, if the series is a frame. */
@@ -97,7 +99,7 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {
   /** The samples within `epochs`, which becomes the time support. */
   async restrict(epochs: IntervalSet): Promise<S> {
     checkEpochs("epochs", epochs);
-    return blaming(this.name, async () => this.#read(await this.#findAll(epochs), epochs));
+    return blaming(this.name, async () => this.#read(await this.#findAll(epochs), declared(epochs)));
   }
 
   /** The samples at positions from `start` up to but not including `stop`. */
@@ -150,7 +152,13 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {
     const store: RowStore = { shape: this.shape, dtype: "float64", read };
     // Long reads go slab by slab, so that they hold little beside their result.
     const slabs = mapRows(store, store, (data) => data, 8 * margin);
-    return new LazySeries(this.name, slabs, this.clock, this.empty.withRows(this.empty, new Float64Array(0)) as S);
+    return new LazySeries(
+      this.name,
+      slabs,
+      this.clock,
+      this.empty.withRows(this.empty, new Float64Array(0)) as S,
+      this.sampling,
+    );
   }
 
   async #find(start: number, end: number): Promise<Range> {

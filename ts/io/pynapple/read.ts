@@ -2,6 +2,7 @@
 
 import { FileError } from "../../base/errors.js";
 import { describe, formatList } from "../../base/format.js";
+import { jointSupport } from "../../series/group-members.js";
 import { splitByLabel } from "../../series/group-operations.js";
 import {
   IntervalSet,
@@ -13,6 +14,7 @@ import {
   TsdTensor,
   TsGroup,
 } from "../../series/index.js";
+import { roundTime } from "../../series/time.js";
 import type { Npz } from "../numpy/npz.js";
 
 /** What a pynapple file can hold. */
@@ -39,10 +41,15 @@ function readIntervals(npz: Npz, metadata?: MetadataInput): IntervalSet {
   return new IntervalSet(npz.numbers("start"), npz.numbers("end"), { metadata });
 }
 
-/** A series of one instant is saved with an empty support, which must not then remove that instant. */
+/**
+ * The file does not say whether anybody set the support, so one that equals the default is taken to be it. A series
+ * of one instant is saved with an empty support, which must not then remove that instant.
+ */
 function readSupport(npz: Npz): { timeSupport?: IntervalSet } {
-  const timeSupport = readIntervals(npz);
-  return timeSupport.length > 0 ? { timeSupport } : {};
+  const [timeSupport, t] = [readIntervals(npz), npz.numbers("t").data];
+  const { start, end, length } = timeSupport;
+  const isSpan = length === 1 && start[0] === roundTime(t[0]!) && end[0] === roundTime(t[t.length - 1]!);
+  return length > 0 && !isSpan ? { timeSupport } : {};
 }
 
 const GROUP_ARRAYS = ["t", "d", "index", "keys", "start", "end", "type", "_metadata"];
@@ -75,7 +82,9 @@ function readGroup(npz: Npz): TsGroup {
     .filter((name) => !GROUP_ARRAYS.includes(name))
     .map((name) => [name, npz.array(name).toValue()]);
   const { rate: _, ...metadata } = { ...Object.fromEntries(loose), ...readMetadata(npz) };
-  return new TsGroup(units, { timeSupport: readIntervals(npz), metadata });
+  const timeSupport = readIntervals(npz);
+  const isDefault = timeSupport.length > 0 && timeSupport.equals(jointSupport([...units.values()]));
+  return new TsGroup(units, { timeSupport: isDefault ? undefined : timeSupport, metadata });
 }
 
 function readFrame(npz: Npz): TsdFrame {

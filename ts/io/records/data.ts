@@ -1,14 +1,15 @@
 // Series, groups and labelled arrays as data, for workers.
 import { LabeledArray } from "../../array/labeled-array.js";
 import { IntervalSet, Ts, Tsd, TsdFrame, TsdTensor, TsGroup } from "../../series/index.js";
+import { provenanceOf, withProvenance } from "../../series/provenance.js";
 import { type Codec, codecOf } from "./tree.js";
 
 export const DATA_CODECS: readonly Codec[] = [
   codecOf(
     "IntervalSet",
     IntervalSet,
-    ({ start, end, info }) => ({ start, end, info }),
-    ({ start, end, info }) => IntervalSet.of(start, end, info),
+    (set) => ({ start: set.start, end: set.end, info: set.info, ...provenanceOf(set) }),
+    ({ start, end, info, ...provenance }) => withProvenance(IntervalSet.of(start, end, info), provenance),
   ),
   codecOf("Ts", Ts, ({ t, timeSupport }) => ({ t, timeSupport }), Ts.of),
   codecOf(
