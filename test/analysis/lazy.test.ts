@@ -2,11 +2,13 @@ import {
   applyBandpassFilter,
   applyHighpassFilter,
   applyLowpassFilter,
+  computePerievent,
   computeTuningCurves,
   IntervalSet,
+  Ts,
   TsGroup,
 } from "tetrode";
-import { loadNpySeries, toBlob } from "tetrode/io";
+import { loadFile, loadNpySeries, toBlob } from "tetrode/io";
 import { describe, expect, it } from "vitest";
 import { noise } from "../support/draw.js";
 import { expectClose, expectRejection } from "../support/expect.js";
@@ -77,4 +79,37 @@ describe("a lazy series gives what the loaded one does", () => {
     expectClose((await applyLowpassFilter(trace, 5).findPeaks()).t, applyLowpassFilter(loadedTrace, 5).findPeaks().t);
     await expectRejection(trace.findPeaks({ prominence: 1 }), "INVALID_ARGUMENT", /without wlen/);
   });
+});
+
+describe("a lazy series with a hole", () => {
+  const t = noise(10_000).map((_, i) => (i < 7 * 777 ? i : i < 8000 ? i + 500 : i + 3000) / 100);
+  const open = () => loadNpySeries(toBlob(noise(10_000, 3), "npy"), { t });
+
+  it("is filtered at its own rate, and on each side alone", async () => {
+    const lazy = await open();
+    expectClose(await applyBandpassFilter(lazy, [6, 8]).load(), applyBandpassFilter(await lazy.load(), [6, 8]), 1e-12);
+  });
+
+  it("has no peak across it, whether or not a chunk ends there", async () => {
+    const lazy = await open();
+    const chunks = lazy.chunks.bind(lazy);
+    lazy.chunks = (options) => chunks({ ...options, size: 777 });
+    const conditions = { prominence: 1, distance: 5, wlen: 41, returnProp: true };
+    expect(await lazy.findPeaks(conditions)).toEqual((await lazy.load()).findPeaks(conditions));
+  });
+});
+
+it("a saved train whose support nobody set still keeps every trial", async () => {
+  const events = new Ts([1, 5, 13]);
+  const spikes = await loadFile(toBlob(new Ts([1.1, 5.1]), "npz"));
+  const group = await loadFile(
+    toBlob(
+      new TsGroup([
+        [1.1, 5.1],
+        [2, 3],
+      ]),
+      "npz",
+    ),
+  );
+  expect([spikes, group.unit(1)].map((data) => computePerievent(data, events, 0.5).length)).toEqual([3, 3]);
 });
