@@ -35,8 +35,8 @@ const pace = track.smooth(0.2).derivative().abs();
 const runs = pace.threshold(20).timeSupport.dropShortIntervals(1.5);
 const population = spikes.count(binSize, { epochs: runs });
 const counts = population.columnAt(NDArray.from(population.sum({ axis: 0 })).argmax());
-const position = track.interpolate(counts);
-const speed = pace.interpolate(counts);
+const position = track.interpolate(counts, { epochs: runs });
+const speed = pace.interpolate(counts, { epochs: runs });
 const inputs = columnStack([position, speed]);
 
 const basis = new MSplineEval(10, { label: "position" })

@@ -163,6 +163,46 @@ TETRODE_KERNEL(sos_filter, In<double> sos, AnyArray x, size_t length, size_t inn
 TETRODE_KERNEL(sos_filter_both_ways, In<double> sos, AnyArray x, size_t length, size_t inner,
                size_t padding, size_t pad, Out<double> y)
 
+// Spectral densities, resampling, angles and clocks
+
+/// `scale` times the squared transform of the windowed segments that begin at `firsts`. `trend` is a Trend and
+/// `summary` a Summary (fft/segment_spectra.cpp): [segment, line, bin] with none, else [outer, bin, inner].
+TETRODE_KERNEL(segment_spectra, AnyArray x, size_t length, size_t inner, In<int32_t> firsts,
+               In<double> window, size_t n, size_t trend, double scale, bool one_sided, size_t summary,
+               Out<double> power)
+
+/// The band-limited values of each evenly sampled range, at `counts` times that step by 1 / `rate` from its
+/// first. `stretch` is the samples' rate over `rate`, and at least 1.
+TETRODE_KERNEL(change_rate, In<double> times, AnyArray values, size_t width, In<int32_t> ranges,
+               In<int32_t> counts, double rate, double stretch, Out<double> at, Out<double> y)
+
+/// Adds whole periods so that no step within a range exceeds half of one. What is not finite gives NaN.
+TETRODE_KERNEL(unwrap_angles, AnyArray angles, size_t width, In<int32_t> ranges, double period,
+               Out<double> unwrapped)
+
+/// Moves finite angles by whole periods into [low, low + period).
+TETRODE_KERNEL(wrap_angles, In<double> angles, double period, double low, Out<double> wrapped)
+
+/// The cosine and sine of each angle, as [angle, 2].
+TETRODE_KERNEL(angle_vectors, AnyArray angles, double period, Out<double> vectors)
+
+/// The direction of each such vector in [low, low + period), or NaN if it has none.
+TETRODE_KERNEL(vector_angles, In<double> vectors, double period, double low, Out<double> angles)
+
+/// For each anchor, a row of `here`, the row of `there` that the most similar intervals follow, or -1.
+TETRODE_KERNEL(similar_pulses, In<double> here, In<double> there, In<int32_t> anchors, double gate,
+               double finest, Out<int32_t> rows)
+
+/// Pairs two trains' pulses along a line that it grows from `seeds`. Those and `pairs` are [pair, 2] rows.
+/// `line` is the shift at the first seed, the drift, and the tolerance, from `finest` to `gate`, of a pair.
+TETRODE_KERNEL(pair_pulses, In<double> here, In<double> there, In<int32_t> seeds, double gate,
+               double finest, double most_drift, Out<int32_t> pairs, Out<double> residuals,
+               Out<double> line)
+
+/// to + (shift + (time - from) * slope), in whole nanoseconds if `rounded`.
+TETRODE_KERNEL(map_times, AnyArray times, double from, double to, double shift, double slope, bool rounded,
+               Out<double> mapped)
+
 // Splines and envelopes
 
 /// The spline through each column of y, as [piece, column, power]. `ends` is a SplineEnds.
@@ -329,8 +369,18 @@ TETRODE_KERNEL(glm_variances, AnyArray x, size_t features, AnyArray y, In<double
                In<double> coef, In<double> intercept, Out<int32_t> fault, Out<double> variances)
 
 /// Of each row of `sets`, [set, feature], the columns that later ones (and a constant) do not span.
+/// `precision` is the relative error of the stored values.
 TETRODE_KERNEL(independent_columns, AnyArray x, size_t features, AnyArray y, size_t neurons,
-               In<uint8_t> sets, bool constant, Out<int32_t> fault, Out<uint8_t> kept)
+               In<uint8_t> sets, bool constant, double precision, Out<int32_t> fault, Out<uint8_t> kept)
+
+/// R of the QR decomposition of [x, 1], by rows, joined with the R of earlier chunks if there is one.
+TETRODE_KERNEL(design_factor, AnyArray x, size_t features, AnyArray y, size_t neurons, In<double> before,
+               bool sampled, Out<int32_t> fault, Out<double> factor)
+
+/// The independent columns of such a factor, the constant last. For each column that the others span only to
+/// within `precision` (or exactly, if that is 0), `relations` has its position and then every column's weight.
+TETRODE_KERNEL(column_relations, In<double> factor, size_t features, double precision, Out<uint8_t> kept,
+               Out<double> relations)
 
 /// Poisson counts of a network, by inverting `draws`. `filters` are [sender, lag, receiver], and `past`
 /// precedes `drive`. `runaway` is empty, or the [row, neuron] of a rate that cannot be drawn from.

@@ -122,6 +122,9 @@ const signals = [
   ...each("fftfreq rfftfreq", ($, name) => T[name]($(8), $({ d: 0.1 }))),
   ($) => T.convolve($(X), $(f(1, 2, 3)), $({ axis: 0, mode: "same", method: "direct" })),
   ($) => T.convolve($(x), $(y), { method: "fft" }),
+  ($) =>
+    T.welch($(X), $({ fs: 10, nperseg: 16, noverlap: 4, nfft: 20, detrend: "linear", average: "median", axis: 0 })),
+  ($) => T.welch($(x), $({ window: f(1, 2, 2, 1), scaling: "spectrum", returnOnesided: false })),
   ($) => T.butter($(2), $(f(1, 2)), $({ btype: "bandpass", fs: 10 })),
   ($) => T.firwin($(9), $(0.3), $({ fs: 2, passZero: true, scale: true, window: ["kaiser", $(5)] })),
   ($) => T.sosfilt($(sos), $(x), $({ zi: T.sosfiltZi($(sos)) })),
@@ -185,6 +188,14 @@ const series = [
     ($, s) => s.interpolate($(ts), $({ epochs, left: 0, right: 1 })),
     ($, s) => s.smooth($(0.2), $({ windowSize: 1, norm: true })),
     ($, s) => s.smooth($(0.2), $({ sizeFactor: 5 })),
+    ($, s) => s.smooth($(0.2), $({ sizeFactor: 5, edges: "renormalize", period: 7 })),
+    ($, s) => s.binAverage(0.5, $({ period: 7 })),
+    ($, s) => s.derivative($({ period: 7 })),
+    ($, s) => s.interpolate(ts, $({ period: 7, left: -9 })),
+    ($, s) => s.unwrap($({ period: 2 })),
+    ($, s) => s.resample($(3.7), $({ epochs })),
+    ($, s) => T.welch(s, $({ nperseg: 8, epochs })),
+    ($, s) => T.computeSpectrogram(s, $(0.8), $({ overlap: 0.25, fs: 10, epochs, window: "hamming", timeUnits: "s" })),
     ($, s) => [s.toTrialTensor($(epochs), $({ paddingValue: 0 })), s.toArray()],
   ),
   ...on([tsd, frame], ($, s) => s.findPeaks($({ prominence: 0.5, returnProp: true, epochs }))),
@@ -248,6 +259,8 @@ const analyses = [
   ($) => T.computePowerSpectralDensity($(frame), $({ n: 40 })),
   ($) => T.computeMeanPowerSpectralDensity($(frame), $(1), $({ overlap: 0.5, epochs, fs: 10 })),
   ($) => T.generateMorletFilterbank($(f(1, 2)), $(10), $({ gaussianWidth: 1.5, windowLength: 1, precision: 8 })),
+  ($) => T.fitClock($(ts.t), $(ts.t.map((time) => time + 3)), $({ offset: 3, tolerance: 0.01, timeUnits: "s" })),
+  ...[2, t, tsd, group, epochs].map((timed) => ($) => T.fitClock(ts, ts).apply($(timed))),
   ($) => T.computeWaveletTransform($(tsd), $(f(1, 2)), $({ fs: 10, norm: "l2", precision: 8 })),
   ($) =>
     T.detectOscillatoryEvents(

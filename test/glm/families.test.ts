@@ -122,7 +122,13 @@ describe("a fit", () => {
 
   it("copes with data that have no optimum or no noise", () => {
     const x = [[0], [0], [1], [1]];
-    expectClose(new GLM({ observationModel: "Bernoulli" }).fit(x, [0, 0, 1, 1]).predict([[0], [1]]), [0, 1], 1e-9);
+    expectClose(
+      expectWarning(() => new GLM({ observationModel: "Bernoulli" }).fit(x, [0, 0, 1, 1]), "NO_FINITE_OPTIMUM").predict(
+        [[0], [1]],
+      ),
+      [0, 1],
+      1e-9,
+    );
     expectClose(
       expectWarning(() => new GLM({ observationModel: "Bernoulli" }).fit(x, [1, 1, 1, 1]), "SILENT_NEURON").predict([
         [0],

@@ -182,7 +182,11 @@ describe("a fit to awkward data", () => {
       X,
       y.map((count, t) => (silenced(t) ? Number.NaN : count)),
     );
-    expectOptimal(widened([silenced]), counts, 0, 0.9 * elsewhere);
+    expectWarning(
+      () => expectOptimal(widened([silenced]), counts, 0, 0.9 * elsewhere),
+      "NO_FINITE_OPTIMUM",
+      /feature 4\./,
+    );
   });
 
   it("fits one row, and fewer rows than features", () => {

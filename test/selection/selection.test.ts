@@ -188,12 +188,17 @@ describe("a search", () => {
       X,
       y,
     ).cvResults;
-    expect(new Set(meanTestScore).size).toBe(10);
-    expectClose(
-      splitTestScores,
-      params.map((own) => crossValScore(pipelineOf().setParams(own), X, y, settings)),
-      1e-6,
-    );
+    // Masking the history is the same as dropping it.
+    expectClose(meanTestScore[6], meanTestScore[5], 1e-6);
+    expect(new Set([...meanTestScore].toSpliced(6, 1)).size).toBe(9);
+    // The history leaves out the first two rows of each side, for all.
+    const scoresOf = (own) =>
+      settings.cv.split(X).map((fold) => {
+        const leftOut = [...fold.train.slice(0, 2), ...fold.test.slice(0, 2)];
+        const common = Float64Array.from(y, (count, row) => (leftOut.includes(row) ? Number.NaN : count));
+        return crossValScore(pipelineOf().setParams(own), X, common, { ...settings, cv: [fold] })[0];
+      });
+    expectClose(splitTestScores, params.map(scoresOf), 1e-6);
   });
 
   it("computes each design once for each fold, and starts each strength from the last", () => {

@@ -20,6 +20,17 @@ describe("filter design", () => {
     expectClose(firwin(numtaps, cutoff, options), taps, 1e-14);
   });
 
+  it("takes more bands after the first of a band-pass or band-stop, as SciPy does", () => {
+    const cutoff = [0.2, 0.5, 0.8];
+    expectClose(firwin(5, cutoff, { passZero: "bandstop" }), [0, 0.05386, 0.89229, 0.05386, 0], 1e-5);
+    expect(firwin(5, cutoff, { passZero: "bandpass" })).toEqual(firwin(5, cutoff, { passZero: false }));
+    for (const passZero of ["lowpass", "highpass"])
+      expectError(() => firwin(5, cutoff, { passZero }), "INVALID_ARGUMENT", /1 frequency; got 3/);
+    for (const passZero of ["bandpass", "bandstop"])
+      expectError(() => firwin(5, 0.2, { passZero }), "INVALID_ARGUMENT", /2 or more frequencies; got 1/);
+    expectError(() => butter(4, cutoff, { btype: "bandstop" }), "INVALID_ARGUMENT", /2 frequencies.*got 3/);
+  });
+
   it("names the argument that is wrong", () => {
     expectError(() => butter(4, 600, { fs: 1000 }), "INVALID_ARGUMENT", /cutoff .* Nyquist frequency, 500; got 600/);
     expectError(() => firwin(11, 30), "INVALID_ARGUMENT", /Pass fs/);

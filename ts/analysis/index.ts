@@ -1,3 +1,4 @@
+export { type ClockFit, type FitClockOptions, fitClock } from "./clock/fit-clock.js";
 export * from "./correlograms.js";
 export type { AnyCurves } from "./curves.js";
 export * from "./decode.js";
@@ -21,6 +22,8 @@ export {
 export type { RateOptions } from "./sampled.js";
 export * from "./simulate.js";
 export * from "./spectra.js";
+export * from "./spectrogram.js";
 export * from "./tensors.js";
 export * from "./tuning.js";
 export * from "./wavelets.js";
+export * from "./welch.js";

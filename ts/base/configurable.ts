@@ -36,9 +36,30 @@ function splitPath(path: string, names: Iterable<string>): [name: string, rest: 
   return undefined;
 }
 
+function getterOf(prototype: object | null, name: string): (() => unknown) | undefined {
+  if (!prototype) return undefined;
+  return Object.getOwnPropertyDescriptor(prototype, name)?.get ?? getterOf(Object.getPrototypeOf(prototype), name);
+}
+
+/** Makes a parameter a property of its class, once. A getter of the class's own, which supplies a default, stays. */
+function expose(prototype: object, name: string): void {
+  if (Object.getOwnPropertyDescriptor(prototype, name)?.set) return;
+  Object.defineProperty(prototype, name, {
+    configurable: true,
+    get:
+      getterOf(prototype, name) ??
+      function (this: Configurable): unknown {
+        return this.params[name];
+      },
+    set(this: Configurable, value: unknown): void {
+      this.setParams({ [name]: value });
+    },
+  });
+}
+
 /**
- * An object that is described by its parameters, each of which is also a property. Subclasses `declare` their
- * fields, because an initializer would run after the parameters are set and undo them.
+ * An object that is described by its parameters. Each is also a property, and assigning it is `setParams`. Subclasses
+ * `declare` their fields, because an initializer would run after the parameters are set and undo them.
  */
 export abstract class Configurable extends Printable {
   /** @internal The name of the class, which a minifier cannot change. */
@@ -58,6 +79,7 @@ export abstract class Configurable extends Printable {
     );
     this.kind = kind;
     this.rules = rules;
+    for (const name of names) expose(Object.getPrototypeOf(this), name);
     const given: Params = { ...options, ...required };
     this.adopt(Object.fromEntries(names.map((name) => [name, rules[name]!(name, given[name])])));
   }
@@ -167,10 +189,6 @@ export abstract class Configurable extends Printable {
   /** @internal */
   protected adopt(params: Params): void {
     this.params = params;
-    // A class may answer for a parameter with a getter of its own.
-    for (const [name, value] of Object.entries(params)) {
-      if (!(name in Object.getPrototypeOf(this))) Object.assign(this, { [name]: value });
-    }
     this.settle();
   }
 

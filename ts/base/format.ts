@@ -43,7 +43,15 @@ export function describe(value: unknown): string {
     return flat ? `[${value.map(describe).join(", ")}]` : `an array of length ${value.length}`;
   }
   const name = value.constructor?.name ?? "Object";
-  return name === "Object" ? "an object" : `${/^([AEIO]|N[DW])/.test(name) ? "an" : "a"} ${name}`;
+  return (name === "Object" ? "an object" : `${/^([AEIO]|N[DW])/.test(name) ? "an" : "a"} ${name}`) + sizeOf(value);
+}
+
+/** " of length 3" or " of shape [3, 2]", for an array of any kind. */
+function sizeOf(value: object): string {
+  if (ArrayBuffer.isView(value)) return "length" in value ? ` of length ${value.length}` : "";
+  // A getter may throw, or read a file. A series is named for its kind alone.
+  const shape: unknown = Object.getOwnPropertyDescriptor(value, "shape")?.value;
+  return Array.isArray(shape) && shape.every(Number.isInteger) && !("t" in value) ? ` of shape [${formatList(shape)}]` : "";
 }
 
 const MOST_ROWS = 10;

@@ -35,8 +35,8 @@ const RULES: Rules = {
  * new Category(["left", "right"]).computeFeatures(["right", "left"]).toArray(); // => [[0, 1], [1, 0]]
  */
 export class Category extends Component {
-  declare readonly categories: readonly number[] | readonly string[];
-  declare readonly outOfCategory: boolean;
+  declare categories: readonly number[] | readonly string[];
+  declare outOfCategory: boolean;
 
   constructor(categories: number | readonly number[] | readonly string[] | TypedArray, options: CategoryOptions = {}) {
     super("Category", RULES, { categories }, options);

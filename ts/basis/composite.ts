@@ -23,8 +23,8 @@ export function successor(previous: Basis, next: unknown): Basis {
 
 /** A basis that is made of two others, and takes the inputs of the first and then of the second. */
 export abstract class CompositeBasis extends Basis {
-  declare readonly basis1: Basis;
-  declare readonly basis2: Basis;
+  declare basis1: Basis;
+  declare basis2: Basis;
 
   /** @internal */
   protected constructor(kind: string, basis1: Basis, basis2: Basis, options: BasisOptions) {

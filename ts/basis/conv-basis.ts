@@ -16,9 +16,9 @@ export interface ConvOptions extends BasisOptions, CausalityOptions {}
  */
 export abstract class ConvBasis extends CurveBasis {
   /** In samples. */
-  declare readonly windowSize: number;
-  declare readonly predictorCausality: NonNullable<CausalityOptions["predictorCausality"]>;
-  declare readonly shift: boolean | undefined;
+  declare windowSize: number;
+  declare predictorCausality: NonNullable<CausalityOptions["predictorCausality"]>;
+  declare shift: boolean | undefined;
 
   /** @internal */
   protected constructor(kind: string, family: Family, required: Params, options: object) {
@@ -57,9 +57,9 @@ export abstract class ConvBasis extends CurveBasis {
  */
 export class HistoryConv extends Component {
   /** In samples. */
-  declare readonly windowSize: number;
-  declare readonly predictorCausality: NonNullable<CausalityOptions["predictorCausality"]>;
-  declare readonly shift: boolean | undefined;
+  declare windowSize: number;
+  declare predictorCausality: NonNullable<CausalityOptions["predictorCausality"]>;
+  declare shift: boolean | undefined;
 
   constructor(windowSize: number, options: ConvOptions = {}) {
     super(

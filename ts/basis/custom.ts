@@ -43,11 +43,11 @@ const RULES: Rules = {
  * powers.computeFeatures([2, 3]).toArray(); // => [[2, 4], [3, 9]]
  */
 export class CustomBasis extends Component {
-  declare readonly funcs: readonly BasisFunction<Float64Array | NDArray>[];
-  declare readonly ndimInput: number;
-  declare readonly outputShape: readonly number[] | undefined;
-  declare readonly bounds: Bounds | undefined;
-  declare readonly fillValue: number;
+  declare funcs: readonly BasisFunction<Float64Array | NDArray>[];
+  declare ndimInput: number;
+  declare outputShape: readonly number[] | undefined;
+  declare bounds: Bounds | undefined;
+  declare fillValue: number;
   declare private seenShape: readonly number[] | undefined;
 
   constructor(funcs: BasisFunction | readonly BasisFunction[], options?: CustomBasisOptions & { ndimInput?: 1 });

@@ -22,8 +22,8 @@ export const BOUNDS_RULES: Rules = {
 
 /** A basis whose features are its functions' values at each sample. */
 export abstract class EvalBasis extends CurveBasis {
-  declare readonly bounds: Bounds | undefined;
-  declare readonly fillValue: number;
+  declare bounds: Bounds | undefined;
+  declare fillValue: number;
 
   /** @internal */
   protected constructor(kind: string, family: Family, required: Params, options: object) {

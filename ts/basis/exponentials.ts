@@ -30,7 +30,7 @@ const DECAYS: Family = {
  * new OrthExponentialEval(2, [1, 5]).computeFeatures([0, 1, 2]).shape; // => [3, 2]
  */
 export class OrthExponentialEval extends EvalBasis {
-  declare readonly decayRates: readonly number[];
+  declare decayRates: readonly number[];
 
   constructor(nBasisFuncs: number, decayRates: ArrayInput, options: EvalOptions = {}) {
     super("OrthExponentialEval", DECAYS, { nBasisFuncs, decayRates }, options);
@@ -39,7 +39,7 @@ export class OrthExponentialEval extends EvalBasis {
 
 /** Convolutions with the functions of `OrthExponentialEval`, orthonormal over the window. */
 export class OrthExponentialConv extends ConvBasis {
-  declare readonly decayRates: readonly number[];
+  declare decayRates: readonly number[];
 
   constructor(nBasisFuncs: number, windowSize: number, decayRates: ArrayInput, options: ConvOptions = {}) {
     super("OrthExponentialConv", DECAYS, { nBasisFuncs, windowSize, decayRates }, options);

@@ -72,10 +72,10 @@ const RULES: Rules = {
  * new FourierEval(3, { bounds: [0, 4] }).computeFeatures([1]).data; // => [0, -1, 1, 0]
  */
 export class FourierEval extends Component {
-  declare readonly frequencies: readonly number[] | readonly (readonly number[])[];
-  declare readonly ndim: number;
-  declare readonly bounds: Bounds | readonly Bounds[] | undefined;
-  declare readonly frequencyMask: NonNullable<FourierOptions["frequencyMask"]>;
+  declare frequencies: readonly number[] | readonly (readonly number[])[];
+  declare ndim: number;
+  declare bounds: Bounds | readonly Bounds[] | undefined;
+  declare frequencyMask: NonNullable<FourierOptions["frequencyMask"]>;
   declare private waves: number[][];
 
   constructor(frequencies: Frequencies | readonly Frequencies[], options: FourierOptions = {}) {

@@ -7,6 +7,7 @@ import type { TypedArray } from "../base/dtype.js";
 import { DataError, ShapeError } from "../base/errors.js";
 import { TsdFrame } from "../series/index.js";
 import { type Basis, checkBasis } from "./basis.js";
+import { precisionOf } from "./precision.js";
 
 export interface IdentifiabilityOptions {
   /** Whether the model will have an intercept, which then counts as a column. Default: true. */
@@ -43,6 +44,7 @@ function constrain(caller: string, X: ArrayInput, options: IdentifiabilityOption
       neurons: 0,
       sets,
       constant,
+      precision: precisionOf(dense.data),
     });
     if (fault.length > 0) throw new DataError(`featureMatrix is infinite at row ${fault[1]}, column ${fault[2]}.`);
     keptColumns = positions(kept.length)

@@ -47,7 +47,7 @@ const LOG: Family = {
  * new RaisedCosineLinearEval(3, { bounds: [0, 2] }).computeFeatures([1]).data; // => [0.5, 1, 0.5]
  */
 export class RaisedCosineLinearEval extends EvalBasis {
-  declare readonly width: number;
+  declare width: number;
 
   constructor(nBasisFuncs: number, options: RaisedCosineOptions & EvalOptions = {}) {
     super("RaisedCosineLinearEval", LINEAR, { nBasisFuncs }, options);
@@ -56,7 +56,7 @@ export class RaisedCosineLinearEval extends EvalBasis {
 
 /** Convolutions with the functions of `RaisedCosineLinearEval`. */
 export class RaisedCosineLinearConv extends ConvBasis {
-  declare readonly width: number;
+  declare width: number;
 
   constructor(nBasisFuncs: number, windowSize: number, options: RaisedCosineOptions & ConvOptions = {}) {
     super("RaisedCosineLinearConv", LINEAR, { nBasisFuncs, windowSize }, options);
@@ -70,9 +70,9 @@ export class RaisedCosineLinearConv extends ConvBasis {
  * new RaisedCosineLogEval(3).computeFeatures([0, 1]).toArray()[0]; // => [1, 0.5, 0]
  */
 export class RaisedCosineLogEval extends EvalBasis {
-  declare readonly width: number;
-  declare readonly timeScaling: number;
-  declare readonly enforceDecayToZero: boolean;
+  declare width: number;
+  declare timeScaling: number;
+  declare enforceDecayToZero: boolean;
 
   constructor(nBasisFuncs: number, options: RaisedCosineLogOptions & EvalOptions = {}) {
     super("RaisedCosineLogEval", LOG, { nBasisFuncs }, options);
@@ -81,9 +81,9 @@ export class RaisedCosineLogEval extends EvalBasis {
 
 /** Convolutions with the functions of `RaisedCosineLogEval`: fine at short lags and coarse at long ones. */
 export class RaisedCosineLogConv extends ConvBasis {
-  declare readonly width: number;
-  declare readonly timeScaling: number;
-  declare readonly enforceDecayToZero: boolean;
+  declare width: number;
+  declare timeScaling: number;
+  declare enforceDecayToZero: boolean;
 
   constructor(nBasisFuncs: number, windowSize: number, options: RaisedCosineLogOptions & ConvOptions = {}) {
     super("RaisedCosineLogConv", LOG, { nBasisFuncs, windowSize }, options);

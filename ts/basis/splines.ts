@@ -33,7 +33,7 @@ function splines(shape: "bSpline" | "mSpline" | "cyclicSpline"): Family {
  * new BSplineEval(4, { bounds: [0, 2] }).computeFeatures([1]).data; // => [0.125, 0.375, 0.375, 0.125]
  */
 export class BSplineEval extends EvalBasis {
-  declare readonly order: number;
+  declare order: number;
 
   constructor(nBasisFuncs: number, options: SplineOptions & EvalOptions = {}) {
     super("BSplineEval", splines("bSpline"), { nBasisFuncs }, options);
@@ -42,7 +42,7 @@ export class BSplineEval extends EvalBasis {
 
 /** Convolutions with the functions of `BSplineEval`. */
 export class BSplineConv extends ConvBasis {
-  declare readonly order: number;
+  declare order: number;
 
   constructor(nBasisFuncs: number, windowSize: number, options: SplineOptions & ConvOptions = {}) {
     super("BSplineConv", splines("bSpline"), { nBasisFuncs, windowSize }, options);
@@ -56,7 +56,7 @@ export class BSplineConv extends ConvBasis {
  * new MSplineEval(2, { order: 1, bounds: [0, 4] }).computeFeatures([1]).data; // => [0.5, 0]
  */
 export class MSplineEval extends EvalBasis {
-  declare readonly order: number;
+  declare order: number;
 
   constructor(nBasisFuncs: number, options: SplineOptions & EvalOptions = {}) {
     super("MSplineEval", splines("mSpline"), { nBasisFuncs }, options);
@@ -65,7 +65,7 @@ export class MSplineEval extends EvalBasis {
 
 /** Convolutions with the functions of `MSplineEval`, on a window taken to be 1 long. */
 export class MSplineConv extends ConvBasis {
-  declare readonly order: number;
+  declare order: number;
 
   constructor(nBasisFuncs: number, windowSize: number, options: SplineOptions & ConvOptions = {}) {
     super("MSplineConv", splines("mSpline"), { nBasisFuncs, windowSize }, options);
@@ -79,7 +79,7 @@ export class MSplineConv extends ConvBasis {
  * new CyclicBSplineEval(4, { order: 2, bounds: [0, 360] }).computeFeatures([315]).data; // => [0.5, 0, 0, 0.5]
  */
 export class CyclicBSplineEval extends EvalBasis {
-  declare readonly order: number;
+  declare order: number;
 
   constructor(nBasisFuncs: number, options: SplineOptions & EvalOptions = {}) {
     super("CyclicBSplineEval", splines("cyclicSpline"), { nBasisFuncs }, options);
@@ -88,7 +88,7 @@ export class CyclicBSplineEval extends EvalBasis {
 
 /** Convolutions with the functions of `CyclicBSplineEval`. */
 export class CyclicBSplineConv extends ConvBasis {
-  declare readonly order: number;
+  declare order: number;
 
   constructor(nBasisFuncs: number, windowSize: number, options: SplineOptions & ConvOptions = {}) {
     super("CyclicBSplineConv", splines("cyclicSpline"), { nBasisFuncs, windowSize }, options);

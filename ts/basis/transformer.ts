@@ -28,8 +28,8 @@ export interface TransformerOptions {
  * step.transform([[1], [9]]).toArray(); // => [[0.75, 0.25], [0, 1]]
  */
 export class TransformerBasis extends Configurable {
-  declare readonly basis: Basis;
-  declare readonly learnBounds: boolean;
+  declare basis: Basis;
+  declare learnBounds: boolean;
   /** @internal By component, once fitted. */
   declare learned: (Learned | undefined)[] | undefined;
 

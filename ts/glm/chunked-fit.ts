@@ -5,16 +5,23 @@ import { invalid, isRecord } from "../base/check.js";
 import { breathe, type Control } from "../base/control.js";
 import { allocate, allocateLike, type TypedArray } from "../base/dtype.js";
 import { DataError, ShapeError } from "../base/errors.js";
+import { precisionOf } from "../basis/precision.js";
 import type { Chunks } from "./chunks.js";
 import { kernelDesign, type Matrix, toCounts, toDesign } from "./data.js";
 import { throwOnFault } from "./faults.js";
 import { FIGURES, readFigures, summarizeFit } from "./fit-info.js";
 import type { Fitted } from "./fitted.js";
 import type { Model } from "./model.js";
+import type { Block, Passing } from "./passes.js";
 import { couplesNeurons } from "./penalty.js";
+import { type Relation, ranksInChunks, roundedRelations, withExactRelations } from "./rank.js";
+import { markRunaways } from "./separation.js";
+import { nameOf } from "./settings.js";
+import { shortenWeights } from "./shortest.js";
 import {
   estimateScales,
   featuresInUse,
+  feelsCollinearity,
   fixedScales,
   isUnpenalized,
   kernelWeights,
@@ -41,6 +48,10 @@ interface Piece {
 class Passes {
   /** The first chunk's layout and labels, without its values. */
   first: { design: Matrix; counts: Matrix } | undefined;
+  /** That of the coarsest dtype among the chunks. */
+  precision = 0;
+  /** What is made exact in each chunk. */
+  relations: readonly Relation[] = [];
   private rows: number | undefined;
 
   constructor(
@@ -52,14 +63,17 @@ class Passes {
       throw invalid("chunks", "a function that gives the chunks anew, such as () => list", chunks);
   }
 
-  async run(visit: (piece: Piece) => void): Promise<void> {
+  async run(visit: (piece: Piece, block: Block) => void): Promise<void> {
     let firstRow = 0;
     for await (const chunk of this.chunks()) {
       await this.pause();
       if (!isRecord(chunk)) throw invalid("Each chunk", "{ X, y }", chunk);
       const design = toDesign(chunk.X, this.first?.design.parts);
       const counts = toCounts(chunk.y, this.model.isPopulation, design);
-      this.first ??= { design: { ...design, data: NONE, series: undefined }, counts: { ...counts, data: NONE } };
+      this.first ??= {
+        design: { ...design, data: NONE, series: design.series?.slice(0, 0) },
+        counts: { ...counts, data: NONE },
+      };
       const shapes = [design, counts, this.first.design, this.first.counts].map(({ columns }) => columns);
       if (shapes[0] !== shapes[2] || shapes[1] !== shapes[3]) {
         throw new ShapeError(
@@ -68,7 +82,12 @@ class Passes {
       }
       const check = (fault: Int32Array): void =>
         throwOnFault(fault, design, counts, this.model.traits.support, firstRow);
-      visit({ ...kernelDesign(design), y: counts.data, neurons: counts.columns, firstRow: firstRow % 2 ** 31, check });
+      this.precision = Math.max(this.precision, precisionOf(design.data));
+      const exact = withExactRelations(design, this.relations);
+      visit(
+        { ...kernelDesign(exact), y: counts.data, neurons: counts.columns, firstRow: firstRow % 2 ** 31, check },
+        { design: exact, counts, firstRow },
+      );
       firstRow += design.rows;
     }
     this.rows ??= firstRow;
@@ -76,6 +95,14 @@ class Passes {
       throw new DataError(
         `chunks gave ${this.rows} rows at first and ${firstRow} later. It must start afresh at each call.`,
       );
+  }
+
+  async complete<Result>(work: Passing<Result>): Promise<Result> {
+    for (;;) {
+      const step = work.next();
+      if (step.done) return step.value;
+      await this.run((_, block) => step.value(block));
+    }
   }
 
   async pause(): Promise<void> {
@@ -149,22 +176,35 @@ async function estimateScalesInChunks(
           .pearson.map((mean) => (mean * used) / rows),
       );
   });
-  return estimateScales(pearson, rows, featuresInUse(model, plan.mask, weights));
+  const features =
+    nameOf(model.regularizer) === "UnRegularized"
+      ? await passes.complete(ranksInChunks(passes.first!.design.columns, plan.mask, plan.neurons))
+      : featuresInUse(model, plan.mask, weights);
+  return estimateScales(pearson, rows, features);
 }
 
-export async function fitInChunks(model: Model, chunks: Chunks, { signal, onProgress }: Control): Promise<Fitted> {
-  const passes = new Passes(model, chunks, signal);
+async function surveyChunks(passes: Passes, model: Model): Promise<Float64Array> {
   let survey: Float64Array = NONE;
   await passes.run((piece) => {
     const found = kernels.glmSurvey({ ...piece, family: model.family, before: survey });
     piece.check(found.fault);
     survey = found.survey;
   });
+  return survey;
+}
+
+export async function fitInChunks(model: Model, chunks: Chunks, { signal, onProgress }: Control): Promise<Fitted> {
+  const passes = new Passes(model, chunks, signal);
+  const survey = await surveyChunks(passes, model);
   const [rows = 0] = survey;
   if (rows === 0) throw new DataError("The chunks have no row without a NaN.");
   const { design, counts } = passes.first!;
   const neurons = counts.columns;
   const plan = { ...planOf(model, design, neurons, model.warmWeights(design.columns, neurons)), survey };
+  if (feelsCollinearity(plan)) {
+    passes.relations = await passes.complete(roundedRelations(design.columns, passes.precision));
+    if (passes.relations.length > 0) plan.survey = await surveyChunks(passes, model);
+  }
 
   const coef = allocate(Float64Array, design.columns * neurons);
   const figures = new Float64Array(FIGURES.length * neurons);
@@ -216,14 +256,19 @@ export async function fitInChunks(model: Model, chunks: Chunks, { signal, onProg
   }
 
   const { intercept, neurons: reports } = readFigures(figures);
+  if (feelsCollinearity(plan)) await passes.complete(shortenWeights(plan, { coef, intercept }));
   const scale = await estimateScalesInChunks(passes, model, plan, { coef, intercept }, rows);
+  const info = summarizeFit(reports, rows);
+  // The check allows for the rounding of the values as they are stored.
+  passes.relations = [];
+  await passes.complete(markRunaways(model, plan, { coef, intercept }, info));
   return {
     coef,
     intercept,
     scale,
     rows,
     unpenalized: isUnpenalized(plan),
-    info: summarizeFit(reports, rows),
+    info,
     ...labelsOf(design, counts),
   };
 }

@@ -22,6 +22,11 @@ export interface NeuronFitInfo {
   objective: number;
   /** An estimate of how far `objective` is above its minimum. */
   gap: number;
+  /**
+   * Present only if no finite optimum exists: the features whose coefficients grow without bound, or none if the
+   * intercept does so alone. `converged` then says that the objective is within `tol` of its lower limit.
+   */
+  runawayFeatures?: number[];
 }
 
 /** How a fit went. */
@@ -80,7 +85,7 @@ export function warnOfTrouble({ neurons }: FitInfo, labels: readonly Label[] | u
       const given = "the coefficients are set to 0, and the rate to within 1e-12 of the data";
       warn(
         "SILENT_NEURON",
-        `No spikes from ${who} in the rows used (or, for Bernoulli, no rows without), so no optimum exists: ${given}.`,
+        `No spikes from ${who} in the rows used (or, for Bernoulli, no rows without), so no optimum exists: ${given}. Leave such a neuron out, or fit more rows.`,
       );
       continue;
     }

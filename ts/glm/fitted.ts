@@ -19,6 +19,8 @@ export interface Fitted {
   unpenalized: boolean;
   info?: FitInfo;
   parts?: Parts;
+  /** The labels of the design's columns, if it had any. */
+  features?: readonly Label[];
   /** The observations that it was fitted to, if they had labels. */
   neurons?: { columns: readonly Label[]; info: MetadataTable };
   /** What `update` keeps of earlier batches. */
@@ -42,7 +44,9 @@ export function fromWeights(name: string, weights: Weights, population: boolean)
   const intercept = listed("intercept", weights.intercept);
   const neurons = intercept.length;
   if (neurons === 0 || (!population && neurons > 1))
-    throw new ShapeError(`intercept needs one value for each neuron; got ${neurons}.`);
+    throw new ShapeError(
+      `intercept needs one value for each neuron, so ${population ? "1 or more" : "1 for a GLM"}; got ${neurons}.`,
+    );
   const named = isNamed(weights.coef);
   const pieces = Object.entries(named ? weights.coef : { "": weights.coef }).map(([part, values]) => {
     const { data, shape } = toDense("coef", values as ArrayInput);

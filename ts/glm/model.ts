@@ -24,6 +24,7 @@ import {
   TRAITS,
 } from "./observations.js";
 import type { Regularizer, RegularizerName } from "./regularizers.js";
+import { warnOfRunaways } from "./runaway-warning.js";
 import { SCORE_TYPES, type ScoreOptions, scoresOf } from "./score.js";
 import { type GLMOptions, nameOf, type PerFeature, RULES, SOLVERS, type Solver } from "./settings.js";
 import { standardErrors } from "./standard-errors.js";
@@ -47,14 +48,14 @@ export interface Simulated<T> {
 
 /** What `GLM` and `PopulationGLM` share. They differ only in the shapes that they take and give. */
 export abstract class Model extends Configurable {
-  declare readonly observationModel: ObservationName | Observations;
-  declare readonly regularizer: RegularizerName | Regularizer;
-  declare readonly regularizerStrength: PerFeature;
-  declare readonly l1Ratio: number;
-  declare readonly featureMask: GLMOptions["featureMask"];
-  declare readonly solver: Solver;
-  declare readonly tol: number;
-  declare readonly warmStart: boolean;
+  declare observationModel: ObservationName | Observations;
+  declare regularizer: RegularizerName | Regularizer;
+  declare regularizerStrength: PerFeature;
+  declare l1Ratio: number;
+  declare featureMask: GLMOptions["featureMask"];
+  declare solver: Solver;
+  declare tol: number;
+  declare warmStart: boolean;
   /** @internal */
   declare state: Fitted | undefined;
 
@@ -85,7 +86,7 @@ export abstract class Model extends Configurable {
 
   /**
    * Fits the observations `y` on the design `X`, and returns this model. A row with a NaN anywhere in `X` or `y`
-   * is left out. A fit that does not reach the optimum warns.
+   * is left out. A fit that does not reach the optimum, or has no finite one, warns.
    */
   fit(X: Features, y: ArrayInput, options: FitOptions = {}): this {
     checkOptions("fit", options, ["initParams"]);
@@ -114,6 +115,7 @@ export abstract class Model extends Configurable {
   accept(fitted: Fitted): this {
     this.state = fitted;
     warnOfTrouble(this.fitInfo, fitted.neurons?.columns);
+    warnOfRunaways(fitted);
     return this;
   }
 

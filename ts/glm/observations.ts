@@ -55,7 +55,7 @@ export class BernoulliObservations extends Observations {
  */
 export class NegativeBinomialObservations extends Observations {
   /** Default: 1. */
-  declare readonly scale: number;
+  declare scale: number;
 
   constructor(options: { scale?: number } = {}) {
     super("NegativeBinomialObservations", { scale: withDefault(1, checkPositive) }, {}, options);

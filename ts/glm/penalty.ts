@@ -18,6 +18,12 @@ export interface PenaltyTable {
   groupWeights: Float64Array;
 }
 
+/** Whether a coefficient, by its position in [feature, neuron], can grow at no cost. */
+export const isFree = ({ mask, ridge, groups, groupWeights }: PenaltyTable, i: number): boolean =>
+  mask[i] !== 0 && ridge[i] === 0 && (groups[i]! < 0 || groupWeights[groups[i]!] === 0);
+
+export const hasFreeCoefficient = (penalty: PenaltyTable): boolean => penalty.mask.some((_, i) => isFree(penalty, i));
+
 type Layout = Pick<Matrix, "columns" | "parts">;
 
 /** A number, a vector or a matrix as [feature, neuron]. */

@@ -87,7 +87,7 @@ export class GroupLasso extends Regularizer {
    * [group, feature], which holds for each neuron by itself, or [group, feature, neuron], whose groups may span
    * neurons. Default: one group, or one for each named part of the design.
    */
-  declare readonly mask: NDArray<Uint8Array> | undefined;
+  declare mask: NDArray<Uint8Array> | undefined;
 
   constructor(options: { mask?: ArrayInput } = {}) {
     super("GroupLasso", { mask: optional(checkGroups) }, {}, options);

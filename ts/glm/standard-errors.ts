@@ -6,6 +6,7 @@ import { throwOnFault } from "./faults.js";
 import type { Fitted } from "./fitted.js";
 import type { Model } from "./model.js";
 import { maskOf } from "./penalty.js";
+import { exactDesign } from "./rank.js";
 import { kernelWeights } from "./training.js";
 
 /** From the inverse Hessian at the optimum. `coef` is [feature, neuron]. */
@@ -22,7 +23,7 @@ export function standardErrors(
   }
   const mask = maskOf(model, design, counts.columns);
   const { fault, variances } = kernels.glmVariances({
-    ...kernelDesign(design),
+    ...kernelDesign(exactDesign(design, counts)),
     y: counts.data,
     family: model.family,
     mask,

@@ -9,9 +9,13 @@ import { throwOnFault } from "./faults.js";
 import { readFigures, summarizeFit } from "./fit-info.js";
 import type { Fitted } from "./fitted.js";
 import type { Model } from "./model.js";
-import { type PenaltyTable, penaltyOf } from "./penalty.js";
+import { inMemory } from "./passes.js";
+import { hasFreeCoefficient, type PenaltyTable, penaltyOf } from "./penalty.js";
+import { exactDesign, ranksOf } from "./rank.js";
 import type { Losses } from "./score.js";
+import { markRunaways } from "./separation.js";
 import { METHODS, nameOf, SOLVERS } from "./settings.js";
+import { shortenWeights } from "./shortest.js";
 
 type Solution = Pick<Fitted, "coef" | "intercept">;
 
@@ -36,26 +40,6 @@ export function lossesOf(
   });
   throwOnFault(losses.fault, design, counts, model.traits.support);
   return losses;
-}
-
-/** The rank of the columns that each neuron uses. */
-function ranksOf(design: Matrix, counts: Matrix, mask: Uint8Array): number[] {
-  const { x, features } = kernelDesign(design);
-  const keys = positions(counts.columns).map((n) => mask.filter((_, i) => i % counts.columns === n).join(""));
-  const distinct = [...new Set(keys)];
-  const sets = Uint8Array.from(distinct.join(""), Number);
-  const { kept } = kernels.independentColumns({
-    x,
-    features,
-    y: counts.data,
-    neurons: counts.columns,
-    sets,
-    constant: false,
-  });
-  return keys.map((key) => {
-    const first = distinct.indexOf(key) * features;
-    return kept.subarray(first, first + features).reduce((a, b) => a + b, 0);
-  });
 }
 
 /** How many values in each column of [feature, neuron] are not 0. */
@@ -131,15 +115,20 @@ export function planOf(model: Model, design: Matrix, neurons: number, start: Sol
   };
 }
 
-export function labelsOf(design: Matrix, { series }: Matrix): Pick<Fitted, "parts" | "neurons"> {
+export function labelsOf(design: Matrix, { series }: Matrix): Pick<Fitted, "parts" | "features" | "neurons"> {
   return {
     parts: design.parts,
+    features: !design.parts && design.series instanceof TsdFrame ? design.series.columns : undefined,
     neurons: series instanceof TsdFrame ? { columns: series.columns, info: series.info } : undefined,
   };
 }
 
 export const isUnpenalized = ({ ridge, groupWeights }: PenaltyTable): boolean =>
   !ridge.some(Boolean) && !groupWeights.some(Boolean);
+
+/** Whether collinear columns could send the weights astray. Gradient steps do not move along them. */
+export const feelsCollinearity = (plan: Plan): boolean =>
+  METHODS[plan.method] !== "firstOrder" && hasFreeCoefficient(plan);
 
 /** One of several shares of a population's neurons. */
 export interface Share {
@@ -156,22 +145,26 @@ export function fitWeights(
   share: Share,
 ): Fitted {
   const plan = planOf(model, design, counts.columns, start);
-  const result = kernels.glmFit({ ...kernelDesign(design), y: counts.data, ...plan, ...share });
+  const exact = feelsCollinearity(plan) ? exactDesign(design, counts) : design;
+  const result = kernels.glmFit({ ...kernelDesign(exact), y: counts.data, ...plan, ...share });
   throwOnFault(result.fault, design, counts, model.traits.support);
   const { intercept, neurons } = readFigures(result.figures);
   const weights = { coef: result.coef.subarray(0, design.columns * counts.columns), intercept };
+  if (feelsCollinearity(plan)) inMemory(shortenWeights(plan, weights), exact, counts);
   const rows = result.rowsUsed[0]!;
   const scale = scalesOf(model, weights, rows, design, counts, () =>
     nameOf(model.regularizer) === "UnRegularized"
       ? ranksOf(design, counts, plan.mask)
       : featuresInUse(model, plan.mask, weights),
   );
+  const info = summarizeFit(neurons, rows);
+  inMemory(markRunaways(model, plan, weights, info), design, counts);
   return {
     ...weights,
     scale,
     rows,
     unpenalized: isUnpenalized(plan),
-    info: summarizeFit(neurons, rows),
+    info,
     ...labelsOf(design, counts),
   };
 }

@@ -4,6 +4,7 @@ import type { Control } from "../base/control.js";
 import { warn } from "../base/warnings.js";
 import type { Fitted } from "../glm/fitted.js";
 import { mergeShares } from "../glm/training.js";
+import { type LeftOut, unionOf } from "../selection/common-rows.js";
 import type { GridSearchCV } from "../selection/index.js";
 import type { checkCv, Fold, SplitOptions } from "../selection/splitters.js";
 import { type Estimator, modelOf, type Trial } from "../selection/trials.js";
@@ -79,12 +80,27 @@ export class Call {
     return shares[0]!;
   }
 
+  private async rowsLeftOut(rivals: readonly Estimator[], fold: Fold): Promise<LeftOut | undefined> {
+    const found = await Promise.all(
+      rivals.map((estimator) => this.submit({ kind: "leftOut", estimator, fold }, false)),
+    );
+    return unionOf(found as (LeftOut | undefined)[]);
+  }
+
   async search(search: GridSearchCV, options: SplitOptions, onProgress: Listener): Promise<GridSearchCV> {
     const folds = await this.submit({ kind: "folds", cv: search.cv as ReturnType<typeof checkCv>, options }, false);
-    const { tasks, conclude } = search.plan(folds as Fold[]);
+    const { rivals, tasks, conclude } = search.plan(folds as Fold[]);
+    const leftOut = new Map(
+      await Promise.all((folds as Fold[]).map(async (fold) => [fold, await this.rowsLeftOut(rivals, fold)] as const)),
+    );
     const settings = { scoring: search.scoring, returnTrainScore: search.returnTrainScore };
     const found = await this.all(
-      tasks.map(({ estimators, fold }) => ({ kind: "trials", estimators, fold, settings })),
+      tasks.map(({ estimators, fold }) => ({
+        kind: "trials",
+        estimators,
+        fold,
+        settings: { ...settings, leftOut: leftOut.get(fold) },
+      })),
       tasks.map(({ estimators }) => estimators.length),
       false,
       onProgress,

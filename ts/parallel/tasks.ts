@@ -9,7 +9,7 @@ import type { Share } from "../glm/training.js";
 import { Pipeline } from "../selection/index.js";
 import { packed } from "../selection/rows.js";
 import { type checkCv, type Fold, makeFolds, type SplitOptions } from "../selection/splitters.js";
-import { type Estimator, modelOf, runTrials, type TrialSettings } from "../selection/trials.js";
+import { type Estimator, modelOf, rowsLeftOut, runTrials, type TrialSettings } from "../selection/trials.js";
 import { analysisNamed } from "./analyses.js";
 import { FileData } from "./file-data.js";
 import { type Packed, type Reply, restore, snapshot } from "./messages.js";
@@ -18,6 +18,7 @@ import { type Packed, type Reply, restore, snapshot } from "./messages.js";
 export type Task =
   | { kind: "run"; name: string }
   | { kind: "folds"; cv: ReturnType<typeof checkCv>; options: SplitOptions }
+  | { kind: "leftOut"; estimator: Estimator; fold: Fold }
   | { kind: "trials"; estimators: Estimator[]; fold: Fold; settings: TrialSettings }
   | { kind: "fit"; estimator: Estimator; start: Fitted | undefined; share: Share };
 
@@ -33,6 +34,7 @@ function perform(task: Task, data: unknown[], report: (share: number) => void): 
   if (task.kind === "run") return analysisNamed(task.name)(...data);
   const [X, y] = [packed("X", data[0] as Features), packed("y", data[1] as ArrayInput)];
   if (task.kind === "folds") return makeFolds(task.cv, X, y, task.options);
+  if (task.kind === "leftOut") return rowsLeftOut(task.estimator, X, y, task.fold);
   if (task.kind === "trials") {
     let done = 0;
     return runTrials(task.estimators, X, y, task.fold, task.settings, () => report(++done / task.estimators.length));

@@ -8,6 +8,7 @@ import { describe, formatNamed, formatTable } from "../base/format.js";
 import { collectWarnings, type TetrodeWarning, warn } from "../base/warnings.js";
 import { type Features, isNamed } from "../glm/data.js";
 import type { ScoreOptions } from "../glm/score.js";
+import { unionOf } from "./common-rows.js";
 import { groupPositions } from "./fingerprint.js";
 import { type FinalOf, Pipeline, type Prediction } from "./pipeline.js";
 import { type CvResults, repeatWarnings, tabulateTrials } from "./results.js";
@@ -18,6 +19,7 @@ import {
   checkScoring,
   type Estimator,
   failedTrial,
+  rowsLeftOut,
   runTrials,
   type Scoring,
   type Trial,
@@ -90,6 +92,7 @@ export interface Outcome {
 /**
  * Cross-validates every combination of parameters, and refits the best. Candidates share their designs, and each
  * starts from the fit at the next higher strength. One that fails gets NaN, and its reason in `cvResults.error`.
+ * All are fitted and scored on the same rows: those in which no candidate's design has a NaN.
  *
  * @example
  * const [X, y] = [[[0], [1], [0], [1]], [1, 8, 2, 9]];
@@ -97,13 +100,13 @@ export interface Outcome {
  * search.fit(X, y).bestParams; // => { regularizerStrength: 0.01 }
  */
 export class GridSearchCV<E extends Estimator = Estimator> extends Configurable {
-  declare readonly estimator: E;
-  declare readonly paramGrid: ParamGrid | readonly ParamGrid[];
-  declare readonly cv: CrossValidation;
-  declare readonly scoring: Scoring;
-  declare readonly refit: boolean;
-  declare readonly returnTrainScore: boolean;
-  declare readonly onProgress: GridSearchOptions["onProgress"];
+  declare estimator: E;
+  declare paramGrid: ParamGrid | readonly ParamGrid[];
+  declare cv: CrossValidation;
+  declare scoring: Scoring;
+  declare refit: boolean;
+  declare returnTrainScore: boolean;
+  declare onProgress: GridSearchOptions["onProgress"];
   /** @internal */
   declare outcome: Outcome | undefined;
 
@@ -139,11 +142,16 @@ export class GridSearchCV<E extends Estimator = Estimator> extends Configurable 
   fit(X: Features, y: ArrayInput, options: SplitOptions = {}): this {
     checkOptions("fit", options, ["groups"]);
     const [inputs, observed] = [packed("X", X), packed("y", y)];
-    const { tasks, conclude } = this.plan(makeFolds(this.cv as ReturnType<typeof checkCv>, inputs, observed, options));
+    const folds = makeFolds(this.cv as ReturnType<typeof checkCv>, inputs, observed, options);
+    const { rivals, tasks, conclude } = this.plan(folds);
+    const leftOut = new Map(
+      folds.map((fold) => [fold, unionOf(rivals.map((rival) => rowsLeftOut(rival, inputs, observed, fold)))]),
+    );
     const total = tasks.reduce((count, { estimators }) => count + estimators.length, 0);
     let done = 0;
     for (const { estimators, fold, record } of tasks) {
-      record(runTrials(estimators, inputs, observed, fold, this, () => this.onProgress?.({ done: ++done, total })));
+      const settings = { scoring: this.scoring, returnTrainScore: this.returnTrainScore, leftOut: leftOut.get(fold) };
+      record(runTrials(estimators, inputs, observed, fold, settings, () => this.onProgress?.({ done: ++done, total })));
     }
     const outcome = conclude();
     outcome.bestEstimator?.fit(inputs, observed);
@@ -166,8 +174,11 @@ export class GridSearchCV<E extends Estimator = Estimator> extends Configurable 
     return (bestEstimator as Pipeline).score(X, y, { scoreType: scoring, ...options });
   }
 
-  /** @internal The tasks may run anywhere, in any order. `conclude` then gives the best estimator, not yet fitted. */
-  plan(folds: readonly Fold[]): { tasks: SearchTask[]; conclude(): Outcome } {
+  /**
+   * @internal `rivals` has an estimator for each design, if there are several, whose left-out rows every task needs.
+   * The tasks may run anywhere, in any order. `conclude` then gives the best estimator, not yet fitted.
+   */
+  plan(folds: readonly Fold[]): { rivals: Estimator[]; tasks: SearchTask[]; conclude(): Outcome } {
     const candidates = [this.paramGrid].flat().flatMap(candidatesOf);
     const trials: Trial[][] = candidates.map(() => []);
     const warnings: TetrodeWarning[] = [];
@@ -214,7 +225,8 @@ export class GridSearchCV<E extends Estimator = Estimator> extends Configurable 
         bestEstimator: this.refit ? viable.find(({ candidate }) => candidate === bestIndex)!.estimator : undefined,
       };
     };
-    return { tasks, conclude };
+    const rivals = designs.length > 1 ? designs.map(([first]) => viable[first!]!.estimator) : [];
+    return { rivals, tasks, conclude };
   }
 
   /** @internal */

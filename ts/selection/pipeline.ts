@@ -69,7 +69,7 @@ function checkSteps(name: string, value: unknown): Step[] {
  * pipeline.predict([[5]]).map(Math.round); // => [4]
  */
 export class Pipeline<const Steps extends readonly Step[] = readonly Step[]> extends Configurable {
-  declare readonly steps: Steps;
+  declare steps: Steps;
 
   constructor(steps: Steps) {
     super("Pipeline", { steps: checkSteps }, { steps }, {});

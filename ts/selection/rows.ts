@@ -10,7 +10,7 @@ import { takeRuns } from "../series/support.js";
 
 const partsOf = (X: Features): ArrayInput[] => (isNamed(X) ? (Object.values(X) as ArrayInput[]) : [X as ArrayInput]);
 
-function mapParts(X: Features, change: (part: ArrayInput) => ArrayInput): Features {
+export function mapParts(X: Features, change: (part: ArrayInput) => ArrayInput): Features {
   return isNamed(X)
     ? Object.fromEntries(Object.entries(X).map(([name, part]) => [name, change(part as ArrayInput)]))
     : change(X as ArrayInput);

@@ -30,7 +30,7 @@ export interface KFoldOptions {
 
 /** A rule that cuts rows into folds. */
 export abstract class Splitter extends Configurable {
-  declare readonly nSplits: number;
+  declare nSplits: number;
 
   /** @internal */
   protected constructor(kind: string, rules: Rules, first: number | object, second: object) {
@@ -85,8 +85,8 @@ function foldsOf(foldOfRow: Int32Array, count: number): Fold[] {
  * new KFold(2).split([5, 6, 7]).map(({ test }) => [...test]); // => [[0, 1], [2]]
  */
 export class KFold extends Splitter {
-  declare readonly shuffle: boolean;
-  declare readonly seed: number | undefined;
+  declare shuffle: boolean;
+  declare seed: number | undefined;
 
   constructor(options?: KFoldOptions);
   constructor(nSplits: number, options?: Omit<KFoldOptions, "nSplits">);
@@ -134,8 +134,8 @@ function numberGroups(rows: number, given: SplitOptions["groups"], series: Value
  * new GroupKFold(2).split([5, 6, 7], undefined, { groups: ["a", "b", "a"] })[0].test; // => [0, 2]
  */
 export class GroupKFold extends Splitter {
-  declare readonly shuffle: boolean;
-  declare readonly seed: number | undefined;
+  declare shuffle: boolean;
+  declare seed: number | undefined;
 
   constructor(options?: KFoldOptions);
   constructor(nSplits: number, options?: Omit<KFoldOptions, "nSplits">);
@@ -180,9 +180,9 @@ export interface TimeSeriesSplitOptions {
  * new TimeSeriesSplit(2).split([5, 6, 7]).map(({ train }) => [...train]); // => [[0], [0, 1]]
  */
 export class TimeSeriesSplit extends Splitter {
-  declare readonly maxTrainSize: number | undefined;
-  declare readonly testSize: number | undefined;
-  declare readonly gap: number;
+  declare maxTrainSize: number | undefined;
+  declare testSize: number | undefined;
+  declare gap: number;
 
   constructor(options?: TimeSeriesSplitOptions);
   constructor(nSplits: number, options?: Omit<TimeSeriesSplitOptions, "nSplits">);
@@ -233,6 +233,7 @@ export function checkCv(name: string, cv: unknown): number | Splitter | Fold[] {
 export function makeFolds(cv: ReturnType<typeof checkCv>, X: Features, y: ArrayInput, options: SplitOptions): Fold[] {
   if (!Array.isArray(cv)) return (typeof cv === "number" ? new KFold(cv) : cv).split(X, y, options);
   const rows = countRows(X, y);
-  if (cv.every(({ train, test }) => Math.max(train.at(-1)!, test.at(-1)!) < rows)) return cv;
-  throw new ShapeError(`A fold names a row beyond the ${rows} of X.`);
+  const last = cv.reduce((most, { train, test }) => Math.max(most, train.at(-1)!, test.at(-1)!), 0);
+  if (last < rows) return cv;
+  throw new ShapeError(`A fold names a row beyond the ${rows} of X: row ${last}.`);
 }

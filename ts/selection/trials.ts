@@ -6,6 +6,7 @@ import type { Features } from "../glm/data.js";
 import type { Fitted } from "../glm/fitted.js";
 import { Model } from "../glm/model.js";
 import { SCORE_TYPES, type ScoreType } from "../glm/score.js";
+import { blankRows, incompleteRows, type LeftOut } from "./common-rows.js";
 import { groupPositions } from "./fingerprint.js";
 import { Pipeline, type Step } from "./pipeline.js";
 import { selectRows } from "./rows.js";
@@ -41,6 +42,8 @@ export interface Trial {
 export interface TrialSettings {
   scoring: Scoring;
   returnTrainScore: boolean;
+  /** The rows that some design of the search leaves out. */
+  leftOut?: LeftOut;
 }
 
 export const failedTrial = (error: unknown): Trial => ({
@@ -64,6 +67,48 @@ interface Side {
   X: Features;
   y: ArrayInput;
   design: Features;
+  leftOut?: Uint8Array;
+}
+
+/** A fold's rows and their designs. `front` is a copy of a pipeline, with its transformers fitted. */
+function prepare(
+  estimator: Estimator,
+  X: Features,
+  y: ArrayInput,
+  fold: Fold,
+): { front?: Pipeline; train: Side; test: Side } {
+  const front = estimator instanceof Pipeline ? estimator.clone() : undefined;
+  const side = (rows: Int32Array, design: (X: Features, y: ArrayInput) => Features | undefined): Side => {
+    const own = { X: selectRows(X, rows), y: selectRows(y, rows) };
+    return { ...own, design: design(own.X, own.y) ?? own.X };
+  };
+  const train = side(fold.train, (rows, observed) => front?.fitTransformers(rows, observed));
+  return { front, train, test: side(fold.test, (rows) => front?.transform(rows)) };
+}
+
+/** The rows of a fold that an estimator's design leaves out. One that cannot be used takes no rows from the others. */
+export function rowsLeftOut(estimator: Estimator, X: Features, y: ArrayInput, fold: Fold): LeftOut | undefined {
+  try {
+    const sides = collectWarnings([], () => prepare(estimator, X, y, fold));
+    const [train, test] = [incompleteRows(sides.train.design), incompleteRows(sides.test.design)];
+    const usable = train.length === fold.train.length && test.length === fold.test.length;
+    return usable && train.includes(0) && test.includes(0) ? { train, test } : undefined;
+  } catch {
+    // Its trials meet the same error and warnings, and report them.
+    return undefined;
+  }
+}
+
+/** The fitted pipeline that a scoring function gets. It predicts NaN in the scored rows that are left out. */
+function scoredPipeline(front: Pipeline, model: Model, { X: scored, design, leftOut }: Side): Pipeline {
+  const pipeline = new Pipeline(
+    front.steps.map(([name, step], i): Step => [name, i + 1 < front.steps.length ? step : model]),
+  );
+  if (!leftOut) return pipeline;
+  const transform = pipeline.transform.bind(pipeline);
+  return Object.assign(pipeline, {
+    transform: (X: Features) => (X === scored ? blankRows(design, leftOut) : transform(X)),
+  });
 }
 
 /** The estimators must have the same transformers, whose design is computed once. They are not changed. */
@@ -72,28 +117,28 @@ export function runTrials(
   X: Features,
   y: ArrayInput,
   fold: Fold,
-  { scoring, returnTrainScore }: TrialSettings,
+  { scoring, returnTrainScore, leftOut }: TrialSettings,
   onTrial?: () => void,
 ): Trial[] {
-  const front = estimators[0] instanceof Pipeline ? estimators[0].clone() : undefined;
   const shared: TetrodeWarning[] = [];
-  const side = (rows: Int32Array, design: (X: Features, y: ArrayInput) => Features | undefined): Side => {
-    const own = { X: selectRows(X, rows), y: selectRows(y, rows) };
-    return { ...own, design: collectWarnings(shared, () => design(own.X, own.y)) ?? own.X };
-  };
+  const without = (side: Side, rows: Uint8Array | undefined): Side => ({
+    ...side,
+    y: blankRows(side.y, rows),
+    leftOut: rows,
+  });
+  let front: Pipeline | undefined;
   let [train, test]: Side[] = [];
   let failure: Trial | undefined;
   try {
-    train = side(fold.train, (rows, observed) => front?.fitTransformers(rows, observed));
-    test = side(fold.test, (rows) => front?.transform(rows));
+    const sides = collectWarnings(shared, () => prepare(estimators[0]!, X, y, fold));
+    [front, train, test] = [sides.front, without(sides.train, leftOut?.train), without(sides.test, leftOut?.test)];
   } catch (error) {
     failure = failedTrial(error);
   }
 
-  const scoreOn = (model: Model, { X: rows, y: observed, design }: Side): number => {
-    if (typeof scoring === "string") return model.score(design, observed, { scoreType: scoring });
-    const steps = front?.steps.map(([name, step], i): Step => [name, i + 1 < front.steps.length ? step : model]);
-    const score = scoring(steps ? new Pipeline(steps) : model, rows, observed);
+  const scoreOn = (model: Model, side: Side): number => {
+    if (typeof scoring === "string") return model.score(side.design, side.y, { scoreType: scoring });
+    const score = scoring(front ? scoredPipeline(front, model, side) : model, side.X, side.y);
     if (typeof score === "number") return score;
     throw invalid("The result of scoring", "a number", score);
   };

@@ -2,6 +2,7 @@ import { splitAt } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkChoice, checkOptions } from "../base/check.js";
 import { warn } from "../base/warnings.js";
+import { type PeriodOptions, unwrapped } from "./angles.js";
 import { checkEpochs, type EpochsOptions, type IntervalSet } from "./interval-set.js";
 import { kinds } from "./kinds.js";
 import { kernelInput } from "./resample.js";
@@ -12,6 +13,8 @@ export interface TimeDiffOptions extends EpochsOptions {
   /** Where in each step its duration is dated. Default: "center". */
   align?: "start" | "center" | "end";
 }
+
+export interface DerivativeOptions extends EpochsOptions, PeriodOptions {}
 
 /** For each train, the steps between its events within epochs. */
 export function timeDifferences(
@@ -34,9 +37,10 @@ export function timeDifferences(
   return { series: splitAt(times, offsets).map((t, i) => kinds.Tsd.of({ t, timeSupport: epochs }, steps[i]!)), epochs };
 }
 
-export function derivative<S extends ValuedSeries>(whole: S, options: EpochsOptions): S {
-  checkOptions("derivative", options, ["epochs"]);
-  const series = whole.within(options.epochs);
+export function derivative<S extends ValuedSeries>(whole: S, options: DerivativeOptions): S {
+  checkOptions("derivative", options, ["epochs", "period"]);
+  const given = whole.within(options.epochs);
+  const series = options.period === undefined ? given : unwrapped(given, options.period);
   const { runs } = kernels.closeRuns({ times: series.t, gap: 0 });
   if (runs.length < 2 * series.length) {
     const time = series.t.find((t, i) => t === series.t[i + 1]);

@@ -2,34 +2,22 @@
 import { type ArrayInput, type Dense, gather, toDense, toFloat64 } from "../array/input.js";
 import { concatenateDense } from "../array/reshape.js";
 import { joinArrays, positions } from "../array/rows.js";
-import { checkBoolean, checkChoice, checkInteger, checkOptions, checkPositive } from "../base/check.js";
-import { allocate } from "../base/dtype.js";
+import { checkChoice, checkInteger, checkOptions } from "../base/check.js";
 import { ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import { toLines } from "../signal/axis.js";
 import { convolveTerms } from "../signal/convolve.js";
 import { decimate as decimateArray } from "../signal/decimate.js";
-import { wholeSteps } from "./grid.js";
 import type { EpochsOptions } from "./interval-set.js";
 import type { AnyTsd } from "./kinds.js";
 import { evenParts, mapStretches, type Sampling, samplingOf, shortStretches } from "./sampling.js";
-import { type UnitsOptions, unitsPerSecond } from "./time.js";
 import type { ValuedSeries } from "./valued-series.js";
 import { wrapValues } from "./wrap.js";
 
 export interface SeriesConvolveOptions extends EpochsOptions {
   /** Which end of the full convolution is cut off. "right" makes it causal. Default: "both". */
   trim?: "both" | "left" | "right";
-}
-
-export interface SmoothOptions extends UnitsOptions {
-  /** The duration of the kernel. Default: `sizeFactor` standard deviations. */
-  windowSize?: number;
-  /** Default: 100. */
-  sizeFactor?: number;
-  /** Whether the kernel sums to 1, or has a peak of 1. Default: true. */
-  norm?: boolean;
 }
 
 export interface SeriesDecimateOptions extends EpochsOptions {
@@ -39,7 +27,7 @@ export interface SeriesDecimateOptions extends EpochsOptions {
   filterType?: "iir" | "fir";
 }
 
-function convolveStretches(
+export function convolveStretches(
   series: ValuedSeries,
   kernel: Float64Array,
   first: number,
@@ -76,33 +64,6 @@ export function convolve(whole: ValuedSeries, input: ArrayInput, options: Series
   });
   if (shape.length === 1) return series.withRows(series, results[0]!.data) as AnyTsd;
   return wrapValues(series, concatenateDense(results, series.shape.length));
-}
-
-export function smooth<S extends ValuedSeries>(series: S, std: number, options: SmoothOptions): S {
-  checkOptions("smooth", options, ["windowSize", "timeUnits", "sizeFactor", "norm"]);
-  const perSecond = unitsPerSecond(options.timeUnits);
-  const seconds = checkPositive("std", std) / perSecond;
-  const windowSeconds =
-    options.windowSize === undefined ? undefined : checkPositive("windowSize", options.windowSize) / perSecond;
-  const factor = checkPositive("sizeFactor", options.sizeFactor ?? 100);
-  const norm = checkBoolean("norm", options.norm ?? true);
-  const sampling = samplingOf(series);
-  const { rate } = sampling;
-  if (Number.isNaN(rate)) return series.withRows(series, toFloat64(series.data));
-
-  const deviation = rate * seconds;
-  const reach = wholeSteps((windowSeconds ?? seconds * factor) / 2, 1 / rate);
-  const kernel = allocate(Float64Array, 2 * reach + 1).map((_, i) => Math.exp(-(((i - reach) / deviation) ** 2) / 2));
-  const total = norm ? kernel.reduce((a, b) => a + b) : 1;
-  return series.withRows(
-    series,
-    convolveStretches(
-      series,
-      kernel.map((tap) => tap / total),
-      reach,
-      sampling,
-    ),
-  );
 }
 
 export function decimate<S extends ValuedSeries>(whole: S, down: number, options: SeriesDecimateOptions): S {

@@ -8,11 +8,12 @@ import { TsdTensor } from "./tsd-tensor.js";
 
 Object.assign(kinds, { Ts, Tsd, TsdFrame, TsdTensor, TsGroup });
 
+export type { PeriodOptions, UnwrapOptions } from "./angles.js";
 export type { Annotated, Columns, Info } from "./annotated.js";
 export type { CountBetweenOptions, CountOptions } from "./count.js";
-export type { TimeDiffOptions } from "./differences.js";
+export type { DerivativeOptions, TimeDiffOptions } from "./differences.js";
 export { envelope } from "./envelope.js";
-export type { SeriesConvolveOptions, SeriesDecimateOptions, SmoothOptions } from "./filtering.js";
+export type { SeriesConvolveOptions, SeriesDecimateOptions } from "./filtering.js";
 export type { Unit, UnitsInput } from "./group-members.js";
 export type { MergeOptions } from "./group-operations.js";
 export type { IntervalTable } from "./interval-input.js";
@@ -24,6 +25,7 @@ export type { RowSpan } from "./lookup.js";
 export type { MetadataInput } from "./metadata-table.js";
 export type { SeriesPeakOptions } from "./peaks.js";
 export type { BinAverageOptions, InterpolateOptions, ValueFromOptions } from "./resample.js";
+export type { SmoothOptions } from "./smooth.js";
 export type { ThresholdOptions } from "./support.js";
 export type { TimeUnits, UnitsOptions } from "./time.js";
 export type { SeriesOptions } from "./time-axis.js";

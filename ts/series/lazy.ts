@@ -18,7 +18,6 @@ export interface LazyChunkOptions extends EpochsOptions {
 
 type PeaksOf<S, Found extends Tsd | TsdFrame> = S extends TsdFrame ? TsGroup<Found> : S extends Tsd ? Found : never;
 
-/** @internal */
 export type LazySampling = Pick<Sampling, "rate" | "longestStep">;
 
 /** What analyses need of a series that is read in parts. `LazySeries`, in tetrode/io, is the one kind. */

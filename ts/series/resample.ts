@@ -3,6 +3,7 @@ import { splitAt, takeRowsOrNaN } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkChoice, checkOptions, invalid } from "../base/check.js";
 import type { TypedArray } from "../base/dtype.js";
+import { circleOf, circularMean, type PeriodOptions, unwrapped } from "./angles.js";
 import { toBinSize } from "./grid.js";
 import { checkEpochs, type EpochsOptions, type IntervalSet } from "./interval-set.js";
 import { checkSeries, checkValued } from "./kinds.js";
@@ -21,14 +22,14 @@ export interface ValueFromOptions {
   mode?: (typeof MODES)[number];
 }
 
-export interface InterpolateOptions extends EpochsOptions {
+export interface InterpolateOptions extends EpochsOptions, PeriodOptions {
   /** The value before an epoch's first sample. Default: that sample. */
   left?: number;
   /** The value after an epoch's last sample. Default: that sample. */
   right?: number;
 }
 
-export interface BinAverageOptions extends EpochsOptions, UnitsOptions {}
+export interface BinAverageOptions extends EpochsOptions, UnitsOptions, PeriodOptions {}
 
 /** The times of each train that are in the epochs. They share one buffer. */
 export function restrictTrains(
@@ -65,7 +66,7 @@ export function kernelInput({ t, data, width }: ValuedSeries): {
 }
 
 export function interpolate<S extends ValuedSeries>(series: S, times: TimeSeries, options: InterpolateOptions): S {
-  checkOptions("interpolate", options, ["epochs", "left", "right"]);
+  checkOptions("interpolate", options, ["epochs", "left", "right", "period"]);
   const epochs = checkEpochs("epochs", options.epochs ?? series.timeSupport);
   const [left, right] = (["left", "right"] as const).map((name) => {
     const value = options[name];
@@ -73,19 +74,34 @@ export function interpolate<S extends ValuedSeries>(series: S, times: TimeSeries
     return Float64Array.from(value === undefined ? [] : [value]);
   }) as [Float64Array, Float64Array];
   const at = restrictTrains([checkSeries("times", times).t], epochs).trains[0]!;
-  const { y } = kernels.interpolate({
-    ...kernelInput(series),
-    at,
-    starts: epochs.start,
-    ends: epochs.end,
-    left,
-    right,
-  });
-  return series.withRows({ t: at, timeSupport: epochs }, y);
+  const lines = (source: S, before: Float64Array, after: Float64Array): Float64Array =>
+    kernels.interpolate({
+      ...kernelInput(source),
+      at,
+      starts: epochs.start,
+      ends: epochs.end,
+      left: before,
+      right: after,
+    }).y;
+  const axis = { t: at, timeSupport: epochs };
+  if (options.period === undefined) return series.withRows(axis, lines(series, left, right));
+
+  // `left` and `right` need not be angles. Infinities, which unwrapping leaves none of, hold their places.
+  const circle = circleOf(series, options.period);
+  const angles = lines(
+    unwrapped(series, circle.period, epochs),
+    left.map(() => -Infinity),
+    right.map(() => Infinity),
+  );
+  const { wrapped } = kernels.wrapAngles({ angles, ...circle });
+  const fill = (value: number): number => (value === -Infinity ? left[0]! : value === Infinity ? right[0]! : value);
+  return series.withRows(axis, left.length + right.length > 0 ? wrapped.map(fill) : wrapped);
 }
 
 export function binAverage<S extends ValuedSeries>(series: S, size: number, options: BinAverageOptions): S {
-  checkOptions("binAverage", options, ["epochs", "timeUnits"]);
+  checkOptions("binAverage", options, ["epochs", "timeUnits", "period"]);
+  const { period, ...linear } = options;
+  if (period !== undefined) return circularMean(series, period, (vectors) => binAverage(vectors, size, linear));
   const epochs = checkEpochs("epochs", options.epochs ?? series.timeSupport);
   const binSize = toBinSize(size, options.timeUnits, epochs);
   epochs.checkBounded();

@@ -8,20 +8,16 @@ import { type Dtype, dtypeOf, type TypedArray } from "../base/dtype.js";
 import { DataError, ShapeError } from "../base/errors.js";
 import { formatShape, formatTable } from "../base/format.js";
 import type { Envelope, EnvelopeOptions } from "../signal/envelope.js";
-import { derivative } from "./differences.js";
+import { type UnwrapOptions, unwrap } from "./angles.js";
+import { resample } from "./change-rate.js";
+import { type DerivativeOptions, derivative } from "./differences.js";
 import { seriesEnvelope } from "./envelope.js";
-import {
-  convolve,
-  decimate,
-  type SeriesConvolveOptions,
-  type SeriesDecimateOptions,
-  type SmoothOptions,
-  smooth,
-} from "./filtering.js";
+import { convolve, decimate, type SeriesConvolveOptions, type SeriesDecimateOptions } from "./filtering.js";
 import type { EpochsOptions, IntervalSet } from "./interval-set.js";
 import { type AnyTsd, isValued } from "./kinds.js";
 import { mixIn } from "./mixin.js";
 import { type BinAverageOptions, binAverage, type InterpolateOptions, interpolate } from "./resample.js";
+import { type SmoothOptions, smooth } from "./smooth.js";
 import { dropna } from "./support.js";
 import { buildAxis, checkAligned, type SeriesOptions, type TimeAxis } from "./time-axis.js";
 import { TimeSeries } from "./time-series.js";
@@ -128,8 +124,32 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
    * @example
    * new Tsd([0, 1, 2], [0, 1, 4]).derivative().data; // => [1, 2, 3]
    */
-  derivative(options: EpochsOptions = {}): this {
+  derivative(options: DerivativeOptions = {}): this {
     return derivative(this, options);
+  }
+
+  /**
+   * The values at `rate` Hz, higher or lower, without aliasing or delay and with a gain of 1 at 0 Hz. In each
+   * stretch between holes and epochs' ends, sample k is k / rate after the first. A NaN spoils the results within
+   * about 32 steps of the lower rate.
+   *
+   * @example
+   * const level = new Tsd([0, 0.1, 0.2, 0.3, 0.4, 0.5], [7, 7, 7, 7, 7, 7]).resample(4);
+   * level.t; // => [0, 0.25, 0.5]
+   * level.data; // => [7, 7, 7]
+   */
+  resample(rate: number, options: EpochsOptions = {}): this {
+    return resample(this, rate, options);
+  }
+
+  /**
+   * Angles with whole periods added, so that no step within an epoch exceeds half of one. NaN is passed over.
+   *
+   * @example
+   * new Tsd([0, 1, 2, 3], [350, 10, NaN, 340]).unwrap({ period: 360 }).data; // => [350, 370, NaN, 340]
+   */
+  unwrap(options: UnwrapOptions = {}): this {
+    return unwrap(this, options);
   }
 
   /** The `envelope` of each epoch and column. A `cutoff` is in Hz. */

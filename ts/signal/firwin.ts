@@ -4,7 +4,10 @@ import { BAND_TYPES, type BandType, toCutoffs } from "./cutoff.js";
 import { symmetricWindow, type WindowName } from "./windows.js";
 
 export interface FirwinOptions {
-  /** Whether the first band, from 0 Hz, is passed; or the type of filter. Default: true. */
+  /**
+   * Whether the first band, from 0 Hz, is passed; or the type of filter. "lowpass" and "highpass" take one cutoff, and
+   * "bandpass" and "bandstop" two or more. Default: true.
+   */
   passZero?: boolean | BandType;
   /** Default: "hamming". */
   window?: WindowName;
@@ -26,7 +29,7 @@ export function firwin(numtaps: number, cutoff: number | ArrayInput, options: Fi
   const { passZero = true } = options;
   const type = typeof passZero === "boolean" ? undefined : checkChoice("passZero", passZero, BAND_TYPES);
   const passesZero = type ? type === "lowpass" || type === "bandstop" : passZero;
-  const edges = [...(passesZero ? [0] : []), ...toCutoffs(cutoff, options.fs, type)];
+  const edges = [...(passesZero ? [0] : []), ...toCutoffs(cutoff, options.fs, type, { manyBands: true })];
   if (edges.length % 2 === 1) edges.push(1);
   if (checkInteger("numtaps", numtaps, 1) % 2 === 0 && edges.at(-1) === 1) {
     throw invalid("numtaps", "odd for a filter that passes the Nyquist frequency", numtaps);

@@ -27,5 +27,6 @@ export {
   type Comparator,
   type ExtremaOptions,
 } from "./relative-extrema.js";
+export type { SegmentOptions } from "./segment-spectra.js";
 export { type SosfiltfiltOptions, type SosfiltOptions, sosfilt, sosfiltfilt, sosfiltZi } from "./sosfilt.js";
 export type { WindowName } from "./windows.js";

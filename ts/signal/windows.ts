@@ -37,3 +37,8 @@ export function symmetricWindow(window: WindowName, length: number): Float64Arra
   const shape = shapeOf(window);
   return allocate(Float64Array, length).map((_, i) => shape(length > 1 ? (2 * i) / (length - 1) - 1 : 0));
 }
+
+/** The window for spectra: one period of a repeating taper, which is a symmetric one without its last point. */
+export function periodicWindow(window: WindowName, length: number): Float64Array {
+  return length > 1 ? symmetricWindow(window, length + 1).subarray(0, length) : symmetricWindow(window, length);
+}

@@ -16,6 +16,7 @@ type Test = (value: unknown) => boolean;
 
 const isNumber: Test = (value) => typeof value === "number";
 const isText: Test = (value) => typeof value === "string";
+const isLabel: Test = (value) => isText(value) || isNumber(value);
 const isFlag: Test = (value) => typeof value === "boolean";
 const isCount: Test = (value) => Number.isInteger(value) && (value as number) >= 0;
 
@@ -39,7 +40,13 @@ function isWholeFit(fitted: Fitted, model: Model): boolean {
   const count = model.isPopulation ? fitted.intercept?.length : 1;
   const features = fitted.coef?.length / count;
   const progress = { converged: isFlag, iterations: isNumber, objective: isNumber };
-  const neuron = record({ ...progress, stopReason: optional(isText), evaluations: isNumber, gap: isNumber });
+  const neuron = record({
+    ...progress,
+    stopReason: optional(isText),
+    evaluations: isNumber,
+    gap: isNumber,
+    runawayFeatures: optional(list(undefined, isCount)),
+  });
   const whole = record({
     coef: vector(features * count),
     intercept: vector(count),
@@ -48,9 +55,10 @@ function isWholeFit(fitted: Fitted, model: Model): boolean {
     unpenalized: isFlag,
     info: optional(record({ ...progress, rowsUsed: isCount, neurons: list(count, neuron) })),
     parts: optional(list(undefined, (part) => Array.isArray(part) && isText(part[0]) && isCount(part[1]))),
+    features: optional(list(features, isLabel)),
     neurons: optional(
       record({
-        columns: list(count, (label) => isText(label) || isNumber(label)),
+        columns: list(count, isLabel),
         info: (info) => info instanceof MetadataTable && info.length === count,
       }),
     ),

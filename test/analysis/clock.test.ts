@@ -1,0 +1,232 @@
+import { fitClock, IntervalSet, Ts, TsdFrame, TsGroup } from "tetrode";
+import { describe, expect, it } from "vitest";
+import { Random, vector } from "../support/draw.js";
+import { expectClose, expectError, expectWarning, withWarnings } from "../support/expect.js";
+
+const UNIX = 1.7e9;
+const SEEDS = [1, 2, 3, 4, 5, 6, 7, 8];
+
+function running(count, interval) {
+  let time = 0;
+  return Array.from({ length: count }, (_, i) => {
+    time += interval(i);
+    return time;
+  });
+}
+
+/** Every 10 s, the edges of a 16-bit number in bars of 30 ms. It is random, or counts upward. */
+function barcodes(count, random, counting = false) {
+  const draw = () => Math.floor(60000 * random.uniform());
+  const [times, first] = [[], draw()];
+  for (let code = 0; times.length < count; code++) {
+    const number = counting ? first + code : draw();
+    const bars = [0, 1, 0, ...vector(16, (bit) => (number >> bit) & 1), 0, 1, 0];
+    for (let i = 1; i < bars.length; i++) if (bars[i] !== bars[i - 1]) times.push(10 * code + 0.03 * i);
+  }
+  return times;
+}
+
+const SOURCES = {
+  uniform: (count, random) => running(count, () => 0.5 + random.uniform()),
+  Poisson: (count, random) => running(count, () => 0.01 + random.exponential()),
+  "nearly regular": (count, random) => running(count, () => 1 + 0.05 * random.uniform()),
+  barcode: barcodes,
+};
+const wave = (count) => running(count, () => 1);
+
+/** What a device records of a source. */
+function record(source, random, { offset = 0, drift = 0, jitter = 1e-4, lost = 0, spurious = 0 } = {}) {
+  const extra = vector(
+    Math.round(spurious * source.length),
+    () => source[0] + random.uniform() * (source.at(-1) - source[0]),
+  );
+  const times = [...source.filter(() => random.uniform() >= lost), ...extra];
+  return Float64Array.from(times, (time) => offset + ((1 + drift) * time + jitter * random.normal())).sort();
+}
+
+/** The fit maps the source's first and last times to within `error` seconds. */
+function expectLine(clock, source, { offset = 0, drift = 0 }, error = 2e-4, start = 0) {
+  for (const time of [source[0], source.at(-1)]) {
+    expect(Math.abs(clock.apply(start + time) - offset - (1 + drift) * time)).toBeLessThan(error);
+  }
+}
+
+describe("fitClock", () => {
+  it("is the least-squares line, there = offset + (1 + drift) × here", () => {
+    // The errors sum to 0, and so do their products with the times.
+    const here = [0, 1, 3, 7, 8, 13, 15];
+    const errors = [2, -3, 1, 0, 2, -7, 5].map((error) => 1e-4 * error);
+    const clock = fitClock(
+      here,
+      here.map((time, i) => 12.5 + 1.0005 * time + errors[i]),
+    );
+    expectClose([clock.offset, clock.drift], [12.5, 5e-4], 1e-13);
+    expectClose(clock.residuals, errors, 1e-13);
+    expect(clock.pairs.toArray()).toEqual(here.map((_, i) => [i, i]));
+    expect(String(clock)).toMatch(/7 pairs.*\n.*12\.5 s\n.*500 ppm/);
+  });
+
+  describe.each(Object.entries(SOURCES))("of %s pulses", (_, draw) => {
+    it.each(SEEDS)("sees through drift, losses, spurious pulses and partial overlap, for seed %i", (seed) => {
+      const random = new Random(seed);
+      const source = draw(1500, random);
+      const truth = { offset: [-321.4, UNIX][seed % 2], drift: 2e-3 * (random.uniform() - 0.5) };
+      const start = seed % 4 < 2 ? 0 : UNIX;
+      const flaws = { lost: 0.025 * seed, spurious: 0.05 };
+      const [early, late] = [source.slice(0, 1000), source.slice(500)];
+      const here = record(seed % 3 ? early : late, random, { ...flaws, offset: start });
+      const there = record(seed % 3 ? late : early, random, { ...flaws, ...truth });
+      expectLine(fitClock(here, there), source.slice(500, 1000), truth, 2e-4, start);
+    });
+  });
+
+  it.each(SEEDS)(
+    "takes a camera's frames, half the pulses lost, a short overlap and few pulses, for seed %i",
+    (seed) => {
+      const random = new Random(seed);
+      const source = SOURCES.uniform(600, random);
+      const truth = { offset: 40, drift: 1e-3 };
+      const there = record(source, random, truth);
+      expectLine(
+        fitClock(
+          source.map((time) => Math.round(time * 30) / 30),
+          there,
+        ),
+        source,
+        truth,
+        4e-3,
+      );
+      expectLine(fitClock(record(source, random, { lost: 0.5 }), there), source, truth);
+      expectLine(fitClock(source.slice(0, 310), there.subarray(295)), source.slice(295, 310), truth, 3e-4);
+      for (const count of [2, 3, 5])
+        expectLine(fitClock(source.slice(0, count), there.subarray(0, count)), source.slice(0, count), truth, 5e-4);
+    },
+  );
+
+  it.each(SEEDS)(
+    "matches barcodes that count upward, or refuses if losses hide their one changed bit, for seed %i",
+    (seed) => {
+      const random = new Random(seed);
+      const [source, truth] = [barcodes(1500, random, true), { offset: -321.4, drift: (seed - 4) * 2.5e-4 }];
+      const trains = (lost) => [
+        record(source.slice(0, 1000), random, { lost }),
+        record(source.slice(500), random, { ...truth, lost }),
+      ];
+      expectLine(fitClock(...trains(0.02)), source.slice(500, 1000), truth);
+      const lossy = trains(0.15);
+      expectLine(fitClock(...lossy, { offset: -320 }), source.slice(500, 1000), truth);
+      let clock = null;
+      try {
+        clock = fitClock(...lossy);
+      } catch (error) {
+        expect(error.message).toMatch(/several offsets/);
+      }
+      if (clock) expectLine(clock, source.slice(500, 1000), truth);
+    },
+  );
+
+  it.each(["uniform", "Poisson"])("refuses unrelated %s trains", (name) => {
+    const random = new Random(5);
+    for (const count of [4, 10, 30, 300]) {
+      for (let trial = 0; trial < 25; trial++) {
+        const [a, b] = [SOURCES[name](count, random), SOURCES[name](count, random)];
+        expectError(() => fitClock(a, b), "INVALID_DATA", new RegExp(`${count} pulses here.*do not match`));
+      }
+    }
+  });
+
+  it("refuses other waves, a wave against random pulses, and a lone pulse", () => {
+    const random = new Random(1);
+    for (const other of [wave(300).map((t) => 1.1 * t), wave(600).map((t) => t / 2), SOURCES.uniform(300, random)]) {
+      expectError(() => fitClock(record(wave(300), random), record(other, random)), "INVALID_DATA", /do not match/);
+    }
+    expectError(() => fitClock([1], [1, 2]), "INVALID_DATA", /pulsesHere has 1 pulses/);
+  });
+
+  it.each([SOURCES.uniform, wave])("pairs 100,000 pulses", (draw) => {
+    const random = new Random(1);
+    const [source, truth] = [draw(1e5, random), { offset: UNIX, drift: 1e-4 }];
+    const clock = fitClock(record(source, random), record(source, random, truth));
+    expect(clock.residuals.length).toBe(1e5);
+    expectLine(clock, source, truth, 1e-5);
+  });
+
+  describe.each(SEEDS)("of a regular wave, for seed %i", (seed) => {
+    const truth = { offset: 77.3, drift: (seed - 4) * 2.5e-4 };
+
+    it("pairs equally many pulses in order", () => {
+      const random = new Random(seed);
+      for (const source of [wave(4), wave(500), wave(500).flatMap((time) => [time, time + 0.2])]) {
+        expectLine(fitClock(record(source, random), record(source, random, truth)), source, truth, 5e-4);
+      }
+    });
+
+    it("lines up the gaps that both have", () => {
+      const random = new Random(seed);
+      const source = wave(500).filter((time) => ![100, 170, 171, 300, 301, 302, 420].includes(time));
+      expectLine(fitClock(record(source.slice(9), random), record(source.slice(0, -9), random, truth)), source, truth);
+    });
+
+    it("follows an offset, and warns without one", () => {
+      const random = new Random(seed);
+      const source = wave(500);
+      const [here, there] = [
+        record(source, random, { lost: 0.05 }),
+        record(source.slice(30), random, { ...truth, lost: 0.05 }),
+      ];
+      expectLine(fitClock(here, there, { offset: 77 }), source, truth);
+      expectWarning(() => fitClock(here, there), "AMBIGUOUS_MATCH", /repeat every 1\.00 s|repeat every 0\.999 s/);
+      expectError(() => fitClock(here, there, { offset: 5000 }), "INVALID_DATA", /near the offset of 5000 s/);
+    });
+
+    it("guesses that streams started together, or else with the same pulse", () => {
+      const random = new Random(seed);
+      const [source, near] = [wave(200), { offset: 0.02, drift: 1e-5 }];
+      const guess = (there) => expectWarning(() => fitClock(source, there), "AMBIGUOUS_MATCH");
+      expectLine(guess(record(source.slice(3), random, near)), source, near);
+      expectLine(guess(record(source.toSpliced(50, 1), random, truth)), source, truth);
+    });
+  });
+
+  it("asks for an offset when a long pattern repeats", () => {
+    const cycle = SOURCES.uniform(20, new Random(1));
+    const source = wave(30).flatMap((lap) => cycle.map((time) => time + lap * cycle.at(-1)));
+    const there = source.slice(45).map((time) => time + 5);
+    expectError(() => fitClock(source, there), "INVALID_DATA", /several offsets/);
+    expectLine(fitClock(source, there, { offset: 5 }), source, { offset: 5 }, 1e-8);
+  });
+
+  it("takes series, other units and unsorted pulses", () => {
+    const here = [0, 1, 3, 7, 8, 13, 15];
+    const { result, warnings } = withWarnings(() =>
+      fitClock(new Ts(here), here.map((t) => 1000 * t + 250).reverse(), { timeUnits: "ms" }),
+    );
+    expect(warnings.map(({ code }) => code)).toEqual(["TIMES_SORTED"]);
+    expectClose([result.offset, result.apply(2000, { timeUnits: "ms" })], [0.25, 2250], 1e-13);
+  });
+
+  it("moves series, groups and intervals with their values, metadata and supports", () => {
+    const here = [0, 1, 3, 7, 8, 13, 15];
+    const clock = fitClock(
+      here,
+      here.map((time) => 100 + 1.001 * time),
+    );
+    const timeSupport = new IntervalSet([0, 10], [5, Infinity], { metadata: { side: ["a", "b"] } });
+    const frame = new TsdFrame([0, 5, 10], [[1], [2], [3]], { timeSupport, columns: ["x"], metadata: { depth: [4] } });
+    const moved = clock.apply(frame);
+    expect([...moved.t]).toEqual([100, 105.005, 110.01]);
+    expect([moved.data, moved.columns, moved.metadata]).toEqual([frame.data, ["x"], frame.metadata]);
+    expect([...moved.timeSupport.end]).toEqual([105.005, Infinity]);
+    expect(clock.apply(timeSupport).getInfo("side")).toEqual(["a", "b"]);
+    const group = clock.apply(
+      new TsGroup({ 7: new Ts([1, 2]) }, { timeSupport: new IntervalSet(0, 5), metadata: { area: ["adn"] } }),
+    );
+    expect([[...group.unit(7).t], group.getInfo("area"), group.timeSupport.end[0]]).toEqual([
+      [101.001, 102.002],
+      ["adn"],
+      105.005,
+    ]);
+    expect(group.unit(7).timeSupport).toBe(group.timeSupport);
+    expectClose(clock.apply([[10, Number.NaN]]), [[110.01, Number.NaN]], 1e-14);
+  });
+});

@@ -1,0 +1,154 @@
+import { type ArrayInput, toDense } from "../../array/input.js";
+import { NDArray, toResult } from "../../array/ndarray.js";
+import { kernels } from "../../backend/kernels.js";
+import { checkFinite, checkOptions, checkPositive } from "../../base/check.js";
+import type { TypedArray } from "../../base/dtype.js";
+import { DataError } from "../../base/errors.js";
+import { Printable } from "../../base/format.js";
+import { warn } from "../../base/warnings.js";
+import { IntervalSet, type TimeSeries, Ts, TsGroup, type UnitsOptions } from "../../series/index.js";
+import { isValued } from "../../series/kinds.js";
+import { provenanceOf, withProvenance } from "../../series/provenance.js";
+import { type TimeUnits, toTimestamps, unitsOption, unitsPerSecond } from "../../series/time.js";
+import type { Like } from "../../signal/axis.js";
+import { chooseMatch } from "./choose.js";
+import { type Line, type Match, Trains } from "./trains.js";
+
+export interface FitClockOptions extends UnitsOptions {
+  /**
+   * About how far the other clock is ahead when both devices first run, to within half a period. It decides for
+   * pulses that match at several offsets, and changes nothing for others.
+   */
+  offset?: number;
+  /** The most that jitter can move a pulse from its partner. Default: a quarter of a short interval. */
+  tolerance?: number;
+}
+
+const isSeries = (value: unknown): value is TimeSeries => value instanceof Ts || isValued(value);
+
+/** The line from one device's clock to another's: there = offset + (1 + drift) × here. */
+export class ClockFit extends Printable {
+  /** The other clock's time when this one's is 0, in seconds. */
+  readonly offset: number;
+  /** The seconds that the other clock gains in each second of this one. */
+  readonly drift: number;
+  /** For each pair of pulses, the time there less the line's, in seconds. */
+  readonly residuals: Float64Array;
+  /** The pairs, as [pair, 2]: a position among the sorted pulses here, and one among those there. */
+  readonly pairs: NDArray<Int32Array>;
+  readonly #line: Line;
+
+  /** @internal */
+  constructor({ from, to, shift, drift, residuals, pairs }: Match) {
+    super();
+    this.#line = { from, to, shift, drift };
+    this.offset = to - from + (shift - drift * from);
+    this.drift = drift;
+    this.residuals = residuals;
+    this.pairs = new NDArray(pairs, [residuals.length, 2]);
+  }
+
+  /**
+   * The same thing on the other clock. Series, groups and intervals keep their values and metadata, and their time
+   * supports move with them. Numbers and arrays go in and come out in `timeUnits`.
+   */
+  apply(time: number, options?: UnitsOptions): number;
+  apply<T extends TimeSeries | TsGroup<TimeSeries> | IntervalSet>(timed: T): T;
+  apply<T extends ArrayInput>(times: T, options?: UnitsOptions): Like<T>;
+  apply(x: unknown, options: UnitsOptions = {}): unknown {
+    const perSecond = unitsOption("apply", options);
+    if (x instanceof IntervalSet) return this.#moveEpochs(x);
+    if (isSeries(x)) return this.#moveSeries(x, this.#moveEpochs(x.timeSupport));
+    if (x instanceof TsGroup) {
+      const timeSupport = this.#moveEpochs(x.timeSupport);
+      return x.withUnits(
+        x.units.map((unit: TimeSeries) => this.#moveSeries(unit, timeSupport)),
+        timeSupport,
+      );
+    }
+    if (typeof x === "number") return this.#move(Float64Array.of(x), false, perSecond)[0];
+    const { data, shape } = toDense("x", x as ArrayInput);
+    return toResult({ data: this.#move(data, false, perSecond), shape });
+  }
+
+  /** Times count from a paired pulse: `offset` + (1 + drift) × a Unix time would cancel most of its digits. */
+  #move(times: TypedArray, rounded: boolean, perSecond = 1): Float64Array {
+    const { from, to, shift, drift } = this.#line;
+    return kernels.mapTimes({
+      times,
+      from: from * perSecond,
+      to: to * perSecond,
+      shift: shift * perSecond,
+      slope: 1 + drift,
+      rounded,
+    }).mapped;
+  }
+
+  #moveEpochs(epochs: IntervalSet): IntervalSet {
+    const { start, end, info } = epochs;
+    const moved = IntervalSet.of(this.#move(start, true), this.#move(end, true), info);
+    // A coarser clock can round the ends of a very short interval, or of a very short pause, to one time.
+    const merged = (
+      a: Float64Array,
+      b: Float64Array,
+      lag: number,
+      before: Float64Array,
+      after: Float64Array,
+    ): boolean => a.some((time, i) => time === b[i + lag] && before[i] !== after[i + lag]);
+    const intact = !merged(moved.start, moved.end, 0, start, end) && !merged(moved.end, moved.start, 1, end, start);
+    return withProvenance(intact ? moved : new IntervalSet(moved), provenanceOf(epochs));
+  }
+
+  #moveSeries<S extends TimeSeries>(series: S, timeSupport: IntervalSet): S {
+    if (isValued(series)) series.dense();
+    return series.derive({ t: this.#move(series.t, true), timeSupport });
+  }
+
+  override toString(): string {
+    const { length } = this.residuals;
+    const rms = Math.sqrt(this.residuals.reduce((total, residual) => total + residual * residual, 0) / length);
+    return [
+      `ClockFit [${length} pairs]`,
+      `offset     ${Number(this.offset.toFixed(9))} s`,
+      `drift      ${Number((this.drift * 1e6).toFixed(3))} ppm`,
+      `residuals  ${Number((rms * 1e6).toFixed(3))} µs RMS`,
+    ].join("\n");
+  }
+}
+
+function toPulses(name: string, pulses: ArrayInput | TimeSeries, units: TimeUnits | undefined): Float64Array {
+  const { t, sorted } = toTimestamps(name, isSeries(pulses) ? pulses.t : pulses, isSeries(pulses) ? "s" : units);
+  if (!sorted) {
+    warn("TIMES_SORTED", `${name} were not in order, and have been sorted.`);
+    t.sort();
+  }
+  const span = t.at(-1)! - t[0]!;
+  if (span > 0 && span < Infinity) return t;
+  throw new DataError(`${name} has ${t.length} pulses; a clock needs at least 2, a finite time apart.`);
+}
+
+/**
+ * Fits the line from this device's clock to another's, to the sync pulses that both recorded. Pulses may be missing
+ * or spurious on either side, and the recordings may overlap only in part. Trains that do not match are refused.
+ * Regular pulses fix the offset only up to whole periods: it is decided by `offset`, else by gaps that both trains
+ * share, else by pairing equally many pulses in order, and is otherwise a guess that comes with a warning.
+ *
+ * @example
+ * const clock = fitClock([0, 1, 3, 7, 8, 13, 15], [101, 103, 107, 113, 115]);
+ * clock.offset; // => 100
+ * clock.apply(new Ts([2, 4.5])).t; // => [102, 104.5]
+ */
+export function fitClock(
+  pulsesHere: ArrayInput | TimeSeries,
+  pulsesThere: ArrayInput | TimeSeries,
+  options: FitClockOptions = {},
+): ClockFit {
+  checkOptions("fitClock", options, ["offset", "tolerance", "timeUnits"]);
+  const perSecond = unitsPerSecond(options.timeUnits);
+  const offset = options.offset === undefined ? undefined : checkFinite("offset", options.offset) / perSecond;
+  const tolerance =
+    options.tolerance === undefined ? undefined : checkPositive("tolerance", options.tolerance) / perSecond;
+  const here = toPulses("pulsesHere", pulsesHere, options.timeUnits);
+  const there = toPulses("pulsesThere", pulsesThere, options.timeUnits);
+  return new ClockFit(chooseMatch(new Trains(here, there, tolerance), offset));
+}

@@ -1,0 +1,151 @@
+// Finds the neurons whose objective has no finite minimum, after the fit and whatever the solver.
+//
+// A row's loss falls for ever as its linear predictor goes to -Infinity if y is at the bottom of the link's range (no
+// spike), and to +Infinity if at the top (a Bernoulli 1). Call that sign its side s, and give other rows s = 0. A
+// direction of recession d, in the intercept and the unpenalized coefficients, has s (x · d) >= 0 in every row,
+// x · d = 0 where s = 0, and moves some row. Every point is improved along it, so no optimum exists. Bernoulli
+// separation, complete or not, and a silenced Poisson neuron are both cases of this.
+//
+// 1. A fit has already gone far along any such d, so the rows that d moves fastest are saturated (saturation.ts). If no
+//    row is, one prediction was the whole cost.
+// 2. The conditions make a cone. With c = Σ s x over the saturated rows, every d in it that moves one has c · d > 0, so
+//    such a d exists exactly if the projection of c onto the cone is not 0 (cone.ts).
+// 3. The projection is taken onto a few rows' conditions, and the product X · d shows which rows to add, until d is 0 or
+//    holds in every row (recession.ts). So nothing is reported that the rows have not confirmed.
+//
+// Where the loss is not convex, as for a Gaussian with "exp", some rows can drag others to the end against their own
+// loss. These get a side once they have arrived, and d must then lower the moved rows' error in sum.
+import { positions } from "../array/rows.js";
+import { precisionOf } from "../basis/precision.js";
+import type { FitInfo } from "./fit-info.js";
+import type { Fitted } from "./fitted.js";
+import type { Model } from "./model.js";
+import { type Block, completeRows, LINEAR, type Passing, products } from "./passes.js";
+import { isFree, type PenaltyTable } from "./penalty.js";
+import { type Columns, type Row, runawayFeatures, type Search, type Sweep } from "./recession.js";
+import { interceptMayRunAway, type Saturation, saturationOf } from "./saturation.js";
+
+/** Tuned: the neurons that share one reading of the design. Each takes a number for each row. */
+const BATCH = 16;
+
+interface Suspect {
+  neuron: number;
+  free: number[];
+  /** The coefficients, and then the intercept. */
+  weights: Float64Array;
+  saturation: Saturation;
+}
+
+/** Shows each suspect's used rows to its sweep. */
+function sweepBlock(
+  { design, counts, firstRow }: Block,
+  family: Float64Array,
+  all: readonly (Suspect & Sweep)[],
+): void {
+  const observed = completeRows(counts);
+  const shown: Row = { x: design.data, first: 0, position: 0, side: 0, saturated: false, gain: 0, move: 0 };
+  for (let begin = 0; begin < all.length; begin += BATCH) {
+    const batch = all.slice(begin, begin + BATCH);
+    const means = products(
+      design,
+      family,
+      batch.map(({ weights }) => weights),
+    );
+    const moves = batch.some(({ direction }) => direction)
+      ? products(
+          design,
+          LINEAR,
+          batch.map(({ direction, weights }) => direction ?? weights),
+        )
+      : means;
+    for (let row = 0; row * batch.length < means.length; row++) {
+      if (!observed[row] || Number.isNaN(means[row * batch.length])) continue;
+      shown.first = row * design.columns;
+      shown.position = firstRow + row;
+      for (let i = 0, at = row * batch.length; i < batch.length; i++, at++) {
+        const { neuron, saturation, visit } = batch[i]!;
+        const y = counts.data[row * counts.columns + neuron]!;
+        shown.side = saturation.side(means[at]!, y);
+        shown.saturated = saturation.isSaturated(means[at]!, shown.side);
+        shown.gain = shown.side === 0 ? 0 : saturation.gain(means[at]!, y, shown.side);
+        shown.move = moves[at]!;
+        visit(shown);
+      }
+    }
+  }
+}
+
+/** Measures the columns on the used rows, which all neurons share. */
+function* columnsOf(features: number, family: Float64Array, suspect: Suspect): Passing<Columns> {
+  const [low, high] = [new Float64Array(features).fill(Infinity), new Float64Array(features).fill(-Infinity)];
+  const sum = new Float64Array(features);
+  let [rows, used, precision] = [0, 0, Number.EPSILON];
+  const visit: Sweep["visit"] = ({ x, first }) => {
+    used++;
+    for (let k = 0; k < features; k++) {
+      const value = x[first + k]!;
+      sum[k]! += value;
+      if (value < low[k]!) low[k] = value;
+      if (value > high[k]!) high[k] = value;
+    }
+  };
+  yield (block) => {
+    rows += block.design.rows;
+    precision = Math.max(precision, precisionOf(block.design.data));
+    sweepBlock(block, family, [{ ...suspect, visit }]);
+  };
+  const spread = high.map((value, k) => value - low[k]!);
+  const noise = spread.map((size, k) => (precision * Math.max(-low[k]!, high[k]!)) / size);
+  return { rows, center: sum.map((total) => total / used), spread, noise };
+}
+
+/** Sets `runawayFeatures` in the `info` of each neuron that has no finite optimum. */
+export function* markRunaways(
+  model: Model,
+  penalty: PenaltyTable,
+  { coef, intercept }: Pick<Fitted, "coef" | "intercept">,
+  info: FitInfo,
+): Passing<void> {
+  if (model.inverseLink === "identity") return;
+  const [neurons, family] = [intercept.length, model.family];
+  const features = coef.length / neurons;
+  const suspects = info.neurons.flatMap((own, neuron): Suspect[] => {
+    // Without an intercept, the neuron is in another worker's share.
+    if (own.stopReason === "silent" || Number.isNaN(intercept[neuron])) return [];
+    const free = positions(features).filter((k) => isFree(penalty, k * neurons + neuron));
+    if (free.length === 0 && !interceptMayRunAway(model)) return [];
+    const weights = Float64Array.from([
+      ...positions(features).map((k) => coef[k * neurons + neuron]!),
+      intercept[neuron]!,
+    ]);
+    return [{ neuron, free, weights, saturation: saturationOf(model, own, info.rowsUsed) }];
+  });
+  if (suspects.length === 0) return;
+
+  const flags = new Uint8Array(neurons);
+  const screens = suspects.map((suspect): Suspect & Sweep => ({
+    ...suspect,
+    visit({ saturated }) {
+      if (saturated) flags[suspect.neuron] = 1;
+    },
+  }));
+  yield (block) => sweepBlock(block, family, screens);
+  const saturated = suspects.filter(({ neuron }) => flags[neuron]);
+  if (saturated.length === 0) return;
+
+  const columns = yield* columnsOf(features, family, saturated[0]!);
+  let running: (Suspect & { search: Search<number[] | undefined> })[] = saturated.map((suspect) => ({
+    ...suspect,
+    search: runawayFeatures(suspect.free, columns),
+  }));
+  while (running.length > 0) {
+    const sweeps = running.flatMap((suspect) => {
+      const step = suspect.search.next();
+      if (!step.done) return [{ ...suspect, ...step.value }];
+      if (step.value) info.neurons[suspect.neuron]!.runawayFeatures = step.value;
+      return [];
+    });
+    if (sweeps.length > 0) yield (block) => sweepBlock(block, family, sweeps);
+    running = sweeps;
+  }
+}

@@ -1,0 +1,41 @@
+// Designs leave out different rows, such as those of a history's first window. Scores can be compared only if every
+// candidate is fitted on the same rows and scored on the same rows, so a search leaves out all that any design does.
+import { type ArrayInput, product, toDense } from "../array/input.js";
+import { toResult } from "../array/ndarray.js";
+import { allocate } from "../base/dtype.js";
+import { type Features, toDesign } from "../glm/data.js";
+import { completeRows } from "../glm/passes.js";
+import { isValued } from "../series/kinds.js";
+import { mapParts } from "./rows.js";
+
+/** A flag for each of a fold's training rows and test rows, set if it is left out. */
+export interface LeftOut {
+  train: Uint8Array;
+  test: Uint8Array;
+}
+
+/** Flags the rows that have a NaN. */
+export const incompleteRows = (design: Features): Uint8Array => completeRows(toDesign(design)).map((flag) => 1 - flag);
+
+/** The rows that any of the designs leaves out. */
+export function unionOf(designs: readonly (LeftOut | undefined)[]): LeftOut | undefined {
+  const either = (a: Uint8Array, b: Uint8Array): Uint8Array => a.map((flag, row) => flag | b[row]!);
+  return designs.reduce(
+    (all, own) =>
+      all && own ? { train: either(all.train, own.train), test: either(all.test, own.test) } : (all ?? own),
+    undefined,
+  );
+}
+
+/** A copy with NaN in the flagged rows. A series stays one. */
+export function blankRows<T extends Features>(values: T, flags: Uint8Array | undefined): T {
+  if (!flags?.includes(1)) return values;
+  return mapParts(values, (part): ArrayInput => {
+    const { data, shape } = toDense("X and y", part);
+    const width = product(shape.slice(1));
+    const copy = allocate(Float64Array, data.length);
+    copy.set(data);
+    for (let row = 0; row < flags.length; row++) if (flags[row]) copy.fill(Number.NaN, row * width, (row + 1) * width);
+    return isValued(part) ? part.withRows(part, copy) : toResult({ data: copy, shape });
+  }) as T;
+}
