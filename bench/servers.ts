@@ -1,9 +1,9 @@
 // npm run bench:servers -- [PART...]
-// What a service sees of a pool, and a fit that is larger than memory. TETRODE_BACKEND picks the backend.
+// What a service sees of a pool. TETRODE_BACKEND picks the backend.
 import { once } from "node:events";
 import { monitorEventLoopDelay } from "node:perf_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
-import { backend, designChunks, NDArray, PopulationGLM, RaisedCosineLogConv } from "tetrode";
+import { backend, NDArray, PopulationGLM, RaisedCosineLogConv } from "tetrode";
 import { createPool, type Executor } from "tetrode/parallel";
 import { Random } from "../ts/array/random.js";
 
@@ -104,21 +104,9 @@ const PARTS: Record<string, () => Promise<string>> = {
       }
       return `after each 2,000 tasks: ${sizes.map(megabytes).join(", ")}`;
     }),
-
-  /** Run it alone: the peak is the whole process's. */
-  async "large-fit"() {
-    const counts = population(720_000, 100);
-    const began = performance.now();
-    const model = new PopulationGLM({ regularizer: "Ridge", regularizerStrength: 1e-3 });
-    const { fitInfo } = await model.fitChunks(designChunks(new RaisedCosineLogConv(8, 80), [counts], counts));
-    const seconds = Math.round((performance.now() - began) / 1000);
-    const peak = megabytes(1024 * process.resourceUsage().maxRSS);
-    return `peak ${peak}, counts' ${megabytes(counts.data.byteLength)} included; ${seconds} s; converged ${fitInfo.converged} in ${fitInfo.iterations} steps at ${fitInfo.objective}`;
-  },
 };
 
-const chosen =
-  process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS).filter((name) => name !== "large-fit");
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 for (const name of chosen) {
   const part = PARTS[name];
   if (!part) throw new Error(`No such part. There are: ${Object.keys(PARTS).join(", ")}.`);

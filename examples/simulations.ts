@@ -1,5 +1,15 @@
 // Seeded stand-ins for the recordings, in the forms that the examples load those in.
-import { arange, IntervalSet, NDArray, Random, simulateHeadDirection, type Tsd, TsdFrame, TsGroup } from "tetrode";
+import {
+  arange,
+  IntervalSet,
+  NDArray,
+  Random,
+  simulateHeadDirection,
+  simulateRecurrent,
+  type Tsd,
+  TsdFrame,
+  TsGroup,
+} from "tetrode";
 
 const bump = (distance: number, width: number): number => Math.exp(-0.5 * (distance / width) ** 2);
 
@@ -72,5 +82,48 @@ export function imaging(): { traces: TsdFrame; angle: Tsd } {
       .convolve(decay)
       .map((level) => 1 + level + 0.05 * random.normal()),
     angle,
+  };
+}
+
+/**
+ * Neurons near 10 Hz that each hold themselves back, and hear from two exciting and two inhibiting others. `kernel` is
+ * a basis's, with four functions. `coef` is [feature, neuron], as a model's.
+ */
+export function sparseNetwork(
+  kernel: NDArray,
+  neurons: number,
+  bins: number,
+  binSize: number,
+): { spikes: TsGroup; coef: NDArray } {
+  const random = new Random(1);
+  const [window = 0, functions = 0] = kernel.shape;
+  const coupling = new NDArray(new Float64Array(neurons * neurons * functions), [neurons, neurons, functions]);
+  for (let receiver = 0; receiver < neurons; receiver++) {
+    const connect = (sender: number, weights: number[]): void =>
+      coupling.data.set(weights, (receiver * neurons + sender) * functions);
+    for (const sign of [1, 1, -1, -1]) {
+      const strength = sign > 0 ? 0.15 + 0.1 * random.uniform() : -0.25 - 0.2 * random.uniform();
+      connect(Math.floor(neurons * random.uniform()), [strength, strength, strength, strength / 2]);
+    }
+    connect(receiver, [-0.8, -0.4, -0.2, -0.1]);
+  }
+  const zeros = (...shape: number[]) => ({ data: new Uint8Array(shape.reduce((a, b) => a * b)), shape });
+  const baseline = new Float64Array(neurons).fill(Math.log(10 * binSize));
+  const { activity } = simulateRecurrent(
+    coupling,
+    zeros(neurons, 1),
+    baseline,
+    zeros(bins, neurons, 1),
+    kernel,
+    zeros(window, neurons),
+    { inverseLink: "exp", seed: 1 },
+  );
+  const trains = Array.from({ length: neurons }, (): number[] => []);
+  activity.data.forEach((count, i) => {
+    for (let k = 0; k < count; k++) trains[i % neurons]!.push((Math.floor(i / neurons) + (k + 0.5) / count) * binSize);
+  });
+  return {
+    spikes: new TsGroup(trains, { timeSupport: new IntervalSet(0, bins * binSize) }),
+    coef: coupling.reshape([neurons, neurons * functions]).transpose() as NDArray,
   };
 }

@@ -7,7 +7,13 @@ const TYPED_ARRAYS = { double: "Float64Array", int32_t: "Int32Array", uint8_t: "
 const DTYPE_CODES = { Float64Array: 7, Int32Array: 4, Uint8Array: 1 };
 
 /** @type {Record<string, string>} */
-const PLAIN_TYPES = { double: "number", size_t: "number", bool: "boolean", AnyArray: "TypedArray" };
+const PLAIN_TYPES = {
+  double: "number",
+  size_t: "number",
+  bool: "boolean",
+  AnyArray: "TypedArray",
+  Arrays: "readonly TypedArray[]",
+};
 
 /** @type {(name: string) => string} */
 const camelCase = (name) => name.replace(/_(.)/g, (_, letter) => letter.toUpperCase());

@@ -33,12 +33,61 @@ Run glm_fit(int neurons) {
           y = draw(rows * neurons, std::poisson_distribution<>(0.2))](const Target& target) {
     const std::vector<double> none;
     const size_t cells = features * static_cast<size_t>(neurons);
-    const Outputs out = invoke_kernel(target, "glm_fit", x, features, y, neurons, std::vector<double>(3),
+    const Outputs out = invoke_kernel(target, "glm_fit", std::vector{argument(x)}, features,
+                                      std::vector{argument(y)}, neurons, std::vector<double>(3),
                                       std::vector<uint8_t>(cells, 1), std::vector<double>(cells, 0.1),
                                       std::vector<int32_t>(cells, -1), none, none, none, 0, 1e-12, 500, 0, 1);
     const auto* evaluations = out.at<double>(2) + size_t{5} * neurons;
     return Work{(bytes_of(x) + bytes_of(y)) * *std::max_element(evaluations, evaluations + neurons),
                 4.0 * rows * features * std::accumulate(evaluations, evaluations + neurons, 0.0)};
+  };
+}
+
+// The passes of coupled-100, alone: 8 filters with the supports of its raised cosines, and 3.3 spikes a bin. Only
+// the filters' and the spikes' multiply-adds count as work. The time also includes the loss and the first scans.
+Run coupled_passes() {
+  static constexpr size_t rows = 120'000;
+  static constexpr size_t neurons = 100;
+  static constexpr size_t functions = 8;
+  static constexpr size_t window = 80;
+  static constexpr size_t features = neurons * functions;
+  constexpr size_t supports[functions][2] = {{0, 3},  {0, 5},  {0, 7},  {1, 12},
+                                             {3, 18}, {5, 28}, {8, 43}, {13, 66}};
+  std::vector<double> filters(window * functions);
+  for (size_t k = 0; k < functions; ++k) {
+    for (size_t lag = 0; lag < supports[k][1]; ++lag) filters[(supports[k][0] + lag) * functions + k] = 0.5;
+  }
+  const std::vector<double> dense = draw(rows * neurons, std::poisson_distribution<>(0.033));
+  std::vector<int32_t> bins;
+  std::vector<int32_t> units;
+  std::vector<double> counts;
+  for (size_t i = 0; i < dense.size(); ++i) {
+    if (dense[i] == 0) continue;
+    bins.push_back(static_cast<int32_t>(i / neurons));
+    units.push_back(static_cast<int32_t>(i % neurons));
+    counts.push_back(dense[i]);
+  }
+  std::vector<int32_t> all_rows(rows);
+  std::iota(all_rows.begin(), all_rows.end(), 0);
+
+  return [=](const Target& target) {
+    constexpr int history = 3;
+    constexpr int first_order = 2;
+    constexpr int steps = 6;
+    const std::vector<int32_t> header{history, neurons, functions};
+    const std::vector<int32_t> delay{1};
+    const std::vector<int32_t> ranges{0, rows};
+    const std::vector y{argument(bins), argument(units), argument(counts)};
+    const std::vector x{argument(all_rows), argument(header), argument(delay), argument(filters), argument(ranges), y[0], y[1], y[2]};
+    const std::vector<double> none;
+    constexpr size_t cells = features * neurons;
+    const Outputs out = invoke_kernel(target, "glm_fit", x, features, y, neurons, std::vector<double>(3),
+                                      std::vector<uint8_t>(cells, 1), std::vector<double>(cells, 0.1),
+                                      std::vector<int32_t>(cells, -1), none, none, none, first_order, 1e-12, steps, 0, 1);
+    const auto* evaluations = out.at<double>(2) + size_t{5} * neurons;
+    const double passes = std::accumulate(evaluations, evaluations + neurons, 0.0);
+    const double taps = 2 * std::accumulate(filters.begin(), filters.end(), 0.0);
+    return Work{2 * bytes_of(counts) * passes / neurons, 4 * (rows * taps + static_cast<double>(counts.size() * functions)) * passes};
   };
 }
 
@@ -109,6 +158,7 @@ std::vector<Case> cases() {
   return {
       {"glm, 19 neurons", [] { return glm_fit(19); }},
       {"glm, 1 neuron", [] { return glm_fit(1); }},
+      {"coupled passes", coupled_passes},
       {"convolve, counts",
        [] { return convolve(draw(3'800'000, std::poisson_distribution<>(0.04)), 19, 80, 0.04 * 160); }},
       {"convolve, 24 taps", [] { return convolve(noise(1'000'000), 1, 24, 48); }},

@@ -1,4 +1,12 @@
-import { BSplineEval, GLM, type GLMOptions, GridSearchCV, PopulationGLM, RaisedCosineLogConv } from "tetrode";
+import {
+  BSplineEval,
+  GLM,
+  type GLMOptions,
+  GridSearchCV,
+  PopulationGLM,
+  RaisedCosineLogConv,
+  simulateHeadDirection,
+} from "tetrode";
 import { type Row, timed } from "../row.js";
 
 const basis = new RaisedCosineLogConv(8, 80);
@@ -40,6 +48,20 @@ export const rows: Row[] = [
   single(0.1),
   single(1e-4),
   population("glm-lasso", 10, { regularizer: "Lasso", regularizerStrength: 1e-3 }),
+  {
+    id: "coupled-100",
+    target: 150,
+    prepare({ scale }) {
+      const { spikes } = simulateHeadDirection({ neurons: 100, seconds: 600 * scale, seed: 1 });
+      return timed(
+        () => {
+          const counts = spikes.countSparse(0.005);
+          return new PopulationGLM(ridge(1e-3)).fit(basis.design(counts), counts).fitInfo;
+        },
+        ({ neurons }) => [0, 7].map((neuron) => neurons[neuron]!.objective),
+      );
+    },
+  },
   {
     id: "grid-search",
     target: 30,

@@ -56,17 +56,16 @@ inline AnyArray unpack(const Argument& argument, Tag<AnyArray>) {
 
 template <class T>
 In<T> unpack(const Argument& argument, Tag<In<T>>) {
-  const AnyArray array = unpack(argument, Tag<AnyArray>{});
-  require(array.dtype == dtype_of<T>(), "expected a typed array of another element type");
-  return {static_cast<const T*>(array.data), array.size};
+  return unpack(argument, Tag<AnyArray>{}).as<T>();
 }
 
-template <class T>
-std::vector<In<T>> unpack(const Argument& argument, Tag<List<T>>) {
+/// A List, or Arrays.
+template <class Item>
+std::vector<Item> unpack(const Argument& argument, Tag<const std::vector<Item>&>) {
   require(argument.kind == Argument::Kind::list, "expected a list of typed arrays");
-  std::vector<In<T>> arrays;
+  std::vector<Item> arrays;
   for (const Argument& item : Arguments(static_cast<const Argument*>(argument.data), argument.size)) {
-    arrays.push_back(unpack(item, Tag<In<T>>{}));
+    arrays.push_back(unpack(item, Tag<Item>{}));
   }
   return arrays;
 }

@@ -86,12 +86,22 @@ struct AnyArray {
     return scratch;
   }
 
+  /// The elements, which must be of this type.
+  template <class T>
+  In<T> as() const {
+    require(dtype == dtype_of<T>(), "expected a typed array of another element type");
+    return {static_cast<const T*>(data), size};
+  }
+
   /// The number of rows, when the elements are a row-major matrix.
   size_t rows(size_t columns) const {
     require(columns > 0 && size % columns == 0, "an array's length is not a multiple of its width");
     return size / columns;
   }
 };
+
+/// Several inputs of any element types, which together describe one thing.
+using Arrays = const std::vector<AnyArray>&;
 
 /// Where results live: JavaScript's heap, the WASM heap, or a benchmark's.
 class Allocator {

@@ -1,7 +1,7 @@
 // The one list of kernels. The C++ declarations (table.hpp), both bindings (binding/call.hpp) and
 // the TypeScript types (scripts/kernel-table.js) are all made from it.
 //
-// Inputs come first: double, size_t, bool, In<T>, List<T> or AnyArray. Outputs are Out<T>.
+// Inputs come first: double, size_t, bool, In<T>, List<T>, AnyArray or Arrays. Outputs are Out<T>.
 // Matrices are row-major. `ranges` are pairs [begin, end) of rows, one pair for each epoch.
 
 // Time series
@@ -24,6 +24,15 @@ TETRODE_KERNEL(restrict_trains, List<double> trains, In<double> starts, In<doubl
 /// have beyond that of their magnitude (series/grid.hpp).
 TETRODE_KERNEL(count_events, List<double> trains, In<double> starts, In<double> ends,
                double bin_size, double rounding, Out<double> centers, Out<int32_t> counts)
+
+/// The counts of `count_events` that are not 0, in the order of their rows and then columns.
+TETRODE_KERNEL(count_sparse, List<double> trains, In<double> starts, In<double> ends, double bin_size,
+               double rounding, Out<double> centers, Out<int32_t> rows, Out<int32_t> columns,
+               Out<int32_t> counts)
+
+/// The same form of a dense matrix. A NaN is not 0.
+TETRODE_KERNEL(nonzero_entries, AnyArray x, size_t width, Out<int32_t> rows, Out<int32_t> columns,
+               Out<double> values)
 
 /// The same between each two rising edges. The last bin holds both of its edges.
 TETRODE_KERNEL(count_between, List<double> trains, In<double> edges, double rounding, Out<int32_t> counts)
@@ -307,79 +316,88 @@ TETRODE_KERNEL(join_columns, List<double> parts, size_t rows, Out<double> joined
 TETRODE_KERNEL(convolve_history, AnyArray x, size_t channels, In<double> filters, size_t filter_count,
                double delay, In<int32_t> ranges, Out<double> features)
 
-// GLMs. `x` is [row, feature], `y` is [row, neuron] and `coef` is [feature, neuron]. Rows with a NaN
-// are left out. `fault` is empty, or is [Fault, row, column] (glm/design.hpp) and the only output.
-// `family` is a Family (glm/family.hpp); `mask` to `group_weights` are a PenaltyTable (glm/penalty.hpp).
+// GLMs. `x` is a Design, [row, feature], `y` is its Observations, [row, neuron], and `coef` is
+// [feature, neuron]. Rows with a NaN are left out.
+// `fault` is empty, or is [Fault, row, column] (glm/design/design.hpp) and the only output.
+// `family` is a Family (glm/likelihood/family.hpp); `mask` to `group_weights` are a PenaltyTable (glm/optimizer/penalty.hpp).
+
+/// The values of an implicit design.
+TETRODE_KERNEL(design_values, Arrays x, size_t features, Out<double> values)
+
+/// Flags the rows without a NaN.
+TETRODE_KERNEL(complete_rows, Arrays x, size_t features, Out<int32_t> fault, Out<uint8_t> complete)
 
 /// Minimizes each neuron's mean loss plus its penalty, from the given weights if there are any. `method`
-/// is a Method, and `figures` are [Report, neuron] (glm/solver.hpp). It fits one of `parts` shares of the
+/// is a Method, and `figures` are [Figure, neuron] (glm/optimizer/solver.hpp). It fits one of `parts` shares of the
 /// neurons, and the others' figures are NaN.
-TETRODE_KERNEL(glm_fit, AnyArray x, size_t features, AnyArray y, size_t neurons, In<double> family,
+TETRODE_KERNEL(glm_fit, Arrays x, size_t features, Arrays y, size_t neurons, In<double> family,
                In<uint8_t> mask, In<double> ridge, In<int32_t> groups, In<double> group_weights,
                In<double> start_coef, In<double> start_intercept, size_t method, double tolerance,
                size_t max_iterations, size_t part, size_t parts, Out<int32_t> fault, Out<double> coef,
                Out<double> figures, Out<int32_t> rows_used)
 
-// The same fit in steps, for a design that comes in chunks; glm/chunked.cpp has the layouts.
+// The same fit in steps, for a design that comes in chunks; glm/optimizer/chunked.cpp has the layouts.
 
-/// Adds a chunk to a Survey (glm/survey.hpp), whose first number is the count of used rows.
-TETRODE_KERNEL(glm_survey, AnyArray x, size_t features, AnyArray y, size_t neurons, In<double> family,
-               In<double> before, Out<int32_t> fault, Out<double> survey)
+/// Adds a chunk to the Statistics (glm/design/statistics.hpp), whose first number is the count of used rows.
+TETRODE_KERNEL(glm_statistics, Arrays x, size_t features, Arrays y, size_t neurons, In<double> family,
+               In<double> before, Out<int32_t> fault, Out<double> statistics)
 
-/// Gives a team's solver the answers to its queries, or with no `state` starts it. `figures` stay empty, and
+/// Gives a subproblem's solver the answers to its queries, or with no `state` starts it. `figures` stay empty, and
 /// `queries` do not, until it has stopped.
-TETRODE_KERNEL(glm_step, In<double> survey, size_t features, size_t neurons, In<double> family,
+TETRODE_KERNEL(glm_step, In<double> statistics, size_t features, size_t neurons, In<double> family,
                In<uint8_t> mask, In<double> ridge, In<int32_t> groups, In<double> group_weights,
                In<double> start_coef, In<double> start_intercept, size_t method, double tolerance,
-               size_t max_iterations, In<int32_t> team, In<double> state, In<double> answers,
+               size_t max_iterations, In<int32_t> subproblem, In<double> state, In<double> answers,
                List<double> hessians, Out<int32_t> fault, Out<double> next, Out<double> queries,
                Out<double> progress, Out<double> coef, Out<double> figures)
 
 /// A chunk's part of the answers, and for query i its sampled rows and weights from `offsets[i]` on.
-TETRODE_KERNEL(glm_answer, AnyArray x, size_t features, AnyArray y, size_t neurons, In<double> family,
-               In<double> survey, In<double> ridge, size_t first_row, In<double> queries,
+TETRODE_KERNEL(glm_answer, Arrays x, size_t features, Arrays y, size_t neurons, In<double> family,
+               In<double> statistics, In<double> ridge, size_t first_row, In<double> queries,
                Out<int32_t> fault, Out<double> answers, Out<int32_t> rows, Out<double> weights,
                Out<int32_t> offsets)
 
 /// The part of a Hessian that weighted rows give: its lower triangle, by rows.
-TETRODE_KERNEL(glm_hessian, AnyArray x, size_t features, size_t neurons, In<double> family,
-               In<double> survey, In<double> ridge, In<double> weights, Out<double> hessian)
+TETRODE_KERNEL(glm_hessian, Arrays x, size_t features, size_t neurons, In<double> family,
+               In<double> statistics, In<double> ridge, In<double> weights, Out<double> hessian)
 
 /// Fits a batch together with a quadratic that stands for `rows_seen` earlier rows, and gives the next
 /// quadratic: for each neuron, the gradient of the mean loss and then its Hessian.
-TETRODE_KERNEL(glm_update, AnyArray x, size_t features, AnyArray y, size_t neurons, In<double> family,
+TETRODE_KERNEL(glm_update, Arrays x, size_t features, Arrays y, size_t neurons, In<double> family,
                In<uint8_t> mask, In<double> ridge, In<int32_t> groups, In<double> group_weights,
                In<double> start_coef, In<double> start_intercept, double rows_seen, In<double> past,
                Out<int32_t> fault, Out<double> coef, Out<double> intercept, Out<double> quadratic,
                Out<int32_t> rows_used)
 
 /// Expected values as [row, neuron].
-TETRODE_KERNEL(glm_predict, AnyArray x, size_t features, In<double> family, In<double> coef,
+TETRODE_KERNEL(glm_predict, Arrays x, size_t features, In<double> family, In<double> coef,
                In<double> intercept, Out<int32_t> fault, Out<double> rates)
 
 /// Each neuron's mean loss under the model, its own mean and a perfect prediction; the mean of the terms of
 /// the log-likelihood that no prediction changes; and the mean squared Pearson residual.
-TETRODE_KERNEL(glm_losses, AnyArray x, size_t features, AnyArray y, In<double> family, In<double> coef,
+TETRODE_KERNEL(glm_losses, Arrays x, size_t features, Arrays y, In<double> family, In<double> coef,
                In<double> intercept, In<double> scales, Out<int32_t> fault, Out<double> model,
                Out<double> constant, Out<double> saturated, Out<double> offset, Out<double> pearson)
 
 /// The diagonal of the inverse Hessian of the summed loss, as [parameter, neuron] with the intercept last.
 /// It is NaN where the data do not determine a parameter.
-TETRODE_KERNEL(glm_variances, AnyArray x, size_t features, AnyArray y, In<double> family, In<uint8_t> mask,
+TETRODE_KERNEL(glm_variances, Arrays x, size_t features, Arrays y, In<double> family, In<uint8_t> mask,
                In<double> coef, In<double> intercept, Out<int32_t> fault, Out<double> variances)
 
 /// Of each row of `sets`, [set, feature], the columns that later ones (and a constant) do not span.
 /// `precision` is the relative error of the stored values.
-TETRODE_KERNEL(independent_columns, AnyArray x, size_t features, AnyArray y, size_t neurons,
+TETRODE_KERNEL(independent_columns, Arrays x, size_t features, Arrays y, size_t neurons,
                In<uint8_t> sets, bool constant, double precision, Out<int32_t> fault, Out<uint8_t> kept)
 
 /// R of the QR decomposition of [x, 1], by rows, joined with the R of earlier chunks if there is one.
-TETRODE_KERNEL(design_factor, AnyArray x, size_t features, AnyArray y, size_t neurons, In<double> before,
+TETRODE_KERNEL(design_factor, Arrays x, size_t features, Arrays y, size_t neurons, In<double> before,
                bool sampled, Out<int32_t> fault, Out<double> factor)
 
 /// The independent columns of such a factor, the constant last. For each column that the others span only to
 /// within `precision` (or exactly, if that is 0), `relations` has its position and then every column's weight.
-TETRODE_KERNEL(column_relations, In<double> factor, size_t features, double precision, Out<uint8_t> kept,
+/// A column also counts as spanned if what is left of it has a root mean square below its floor, if any.
+TETRODE_KERNEL(column_relations, In<double> factor, size_t features, double precision, In<double> floors,
+               Out<uint8_t> kept,
                Out<double> relations)
 
 /// Poisson counts of a network, by inverting `draws`. `filters` are [sender, lag, receiver], and `past`

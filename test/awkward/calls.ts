@@ -325,7 +325,17 @@ const bases = [
   ($) => T.applyIdentifiabilityConstraintsByBasisComponent($(sum()), $(features)),
 ];
 
+const sparse = group.countSparse(0.1);
+const design = new T.RaisedCosineLogConv(2, 4).design(sparse);
+
 const models = [
+  ($) =>
+    $.self(group)
+      .countSparse($(0.5), $({ epochs, timeUnits: "s" }))
+      .toFrame(),
+  ($) => T.SparseCounts.from($(frame)).restrict($(epochs)).slice($(1), $(9)).toFrame(),
+  ($) => sum().design($(x), $(tsd)).restrict($(epochs)).slice($(1), $(9)).compute(),
+  ($) => new T.PopulationGLM(penalized("Ridge")).fit($(design), $(sparse), $({ onProgress() {} })).predict($(design)),
   ($) =>
     new T.GLM($({ maxIter: 99, tol: 1e-12, solver: "Newton", warmStart: true })).fit(
       $(X),
@@ -444,6 +454,7 @@ export const FIGURES = [
   ($) => plot.plotCorrelogram($(T.computeAutocorrelogram(group, 0.1, 0.5)), $(size)),
   ($) => plot.plotDecoding($(decoding), $({ truth: tsd })),
   ($) => plot.plotBasis($(spline())),
+  ($) => plot.plotConnectivity($(X), $({ width: 300 })),
   ($) => plot.plotCoupling($(new T.NDArray(x.slice(0, 20), [2, 2, 5])), $({ binSize: 0.1, labels: ["a", "b"] })),
   ($) => plot.plotScores($(search), $({ by: "regularizerStrength" })),
 ]

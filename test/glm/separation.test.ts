@@ -145,6 +145,32 @@ describe("a fit with no finite optimum", () => {
     expect(runaways({}, new BSplineEval(8).computeFeatures(x), y)).toEqual([0]);
   });
 
+  it("finds the same features among a hundred others", () => {
+    const others = Array.from({ length: 100 }, (_, k) => noise(ROWS, 10 + k));
+    const busy = vector(ROWS, (t) => (flag[t] ? 0 : 3 + counts[t]));
+    expect(runaways({}, design(...others, flag), busy)).toEqual([100]);
+    expect(
+      runaways(
+        {},
+        design(
+          b.map((x, t) => 3 * x + flag[t]),
+          ...others,
+          b,
+        ),
+        busy,
+      ),
+    ).toEqual([0, 101]);
+    const x = vector(ROWS, (t) => t / (ROWS - 1));
+    const X = { splines: new BSplineEval(8).computeFeatures(x), others: design(...others) };
+    expect(
+      runaways(
+        {},
+        X,
+        counts.map((count, t) => (x[t] < 0.2 ? 0 : 3 + count)),
+      ),
+    ).toEqual([0]);
+  });
+
   it("gives one warning, with labels, from a population, its chunks and a pool", async () => {
     const t = vector(ROWS, (i) => i);
     const X = new TsdFrame(

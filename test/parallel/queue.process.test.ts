@@ -1,7 +1,7 @@
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { Redis } from "ioredis";
-import { findPeaks, GLM, ShapeError } from "tetrode";
+import { findPeaks, GLM, PopulationGLM, RaisedCosineLogConv, ShapeError, simulateHeadDirection } from "tetrode";
 import { save } from "tetrode/io";
 import { createQueue, fileData } from "tetrode/queue";
 import { expect, it, onTestFinished, vi } from "vitest";
@@ -68,6 +68,26 @@ it("gives the inline search's result though a worker is killed in mid-job, store
   expect(await redis.keys("bull:tetrode:*-*-*")).toEqual([]);
   workers[1].child.kill("SIGTERM");
   expect(await workers[1].exited).toBe(0);
+});
+
+it("splits a population among its workers by neuron, and stores the spikes once", async () => {
+  const { queue, redis, startWorker } = await startRedis();
+  await Promise.all([startWorker(), startWorker()]);
+  await vi.waitFor(async () => expect((await redis.client("LIST")).match(/name=bull:\S+/g).length).toBeGreaterThan(2));
+  const counts = simulateHeadDirection({ neurons: 40, seconds: 200, seed: 1 }).spikes.countSparse(0.01);
+  const X = new RaisedCosineLogConv(8, 40).design(counts);
+  const model = new PopulationGLM({ regularizer: "Ridge", regularizerStrength: 1e-3 });
+  const received = async () => Number(/total_net_input_bytes:(\d+)/.exec(await redis.info("stats"))[1]);
+  const before = await received();
+  const fitted = await queue.fit(model, X, counts);
+
+  expectClose(fitted.coef, model.fit(X, counts).coef, 1e-12);
+  const events = (await redis.xrange("bull:tetrode:events", "-", "+")).flat(2);
+  expect(events.filter((event) => event === "completed")).toHaveLength(2);
+  // Times and row numbers for each bin, the entries, and each worker's weights. A second copy would exceed the slack.
+  const entryBytes = 12 * counts.data.filter(Boolean).length;
+  const once = 12 * counts.length + entryBytes + 2 * model.coef.data.byteLength;
+  expect((await received()) - before).toBeLessThan(once + entryBytes / 2);
 });
 
 it("runs analyses on large arrays and named files, keeps errors, stops a job, and notices when Redis goes", async () => {

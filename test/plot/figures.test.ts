@@ -20,6 +20,7 @@ import {
 } from "tetrode";
 import {
   plotBasis,
+  plotConnectivity,
   plotCorrelogram,
   plotCoupling,
   plotDecoding,
@@ -91,6 +92,7 @@ const FIGURES = {
   ],
   basis: [(options) => plotBasis(new BSplineEval(5).add(new RaisedCosineLogConv(3, 9)), options), "(samples)"],
   coupling: [(options) => plotCoupling({ data: x, shape: [5, 12, 5] }, options), "Sending neuron"],
+  connectivity: [(options) => plotConnectivity({ a: { data: x, shape: [15, 20] } }, options), "Sending neuron"],
   scores: [(options) => plotScores(search, options), "regularizerStrength"],
 };
 

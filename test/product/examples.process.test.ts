@@ -41,6 +41,13 @@ it("finds a simulated boundary cell", () => {
 it("models a simulated head-direction network", () =>
   expect(run("head-direction", 8)).toContain("30000 × 80, and coef splits into 10 × 8 × 10"));
 
+it("recovers a network of 200 neurons", () => {
+  const [connected, recovered, unconnected, spurious] = /Of (\d+) conn.*?(\d+)[\s\S]*Of (\d+) unc.*?(\d+)/
+    .exec(run("network", 2))
+    .slice(1);
+  expect([recovered / connected > 0.95, spurious / unconnected < 0.05]).toEqual([true, true]);
+});
+
 it("explains a simulated place cell better with its position than without", () => {
   const [position, speed, both] = expectAgreement(run("place-cells", 5));
   expect(position).toBeGreaterThan(speed);

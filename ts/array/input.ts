@@ -112,9 +112,9 @@ export function checkShape(name: string, shape: unknown): number[] {
   return sizes;
 }
 
-function fromShaped(name: string, input: ShapedInput): Dense {
+function fromShaped(name: string, input: ShapedInput, values: FlatInput): Dense {
   const shape = checkShape(`${name}.shape`, input.shape);
-  const { data } = flatten(`${name}.data`, input.data);
+  const { data } = flatten(`${name}.data`, values);
   const size = product(shape);
   // An empty array costs nothing to make, but a call may still work on each of its rows.
   if (size === 0) checkLength(Uint8Array, product(shape.filter(Boolean)));
@@ -141,7 +141,9 @@ function fromShaped(name: string, input: ShapedInput): Dense {
 /** The input with its dtype kept. Typed, contiguous input is not copied. */
 export function toDense(name: string, input: ArrayInput): Dense {
   if (isList(input)) return flatten(name, input);
-  if (isList((input as ShapedInput | null)?.data)) return fromShaped(name, input as ShapedInput);
+  // Read once, since a getter may compute it.
+  const values = (input as ShapedInput | null)?.data;
+  if (isList(values)) return fromShaped(name, input as ShapedInput, values);
   throw invalid(name, "an array, a typed array or { data, shape }", input);
 }
 

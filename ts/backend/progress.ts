@@ -1,11 +1,24 @@
+import type { Control } from "../base/control.js";
+
 let listener: ((share: number) => void) | undefined;
+
+let reporting = false;
+
+/** Whether a kernel is under way, and waits for its listener. */
+export const isWithinKernel = (): boolean => reporting;
 
 /** What kernels call. The addon also calls it with NaN, to learn whether its thread is being stopped. */
 export function reportProgress(share: number): void {
-  if (!Number.isNaN(share)) listener?.(share);
+  if (Number.isNaN(share) || reporting) return;
+  reporting = true;
+  try {
+    listener?.(share);
+  } finally {
+    reporting = false;
+  }
 }
 
-/** Runs `work`, and tells `next` what share of each long kernel in it is done. `next` must call no kernel. */
+/** Runs `work`, and tells `next` what share of each long kernel in it is done. */
 export function watchProgress<T>(next: (share: number) => void, work: () => T): T {
   const previous = listener;
   listener = next;
@@ -13,5 +26,27 @@ export function watchProgress<T>(next: (share: number) => void, work: () => T): 
     return work();
   } finally {
     listener = previous;
+  }
+}
+
+/** Runs synchronous work, whose progress goes to 1. It ends with the signal's reason, or with the listener's error. */
+export function underControl<T>({ signal, onProgress }: Control, work: () => T): T {
+  signal?.throwIfAborted();
+  if (!signal && !onProgress) return work();
+  const thrown: unknown[] = [];
+  const report = (done: number): void => {
+    try {
+      onProgress?.({ done, total: 1 });
+      signal?.throwIfAborted();
+    } catch (error) {
+      thrown.push(error);
+      throw error;
+    }
+  };
+  try {
+    return watchProgress(report, work);
+  } catch (error) {
+    // A backend wraps whatever unwinds through a kernel.
+    throw thrown.length > 0 ? thrown[0] : error;
   }
 }

@@ -4,6 +4,7 @@ import { BackendError, messageOf } from "../base/errors.js";
 import { setMemoryLimit } from "../base/memory.js";
 import { setWarningHandler, type WarningHandler, warn } from "../base/warnings.js";
 import type { BackendName, Engine, SimdLevel } from "./engine.js";
+import { isWithinKernel } from "./progress.js";
 import { KERNEL_NAMES } from "./table.generated.js";
 
 /** What the kernels run on. */
@@ -122,6 +123,8 @@ export function backend(): BackendInfo {
  */
 export function configure(options: Configuration): void {
   checkOptions("configure", options, ["backend", "threads", "simd", "onWarning"]);
+  if (isWithinKernel())
+    throw new BackendError("configure cannot be called from onProgress, as the fit is using the backend.");
   const { onWarning } = options;
   if (onWarning != null && typeof onWarning !== "function") throw invalid("onWarning", "a function or null", onWarning);
   const changes: Settings = {};

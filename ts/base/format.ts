@@ -51,7 +51,9 @@ function sizeOf(value: object): string {
   if (ArrayBuffer.isView(value)) return "length" in value ? ` of length ${value.length}` : "";
   // A getter may throw, or read a file. A series is named for its kind alone.
   const shape: unknown = Object.getOwnPropertyDescriptor(value, "shape")?.value;
-  return Array.isArray(shape) && shape.every(Number.isInteger) && !("t" in value) ? ` of shape [${formatList(shape)}]` : "";
+  return Array.isArray(shape) && shape.every(Number.isInteger) && !("t" in value)
+    ? ` of shape [${formatList(shape)}]`
+    : "";
 }
 
 const MOST_ROWS = 10;

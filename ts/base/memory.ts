@@ -17,6 +17,15 @@ export function checkMemory(what: string, bytes: number): void {
   throw new OutOfMemoryError(`${what} needs ${formatBytes(bytes)}, and there are ${formatBytes(limit)} of memory.`);
 }
 
+/** Runs work that may lack memory, and then adds the way round to the error. */
+export function withCure<T>(cure: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof OutOfMemoryError ? new OutOfMemoryError(`${error.message} ${cure}`) : error;
+  }
+}
+
 /** JavaScript's own heap is smaller than the memory, and to fill it ends the process. */
 const MOST_IN_LISTS = 2 ** 30;
 

@@ -6,13 +6,17 @@ import { Configurable } from "../base/configurable.js";
 import { allocate, checkLength, type TypedArray } from "../base/dtype.js";
 import { ArgumentError, ShapeError } from "../base/errors.js";
 import { describe, formatShape } from "../base/format.js";
-import type { TsdFrame, TsdTensor, ValuedSeries } from "../series/index.js";
+import { withCure } from "../base/memory.js";
+import { SparseCounts, TsdFrame, type TsdTensor, type ValuedSeries } from "../series/index.js";
 import { isValued } from "../series/kinds.js";
+import { Lazy } from "../series/lazy.js";
 import { checkAligned } from "../series/time-axis.js";
 import { wrapValues } from "../series/wrap.js";
 import type { Component, Learned } from "./component.js";
 import type { AdditiveBasis, MultiplicativeBasis } from "./composite.js";
-import { commonShape, type Samples } from "./samples.js";
+import { Design } from "./design.js";
+import { commonShape, type Samples, sparseSamples } from "./samples.js";
+import type { Term } from "./term.js";
 import type { TransformerBasis, TransformerOptions } from "./transformer.js";
 
 /** Numbers with a time axis first or, for `Category`, a list of names. */
@@ -67,6 +71,9 @@ export abstract class Basis extends Configurable {
   /** @internal Values as [row, channel, function], for inputs of one shape. */
   abstract byChannel(inputs: readonly Samples[], use: Use): Float64Array;
 
+  /** @internal The same values, for a kernel to compute when it needs them. */
+  abstract term(inputs: readonly Samples[], use: Use): Term;
+
   /** @internal Values as [row, feature]. */
   columns(inputs: readonly Samples[], use: Use): Float64Array {
     return this.byChannel(inputs, use);
@@ -90,7 +97,7 @@ export abstract class Basis extends Configurable {
 
   /** The shape of one row of each input, once `setInputShape` or `computeFeatures` has shown it. */
   get inputShapes(): (readonly number[] | undefined)[] {
-    return this.leaves().flatMap((leaf) => positions(leaf.nInputs).map(() => leaf.rowShape));
+    return this.readers().map(({ rowShape }) => rowShape);
   }
 
   /** The number of columns that `computeFeatures` gives. It needs the input shapes. */
@@ -105,8 +112,8 @@ export abstract class Basis extends Configurable {
    * @example
    * new BSplineEval(3, { order: 2 }).computeFeatures([0, 1, 4]).toArray(); // => [[1, 0, 0], [0.5, 0.5, 0], [0, 0, 1]]
    */
-  computeFeatures(first: ValuedSeries, ...others: BasisInput[]): TsdFrame;
-  computeFeatures(first: BasisInput, second: ValuedSeries, ...others: BasisInput[]): TsdFrame;
+  computeFeatures(first: ValuedSeries | SparseCounts, ...others: BasisInput[]): TsdFrame;
+  computeFeatures(first: BasisInput, second: ValuedSeries | SparseCounts, ...others: BasisInput[]): TsdFrame;
   computeFeatures(...inputs: BasisInput[]): NDArray;
   computeFeatures(...inputs: BasisInput[]): NDArray | TsdFrame {
     return this.features(this.checkInputs(inputs), { atPoints: false });
@@ -114,10 +121,54 @@ export abstract class Basis extends Configurable {
 
   /** @internal */
   features(inputs: readonly Samples[], use: Use): NDArray | TsdFrame {
-    checkLength(Float64Array, inputs[0]!.rows * this.nBasisFuncs);
-    const data = this.columns(inputs, use);
+    const data = withCure("basis.design(...) gives a model the same features without storing them.", () => {
+      checkLength(Float64Array, inputs[0]!.rows * this.nBasisFuncs);
+      return this.columns(inputs, use);
+    });
     this.setInputShape(...inputs.map(({ inner }) => inner));
     return wrapLike(inputs[0]!, { data, shape: [inputs[0]!.rows, this.nOutputFeatures] }) as NDArray | TsdFrame;
+  }
+
+  /**
+   * What `computeFeatures` would give, never stored. Models, folds and searches take it in place of the matrix. With a
+   * lazy input it is a promise, as the inputs are read once: those of a convolution without their zeros.
+   *
+   * @example
+   * const counts = simulateHeadDirection({ neurons: 4, seconds: 60, seed: 1 }).spikes.countSparse(0.01);
+   * const X = new RaisedCosineLogConv(3, 20).design(counts);
+   * new PopulationGLM({ regularizer: "Ridge" }).fit(X, counts).coef.shape; // => [12, 4]
+   */
+  design(first: ValuedSeries | SparseCounts, ...others: BasisInput[]): Design<TsdFrame>;
+  design(first: BasisInput, second: ValuedSeries | SparseCounts, ...others: BasisInput[]): Design<TsdFrame>;
+  design(...inputs: BasisInput[]): Design<NDArray>;
+  design(...inputs: (BasisInput | Lazy)[]): Promise<Design<TsdFrame>>;
+  design(...inputs: (BasisInput | Lazy)[]): Design | Promise<Design> {
+    const fromLoaded = (loaded: readonly unknown[]): Design =>
+      this.implicitFeatures(this.checkInputs(loaded as BasisInput[], true), { atPoints: false });
+    if (!inputs.some((input) => input instanceof Lazy)) return fromLoaded(inputs);
+    this.checkCount("the call", "arrays", inputs.length);
+    const readers = this.readers();
+    const loading = inputs.map((input, i) => {
+      if (!(input instanceof Lazy)) return input;
+      return readers[i]!.readsSparse && input.empty instanceof TsdFrame
+        ? SparseCounts.from(input as Lazy<TsdFrame>)
+        : input.slice();
+    });
+    return Promise.all(loading).then(fromLoaded);
+  }
+
+  /** @internal */
+  implicitFeatures(inputs: readonly Samples[], use: Use): Design {
+    const left = [...inputs];
+    const terms = this.terms().map((term) => term.term(left.splice(0, term.nInputs), use));
+    this.setInputShape(...inputs.map(({ inner }) => inner));
+    const rows = allocate(Int32Array, inputs[0]!.rows).map((_, row) => row);
+    return new Design(terms, rows, inputs[0]!.series);
+  }
+
+  /** @internal The component that reads each input. */
+  readers(): Component[] {
+    return this.leaves().flatMap((leaf) => positions(leaf.nInputs).map(() => leaf));
   }
 
   /**
@@ -270,10 +321,14 @@ export abstract class Basis extends Configurable {
   }
 
   /** An input that is not a series takes the epochs of one that is. */
-  private checkInputs(given: readonly BasisInput[]): Samples[] {
+  private checkInputs(given: readonly BasisInput[], keepSparse = false): Samples[] {
     this.checkCount("the call", "arrays", given.length);
-    const readers = this.leaves().flatMap((leaf) => positions(leaf.nInputs).map(() => leaf));
-    const inputs = given.map((input, i) => readers[i]!.read(given.length > 1 ? `Input ${i}` : "x", input));
+    const readers = this.readers();
+    const inputs = given.map((input, i) =>
+      keepSparse && input instanceof SparseCounts && readers[i]!.readsSparse
+        ? sparseSamples(input, input.entries, input.shape.slice(1))
+        : readers[i]!.read(given.length > 1 ? `Input ${i}` : "x", input),
+    );
     const timed = inputs.findIndex((input) => input.series);
     const series = inputs[timed]?.series;
     return inputs.map((input, i) => {

@@ -6,7 +6,7 @@ import { ArgumentError, DataError } from "../base/errors.js";
 import { describe } from "../base/format.js";
 import type { BasisInput } from "./basis.js";
 import { type BasisOptions, Component } from "./component.js";
-import { type Curves, placeCurves, tabulate } from "./curves.js";
+import { type Curves, type CurvesTerm, curvesTerm, placeCurves, tabulate } from "./curves.js";
 import type { Samples } from "./samples.js";
 
 export interface CategoryOptions extends BasisOptions {
@@ -76,12 +76,17 @@ export class Category extends Component {
   }
 
   /** @internal */
-  byChannel([x]: readonly Samples[]): Float64Array {
+  byChannel(inputs: readonly Samples[]): Float64Array {
+    return tabulate(this.term(inputs));
+  }
+
+  /** @internal */
+  override term([x]: readonly Samples[]): CurvesTerm {
     const curves: Curves = { shape: "oneHot", functions: this.nBasisFuncs, settings: this.codes };
     if (!this.outOfCategory) {
       const known = new Set([...curves.settings, Number.NaN]);
       for (const value of x!.data) if (!known.has(value)) this.outsider(value);
     }
-    return tabulate(curves, x!, placeCurves(curves, x!, this.label));
+    return curvesTerm(curves, x!, placeCurves(curves, x!, this.label));
   }
 }

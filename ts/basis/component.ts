@@ -1,11 +1,12 @@
-import type { ArrayInput } from "../array/input.js";
+import { type ArrayInput, product } from "../array/input.js";
 import { linspace } from "../array/ranges.js";
 import { checkText, invalid } from "../base/check.js";
 import { optional, type Params, type Rules } from "../base/configurable.js";
 import { ShapeError } from "../base/errors.js";
 import { describe } from "../base/format.js";
-import { Basis, type BasisInput } from "./basis.js";
+import { Basis, type BasisInput, type Use } from "./basis.js";
 import { type Range, type Samples, toSamples } from "./samples.js";
+import type { Term } from "./term.js";
 
 export interface BasisOptions {
   /** Its name in `splitByFeature` and in parameter paths. Default: the name of its class. */
@@ -60,6 +61,18 @@ export abstract class Component extends Basis {
   /** @internal */
   read(name: string, input: BasisInput): Samples {
     return toSamples(name, input as ArrayInput);
+  }
+
+  /** @internal Whether `term` can do without the input's zeros. */
+  get readsSparse(): boolean {
+    return this.params.windowSize !== undefined;
+  }
+
+  /** @internal Values that no kernel can compute are kept. */
+  term(inputs: readonly Samples[], use: Use): Term {
+    const values = this.byChannel(inputs, use);
+    const channels = product(this.channelShape(inputs[0]!.inner));
+    return { kind: "table", channels, functions: this.nBasisFuncs, values, firstRow: 0 };
   }
 
   /** @internal */

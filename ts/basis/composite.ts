@@ -7,6 +7,7 @@ import { describe, formatShape, formatTable } from "../base/format.js";
 import { Basis, checkBasis, type Use } from "./basis.js";
 import type { BasisOptions, Component } from "./component.js";
 import { commonShape, joinColumns, type Samples } from "./samples.js";
+import { combine, type Term } from "./term.js";
 
 const operand: Rules[string] = (name, value) => checkBasis(name, value).clone();
 
@@ -97,6 +98,14 @@ export abstract class CompositeBasis extends Basis {
   protected both(inputs: readonly Samples[], use: Use): [Float64Array, Float64Array] {
     const split = this.basis1.nInputs;
     return [this.basis1.byChannel(inputs.slice(0, split), use), this.basis2.byChannel(inputs.slice(split), use)];
+  }
+
+  /** @internal */
+  term(inputs: readonly Samples[], use: Use): Term {
+    this.cells(inputs);
+    const split = this.basis1.nInputs;
+    const [first, second] = [this.basis1.term(inputs.slice(0, split), use), this.basis2.term(inputs.slice(split), use)];
+    return combine(this instanceof AdditiveBasis ? "sum" : "product", first, second);
   }
 
   /** @internal The number of [row, channel] pairs, which all inputs must share. */

@@ -4,9 +4,10 @@ import type { Params } from "../base/configurable.js";
 import { allocate } from "../base/dtype.js";
 import type { Use } from "./basis.js";
 import { type BasisOptions, Component } from "./component.js";
-import { CAUSALITY_RULES, type CausalityOptions, convolveEpochs, delayOf } from "./convolution.js";
-import { CurveBasis, type Family, placeCurves, tabulate } from "./curves.js";
+import { CAUSALITY_RULES, type CausalityOptions, convolveEpochs, delayOf, historyTerm } from "./convolution.js";
+import { CurveBasis, curvesTerm, type Family, placeCurves, tabulate } from "./curves.js";
 import type { Samples } from "./samples.js";
+import type { Term } from "./term.js";
 
 export interface ConvOptions extends BasisOptions, CausalityOptions {}
 
@@ -44,8 +45,13 @@ export abstract class ConvBasis extends CurveBasis {
 
   /** @internal */
   byChannel([x]: readonly Samples[], { atPoints }: Use): Float64Array {
-    if (atPoints) return tabulate(this.curves, x!, placeCurves(this.curves, x!, this.label));
+    if (atPoints) return tabulate(curvesTerm(this.curves, x!, placeCurves(this.curves, x!, this.label)));
     return convolveEpochs(x!, this.kernel.data, this.nBasisFuncs, this);
+  }
+
+  /** @internal */
+  override term([x]: readonly Samples[]): Term {
+    return historyTerm(x!, this.kernel, this);
   }
 }
 
@@ -92,5 +98,10 @@ export class HistoryConv extends Component {
     return allocate(Float64Array, rows * channels * window).map((_, i) =>
       Number(i % window === Math.floor(i / window / channels)),
     );
+  }
+
+  /** @internal */
+  override term([x]: readonly Samples[]): Term {
+    return historyTerm(x!, this.kernel, this);
   }
 }

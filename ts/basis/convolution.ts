@@ -2,6 +2,7 @@ import { type ArrayInput, toDense, toFloat64, toRank } from "../array/input.js";
 import { NDArray } from "../array/ndarray.js";
 import { transpose } from "../array/reshape.js";
 import { positions } from "../array/rows.js";
+import { toSparse } from "../array/sparse.js";
 import { kernels } from "../backend/kernels.js";
 import { checkBoolean, checkChoice, checkIndex, checkOptions } from "../base/check.js";
 import { optional, type Rules, withDefault } from "../base/configurable.js";
@@ -12,6 +13,7 @@ import { isValued } from "../series/kinds.js";
 import { samplingOf, shortStretches } from "../series/sampling.js";
 import { wrapValues } from "../series/wrap.js";
 import { type Samples, toSamples } from "./samples.js";
+import type { Term } from "./term.js";
 
 const CAUSALITIES = ["causal", "acausal", "anti-causal"] as const;
 
@@ -46,21 +48,37 @@ function warnOfShortEpochs({ series, rows }: Samples, stretches: Int32Array, nee
   );
 }
 
-/**
- * Filters each channel with each column of `filters`, [lag, filter], within each epoch and short of any hole. No filters stand for the
- * identity matrix.
- */
+/** The window's delay, and the ranges of rows that it may not leave: each epoch, cut at its holes. */
+function placeWindow(x: Samples, window: number, options: CausalityOptions): { delay: number; ranges: Int32Array } {
+  const delay = delayOf(options, window);
+  const ranges = x.series ? samplingOf(x.series).stretches : Int32Array.of(0, x.rows);
+  warnOfShortEpochs(x, ranges, window + Number(delay === 1 || delay === -window));
+  return { delay, ranges };
+}
+
+/** Filters each channel with each column of `filters`, [lag, filter]. No filters stand for the identity matrix. */
 export function convolveEpochs(
   x: Samples,
   filters: Float64Array,
   filterCount: number,
   options: CausalityOptions,
 ): Float64Array {
-  const window = filters.length / filterCount || filterCount;
-  const delay = delayOf(options, window);
-  const ranges = x.series ? samplingOf(x.series).stretches : Int32Array.of(0, x.rows);
-  warnOfShortEpochs(x, ranges, window + Number(delay === 1 || delay === -window));
-  return kernels.convolveHistory({ x: x.data, channels: x.channels, filters, filterCount, delay, ranges }).features;
+  const placed = placeWindow(x, filters.length / filterCount || filterCount, options);
+  return kernels.convolveHistory({ x: x.data, channels: x.channels, filters, filterCount, ...placed }).features;
+}
+
+/** The same convolutions, for a design that is not stored. */
+export function historyTerm(x: Samples, { data, shape }: NDArray, options: CausalityOptions): Term {
+  const [window = 0, functions = 0] = shape;
+  const signal = x.sparse ?? toSparse(x.data, x.channels);
+  return {
+    kind: "history",
+    channels: x.channels,
+    functions,
+    signal,
+    filters: data,
+    ...placeWindow(x, window, options),
+  };
 }
 
 export interface ConvolutionalPredictorOptions extends CausalityOptions {

@@ -6,6 +6,7 @@ import { DataError } from "../base/errors.js";
 import { describe } from "../base/format.js";
 import { type Bounds, Component, type Learned } from "./component.js";
 import { fixedRange, rangeOf, type Samples } from "./samples.js";
+import type { Term } from "./term.js";
 
 /** In the orders of `Shape` and `Outside` in native/kernels/basis/values.cpp. */
 const SHAPES = ["bSpline", "mSpline", "cyclicSpline", "raisedCosine", "decays", "identity", "oneHot"] as const;
@@ -61,22 +62,28 @@ export function placeCurves({ shape, settings }: Curves, x: Samples, label: stri
   return { ...range, mixing };
 }
 
-/** Values as [row, channel, function]. */
-export function tabulate(
+export type CurvesTerm = Term & { kind: "curves" };
+
+export function curvesTerm(
   { shape, functions, settings }: Curves,
-  x: Samples,
+  { data, channels }: Samples,
   { lows, highs, mixing }: Learned,
   outside: (typeof OUTSIDE)[number] = "fill",
   fill = Number.NaN,
-): Float64Array {
-  return kernels.basisValues({
-    x: x.data,
+): CurvesTerm {
+  return {
+    kind: "curves",
+    input: data,
+    channels,
+    functions,
     lows,
     highs,
     outside: OUTSIDE.indexOf(outside),
     fill,
     shape: SHAPES.indexOf(shape),
-    functions,
     settings: joinArrays(Float64Array, [settings, mixing ?? []]),
-  }).values;
+  };
 }
+
+/** Values as [row, channel, function]. */
+export const tabulate = (term: CurvesTerm): Float64Array => kernels.basisValues({ ...term, x: term.input }).values;

@@ -2,7 +2,7 @@ import { invalid } from "../base/check.js";
 import { optional, type Params, type Rules, withDefault } from "../base/configurable.js";
 import type { Use } from "./basis.js";
 import { type BasisOptions, type Bounds, checkBounds, type Learned } from "./component.js";
-import { CurveBasis, type Family, placeCurves, tabulate } from "./curves.js";
+import { CurveBasis, type CurvesTerm, curvesTerm, type Family, placeCurves, tabulate } from "./curves.js";
 import type { Samples } from "./samples.js";
 
 export interface EvalOptions extends BasisOptions {
@@ -41,8 +41,13 @@ export abstract class EvalBasis extends CurveBasis {
   }
 
   /** @internal */
-  byChannel(inputs: readonly Samples[], { atPoints, learned }: Use): Float64Array {
+  byChannel(inputs: readonly Samples[], use: Use): Float64Array {
+    return tabulate(this.term(inputs, use));
+  }
+
+  /** @internal */
+  override term(inputs: readonly Samples[], { atPoints, learned }: Use): CurvesTerm {
     const outside = !this.bounds ? "clamp" : atPoints ? "fill" : "fillRow";
-    return tabulate(this.curves, inputs[0]!, learned?.get(this) ?? this.learn(inputs), outside, this.fillValue);
+    return curvesTerm(this.curves, inputs[0]!, learned?.get(this) ?? this.learn(inputs), outside, this.fillValue);
   }
 }

@@ -11,6 +11,7 @@ import { formatShape } from "../base/format.js";
 import type { Use } from "./basis.js";
 import { type BasisOptions, type Bounds, Component, checkBounds, type Learned } from "./component.js";
 import { commonShape, fixedRange, rangeOf, type Samples } from "./samples.js";
+import type { Term } from "./term.js";
 
 /** In cycles per period: k for 0 to k - 1, a range that leaves out `stop`, or a list. */
 export type Frequencies = number | { start: number; stop: number } | readonly number[] | TypedArray;
@@ -151,7 +152,12 @@ export class FourierEval extends Component {
   }
 
   /** @internal */
-  byChannel(inputs: readonly Samples[], { learned }: Use): Float64Array {
+  byChannel(inputs: readonly Samples[], use: Use): Float64Array {
+    return kernels.fourierValues({ ...this.term(inputs, use), firstSine: this.firstSine }).values;
+  }
+
+  /** @internal */
+  override term(inputs: readonly Samples[], { learned }: Use): Term & { kind: "fourier" } {
     commonShape(
       this.label,
       inputs.map(({ inner }) => inner),
@@ -163,12 +169,14 @@ export class FourierEval extends Component {
       const at = (i: number): number => input * channels + (i % channels);
       return toFloat64(data).map((value, i) => Math.min(Math.max(value, lows[at(i)]!), highs[at(i)]!));
     });
-    return kernels.fourierValues({
+    return {
+      kind: "fourier",
+      channels: inputs[0]!.channels,
+      functions: this.nBasisFuncs,
       inputs: points,
       lows,
       highs,
       waves: Float64Array.from(this.waves.flat()),
-      firstSine: this.firstSine,
-    }).values;
+    };
   }
 }

@@ -38,9 +38,9 @@ function constrain(caller: string, X: ArrayInput, options: IdentifiabilityOption
   let keptColumns: number[] = [];
   if (features > 0) {
     const { fault, kept } = kernels.independentColumns({
-      x: dense.data,
+      x: [dense.data],
       features,
-      y: new Float64Array(0),
+      y: [],
       neurons: 0,
       sets,
       constant,

@@ -14,6 +14,7 @@ export {
   createConvolutionalPredictor,
 } from "./convolution.js";
 export { type BasisFunction, CustomBasis, type CustomBasisOptions } from "./custom.js";
+export { Design } from "./design.js";
 export type { EvalOptions } from "./eval-basis.js";
 export * from "./exponentials.js";
 export { couplingFilters } from "./filters.js";

@@ -37,6 +37,11 @@ export class Zero extends Component {
   }
 
   /** @internal */
+  override get readsSparse(): boolean {
+    return true;
+  }
+
+  /** @internal */
   byChannel(_inputs: readonly Samples[]): Float64Array {
     return new Float64Array(0);
   }

@@ -1,12 +1,14 @@
 // A basis's inputs, checked.
 import { type ArrayInput, type Dense, product, toDense } from "../array/input.js";
 import { reduce } from "../array/reduce.js";
+import type { Sparse } from "../array/sparse.js";
 import { kernels } from "../backend/kernels.js";
 import { allocate, type TypedArray } from "../base/dtype.js";
 import { DataError, ShapeError } from "../base/errors.js";
 import { describe, formatShape } from "../base/format.js";
-import type { ValuedSeries } from "../series/index.js";
+import { SparseCounts, type TimeSeries } from "../series/index.js";
 import { isValued } from "../series/kinds.js";
+import { Design } from "./design.js";
 
 /** One input. Every position after the first axis is a channel. */
 export interface Samples {
@@ -16,7 +18,21 @@ export interface Samples {
   inner: readonly number[];
   channels: number;
   /** The series that gives its epochs. */
-  series: ValuedSeries | undefined;
+  series: TimeSeries | undefined;
+  /** In place of `data`, for a component that `readsSparse`. */
+  sparse?: Sparse;
+}
+
+/** The timestamps of an input, if it has any. */
+export function timesOf(input: unknown): TimeSeries | undefined {
+  if (input instanceof Design) return input.times;
+  return isValued(input) || input instanceof SparseCounts ? input : undefined;
+}
+
+/** Counts that stay sparse. `inner` is the shape of a row. */
+export function sparseSamples(series: TimeSeries, sparse: Sparse, inner: readonly number[]): Samples {
+  if (product(inner) === 0) throw new ShapeError("The counts have no units.");
+  return { data: new Uint8Array(0), rows: series.length, inner, channels: product(inner), series, sparse };
 }
 
 export function toSamples(name: string, input: ArrayInput): Samples {
@@ -25,7 +41,7 @@ export function toSamples(name: string, input: ArrayInput): Samples {
   if (shape.length === 0 || product(inner) === 0) {
     throw new ShapeError(`${name} needs a time axis and at least one channel; got shape ${formatShape(shape)}.`);
   }
-  return { data, rows, inner, channels: product(inner), series: isValued(input) ? input : undefined };
+  return { data, rows, inner, channels: product(inner), series: timesOf(input) };
 }
 
 /** The one shape that the rows of a basis's inputs have. */

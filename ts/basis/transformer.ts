@@ -1,15 +1,18 @@
-import { type ArrayInput, gather, product, toRank } from "../array/input.js";
+import { type ArrayInput, gather, product, type ShapedInput, toRank } from "../array/input.js";
 import type { NDArray } from "../array/ndarray.js";
+import { denseRows, takeSparseColumns } from "../array/sparse.js";
 import { checkBoolean } from "../base/check.js";
 import { Configurable, withDefault } from "../base/configurable.js";
+import type { TypedArray } from "../base/dtype.js";
 import { DataError, NotFittedError, ShapeError } from "../base/errors.js";
 import { describe } from "../base/format.js";
-import type { TsdFrame } from "../series/index.js";
-import { isValued } from "../series/kinds.js";
-import { type Basis, checkBasis, type InputShape } from "./basis.js";
+import { SparseCounts, type TsdFrame } from "../series/index.js";
+import { type Basis, checkBasis, type InputShape, type Use } from "./basis.js";
 import { Component, type Learned } from "./component.js";
 import { successor } from "./composite.js";
-import type { Samples } from "./samples.js";
+import { isCheaperImplicit } from "./cost.js";
+import type { Design } from "./design.js";
+import { type Samples, sparseSamples, timesOf } from "./samples.js";
 
 export interface TransformerOptions {
   /**
@@ -18,6 +21,9 @@ export interface TransformerOptions {
    */
   learnBounds?: boolean;
 }
+
+/** The number of rows. Input that has none is for `split` to refuse. */
+const lengthOf = (X: ArrayInput): number => (X as ShapedInput)?.shape?.[0] ?? (X as unknown[])?.length ?? 0;
 
 /**
  * A basis as a step of a `Pipeline`. Its one input is [time, column], with the components' inputs side by side, so
@@ -59,7 +65,7 @@ export class TransformerBasis extends Configurable {
 
   /** Learns the range of each input that has no bounds, and returns this transformer. */
   fit(X: ArrayInput): this {
-    const left = this.split(X);
+    const left = this.split(X, true);
     this.learned = this.basis.leaves().map((leaf) => {
       const learned = this.learnBounds ? leaf.learn(left.splice(0, leaf.nInputs)) : undefined;
       if (learned?.lows.includes(Number.NaN))
@@ -70,41 +76,59 @@ export class TransformerBasis extends Configurable {
   }
 
   /** The design matrix as [time, feature]. */
-  transform(X: TsdFrame): TsdFrame;
+  transform(X: TsdFrame | SparseCounts): TsdFrame;
   transform(X: ArrayInput): NDArray;
   transform(X: ArrayInput): NDArray | TsdFrame {
-    const inputs = this.split(X);
-    if (!this.learned)
-      throw new NotFittedError(
-        "This TransformerBasis has not been fitted: call fit(X) before transform, or fitTransform(X).",
-      );
-    const learned = new Map(this.basis.leaves().map((leaf, i) => [leaf, this.learned![i]]));
-    return this.basis.features(inputs, { atPoints: false, learned });
+    return this.basis.features(this.split(X, false), this.use());
   }
 
-  fitTransform(X: TsdFrame): TsdFrame;
+  /** @internal What `transform` gives, or a `Design` of it if that is cheaper for a model. */
+  cheapestDesign(X: ArrayInput): NDArray | TsdFrame | Design {
+    // A subclass may compute something else.
+    const isPlain = this.transform === TransformerBasis.prototype.transform;
+    return isPlain && isCheaperImplicit(this.basis, lengthOf(X))
+      ? this.basis.implicitFeatures(this.split(X, true), this.use())
+      : this.transform(X);
+  }
+
+  fitTransform(X: TsdFrame | SparseCounts): TsdFrame;
   fitTransform(X: ArrayInput): NDArray;
   fitTransform(X: ArrayInput): NDArray | TsdFrame {
     return this.fit(X).transform(X);
   }
 
-  private split(X: ArrayInput): Samples[] {
+  private use(): Use {
+    const { learned } = this;
+    if (learned) return { atPoints: false, learned: new Map(this.basis.leaves().map((leaf, i) => [leaf, learned[i]])) };
+    throw new NotFittedError(
+      "This TransformerBasis has not been fitted: call fit(X) before transform, or fitTransform(X).",
+    );
+  }
+
+  private split(X: ArrayInput, keepSparse: boolean): Samples[] {
     for (const leaf of this.basis.leaves()) leaf.channelShape();
     const shapes = this.basis.inputShapes as number[][];
-    const { data, shape } = toRank("X", X, 2, "[time, column]");
-    const [rows = 0, columns = 0] = shape;
+    const matrix = X instanceof SparseCounts ? X : toRank("X", X, 2, "[time, column]");
+    const [rows = 0, columns = 0] = matrix.shape;
     const widths = shapes.map(product);
     if (widths.reduce((a, b) => a + b) !== columns) {
       throw new ShapeError(
         `X has ${columns} columns, but the basis expects ${widths.join(" + ")}. Call setInputShape with the inputs' shapes.`,
       );
     }
-    let first = 0;
+    const readers = this.basis.readers();
+    let next = 0;
     return shapes.map((inner, i) => {
-      const channels = widths[i]!;
-      const own = channels === columns ? data : gather(data, [rows, channels], [columns, 1], first);
-      first += channels;
-      return { data: own, rows, inner, channels, series: isValued(X) ? X : undefined };
+      const [first, channels] = [next, widths[i]!];
+      next += channels;
+      const dense = (data: TypedArray): Samples => ({ data, rows, inner, channels, series: timesOf(X) });
+      if (!(X instanceof SparseCounts)) {
+        return dense(channels === columns ? matrix.data : gather(matrix.data, [rows, channels], [columns, 1], first));
+      }
+      const entries = channels === columns ? X.entries : takeSparseColumns(X.entries, first, next);
+      return keepSparse && readers[i]!.readsSparse
+        ? sparseSamples(X, entries, inner)
+        : dense(denseRows(entries, channels, 0, rows));
     });
   }
 

@@ -1,7 +1,6 @@
 import { mkdir } from "node:fs/promises";
 import { basename, join, parse, resolve } from "node:path";
 import { simulateHeadDirection } from "../analysis/index.js";
-import { watchProgress } from "../backend/progress.js";
 import { type BackendInfo, backend } from "../backend/select.js";
 import { checkInteger, checkPositive } from "../base/check.js";
 import { FileError } from "../base/errors.js";
@@ -13,7 +12,7 @@ import { saveModel } from "../io/index.js";
 import { blaming } from "../io/source/source.js";
 import { writeFile } from "../io/source/target.js";
 import { GridSearchCV, Pipeline } from "../selection/index.js";
-import { type Label, Ts, Tsd, TsdFrame, TsGroup } from "../series/index.js";
+import { type Label, SparseCounts, Ts, Tsd, TsdFrame, TsGroup } from "../series/index.js";
 import { samplingRate } from "../series/sampling.js";
 import { type InputFlags, loadInput } from "./input.js";
 import { print, printJson, withProgress } from "./output.js";
@@ -48,12 +47,12 @@ export interface FitSummary {
 const DEFAULT_BIN_SIZE = 0.01;
 const TRAINING_SHARE = 0.8;
 
-async function loadCounts(file: string | undefined, flags: FitFlags): Promise<TsdFrame> {
+async function loadCounts(file: string | undefined, flags: FitFlags): Promise<SparseCounts> {
   const binSize = checkPositive("--bin-size", flags.binSize ?? DEFAULT_BIN_SIZE);
   const data =
     file === undefined ? simulateHeadDirection({ seed: 1 }).spikes : await loadInput(file, flags, ["TsGroup"]);
-  if (data instanceof TsGroup) return data.count(binSize);
-  if (data instanceof Ts) return new TsGroup([data]).count(binSize);
+  if (data instanceof TsGroup) return data.countSparse(binSize);
+  if (data instanceof Ts) return new TsGroup([data]).countSparse(binSize);
   if (!(data instanceof TsdFrame || data instanceof Tsd))
     throw new FileError(`${file} holds ${describe(data)}; a fit needs counts or spikes.`, "FILE_WRONG_TYPE");
   if (!data.data.every((count) => Number.isInteger(count) || Number.isNaN(count))) {
@@ -63,7 +62,7 @@ async function loadCounts(file: string | undefined, flags: FitFlags): Promise<Ts
     );
   }
   if (flags.binSize !== undefined) warn("OPTION_IGNORED", "--bin-size is for spikes; this file is already binned.");
-  return data instanceof Tsd ? TsdFrame.of(data, data.data, [0]) : data;
+  return SparseCounts.from(data instanceof Tsd ? TsdFrame.of(data, data.data, [0]) : data);
 }
 
 /** Fits each neuron on the recent past of all. The recording's end is kept from the search, to score the result. */
@@ -81,7 +80,7 @@ export async function fitCommand(file: string | undefined, flags: FitFlags): Pro
   const split = Math.floor(counts.length * TRAINING_SHARE);
   const [training, heldOut] = [counts.slice(0, split), counts.slice(split)];
   const pipeline = new Pipeline([
-    ["history", basis.toTransformer().setInputShape([counts.width])],
+    ["history", basis.toTransformer().setInputShape([counts.shape[1]])],
     ["glm", new PopulationGLM({ regularizer: "Ridge", warmStart: true })],
   ]);
   const heard: TetrodeWarning[] = [];
@@ -96,13 +95,8 @@ export async function fitCommand(file: string | undefined, flags: FitFlags): Pro
   const scores = collectWarnings(heard, () =>
     search.score(heldOut, heldOut, { scoreType: "pseudo-r2-McFadden", perNeuron: true }),
   );
-  const fitted = await withProgress("Fitting", (report) =>
-    collectWarnings(heard, () =>
-      watchProgress(
-        (done) => report({ done, total: 1 }),
-        () => search.bestEstimator.fit(counts, counts),
-      ),
-    ),
+  const fitted = await withProgress("Fitting", (onProgress) =>
+    collectWarnings(heard, () => search.bestEstimator.fit(counts, counts, { onProgress })),
   );
   for (const { code, message } of heard) warn(code, message);
 

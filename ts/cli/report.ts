@@ -1,3 +1,4 @@
+import type { ArrayInput } from "../array/input.js";
 import type { RaisedCosineLogConv } from "../basis/index.js";
 import { couplingFilters } from "../basis/index.js";
 import type { PopulationGLM } from "../glm/index.js";
@@ -5,6 +6,9 @@ import { type Block, toHtml } from "../plot/markup.js";
 import type { CvResults } from "../selection/index.js";
 import type { FitSummary } from "./fit.js";
 import { importOptional } from "./optional.js";
+
+/** Chosen: with more neurons, a filter would be under 10 pixels wide. */
+const MOST_FILTERS_A_SIDE = 60;
 
 export const scoreText = (score: number): string => (Number.isNaN(score) ? "no spikes" : score.toFixed(4));
 
@@ -40,7 +44,12 @@ export async function reportOf(
     },
     { heading: "Coupling filters" },
     "These, and the saved model, come from a fit to all the bins at that strength.",
-    ...figure(({ plotCoupling }) => plotCoupling(couplingFilters(basis, model.coef), { labels, binSize })),
+    ...figure(({ plotCoupling, plotConnectivity }) => {
+      const filters = couplingFilters(basis, model.coef);
+      if (neurons.length <= MOST_FILTERS_A_SIDE) return plotCoupling(filters, { labels, binSize });
+      const title = "Each filter's mean over its lags, with the neurons in the order of the table below";
+      return plotConnectivity(filters.mean({ axis: 1 }) as ArrayInput, { title });
+    }),
     { heading: "Held-out scores" },
     `McFadden's pseudo-R² on the last ${heldOutBins} bins, of a fit that has not seen them.`,
     {

@@ -1,13 +1,12 @@
-// Drives the solvers of native/kernels/glm/chunked.cpp: each pass over the chunks answers all their queries.
+// Drives the solvers of native/kernels/glm/optimizer/chunked.cpp: each pass over the chunks answers all their queries.
 import { joinArrays, positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { invalid, isRecord } from "../base/check.js";
 import { breathe, type Control } from "../base/control.js";
 import { allocate, allocateLike, type TypedArray } from "../base/dtype.js";
 import { DataError, ShapeError } from "../base/errors.js";
-import { precisionOf } from "../basis/precision.js";
 import type { Chunks } from "./chunks.js";
-import { kernelDesign, type Matrix, toCounts, toDesign } from "./data.js";
+import { denseValues, kernelData, type Matrix, precisionOfMatrix, toCounts, toDesign } from "./data.js";
 import { throwOnFault } from "./faults.js";
 import { FIGURES, readFigures, summarizeFit } from "./fit-info.js";
 import type { Fitted } from "./fitted.js";
@@ -33,11 +32,16 @@ import {
 /** The bytes that the Hessians of the neurons being fitted together may take. */
 const HESSIAN_BUDGET = 2 ** 27;
 
+// The layouts of native/kernels/glm/optimizer/chunked.cpp: the numbers before a point or a gradient.
+const QUERY_HEADER = 4;
+const SAMPLE_SIZE = 1;
+const ANSWER_HEADER = 2;
+
 const NONE = new Float64Array(0);
 
 interface Piece {
-  x: TypedArray;
-  y: TypedArray;
+  x: TypedArray[];
+  y: TypedArray[];
   features: number;
   neurons: number;
   firstRow: number;
@@ -71,8 +75,8 @@ class Passes {
       const design = toDesign(chunk.X, this.first?.design.parts);
       const counts = toCounts(chunk.y, this.model.isPopulation, design);
       this.first ??= {
-        design: { ...design, data: NONE, series: design.series?.slice(0, 0) },
-        counts: { ...counts, data: NONE },
+        design: { ...design, values: NONE, series: design.series?.slice(0, 0) },
+        counts: { ...counts, values: NONE },
       };
       const shapes = [design, counts, this.first.design, this.first.counts].map(({ columns }) => columns);
       if (shapes[0] !== shapes[2] || shapes[1] !== shapes[3]) {
@@ -82,12 +86,10 @@ class Passes {
       }
       const check = (fault: Int32Array): void =>
         throwOnFault(fault, design, counts, this.model.traits.support, firstRow);
-      this.precision = Math.max(this.precision, precisionOf(design.data));
-      const exact = withExactRelations(design, this.relations);
-      visit(
-        { ...kernelDesign(exact), y: counts.data, neurons: counts.columns, firstRow: firstRow % 2 ** 31, check },
-        { design: exact, counts, firstRow },
-      );
+      this.precision = Math.max(this.precision, precisionOfMatrix(design));
+      // A chunk is small, and the rows that a Hessian draws are copied from it.
+      const exact = withExactRelations({ ...design, values: denseValues(design) }, this.relations);
+      visit({ ...kernelData(exact, counts), firstRow: firstRow % 2 ** 31, check }, { design: exact, counts, firstRow });
       firstRow += design.rows;
     }
     this.rows ??= firstRow;
@@ -111,9 +113,9 @@ class Passes {
   }
 }
 
-/** A team's solver between steps. */
+/** A subproblem's solver between steps. */
 interface Running {
-  team: Int32Array;
+  subproblem: Int32Array;
   state: Float64Array;
   queries: Float64Array;
   progress: number;
@@ -127,32 +129,33 @@ function addTo(total: Float64Array, part: Float64Array): Float64Array {
   return total;
 }
 
-function answer(running: readonly Running[], piece: Piece, plan: Plan & { survey: Float64Array }): void {
+function answer(running: readonly Running[], piece: Piece, plan: Plan & { statistics: Float64Array }): void {
   const queries = joinArrays(
     Float64Array,
     running.map((solver) => solver.queries),
   );
   const { fault, answers, rows, weights, offsets } = kernels.glmAnswer({ ...plan, ...piece, queries });
   piece.check(fault);
-  const { x, features } = piece;
+  const [x, { features }] = [piece.x[0]!, piece];
   const longest = offsets.reduce((most, end, i) => Math.max(most, end - (offsets[i - 1] ?? 0)), 0);
   const sample = allocateLike(x, longest * features);
+  const answerSize = ANSWER_HEADER + features + 1;
   let query = 0;
   for (const solver of running) {
     solver.answers = addTo(
       solver.answers,
-      answers.subarray(query * (features + 3), (query + solver.team.length) * (features + 3)),
+      answers.subarray(query * answerSize, (query + solver.subproblem.length) * answerSize),
     );
     solver.hessians = solver.hessians.map((hessian, member) => {
       const [begin = 0, end = 0] = offsets.subarray(query + member);
-      const wanted = solver.queries[member * (features + 5) + 1]! > 0;
+      const wanted = solver.queries[member * (QUERY_HEADER + features + 1) + SAMPLE_SIZE]! > 0;
       if (!wanted || (begin === end && hessian.length > 0)) return hessian;
       for (let i = begin; i < end; i++)
         sample.set(x.subarray(rows[i]! * features, (rows[i]! + 1) * features), (i - begin) * features);
-      const drawn = { x: sample.subarray(0, (end - begin) * features), weights: weights.subarray(begin, end) };
+      const drawn = { x: [sample.subarray(0, (end - begin) * features)], weights: weights.subarray(begin, end) };
       return addTo(hessian, kernels.glmHessian({ ...plan, ...drawn }).hessian);
     });
-    query += solver.team.length;
+    query += solver.subproblem.length;
   }
 }
 
@@ -167,7 +170,7 @@ async function estimateScalesInChunks(
   if (!model.traits.estimatesScale) return scales;
   const pearson = new Float64Array(plan.neurons);
   await passes.run((piece) => {
-    const [used = 0] = kernels.glmSurvey({ ...plan, ...piece, before: NONE }).survey;
+    const [used = 0] = kernels.glmStatistics({ ...plan, ...piece, before: NONE }).statistics;
     if (used > 0)
       addTo(
         pearson,
@@ -183,27 +186,27 @@ async function estimateScalesInChunks(
   return estimateScales(pearson, rows, features);
 }
 
-async function surveyChunks(passes: Passes, model: Model): Promise<Float64Array> {
-  let survey: Float64Array = NONE;
+async function statisticsOfChunks(passes: Passes, model: Model): Promise<Float64Array> {
+  let statistics: Float64Array = NONE;
   await passes.run((piece) => {
-    const found = kernels.glmSurvey({ ...piece, family: model.family, before: survey });
+    const found = kernels.glmStatistics({ ...piece, family: model.family, before: statistics });
     piece.check(found.fault);
-    survey = found.survey;
+    statistics = found.statistics;
   });
-  return survey;
+  return statistics;
 }
 
 export async function fitInChunks(model: Model, chunks: Chunks, { signal, onProgress }: Control): Promise<Fitted> {
   const passes = new Passes(model, chunks, signal);
-  const survey = await surveyChunks(passes, model);
-  const [rows = 0] = survey;
+  const statistics = await statisticsOfChunks(passes, model);
+  const [rows = 0] = statistics;
   if (rows === 0) throw new DataError("The chunks have no row without a NaN.");
   const { design, counts } = passes.first!;
   const neurons = counts.columns;
-  const plan = { ...planOf(model, design, neurons, model.warmWeights(design.columns, neurons)), survey };
+  const plan = { ...planOf(model, design, neurons, model.warmWeights(design.columns, neurons)), statistics };
   if (feelsCollinearity(plan)) {
     passes.relations = await passes.complete(roundedRelations(design.columns, passes.precision));
-    if (passes.relations.length > 0) plan.survey = await surveyChunks(passes, model);
+    if (passes.relations.length > 0) plan.statistics = await statisticsOfChunks(passes, model);
   }
 
   const coef = allocate(Float64Array, design.columns * neurons);
@@ -219,21 +222,21 @@ export async function fitInChunks(model: Model, chunks: Chunks, { signal, onProg
       answers: NONE,
       hessians: solver.hessians.fill(NONE),
     });
-    for (const n of result.figures.length > 0 ? solver.team : []) {
+    for (const n of result.figures.length > 0 ? solver.subproblem : []) {
       for (let i = n; i < coef.length; i += neurons) coef[i] = result.coef[i]!;
       for (let i = n; i < figures.length; i += neurons) figures[i] = result.figures[i]!;
     }
   };
 
-  const teams = couplesNeurons(model) ? [positions(neurons)] : positions(neurons).map((n) => [n]);
-  const solvers = teams.map(
-    (team): Running => ({
-      team: Int32Array.from(team),
+  const subproblems = couplesNeurons(model) ? [positions(neurons)] : positions(neurons).map((n) => [n]);
+  const solvers = subproblems.map(
+    (subproblem): Running => ({
+      subproblem: Int32Array.from(subproblem),
       state: NONE,
       queries: NONE,
       progress: 0,
       answers: NONE,
-      hessians: team.map(() => NONE),
+      hessians: subproblem.map(() => NONE),
     }),
   );
   const batch = Math.max(
@@ -249,7 +252,7 @@ export async function fitInChunks(model: Model, chunks: Chunks, { signal, onProg
     }
     running = running.filter(({ queries }) => queries.length > 0);
     onProgress?.({
-      done: solvers.reduce((total, { progress, team }) => total + progress * team.length, 0),
+      done: solvers.reduce((total, { progress, subproblem }) => total + progress * subproblem.length, 0),
       total: neurons,
     });
     if (running.length > 0) await passes.run((piece) => answer(running, piece, plan));

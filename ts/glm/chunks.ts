@@ -5,6 +5,8 @@ import { ArgumentError, ShapeError } from "../base/errors.js";
 import { describe } from "../base/format.js";
 import { collectWarnings } from "../base/warnings.js";
 import { type Basis, checkBasis } from "../basis/basis.js";
+import { Design } from "../basis/design.js";
+import { SparseCounts } from "../series/index.js";
 import { isValued } from "../series/kinds.js";
 import { Lazy } from "../series/lazy.js";
 import type { Features } from "./data.js";
@@ -32,7 +34,7 @@ interface Rows {
 }
 
 function toRows(name: string, input: Sliceable): Rows {
-  if (input instanceof Lazy || isValued(input)) {
+  if (input instanceof Lazy || isValued(input) || input instanceof SparseCounts || input instanceof Design) {
     return {
       length: input.length,
       inner: (input instanceof Lazy ? input.empty : input).shape.slice(1),

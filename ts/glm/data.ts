@@ -1,12 +1,14 @@
 // Checks a model's inputs, and keeps the names by which messages refer to their parts.
 import { type ArrayInput, toFloat64, toRank } from "../array/input.js";
+import { denseRows, sparseArrays } from "../array/sparse.js";
 import { isRecord } from "../base/check.js";
 import type { TypedArray } from "../base/dtype.js";
-import { ShapeError } from "../base/errors.js";
+import { ArgumentError, ShapeError } from "../base/errors.js";
 import { describe, formatList } from "../base/format.js";
-import { joinColumns, toSamples } from "../basis/samples.js";
-import { type Label, TsdFrame, type ValuedSeries } from "../series/index.js";
-import { isValued } from "../series/kinds.js";
+import { Design } from "../basis/design.js";
+import { precisionOf } from "../basis/precision.js";
+import { joinColumns, timesOf, toSamples } from "../basis/samples.js";
+import { type Label, SparseCounts, type TimeSeries, TsdFrame } from "../series/index.js";
 import { checkAligned } from "../series/time-axis.js";
 
 /** A design, [time, feature], or its parts by name. A part's later axes are laid side by side. */
@@ -24,18 +26,48 @@ export function isNamed(value: unknown): value is Record<string, unknown> {
   );
 }
 
+/** A design or its observations. */
 export interface Matrix {
   parts?: Parts;
-  data: TypedArray;
+  /** Row-major if it is an array. */
+  values: TypedArray | Design | SparseCounts;
   rows: number;
   columns: number;
-  series: ValuedSeries | undefined;
+  series: TimeSeries | undefined;
 }
 
 function toMatrix(name: string, input: ArrayInput, rank: number, axes: string): Matrix {
+  if (input instanceof Promise)
+    throw new ArgumentError(`${name} is a promise, as a design of lazy series is; await it.`);
   const { data, shape } = toRank(name, input, rank, axes);
   const [rows = 0, columns = 1] = shape;
-  return { data, rows, columns, series: isValued(input) ? input : undefined };
+  return { values: data, rows, columns, series: timesOf(input) };
+}
+
+const unexpanded = (values: Design | SparseCounts): Matrix => ({
+  values,
+  rows: values.length,
+  columns: values.shape[1],
+  series: timesOf(values),
+});
+
+function toPart(name: string, input: ArrayInput): Matrix {
+  if (input instanceof Design) return unexpanded(input);
+  const { data, rows, channels, series } = toSamples(name, input);
+  return { values: data, rows, columns: channels, series };
+}
+
+/** The parts side by side. If any is a `Design`, so is the whole. */
+function joinValues(parts: readonly Matrix[], series: TimeSeries | undefined): Matrix["values"] {
+  const [widest] = parts.filter(({ values }) => values instanceof Design).sort((a, b) => b.columns - a.columns);
+  if (!widest)
+    return joinColumns(
+      parts.map((part) => toFloat64(denseValues(part))),
+      parts[0]!.rows,
+    );
+  const base = widest.values as Design;
+  const terms = parts.flatMap(({ values, columns }) => base.termsFor(values as Design | TypedArray, columns));
+  return new Design(terms, base.rows, series);
 }
 
 function joinParts(X: Record<string, ArrayInput>, fitted: Parts | undefined): Matrix {
@@ -46,46 +78,76 @@ function joinParts(X: Record<string, ArrayInput>, fitted: Parts | undefined): Ma
       `X has the parts ${formatList(Object.keys(X).map(describe))}, but the model was fitted on ${formatList(names.map(describe))}.`,
     );
   }
-  const samples = names.map((name) => toSamples(`X.${name}`, X[name]!));
+  const samples = names.map((name) => toPart(`X.${name}`, X[name]!));
   const { rows } = samples[0]!;
   const timed = samples.findIndex(({ series }) => series);
   for (const [i, part] of samples.entries()) {
     if (part.rows !== rows) throw new ShapeError(`X.${names[0]} has ${rows} rows and X.${names[i]} has ${part.rows}.`);
     if (part.series) checkAligned(`X.${names[timed]}`, samples[timed]!.series!, `X.${names[i]}`, part.series);
-    if (fitted && fitted[i]![1] !== part.channels) {
-      throw new ShapeError(
-        `X.${names[i]} has ${part.channels} features, but the model was fitted on ${fitted[i]![1]}.`,
-      );
+    if (fitted && fitted[i]![1] !== part.columns) {
+      throw new ShapeError(`X.${names[i]} has ${part.columns} features, but the model was fitted on ${fitted[i]![1]}.`);
     }
   }
   return {
-    data: joinColumns(
-      samples.map(({ data }) => toFloat64(data)),
-      rows,
-    ),
+    values: joinValues(samples, samples[timed]?.series),
     rows,
-    columns: samples.reduce((total, { channels }) => total + channels, 0),
+    columns: samples.reduce((total, { columns }) => total + columns, 0),
     series: samples[timed]?.series,
-    parts: names.map((name, i) => [name, samples[i]!.channels]),
+    parts: names.map((name, i) => [name, samples[i]!.columns]),
   };
 }
 
 /** `fitted` gives the order in which named parts are joined. */
 export function toDesign(X: Features, fitted?: Parts): Matrix {
+  if (X instanceof Design) return unexpanded(X);
   return isNamed(X)
     ? joinParts(X as Record<string, ArrayInput>, fitted)
     : toMatrix("X", X as ArrayInput, 2, "[time, feature]");
 }
 
+/** Rows `begin` up to `end`, row-major. They are computed if they are not stored. */
+export function denseValues({ values, rows, columns }: Matrix, begin = 0, end = rows): TypedArray {
+  if (values instanceof Design) return values.slice(begin, end).data;
+  if (values instanceof SparseCounts) return denseRows(values.entries, columns, begin, end);
+  return values.subarray(begin * columns, end * columns);
+}
+
+/** The relative error of the stored values, if they are coarser than float64. */
+export const precisionOfMatrix = ({ values }: Matrix): number => (ArrayBuffer.isView(values) ? precisionOf(values) : 0);
+
+function kernelArrays({ values }: Matrix): TypedArray[] {
+  if (values instanceof Design) return values.arrays();
+  return values instanceof SparseCounts ? sparseArrays(values.entries) : [values];
+}
+
 /** The design as kernels take it. They need a column, so a model of the intercept alone gets one of zeros. */
-export function kernelDesign({ data, rows, columns }: Matrix): { x: TypedArray; features: number } {
-  return columns > 0 ? { x: data, features: columns } : { x: new Uint8Array(rows), features: 1 };
+export function kernelDesign(design: Matrix): { x: TypedArray[]; features: number } {
+  const { rows, columns } = design;
+  return columns > 0 ? { x: kernelArrays(design), features: columns } : { x: [new Uint8Array(rows)], features: 1 };
+}
+
+/** The design and the observations, as kernels take them. */
+export const kernelData = (
+  design: Matrix,
+  counts: Matrix,
+): { x: TypedArray[]; features: number; y: TypedArray[]; neurons: number } => ({
+  ...kernelDesign(design),
+  y: kernelArrays(counts),
+  neurons: counts.columns,
+});
+
+function toObserved(y: ArrayInput, population: boolean): Matrix {
+  if (y instanceof SparseCounts) {
+    if (population || y.shape[1] === 1) return unexpanded(y);
+    throw new ShapeError(`y has ${y.shape[1]} units, and a GLM fits one. PopulationGLM fits several neurons.`);
+  }
+  return population
+    ? toMatrix("y", y, 2, "[time, neuron] (GLM fits one neuron)")
+    : toMatrix("y", y, 1, "[time] (PopulationGLM fits several neurons)");
 }
 
 export function toCounts(y: ArrayInput, population: boolean, design: Matrix): Matrix {
-  const counts = population
-    ? toMatrix("y", y, 2, "[time, neuron] (GLM fits one neuron)")
-    : toMatrix("y", y, 1, "[time] (PopulationGLM fits several neurons)");
+  const counts = toObserved(y, population);
   if (counts.columns === 0) throw new ShapeError("y has no columns.");
   if (counts.rows !== design.rows) {
     throw new ShapeError(`X has ${design.rows} rows and y has ${counts.rows}; both need one for each time bin.`);
@@ -100,6 +162,8 @@ export function labelled(column: number, labels: readonly Label[] | undefined): 
   return label === column ? String(column) : `${column} (label ${describe(label)})`;
 }
 
-export function columnName({ series, parts }: Matrix, column: number): string {
-  return labelled(column, !parts && series instanceof TsdFrame ? series.columns : undefined);
-}
+/** The series whose columns are the matrix's, if they have labels. */
+export const frameOf = ({ series, parts }: Matrix): TsdFrame | SparseCounts | undefined =>
+  !parts && (series instanceof TsdFrame || series instanceof SparseCounts) ? series : undefined;
+
+export const columnName = (matrix: Matrix, column: number): string => labelled(column, frameOf(matrix)?.columns);

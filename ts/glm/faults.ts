@@ -1,14 +1,14 @@
 import { DataError } from "../base/errors.js";
-import { columnName, type Matrix } from "./data.js";
+import { columnName, denseValues, type Matrix } from "./data.js";
 
-/** In the order of `Fault::Kind` in native/kernels/glm/design.hpp. */
+/** In the order of `Fault::Kind` in native/kernels/glm/design/design.hpp. */
 const FAULTS = ["infiniteFeature", "unsupportedResponse", "noRows", "extremeFeature"] as const;
 
 /** Throws the error that a GLM kernel's `fault` output stands for, if it is not empty. */
 export function throwOnFault(fault: Int32Array, design: Matrix, counts = design, support = "", firstRow = 0): void {
   if (fault.length === 0) return;
   const [kind = 0, row = 0, column = 0] = fault;
-  const value = ({ data, columns }: Matrix): number => data[row * columns + column]!;
+  const value = (matrix: Matrix): number => denseValues(matrix, row, row + 1)[column]!;
   const neuron = (): string => (counts.columns > 1 ? `, neuron ${columnName(counts, column)}` : "");
   switch (FAULTS[kind]) {
     case "infiniteFeature":

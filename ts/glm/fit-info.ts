@@ -4,7 +4,7 @@ import { warn } from "../base/warnings.js";
 import type { Label } from "../series/index.js";
 import { labelled } from "./data.js";
 
-/** In the order of `Stop` in native/kernels/glm/solver.hpp. */
+/** In the order of `Stop` in native/kernels/glm/optimizer/solver.hpp. */
 const STOP_REASONS = ["converged", "maxIter", "stalled", "silent"] as const;
 
 /** Why a fit ended: at the optimum, at `maxIter`, unable to go lower, or with no spikes to fit. */
@@ -42,7 +42,7 @@ export interface FitInfo {
   neurons: NeuronFitInfo[];
 }
 
-/** In the order of `Report` in native/kernels/glm/solver.hpp. */
+/** In the order of `Figure` in native/kernels/glm/optimizer/solver.hpp. */
 export const FIGURES = ["intercept", "objective", "gap", "stop", "iterations", "evaluations"] as const;
 
 /** Reads a kernel's figures, [figure, neuron]. */

@@ -1,11 +1,13 @@
 import type { ArrayInput } from "../array/input.js";
-import { Tsd, type TsdFrame, type ValuedSeries } from "../series/index.js";
+import type { Design } from "../basis/design.js";
+import { type SparseCounts, Tsd, type TsdFrame, type ValuedSeries } from "../series/index.js";
 import type { Features, Matrix } from "./data.js";
 import { Model, type Simulated, type SimulateOptions } from "./model.js";
 import type { GLMOptions } from "./settings.js";
 
 /** A design that has timestamps, so that what is made from it is a series. */
-export type TimedFeatures = TsdFrame | Readonly<Record<string, ValuedSeries>>;
+export type TimedFeatures =
+  TsdFrame | SparseCounts | Design<TsdFrame> | Readonly<Record<string, ValuedSeries | Design<TsdFrame>>>;
 
 const shaped = (values: Float64Array, { series }: Matrix): Float64Array | Tsd =>
   series ? Tsd.of(series, values) : values;

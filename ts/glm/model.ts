@@ -2,11 +2,13 @@ import type { ArrayInput } from "../array/input.js";
 import { randomFor } from "../array/random.js";
 import { positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
+import { underControl } from "../backend/progress.js";
 import { checkBoolean, checkChoice, checkOptions } from "../base/check.js";
 import { Configurable } from "../base/configurable.js";
 import { type Control, checkControl } from "../base/control.js";
 import { ArgumentError, NotFittedError, ShapeError } from "../base/errors.js";
 import { describe, formatTable } from "../base/format.js";
+import { withCure } from "../base/memory.js";
 import { warn } from "../base/warnings.js";
 import { fitInChunks } from "./chunked-fit.js";
 import type { Chunks } from "./chunks.js";
@@ -30,7 +32,8 @@ import { type GLMOptions, nameOf, type PerFeature, RULES, SOLVERS, type Solver }
 import { standardErrors } from "./standard-errors.js";
 import { fitWeights, kernelWeights, lossesOf, type Share, updateWeights } from "./training.js";
 
-export interface FitOptions {
+/** `fit` holds its thread, so only `onProgress` can abort the signal during it. On a pool, anything can. */
+export interface FitOptions extends Control {
   /** Where to start. A start that is worse than no features at all is not used. */
   initParams?: Weights;
 }
@@ -89,8 +92,10 @@ export abstract class Model extends Configurable {
    * is left out. A fit that does not reach the optimum, or has no finite one, warns.
    */
   fit(X: Features, y: ArrayInput, options: FitOptions = {}): this {
-    checkOptions("fit", options, ["initParams"]);
-    return this.fitFrom(X, y, options.initParams && fromWeights("initParams", options.initParams, this.isPopulation));
+    checkOptions("fit", options, ["initParams", "signal", "onProgress"]);
+    checkControl(options);
+    const start = options.initParams && fromWeights("initParams", options.initParams, this.isPopulation);
+    return this.accept(underControl(options, () => this.solve(X, y, start)));
   }
 
   /** @internal */
@@ -207,11 +212,9 @@ export abstract class Model extends Configurable {
   protected rates(X: Features, use = "predict"): { rates: Float64Array; design: Matrix } {
     const fitted = this.fitted(use);
     const design = matchingDesign(X, fitted);
-    const { fault, rates } = kernels.glmPredict({
-      ...kernelDesign(design),
-      family: this.family,
-      ...kernelWeights(fitted),
-    });
+    const { fault, rates } = withCure("Take some rows at a time, as with X.slice(0, 10000).", () =>
+      kernels.glmPredict({ ...kernelDesign(design), family: this.family, ...kernelWeights(fitted) }),
+    );
     throwOnFault(fault, design);
     return { rates, design };
   }

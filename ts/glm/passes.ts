@@ -1,6 +1,10 @@
 // Work on a design that is written once, for data in memory and for data in chunks.
 import { kernels } from "../backend/kernels.js";
-import { kernelDesign, type Matrix } from "./data.js";
+import type { TypedArray } from "../base/dtype.js";
+import { Design } from "../basis/design.js";
+import { SparseCounts } from "../series/index.js";
+import { denseValues, kernelDesign, type Matrix } from "./data.js";
+import { throwOnFault } from "./faults.js";
 import { kernelFamily } from "./observations.js";
 
 /** Consecutive rows of a design, with their observations. */
@@ -38,8 +42,37 @@ export function products(design: Matrix, family: Float64Array, vectors: readonly
 }
 
 /** Flags the rows without a NaN. */
-export function completeRows({ data, rows, columns }: Matrix): Uint8Array {
+export function completeRows(matrix: Matrix): Uint8Array {
+  const { values, rows, columns } = matrix;
+  if (values instanceof Design) {
+    const { fault, complete } = kernels.completeRows(kernelDesign(matrix));
+    throwOnFault(fault, matrix);
+    return complete;
+  }
   const flags = new Uint8Array(rows).fill(1);
-  for (let i = 0; i < data.length; i++) if (Number.isNaN(data[i])) flags[Math.floor(i / columns)] = 0;
+  const sparse = values instanceof SparseCounts ? values.entries : undefined;
+  const data = sparse?.values ?? (values as TypedArray);
+  for (let i = 0; i < data.length; i++) {
+    if (Number.isNaN(data[i])) flags[sparse ? sparse.rows[i]! : Math.floor(i / columns)] = 0;
+  }
   return flags;
+}
+
+/** Chosen: how many values are expanded at a time, for work in JavaScript on data that are not stored. */
+const VALUES_PER_PIECE = 2 ** 22;
+
+/** The block in pieces that are small enough to expand. One that is stored whole stays so. */
+export function* piecesOf(block: Block): Generator<Block> {
+  const { design, counts, firstRow } = block;
+  const isStored = ArrayBuffer.isView(design.values) && ArrayBuffer.isView(counts.values);
+  const height = isStored ? design.rows : Math.ceil(VALUES_PER_PIECE / (design.columns + counts.columns));
+  for (let begin = 0; begin < design.rows; begin += height) {
+    const end = Math.min(begin + height, design.rows);
+    const cut = (matrix: Matrix): Matrix => ({
+      ...matrix,
+      rows: end - begin,
+      values: matrix.values instanceof Design ? matrix.values.slice(begin, end) : denseValues(matrix, begin, end),
+    });
+    yield { design: cut(design), counts: cut(counts), firstRow: firstRow + begin };
+  }
 }

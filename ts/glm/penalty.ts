@@ -10,7 +10,7 @@ import type { Model } from "./model.js";
 import { GroupLasso } from "./regularizers.js";
 import { MOST_FEATURES, nameOf } from "./settings.js";
 
-/** A `PenaltyTable` of native/kernels/glm/penalty.hpp. All but the last are [feature, neuron]. */
+/** A `PenaltyTable` of native/kernels/glm/optimizer/penalty.hpp. All but the last are [feature, neuron]. */
 export interface PenaltyTable {
   mask: Uint8Array;
   ridge: Float64Array;
@@ -134,7 +134,9 @@ export const couplesNeurons = ({ regularizer }: Model): boolean =>
 export function penaltyOf(model: Model, design: Layout, neurons: number): PenaltyTable {
   const { regularizer, regularizerStrength, l1Ratio } = model;
   if (design.columns > MOST_FEATURES) {
-    throw new ShapeError(`X has ${design.columns} features; the most that can be fitted is ${MOST_FEATURES}.`);
+    throw new ShapeError(
+      `X has ${design.columns} features; the most that can be fitted is ${MOST_FEATURES}. Use fewer basis functions or inputs.`,
+    );
   }
   if (couplesNeurons(model) && design.columns * neurons > MOST_FEATURES) {
     throw new ShapeError(

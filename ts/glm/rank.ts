@@ -2,11 +2,11 @@
 //
 // Columns that sum to 1 do so only to 7 digits in float32. A solver in float64 would take the remainder for a feature,
 // and fit the rounding errors with huge coefficients. So such relations are found first, and made exact.
+import { gather } from "../array/input.js";
 import { positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { allocate } from "../base/dtype.js";
-import { precisionOf } from "../basis/precision.js";
-import { kernelDesign, type Matrix } from "./data.js";
+import { denseValues, kernelData, kernelDesign, type Matrix, precisionOfMatrix } from "./data.js";
 import { inMemory, type Passing } from "./passes.js";
 
 const NONE = new Float64Array(0);
@@ -26,16 +26,28 @@ interface Reduced {
   relations: Relation[];
 }
 
+/** The factor of earlier rows, with these too or a sample of them. */
+export function extendFactor(before: Float64Array, design: Matrix, counts: Matrix, sampled: boolean): Float64Array {
+  const { fault, factor } = kernels.designFactor({ ...kernelData(design, counts), before, sampled });
+  // A fault is for the fit to report.
+  return fault.length === 0 ? factor : before;
+}
+
 export function* reduce(features: number, precision: number, sampled: boolean): Passing<Reduced> {
   let factor: Float64Array = NONE;
   yield ({ design, counts }) => {
-    const rows = { ...kernelDesign(design), y: counts.data, neurons: counts.columns };
-    const found = kernels.designFactor({ ...rows, before: factor, sampled });
-    // A fault is for the fit to report.
-    if (found.fault.length === 0) factor = found.factor;
+    factor = extendFactor(factor, design, counts, sampled);
   };
-  if (factor.length === 0) return { factor, fullRank: true, relations: [] };
-  const { kept, relations: flat } = kernels.columnRelations({ factor, features, precision });
+  return factor.length === 0 ? { factor, fullRank: true, relations: [] } : relationsOf(factor, features, precision);
+}
+
+export function relationsOf(
+  factor: Float64Array,
+  features: number,
+  precision: number,
+  floors: Float64Array = NONE,
+): Reduced {
+  const { kept, relations: flat } = kernels.columnRelations({ factor, features, precision, floors });
   const relations = positions(flat.length / (features + 2)).map((i): Relation => {
     const [column = 0, ...weights] = flat.subarray(i * (features + 2), (i + 1) * (features + 2));
     const constant = weights.pop()!;
@@ -58,8 +70,8 @@ export function* roundedRelations(features: number, precision: number): Passing<
 /** A float64 copy in which the relations are exact, or the design itself if there are none. */
 export function withExactRelations(design: Matrix, relations: readonly Relation[]): Matrix {
   if (relations.length === 0) return design;
-  const data = allocate(Float64Array, design.data.length);
-  data.set(design.data);
+  const data = allocate(Float64Array, design.rows * design.columns);
+  data.set(denseValues(design));
   for (const { column, terms, constant } of relations) {
     for (let first = 0; first < data.length; first += design.columns) {
       let sum = constant;
@@ -67,25 +79,23 @@ export function withExactRelations(design: Matrix, relations: readonly Relation[
       if (Number.isFinite(sum + data[first + column]!)) data[first + column] = sum;
     }
   }
-  return { ...design, data };
+  return { ...design, values: data };
 }
 
 /** Both steps, for a design in memory. */
 export const exactDesign = (design: Matrix, counts: Matrix): Matrix =>
-  withExactRelations(design, inMemory(roundedRelations(design.columns, precisionOf(design.data)), design, counts));
+  withExactRelations(design, inMemory(roundedRelations(design.columns, precisionOfMatrix(design)), design, counts));
 
 function ranksWithin(rows: Matrix, y: Matrix | undefined, mask: Uint8Array, neurons: number): number[] {
-  const { x, features } = kernelDesign(rows);
-  const keys = positions(neurons).map((n) => mask.filter((_, i) => i % neurons === n).join(""));
+  const data = y ? kernelData(rows, y) : { ...kernelDesign(rows), y: [], neurons: 0 };
+  const { features } = data;
+  const keys = positions(neurons).map((n) => gather(mask, [features], [neurons], n).join(""));
   const distinct = [...new Set(keys)];
   const { kept } = kernels.independentColumns({
-    x,
-    features,
-    y: y?.data ?? NONE,
-    neurons: y?.columns ?? 0,
+    ...data,
     sets: Uint8Array.from(distinct.join(""), Number),
     constant: false,
-    precision: precisionOf(x),
+    precision: precisionOfMatrix(rows),
   });
   return keys.map((key) => {
     const first = distinct.indexOf(key) * features;
@@ -102,5 +112,10 @@ export function* ranksInChunks(features: number, mask: Uint8Array, neurons: numb
   if (features === 0) return positions(neurons).fill(0);
   const { factor } = yield* reduceEnough(features, 0);
   const data = factor.filter((_, i) => i % (features + 1) < features);
-  return ranksWithin({ data, rows: features + 1, columns: features, series: undefined }, undefined, mask, neurons);
+  return ranksWithin(
+    { values: data, rows: features + 1, columns: features, series: undefined },
+    undefined,
+    mask,
+    neurons,
+  );
 }

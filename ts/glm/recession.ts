@@ -52,7 +52,7 @@ export type Search<Result> = Generator<Sweep, Result, void>;
  * Gives the features that suffice alone, and the sum of the saturated rows times their sides, centred. A feature
  * suffices if some threshold has the falling rows on one side, the rising ones on the other, and the held ones on it.
  */
-function* survey(
+function* statistics(
   features: readonly number[],
   { center }: Columns,
 ): Search<{ alone: number[]; sum: Float64Array; constant: boolean }> {
@@ -155,7 +155,7 @@ function* directionWithin(
  */
 export function* runawayFeatures(free: readonly number[], columns: Columns): Search<number[] | undefined> {
   const features = free.filter((k) => columns.spread[k]! > 0);
-  const { alone, sum, constant } = yield* survey(features, columns);
+  const { alone, sum, constant } = yield* statistics(features, columns);
   if (constant) return [];
   const cuts: Cut[] = [];
   if (alone.length > 0 && (yield* directionWithin(alone, columns, sum, cuts))) return alone;

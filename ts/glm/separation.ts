@@ -8,6 +8,8 @@
 //
 // 1. A fit has already gone far along any such d, so the rows that d moves fastest are saturated (saturation.ts). If no
 //    row is, one prediction was the whole cost.
+//    The other rows have hardly moved, so d is nearly a linear relation on them. In a wide design, that usually leaves
+//    few features to search, or none.
 // 2. The conditions make a cone. With c = Σ s x over the saturated rows, every d in it that moves one has c · d > 0, so
 //    such a d exists exactly if the projection of c onto the cone is not 0 (cone.ts).
 // 3. The projection is taken onto a few rows' conditions, and the product X · d shows which rows to add, until d is 0 or
@@ -16,17 +18,26 @@
 // Where the loss is not convex, as for a Gaussian with "exp", some rows can drag others to the end against their own
 // loss. These get a side once they have arrived, and d must then lower the moved rows' error in sum.
 import { positions } from "../array/rows.js";
-import { precisionOf } from "../basis/precision.js";
+import { denseValues, precisionOfMatrix } from "./data.js";
 import type { FitInfo } from "./fit-info.js";
 import type { Fitted } from "./fitted.js";
 import type { Model } from "./model.js";
-import { type Block, completeRows, LINEAR, type Passing, products } from "./passes.js";
+import { type Block, completeRows, LINEAR, type Passing, piecesOf, products } from "./passes.js";
 import { isFree, type PenaltyTable } from "./penalty.js";
+import { extendFactor, relationsOf } from "./rank.js";
 import { type Columns, type Row, runawayFeatures, type Search, type Sweep } from "./recession.js";
 import { interceptMayRunAway, type Saturation, saturationOf } from "./saturation.js";
 
 /** Tuned: the neurons that share one reading of the design. Each takes a number for each row. */
 const BATCH = 16;
+
+/** Chosen: up to so many features, the search among all of them is quick. */
+const WIDE = 64;
+
+// Chosen: a relation holds if it leaves this share of a column's spread, or so many of its rounding errors. A solver
+// misses a move of about 1e-6, the root of its damping.
+const STILL = 1e-4;
+const ROUNDINGS = 100;
 
 interface Suspect {
   neuron: number;
@@ -37,13 +48,19 @@ interface Suspect {
 }
 
 /** Shows each suspect's used rows to its sweep. */
-function sweepBlock(
+function sweepBlock(block: Block, family: Float64Array, all: readonly (Suspect & Sweep)[], readsFeatures = true): void {
+  for (const piece of piecesOf(block)) sweepPiece(piece, family, all, readsFeatures);
+}
+
+function sweepPiece(
   { design, counts, firstRow }: Block,
   family: Float64Array,
   all: readonly (Suspect & Sweep)[],
+  readsFeatures: boolean,
 ): void {
-  const observed = completeRows(counts);
-  const shown: Row = { x: design.data, first: 0, position: 0, side: 0, saturated: false, gain: 0, move: 0 };
+  const [observed, ys] = [completeRows(counts), denseValues(counts)];
+  const x = readsFeatures ? denseValues(design) : new Float64Array(0);
+  const shown: Row = { x, first: 0, position: 0, side: 0, saturated: false, gain: 0, move: 0 };
   for (let begin = 0; begin < all.length; begin += BATCH) {
     const batch = all.slice(begin, begin + BATCH);
     const means = products(
@@ -64,7 +81,7 @@ function sweepBlock(
       shown.position = firstRow + row;
       for (let i = 0, at = row * batch.length; i < batch.length; i++, at++) {
         const { neuron, saturation, visit } = batch[i]!;
-        const y = counts.data[row * counts.columns + neuron]!;
+        const y = ys[row * counts.columns + neuron]!;
         shown.side = saturation.side(means[at]!, y);
         shown.saturated = saturation.isSaturated(means[at]!, shown.side);
         shown.gain = shown.side === 0 ? 0 : saturation.gain(means[at]!, y, shown.side);
@@ -91,12 +108,32 @@ function* columnsOf(features: number, family: Float64Array, suspect: Suspect): P
   };
   yield (block) => {
     rows += block.design.rows;
-    precision = Math.max(precision, precisionOf(block.design.data));
+    precision = Math.max(precision, precisionOfMatrix(block.design));
     sweepBlock(block, family, [{ ...suspect, visit }]);
   };
   const spread = high.map((value, k) => value - low[k]!);
   const noise = spread.map((size, k) => (precision * Math.max(-low[k]!, high[k]!)) / size);
   return { rows, center: sum.map((total) => total / used), spread, noise };
+}
+
+/**
+ * The features that take part in a nearly exact linear relation on a sample of the held rows, which are flagged by each
+ * block's first row. Undefined if any may.
+ */
+function* movableFeatures(
+  { spread, noise }: Columns,
+  heldRows: ReadonlyMap<number, Uint8Array>,
+): Passing<Set<number> | undefined> {
+  let factor: Float64Array = new Float64Array(0);
+  yield ({ design, counts, firstRow }) => {
+    if (design.rows === 0) return;
+    const values = Float32Array.from(heldRows.get(firstRow)!, (held) => (held ? 0 : Number.NaN));
+    factor = extendFactor(factor, design, { ...counts, values, columns: 1 }, true);
+  };
+  if (factor.length === 0) return undefined;
+  const floors = spread.map((size, k) => size * Math.max(STILL, ROUNDINGS * noise[k]!));
+  const { relations } = relationsOf(factor, spread.length, 0, floors);
+  return new Set(relations.flatMap(({ column, terms }) => [column, ...terms.map(([k]) => k)]));
 }
 
 /** Sets `runawayFeatures` in the `info` of each neuron that has no finite optimum. */
@@ -123,20 +160,30 @@ export function* markRunaways(
   if (suspects.length === 0) return;
 
   const flags = new Uint8Array(neurons);
-  const screens = suspects.map((suspect): Suspect & Sweep => ({
-    ...suspect,
-    visit({ saturated }) {
-      if (saturated) flags[suspect.neuron] = 1;
-    },
-  }));
-  yield (block) => sweepBlock(block, family, screens);
+  const heldRows = new Map<number, Uint8Array>();
+  yield (block) => {
+    const held = completeRows(block.counts);
+    const screens = suspects.map((suspect): Suspect & Sweep => ({
+      ...suspect,
+      visit({ saturated, position }) {
+        if (saturated) [flags[suspect.neuron], held[position - block.firstRow]] = [1, 0];
+      },
+    }));
+    sweepBlock(block, family, screens, false);
+    if (held.length > 0) heldRows.set(block.firstRow, held);
+  };
   const saturated = suspects.filter(({ neuron }) => flags[neuron]);
   if (saturated.length === 0) return;
 
   const columns = yield* columnsOf(features, family, saturated[0]!);
+  const movable = features > WIDE ? yield* movableFeatures(columns, heldRows) : undefined;
+  if (movable?.size === 0) return;
   let running: (Suspect & { search: Search<number[] | undefined> })[] = saturated.map((suspect) => ({
     ...suspect,
-    search: runawayFeatures(suspect.free, columns),
+    search: runawayFeatures(
+      suspect.free.filter((k) => movable?.has(k) ?? true),
+      columns,
+    ),
   }));
   while (running.length > 0) {
     const sweeps = running.flatMap((suspect) => {

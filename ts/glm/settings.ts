@@ -7,7 +7,7 @@ import { isNamed } from "./data.js";
 import { checkObservations, type InverseLink, LINKS, type ObservationName, type Observations } from "./observations.js";
 import { checkFlags, checkRegularizer, type Regularizer, type RegularizerName } from "./regularizers.js";
 
-/** In the order of `Method` in native/kernels/glm/solver.hpp. */
+/** In the order of `Method` in native/kernels/glm/optimizer/solver.hpp. */
 export const METHODS = ["sampledHessian", "fullHessian", "firstOrder"] as const;
 
 export const SOLVERS = {

@@ -1,7 +1,7 @@
 import { kernels } from "../backend/kernels.js";
 import { ArgumentError } from "../base/errors.js";
 import { warn } from "../base/warnings.js";
-import { kernelDesign, type Matrix } from "./data.js";
+import { kernelData, type Matrix } from "./data.js";
 import { throwOnFault } from "./faults.js";
 import type { Fitted } from "./fitted.js";
 import type { Model } from "./model.js";
@@ -23,8 +23,7 @@ export function standardErrors(
   }
   const mask = maskOf(model, design, counts.columns);
   const { fault, variances } = kernels.glmVariances({
-    ...kernelDesign(exactDesign(design, counts)),
-    y: counts.data,
+    ...kernelData(exactDesign(design, counts), counts),
     family: model.family,
     mask,
     ...kernelWeights(fitted),

@@ -2,9 +2,8 @@
 
 import { positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
-import { checkMemory } from "../base/memory.js";
-import { TsdFrame } from "../series/index.js";
-import { kernelDesign, type Matrix } from "./data.js";
+import { checkMemory, withCure } from "../base/memory.js";
+import { frameOf, kernelData, type Matrix } from "./data.js";
 import { throwOnFault } from "./faults.js";
 import { readFigures, summarizeFit } from "./fit-info.js";
 import type { Fitted } from "./fitted.js";
@@ -14,7 +13,7 @@ import { hasFreeCoefficient, type PenaltyTable, penaltyOf } from "./penalty.js";
 import { exactDesign, ranksOf } from "./rank.js";
 import type { Losses } from "./score.js";
 import { markRunaways } from "./separation.js";
-import { METHODS, nameOf, SOLVERS } from "./settings.js";
+import { METHODS, MOST_FEATURES, nameOf, SOLVERS } from "./settings.js";
 import { shortenWeights } from "./shortest.js";
 
 type Solution = Pick<Fitted, "coef" | "intercept">;
@@ -32,8 +31,7 @@ export function lossesOf(
   counts: Matrix,
 ): Losses {
   const losses = kernels.glmLosses({
-    ...kernelDesign(design),
-    y: counts.data,
+    ...kernelData(design, counts),
     family: model.family,
     ...kernelWeights(weights),
     scales,
@@ -90,13 +88,27 @@ export interface Plan extends PenaltyTable {
   maxIterations: number;
 }
 
+/** Derived: a coefficient's mask, ridge, group, weight and value, in JavaScript and again in a WASM heap. */
+const BYTES_PER_COEFFICIENT = 58;
+
+/** Derived: a Hessian, and half as much for its factor. */
+const BYTES_PER_HESSIAN_ENTRY = 12;
+
+const SMALLER_MODEL = "Use fewer basis functions or inputs, or fit fewer neurons at a time.";
+
+/** Refuses a fit for the least that it would hold, before any work. */
+function checkFitMemory({ solver }: Model, features: number, neurons: number): void {
+  if (features > MOST_FEATURES) return;
+  const tables = BYTES_PER_COEFFICIENT * features * neurons;
+  withCure(SMALLER_MODEL, () => checkMemory(`A fit of ${features} features to ${neurons} neurons`, tables));
+  if (SOLVERS[solver].method === "firstOrder") return;
+  const what = `Unless the solver is "ProximalGradient", a fit of ${features} features`;
+  withCure(SMALLER_MODEL, () => checkMemory(what, tables + BYTES_PER_HESSIAN_ENTRY * (features + 1) ** 2));
+}
+
 export function planOf(model: Model, design: Matrix, neurons: number, start: Solution | undefined): Plan {
+  checkFitMemory(model, design.columns, neurons);
   const penalty = penaltyOf(model, design, neurons);
-  if (SOLVERS[model.solver].method !== "firstOrder") {
-    // At the least, one Hessian and its factor.
-    const what = `Unless the solver is "ProximalGradient", a fit of ${design.columns} features`;
-    checkMemory(what, 12 * (design.columns + 1) ** 2);
-  }
   const none = new Float64Array(0);
   const { coef: startCoef, intercept: startIntercept } = start ? kernelWeights(start) : { coef: none, intercept: none };
   const solver = {
@@ -115,11 +127,12 @@ export function planOf(model: Model, design: Matrix, neurons: number, start: Sol
   };
 }
 
-export function labelsOf(design: Matrix, { series }: Matrix): Pick<Fitted, "parts" | "features" | "neurons"> {
+export function labelsOf(design: Matrix, counts: Matrix): Pick<Fitted, "parts" | "features" | "neurons"> {
+  const observed = frameOf(counts);
   return {
     parts: design.parts,
-    features: !design.parts && design.series instanceof TsdFrame ? design.series.columns : undefined,
-    neurons: series instanceof TsdFrame ? { columns: series.columns, info: series.info } : undefined,
+    features: frameOf(design)?.columns,
+    neurons: observed && { columns: observed.columns, info: observed.info },
   };
 }
 
@@ -146,7 +159,7 @@ export function fitWeights(
 ): Fitted {
   const plan = planOf(model, design, counts.columns, start);
   const exact = feelsCollinearity(plan) ? exactDesign(design, counts) : design;
-  const result = kernels.glmFit({ ...kernelDesign(exact), y: counts.data, ...plan, ...share });
+  const result = withCure(SMALLER_MODEL, () => kernels.glmFit({ ...kernelData(exact, counts), ...plan, ...share }));
   throwOnFault(result.fault, design, counts, model.traits.support);
   const { intercept, neurons } = readFigures(result.figures);
   const weights = { coef: result.coef.subarray(0, design.columns * counts.columns), intercept };
@@ -188,8 +201,7 @@ export function mergeShares(shares: readonly Fitted[]): Fitted {
 export function updateWeights(model: Model, design: Matrix, counts: Matrix, before: Fitted | undefined): Fitted {
   const rowsSeen = before?.rows ?? 0;
   const result = kernels.glmUpdate({
-    ...kernelDesign(design),
-    y: counts.data,
+    ...kernelData(design, counts),
     ...planOf(model, design, counts.columns, before),
     rowsSeen,
     past: before?.quadratic ?? new Float64Array(0),

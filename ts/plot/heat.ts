@@ -5,14 +5,17 @@ import type { Span } from "./reduce.js";
 
 const LEVELS = 32;
 
-function shades(scheme: Plot.ColorScheme): string[] {
-  const { apply } = Plot.scale({ color: { type: "linear", scheme, domain: [0, LEVELS - 1] } });
-  return positions(LEVELS).map((level) => String(apply(level)));
+function shades(scheme: Plot.ColorScheme, levels = LEVELS): string[] {
+  const { apply } = Plot.scale({ color: { type: "linear", scheme, domain: [0, levels - 1] } });
+  return positions(levels).map((level) => String(apply(level)));
 }
 
 /** Both run evenly from dark to light or the reverse, so they read without colour too. */
 export const VIRIDIS = shades("viridis");
 export const BLUES = shades("blues");
+
+/** For signed values. Its levels are odd in number, so that 0 is in the middle of the pale one. */
+export const BLUE_TO_RED = shades("burd", LEVELS + 1);
 
 /** The borders of cells around their centres. */
 export function bordersOf(centers: readonly number[]): number[] {

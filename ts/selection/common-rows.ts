@@ -2,9 +2,12 @@
 // candidate is fitted on the same rows and scored on the same rows, so a search leaves out all that any design does.
 import { type ArrayInput, product, toDense } from "../array/input.js";
 import { toResult } from "../array/ndarray.js";
+import { withNaNRows } from "../array/sparse.js";
 import { allocate } from "../base/dtype.js";
+import { Design } from "../basis/design.js";
 import { type Features, toDesign } from "../glm/data.js";
 import { completeRows } from "../glm/passes.js";
+import { SparseCounts } from "../series/index.js";
 import { isValued } from "../series/kinds.js";
 import { mapParts } from "./rows.js";
 
@@ -30,7 +33,9 @@ export function unionOf(designs: readonly (LeftOut | undefined)[]): LeftOut | un
 /** A copy with NaN in the flagged rows. A series stays one. */
 export function blankRows<T extends Features>(values: T, flags: Uint8Array | undefined): T {
   if (!flags?.includes(1)) return values;
-  return mapParts(values, (part): ArrayInput => {
+  return mapParts(values, (given): ArrayInput => {
+    if (given instanceof SparseCounts) return given.derive({ entries: withNaNRows(given.entries, flags) });
+    const part = given instanceof Design ? given.compute() : given;
     const { data, shape } = toDense("X and y", part);
     const width = product(shape.slice(1));
     const copy = allocate(Float64Array, data.length);

@@ -10,7 +10,7 @@ import type { GLM, TimedFeatures } from "../glm/glm.js";
 import { type FitOptions, Model, type Simulated, type SimulateOptions } from "../glm/model.js";
 import type { PopulationGLM } from "../glm/population-glm.js";
 import type { ScoreOptions } from "../glm/score.js";
-import type { Tsd, TsdFrame } from "../series/index.js";
+import type { SparseCounts, Tsd, TsdFrame } from "../series/index.js";
 
 /** A step before the model. One that has `fit` also needs `clone`, so that each fold can have its own. */
 export interface PipelineTransformer {
@@ -99,26 +99,26 @@ export class Pipeline<const Steps extends readonly Step[] = readonly Step[]> ext
     return this;
   }
 
-  /** The design that the model gets. */
-  transform(X: TsdFrame): TsdFrame;
+  /** The model's design, stored. The pipeline itself uses a `Design` of it where that is cheaper. */
+  transform(X: TsdFrame | SparseCounts): TsdFrame;
   transform(X: Features): NDArray;
   transform(X: Features): Features {
     return this.transformers.reduce((values, step) => step.transform(values as ArrayInput), X);
   }
 
   predict<X extends Features>(X: X): Prediction<FinalOf<Steps>, X> {
-    return this.fittedModel("predict").predict(this.transform(X)) as never;
+    return this.fittedModel("predict").predict(this.cheapestDesign(X)) as never;
   }
 
   simulate<X extends Features>(X: X, options?: SimulateOptions): Simulated<Prediction<FinalOf<Steps>, X>> {
-    return this.fittedModel("simulate").simulate(this.transform(X), options) as never;
+    return this.fittedModel("simulate").simulate(this.cheapestDesign(X), options) as never;
   }
 
   score(X: Features, y: ArrayInput, options: ScoreOptions & { perNeuron: true }): Float64Array;
   score(X: Features, y: ArrayInput, options?: ScoreOptions & { perNeuron?: false }): number;
   score(X: Features, y: ArrayInput, options: ScoreOptions): number | Float64Array;
   score(X: Features, y: ArrayInput, options: ScoreOptions = {}): number | Float64Array {
-    return this.fittedModel("score").score(this.transform(X), y, options);
+    return this.fittedModel("score").score(this.cheapestDesign(X), y, options);
   }
 
   override clone(): this {
@@ -134,12 +134,28 @@ export class Pipeline<const Steps extends readonly Step[] = readonly Step[]> ext
     return this.steps.slice(0, -1).map(([, step]) => step as PipelineTransformer);
   }
 
-  /** @internal Returns the design. */
+  /** @internal Returns the cheapest design. */
   fitTransformers(X: Features, y: ArrayInput): Features {
-    return this.transformers.reduce((values, step) => {
+    return this.transformers.reduce((values, step, i) => {
       step.fit?.(values as ArrayInput, y);
-      return step.transform(values as ArrayInput);
+      return this.applyStep(i, values);
     }, X);
+  }
+
+  /** @internal What `transform` gives, or a `Design` of it if that is cheaper. */
+  cheapestDesign(X: Features): Features {
+    // A subclass may compute something else.
+    if (Object.getPrototypeOf(this).transform !== Pipeline.prototype.transform) return this.transform(X);
+    return this.transformers.reduce((values, _, i) => this.applyStep(i, values), X);
+  }
+
+  /** Only the model can make use of a `Design`, so only the step before it may give one. */
+  private applyStep(position: number, values: Features): Features {
+    const { transformers } = this;
+    const step = transformers[position]!;
+    return step instanceof TransformerBasis && position === transformers.length - 1
+      ? step.cheapestDesign(values as ArrayInput)
+      : step.transform(values as ArrayInput);
   }
 
   private fittedModel(use: string): Model & Predictor {

@@ -4,7 +4,7 @@ import { checkBoolean, checkInteger, checkOptions, invalid, isRecord } from "../
 import { Configurable, optional, type Rules, withDefault } from "../base/configurable.js";
 import { ArgumentError, DataError, ShapeError } from "../base/errors.js";
 import type { Features } from "../glm/data.js";
-import { IntervalSet, type ValuedSeries } from "../series/index.js";
+import { IntervalSet, type TimeSeries } from "../series/index.js";
 import { checkSeed, permutation } from "./permutation.js";
 import { countRows, seriesIn } from "./rows.js";
 
@@ -47,7 +47,7 @@ export abstract class Splitter extends Configurable {
   }
 
   /** @internal */
-  protected abstract folds(rows: number, groups: SplitOptions["groups"], series: ValuedSeries | undefined): Fold[];
+  protected abstract folds(rows: number, groups: SplitOptions["groups"], series: TimeSeries | undefined): Fold[];
 
   /** @internal */
   protected override settle(): void {
@@ -104,7 +104,7 @@ export class KFold extends Splitter {
 }
 
 /** Each row's group, numbered in sorted order. */
-function numberGroups(rows: number, given: SplitOptions["groups"], series: ValuedSeries | undefined): Int32Array {
+function numberGroups(rows: number, given: SplitOptions["groups"], series: TimeSeries | undefined): Int32Array {
   const groups = given ?? series?.timeSupport;
   if (groups === undefined || (groups instanceof IntervalSet && !series)) {
     throw new ArgumentError(
@@ -144,7 +144,7 @@ export class GroupKFold extends Splitter {
   }
 
   /** @internal */
-  protected folds(rows: number, given: SplitOptions["groups"], series: ValuedSeries | undefined): Fold[] {
+  protected folds(rows: number, given: SplitOptions["groups"], series: TimeSeries | undefined): Fold[] {
     const groups = numberGroups(rows, given, series);
     const sizes: number[] = [];
     for (const group of groups) sizes[group] = (sizes[group] ?? 0) + 1;

@@ -83,7 +83,7 @@ function prepare(
     return { ...own, design: design(own.X, own.y) ?? own.X };
   };
   const train = side(fold.train, (rows, observed) => front?.fitTransformers(rows, observed));
-  return { front, train, test: side(fold.test, (rows) => front?.transform(rows)) };
+  return { front, train, test: side(fold.test, (rows) => front?.cheapestDesign(rows)) };
 }
 
 /** The rows of a fold that an estimator's design leaves out. One that cannot be used takes no rows from the others. */
@@ -105,9 +105,11 @@ function scoredPipeline(front: Pipeline, model: Model, { X: scored, design, left
     front.steps.map(([name, step], i): Step => [name, i + 1 < front.steps.length ? step : model]),
   );
   if (!leftOut) return pipeline;
-  const transform = pipeline.transform.bind(pipeline);
+  const blanking = (method: (X: Features) => Features) => (X: Features) =>
+    X === scored ? blankRows(design, leftOut) : method.call(pipeline, X);
   return Object.assign(pipeline, {
-    transform: (X: Features) => (X === scored ? blankRows(design, leftOut) : transform(X)),
+    transform: blanking(pipeline.transform),
+    cheapestDesign: blanking(pipeline.cheapestDesign),
   });
 }
 

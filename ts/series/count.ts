@@ -1,6 +1,7 @@
 import type { ArrayInput } from "../array/input.js";
+import type { Sparse } from "../array/sparse.js";
 import { kernels } from "../backend/kernels.js";
-import { checkChoice, checkOptions, isRecord } from "../base/check.js";
+import { checkChoice, checkOptions, checkPositive, isRecord } from "../base/check.js";
 import { ARRAY_TYPES, allocate, DTYPES, type Dtype, type TypedArray } from "../base/dtype.js";
 import { ArgumentError, DataError } from "../base/errors.js";
 import { toBinSize } from "./grid.js";
@@ -20,6 +21,8 @@ export interface CountOptions {
   dtype?: Dtype;
 }
 
+export type SparseCountOptions = Omit<CountOptions, "dtype">;
+
 export interface CountBetweenOptions {
   /** The unit of edges that are given as an array. Default: "s". */
   timeUnits?: TimeUnits;
@@ -37,6 +40,18 @@ function convertCounts(counts: Int32Array, dtype: Dtype): TypedArray {
   return converted;
 }
 
+/** The bins, as the kernels take them. */
+function binningOf(
+  support: IntervalSet,
+  size: number | undefined,
+  options: SparseCountOptions,
+): { epochs: IntervalSet; starts: Float64Array; ends: Float64Array; binSize: number; rounding: number } {
+  const epochs = checkEpochs("epochs", options.epochs ?? support);
+  const binSize = size === undefined ? 0 : toBinSize(size, options.timeUnits, epochs);
+  epochs.checkBounded();
+  return { epochs, starts: epochs.start, ends: epochs.end, binSize, rounding: provenanceOf(support).rounding ?? 0 };
+}
+
 /** Counts as [bin, train], for `count(binSize, options)` and for `count(options)`. */
 export function countTrains(
   trains: readonly Float64Array[],
@@ -47,18 +62,22 @@ export function countTrains(
   const [size, options = {}] = isRecord(first) && !second ? [undefined, first as CountOptions] : [first, second];
   checkOptions("count", options, ["epochs", "timeUnits", "dtype"]);
   const dtype = checkChoice("dtype", options.dtype ?? "int32", DTYPES);
-  const epochs = checkEpochs("epochs", options.epochs ?? support);
-  const binSize = size === undefined ? 0 : toBinSize(size, options.timeUnits, epochs);
-  epochs.checkBounded();
-  const { rounding = 0 } = provenanceOf(support);
-  const { centers, counts } = kernels.countEvents({
-    trains,
-    starts: epochs.start,
-    ends: epochs.end,
-    binSize,
-    rounding,
-  });
-  return { axis: { t: centers, timeSupport: epochs }, counts: convertCounts(counts, dtype) };
+  const binning = binningOf(support, size as number | undefined, options);
+  const { centers, counts } = kernels.countEvents({ trains, ...binning });
+  return { axis: { t: centers, timeSupport: binning.epochs }, counts: convertCounts(counts, dtype) };
+}
+
+/** The same counts, without their zeros. */
+export function countTrainsSparsely(
+  trains: readonly Float64Array[],
+  support: IntervalSet,
+  size: number,
+  options: SparseCountOptions,
+): { axis: TimeAxis; entries: Sparse } {
+  checkOptions("countSparse", options, ["epochs", "timeUnits"]);
+  const binning = binningOf(support, checkPositive("binSize", size), options);
+  const { centers, rows, columns, counts } = kernels.countSparse({ trains, ...binning });
+  return { axis: { t: centers, timeSupport: binning.epochs }, entries: { rows, columns, values: counts } };
 }
 
 /** Counts as [bin, train], with a bin between each two edges. */

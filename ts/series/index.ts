@@ -10,7 +10,7 @@ Object.assign(kinds, { Ts, Tsd, TsdFrame, TsdTensor, TsGroup });
 
 export type { PeriodOptions, UnwrapOptions } from "./angles.js";
 export type { Annotated, Columns, Info } from "./annotated.js";
-export type { CountBetweenOptions, CountOptions } from "./count.js";
+export type { CountBetweenOptions, CountOptions, SparseCountOptions } from "./count.js";
 export type { DerivativeOptions, TimeDiffOptions } from "./differences.js";
 export { envelope } from "./envelope.js";
 export type { SeriesConvolveOptions, SeriesDecimateOptions } from "./filtering.js";
@@ -26,6 +26,7 @@ export type { MetadataInput } from "./metadata-table.js";
 export type { SeriesPeakOptions } from "./peaks.js";
 export type { BinAverageOptions, InterpolateOptions, ValueFromOptions } from "./resample.js";
 export type { SmoothOptions } from "./smooth.js";
+export { SparseCounts } from "./sparse-counts.js";
 export type { ThresholdOptions } from "./support.js";
 export type { TimeUnits, UnitsOptions } from "./time.js";
 export type { SeriesOptions } from "./time-axis.js";

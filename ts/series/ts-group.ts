@@ -5,8 +5,16 @@ import { ascending, maskOf, toSelection } from "../array/selector.js";
 import { checkChoice, checkFinite, checkOptions, checkSlice, invalid } from "../base/check.js";
 import { ArgumentError } from "../base/errors.js";
 import { describe, formatList, formatTable } from "../base/format.js";
+import { withCure } from "../base/memory.js";
 import { Annotated } from "./annotated.js";
-import { type CountBetweenOptions, type CountOptions, countTrains, countTrainsBetween } from "./count.js";
+import {
+  type CountBetweenOptions,
+  type CountOptions,
+  countTrains,
+  countTrainsBetween,
+  countTrainsSparsely,
+  type SparseCountOptions,
+} from "./count.js";
 import { type TimeDiffOptions, timeDifferences } from "./differences.js";
 import { jointSupport, readUnits, type Unit, type UnitsInput } from "./group-members.js";
 import { groupToTsd, type MergeOptions, mergeGroups, restrictUnits, subsampleUnits } from "./group-operations.js";
@@ -15,6 +23,7 @@ import { findRows, toTimeQuery } from "./lookup.js";
 import { type MetadataInput, MetadataTable } from "./metadata-table.js";
 import { declared } from "./provenance.js";
 import { type ValueFromOptions, valuesAt } from "./resample.js";
+import { SparseCounts } from "./sparse-counts.js";
 import type { TimeUnits, UnitsOptions } from "./time.js";
 import type { TimeSeries } from "./time-series.js";
 import { type TrialCountOptions, trialCounts } from "./trials.js";
@@ -166,8 +175,21 @@ export class TsGroup<U extends TimeSeries = Unit> extends Annotated {
   count(binSize?: number, options?: CountOptions): TsdFrame;
   count(options: CountOptions): TsdFrame;
   count(first?: number | CountOptions, second?: CountOptions): TsdFrame {
-    const { axis, counts } = countTrains(this.trains, this.timeSupport, first, second);
+    const { axis, counts } = withCure("countSparse holds only the bins with spikes.", () =>
+      countTrains(this.trains, this.timeSupport, first, second),
+    );
     return TsdFrame.of(axis, counts, this.index, this.info);
+  }
+
+  /**
+   * The counts of `count`, in memory that grows with the spikes and not with bins times units.
+   *
+   * @example
+   * new TsGroup([[0.5, 1], [1.5]]).countSparse(0.001, { epochs: new IntervalSet(0, 2) }).shape; // => [2000, 2]
+   */
+  countSparse(binSize: number, options: SparseCountOptions = {}): SparseCounts {
+    const { axis, entries } = countTrainsSparsely(this.trains, this.timeSupport, binSize, options);
+    return new SparseCounts(axis, entries, this.index, this.info);
   }
 
   /** Counts between each two rising edges, as [bin, unit]. Bins are those of `Ts.countBetween`. */

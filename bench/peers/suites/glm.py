@@ -1,5 +1,6 @@
 """The head-direction design, Poisson fits on it, and splines."""
 
+import subprocess
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -122,6 +123,24 @@ def fit(neurons: list[int], strength: float, lasso: bool = False) -> Outcome:
     return Outcome({"counts": counts}, np.array(list(problem.optimum.values())), problem.timings())
 
 
+SIMULATE = """
+const { simulateHeadDirection } = await import("tetrode");
+const { data } = simulateHeadDirection({ neurons: 100, seconds: 600, seed: 1 }).spikes.count(0.005, { dtype: "uint8" });
+process.stdout.write(data);
+"""
+
+
+def coupled() -> Outcome:
+    """Two neurons are timed, on a design that is already built."""
+    simulated = subprocess.run(["node", "--input-type=module", "-e", SIMULATE], capture_output=True, check=True)
+    counts = np.frombuffer(simulated.stdout, np.uint8).reshape(-1, 100).astype(float)
+    problem = Fit(counts, PROBED[:2], 1e-3, lasso=False)
+    timing = once("scikit-learn", partial(problem.one_by_one(problem.scikit_learn, np.asarray), problem.probed))
+    timing.seconds *= counts.shape[1] / len(problem.probed)
+    timing.note = f"scaled from {len(problem.probed)} neurons"
+    return Outcome({}, np.array(list(problem.optimum.values())), [timing])
+
+
 def grid_search() -> Outcome:
     """One fold is timed. NeMoS gets 500 steps a fit, which stop short of CLOSE at low strengths."""
     counts, strengths, folds = load_counts()[:18_000], np.logspace(-6, 1, 8), 5
@@ -159,6 +178,7 @@ ROWS = {
     "glm-single-0.1": partial(fit, [7], 0.1),
     "glm-single-0.0001": partial(fit, [7], 1e-4),
     "glm-lasso": partial(fit, list(range(19)), 1e-3, lasso=True),
+    "coupled-100": coupled,
     "grid-search": grid_search,
     "convolve-counts": convolve_counts,
     "spline": spline,

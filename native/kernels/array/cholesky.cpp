@@ -16,19 +16,53 @@ bool Cholesky::factor(const Matrix& matrix) {
 }
 
 bool Cholesky::factor(const Matrix& matrix, double damping) {
-  for (size_t i = 0; i < size_; ++i) {
-    if (i % 64 == 63) checkpoint();
-    double* const row = &lower_[row_start(i)];
-    for (size_t j = 0; j < i; ++j) {
-      const double* const above = &lower_[row_start(j)];
-      row[j] = (matrix[i][j] - dot(row, above, j)) * above[j];
+  for (size_t first = 0; first < size_; first += block_rows) {
+    checkpoint();
+    const size_t end = std::min(first + block_rows, size_);
+    const size_t blocked = end - first == block_rows ? first / block_columns * block_columns : 0;
+    for (size_t j = 0; j < blocked; j += block_columns) eliminate_block(matrix, first, j);
+
+    for (size_t i = first; i < end; ++i) {
+      double* const row = &lower_[row_start(i)];
+      for (size_t j = blocked; j < i; ++j) {
+        const double* const above = &lower_[row_start(j)];
+        row[j] = (matrix[i][j] - dot(row, above, j)) * above[j];
+      }
+      const double diagonal = matrix[i][i];
+      const double pivot = diagonal * (1 + damping) - dot(row, row, i);
+      if (!std::isfinite(pivot) || pivot <= diagonal * damping / 2) return false;
+      row[i] = 1 / std::sqrt(pivot);
     }
-    const double diagonal = matrix[i][i];
-    const double pivot = diagonal * (1 + damping) - dot(row, row, i);
-    if (!std::isfinite(pivot) || pivot <= diagonal * damping / 2) return false;
-    row[i] = 1 / std::sqrt(pivot);
   }
   return true;
+}
+
+void Cholesky::eliminate_block(const Matrix& matrix, size_t first_row, size_t first_column) {
+  double* rows[block_rows];
+  const double* above[block_columns];
+  for (size_t i = 0; i < block_rows; ++i) rows[i] = &lower_[row_start(first_row + i)];
+  for (size_t j = 0; j < block_columns; ++j) above[j] = &lower_[row_start(first_column + j)];
+
+  Vec sums[block_rows][block_columns] = {};
+  const size_t whole = first_column / lanes * lanes;
+  for (size_t k = 0; k < whole; k += lanes) {
+    TETRODE_UNROLL
+    for (size_t i = 0; i < block_rows; ++i) {
+      TETRODE_UNROLL
+      for (size_t j = 0; j < block_columns; ++j)
+        sums[i][j] = mul_add(load(rows[i] + k), load(above[j] + k), sums[i][j]);
+    }
+  }
+  TETRODE_UNROLL
+  for (size_t j = 0; j < block_columns; ++j) {
+    const size_t column = first_column + j;
+    TETRODE_UNROLL
+    for (size_t i = 0; i < block_rows; ++i) {
+      double total = sum(sums[i][j]);
+      for (size_t k = whole; k < column; ++k) total += rows[i][k] * above[j][k];
+      rows[i][column] = (matrix[first_row + i][column] - total) * above[j][column];
+    }
+  }
 }
 
 void Cholesky::solve(Vector& vector) const {

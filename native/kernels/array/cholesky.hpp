@@ -20,7 +20,12 @@ class Cholesky {
   }
 
  private:
+  // Derived: the entries that are made together, so that their sums and operands fit in 14 registers.
+  static constexpr size_t block_rows = 4;
+  static constexpr size_t block_columns = 2;
+
   bool factor(const Matrix& matrix, double damping);
+  void eliminate_block(const Matrix& matrix, size_t first_row, size_t first_column);
   static size_t row_start(size_t row) { return row * (row + 1) / 2; }
 
   size_t size_ = 0;

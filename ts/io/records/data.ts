@@ -1,6 +1,7 @@
-// Series, groups and labelled arrays as data, for workers.
+// Series, groups, designs and labelled arrays as data, for workers.
 import { LabeledArray } from "../../array/labeled-array.js";
-import { IntervalSet, Ts, Tsd, TsdFrame, TsdTensor, TsGroup } from "../../series/index.js";
+import { Design } from "../../basis/index.js";
+import { IntervalSet, SparseCounts, Ts, Tsd, TsdFrame, TsdTensor, TsGroup } from "../../series/index.js";
 import { provenanceOf, withProvenance } from "../../series/provenance.js";
 import { type Codec, codecOf } from "./tree.js";
 
@@ -29,6 +30,18 @@ export const DATA_CODECS: readonly Codec[] = [
     TsdTensor,
     ({ t, timeSupport, data, shape }) => ({ t, timeSupport, data, shape }),
     (fields) => TsdTensor.of(fields, fields.data, fields.shape.slice(1)),
+  ),
+  codecOf(
+    "SparseCounts",
+    SparseCounts,
+    ({ t, timeSupport, entries, columns, info }) => ({ t, timeSupport, entries, columns, info }),
+    (fields) => new SparseCounts(fields, fields.entries, fields.columns, fields.info),
+  ),
+  codecOf(
+    "Design",
+    Design,
+    ({ terms, rows, times }) => ({ terms, rows, times }),
+    ({ terms, rows, times }) => new Design(terms, rows, times),
   ),
   codecOf(
     "TsGroup",

@@ -1,0 +1,37 @@
+// One pass over the design gives the mean loss and its gradient for many neurons, and draws the rows from
+// which their Hessians are estimated.
+#pragma once
+
+#include "kernels/glm/likelihood/hessian.hpp"
+
+TETRODE_TARGET_BEGIN
+
+/// Which second derivative weighs the rows of a Hessian. For a canonical link the first two are equal.
+enum class Curvature : uint8_t {
+  expected,
+  observed,
+  averaged  // The mean of those at the prediction and at the observation, for a start far from the optimum.
+};
+
+/// A point at which one neuron is to be evaluated.
+struct Query {
+  size_t neuron = 0;
+  Vector point;
+  size_t sample_size = 0;          // About how many rows to draw for the Hessian there; 0 for none.
+  double expected_importance = 0;  // `Evaluation::importance` at a point nearby.
+  Curvature curvature = Curvature::expected;
+};
+
+/// The rows of a chunk give their part of each field, and the parts add up.
+struct Evaluation {
+  double loss = 0;
+  Vector gradient;
+  double importance = 0;  // The sum over the rows of leverage times curvature.
+  std::vector<SampledRow> sample;
+  Matrix hessian;  // Of the sample. `evaluate` leaves it to `sampled_hessian`.
+};
+
+/// The queries must be of distinct neurons.
+std::vector<Evaluation> evaluate(const Data& data, const std::vector<const Query*>& queries);
+
+TETRODE_TARGET_END

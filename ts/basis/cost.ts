@@ -1,0 +1,29 @@
+// Whether a model is better served by a stored design or by a `Design`.
+import { product } from "../array/input.js";
+import { memoryLimit } from "../base/memory.js";
+import type { Basis } from "./basis.js";
+import { ConvBasis, HistoryConv } from "./conv-basis.js";
+
+/** Chosen: a larger matrix is not stored, however quick its passes would be. Nor is one that takes this share. */
+const LARGEST_STORED_BYTES = 2 ** 30;
+const LARGEST_SHARE_OF_MEMORY = 1 / 4;
+
+/** Tuned on 19 to 50 head-direction cells: a filter's tap costs as much as this many stored columns. */
+const COLUMNS_PER_TAP = 1.5;
+
+/** In stored columns. A history costs its filters' taps, however many channels it has. */
+function implicitCost(term: Basis): number {
+  const columns = product(term.featureShape());
+  if (term instanceof HistoryConv) return COLUMNS_PER_TAP * term.windowSize;
+  if (term instanceof ConvBasis) return COLUMNS_PER_TAP * term.kernel.data.filter(Boolean).length;
+  // Other terms are computed again in each pass, which costs about as much as using them.
+  return 2 * columns;
+}
+
+/** The basis must know its input shapes. */
+export function isCheaperImplicit(basis: Basis, rows: number): boolean {
+  const columns = basis.nOutputFeatures;
+  const bytes = rows * columns * Float64Array.BYTES_PER_ELEMENT;
+  if (bytes > Math.min(LARGEST_STORED_BYTES, LARGEST_SHARE_OF_MEMORY * memoryLimit())) return true;
+  return basis.terms().reduce((total, term) => total + implicitCost(term), 0) < columns;
+}

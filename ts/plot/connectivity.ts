@@ -1,0 +1,53 @@
+import { type ArrayInput, toFloat64, toRank } from "../array/input.js";
+import { positions } from "../array/rows.js";
+import { ShapeError } from "../base/errors.js";
+import { isNamed } from "../glm/data.js";
+import { refuseValues } from "../signal/samples.js";
+import { compose, type FigureOptions, type Panel, short, smallPanels, widthOf } from "./figure.js";
+import { BLUE_TO_RED, bordersOf, heatMap } from "./heat.js";
+import type { Figure } from "./markup.js";
+import { extentOf, type Span } from "./reduce.js";
+
+const wholeOnly = (tick: number): string => (Number.isInteger(tick) ? String(tick) : "");
+
+/**
+ * A heat map of one weight for each [sender, receiver], such as the sums of `couplingFilters` over their lags. A record
+ * of matrices is drawn side by side, on one scale.
+ */
+export function plotConnectivity(
+  weights: ArrayInput | Readonly<Record<string, ArrayInput>>,
+  options: FigureOptions = {},
+): Figure {
+  const width = widthOf("plotConnectivity", options);
+  const matrices = Object.entries(isNamed(weights) ? weights : { "": weights }).map(([name, matrix]) => {
+    const { data, shape } = toRank("weights", matrix as ArrayInput, 2, "[sender, receiver]");
+    refuseValues("weights", toFloat64(data), "non-finite", "it cannot be drawn");
+    const [senders = 0, receivers = 0] = shape;
+    if (data.length === 0) throw new ShapeError("weights has no neurons to draw.");
+    return { name, data, senders, receivers };
+  });
+  if (matrices.length === 0) throw new ShapeError("weights has no matrices to draw.");
+  const reach = Math.max(...matrices.flatMap(({ data }) => extentOf(toFloat64(data)).map(Math.abs))) || 1;
+
+  const { columns, side } = smallPanels(matrices.length, width);
+  const panels = matrices.map(({ name, data, senders, receivers }): Panel => {
+    const cells = positions(senders).map((sender): Span => [sender - 0.5, sender + 0.5]);
+    const value = (sender: number, receiver: number): number => data[sender * receivers + receiver]!;
+    return {
+      name,
+      width: side,
+      height: options.height ?? side,
+      marks: [heatMap(cells, bordersOf(positions(receivers)), value, [-reach, reach], BLUE_TO_RED)],
+      x: { domain: [-0.5, senders - 0.5], tickFormat: wholeOnly },
+      y: { domain: [receivers - 0.5, -0.5], tickFormat: wholeOnly },
+    };
+  });
+  return compose(panels, {
+    xLabel: "Sending neuron",
+    yLabel: "Receiving neuron",
+    ...options,
+    width,
+    columns,
+    ramp: { label: "Weight", colors: BLUE_TO_RED, low: short(-reach), high: short(reach) },
+  });
+}
