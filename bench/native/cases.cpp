@@ -43,8 +43,9 @@ Run glm_fit(int neurons) {
   };
 }
 
-// The passes of coupled-100, alone: 8 filters with the supports of its raised cosines, and 3.3 spikes a bin. Only
-// the filters' and the spikes' multiply-adds count as work. The time also includes the loss and the first scans.
+// The passes of coupled-100, alone: 8 filters with the supports of its raised cosines, and 3.3 spikes a bin.
+// Only the filters' and the spikes' multiply-adds count as work. The time also includes the loss and the
+// first scans.
 Run coupled_passes() {
   static constexpr size_t rows = 120'000;
   static constexpr size_t neurons = 100;
@@ -78,16 +79,25 @@ Run coupled_passes() {
     const std::vector<int32_t> delay{1};
     const std::vector<int32_t> ranges{0, rows};
     const std::vector y{argument(bins), argument(units), argument(counts)};
-    const std::vector x{argument(all_rows), argument(header), argument(delay), argument(filters), argument(ranges), y[0], y[1], y[2]};
+    const std::vector x{argument(all_rows),
+                        argument(header),
+                        argument(delay),
+                        argument(filters),
+                        argument(ranges),
+                        y[0],
+                        y[1],
+                        y[2]};
     const std::vector<double> none;
     constexpr size_t cells = features * neurons;
-    const Outputs out = invoke_kernel(target, "glm_fit", x, features, y, neurons, std::vector<double>(3),
-                                      std::vector<uint8_t>(cells, 1), std::vector<double>(cells, 0.1),
-                                      std::vector<int32_t>(cells, -1), none, none, none, first_order, 1e-12, steps, 0, 1);
+    const Outputs out =
+        invoke_kernel(target, "glm_fit", x, features, y, neurons, std::vector<double>(3),
+                      std::vector<uint8_t>(cells, 1), std::vector<double>(cells, 0.1),
+                      std::vector<int32_t>(cells, -1), none, none, none, first_order, 1e-12, steps, 0, 1);
     const auto* evaluations = out.at<double>(2) + size_t{5} * neurons;
     const double passes = std::accumulate(evaluations, evaluations + neurons, 0.0);
     const double taps = 2 * std::accumulate(filters.begin(), filters.end(), 0.0);
-    return Work{2 * bytes_of(counts) * passes / neurons, 4 * (rows * taps + static_cast<double>(counts.size() * functions)) * passes};
+    return Work{2 * bytes_of(counts) * passes / neurons,
+                4 * (rows * taps + static_cast<double>(counts.size() * functions)) * passes};
   };
 }
 

@@ -171,6 +171,16 @@ describe("a fit with no finite optimum", () => {
     ).toEqual([0]);
   });
 
+  it("finds a combination, and complete separation, among more features than it can search", () => {
+    const others = Array.from({ length: 200 }, (_, k) => noise(ROWS, 10 + k));
+    const signs = vector(ROWS, (t) => Number(others.reduce((total, x) => total + x[t], 0) > 0));
+    expect(runaways(bernoulli, design(...others), signs)).toHaveLength(200);
+    // Spikes in 150 rows leave every feature in some relation, and the rows without are on one side of a + b.
+    const y = vector(ROWS, (t) => (t < 150 ? 1 + (t % 3) : 0));
+    const hidden = b.map((x, t) => Number(t >= 150) - x);
+    expect(runaways({}, design(b, hidden, ...others), y)).toEqual(expect.arrayContaining([0, 1]));
+  });
+
   it("gives one warning, with labels, from a population, its chunks and a pool", async () => {
     const t = vector(ROWS, (i) => i);
     const X = new TsdFrame(

@@ -79,7 +79,7 @@ describe("a wide design", () => {
   const three = targets.selectColumnsAt([0, 1, 5]);
   const cases = {
     "a stored matrix": [ridge, stored],
-    "a ridge so weak that sharing is given up": [{ ...ridge, regularizerStrength: 1e-8 }],
+    "a very weak ridge": [{ ...ridge, regularizerStrength: 1e-8 }],
     "a mask and a ridge for each neuron": [
       {
         ...ridge,
@@ -102,6 +102,15 @@ describe("a wide design", () => {
       return fitInfo.neurons.map(({ objective }) => objective);
     };
     expectClose(objectives("auto"), objectives("Newton"), 1e-10);
+  });
+
+  it("changes to a neuron's own Hessian where sharing would run out of steps", () => {
+    const options = { ...ridge, regularizerStrength: 1e-8, tol: 1e-15 };
+    const [shared, hurried] = [500, 45].map(
+      (maxIter) => new PopulationGLM({ ...options, maxIter }).fit(X, three).fitInfo,
+    );
+    expect([shared.iterations > 45, hurried.converged]).toEqual([true, true]);
+    expectClose(hurried.objective, shared.objective, 1e-12);
   });
 
   it("starts warm, and fits beside a silent neuron", () => {

@@ -17,6 +17,12 @@ const MOST_PASSES = 100;
 /** Tuned: a combination of more features is named whole, since each attempt to leave one out may take passes. */
 const MOST_TO_PRUNE = 32;
 
+/**
+ * Chosen: the search for a combination costs the cube of its features, and takes seconds for so many. With more, it takes
+ * those with the largest weights, which a fit has by far in the direction that it ran along.
+ */
+const MOST_TO_COMBINE = 128;
+
 /** What makes the columns comparable, over all the rows. */
 export interface Columns {
   rows: number;
@@ -149,17 +155,39 @@ function* directionWithin(
   return undefined;
 }
 
+/** Whether the fit's own weights of the features take every row toward its end: complete separation. */
+function* separatesCompletely(features: readonly number[], weights: Float64Array): Search<boolean> {
+  const direction = new Float64Array(weights.length);
+  for (const k of [...features, weights.length - 1]) direction[k] = weights[k]!;
+  let separates = true;
+  yield {
+    direction,
+    visit({ side, move }) {
+      separates &&= side * move > 0;
+    },
+  };
+  return separates;
+}
+
 /**
  * The features whose coefficients can run away, ascending, or undefined if there is no direction of recession. They are
  * all that suffice alone, or else one combination with no feature to spare; none if the intercept suffices.
  */
-export function* runawayFeatures(free: readonly number[], columns: Columns): Search<number[] | undefined> {
+export function* runawayFeatures(
+  free: readonly number[],
+  columns: Columns,
+  weights: Float64Array,
+): Search<number[] | undefined> {
   const features = free.filter((k) => columns.spread[k]! > 0);
   const { alone, sum, constant } = yield* statistics(features, columns);
   if (constant) return [];
   const cuts: Cut[] = [];
   if (alone.length > 0 && (yield* directionWithin(alone, columns, sum, cuts))) return alone;
-  let needed = yield* directionWithin(features, columns, sum, cuts);
+  const effect = (k: number): number => Math.abs(weights[k]!) * columns.spread[k]!;
+  const tooMany = features.length > MOST_TO_COMBINE;
+  if (tooMany && (yield* separatesCompletely(features, weights))) return features;
+  const candidates = tooMany ? features.toSorted((a, b) => effect(b) - effect(a)).slice(0, MOST_TO_COMBINE) : features;
+  let needed = yield* directionWithin(candidates, columns, sum, cuts);
   if (!needed) return undefined;
   for (const spare of needed.length <= MOST_TO_PRUNE ? needed.toReversed() : []) {
     const others: number[] = needed.filter((k) => k !== spare);

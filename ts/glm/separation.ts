@@ -183,6 +183,7 @@ export function* markRunaways(
     search: runawayFeatures(
       suspect.free.filter((k) => movable?.has(k) ?? true),
       columns,
+      suspect.weights,
     ),
   }));
   while (running.length > 0) {

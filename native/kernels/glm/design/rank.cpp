@@ -50,7 +50,8 @@ Vector weights_of(const Matrix& columns, const std::vector<size_t>& basis, size_
 /// Goes from the constant back to the first column. With x = sum of w[j] * x[j] + residual, x is dependent if
 /// the residual's length is at most `tolerance` * |x|, or `precision` * sqrt(|x|^2 + sum of |w[j] * x[j]|^2).
 /// So it is if the residual's root mean square is at most the column's floor.
-Dependence find_dependence(const Matrix& factor, const uint8_t* wanted, bool constant, double tolerance, double precision, In<double> floors = {}) {
+Dependence find_dependence(const Matrix& factor, const uint8_t* wanted, bool constant, double tolerance,
+                           double precision, In<double> floors = {}) {
   const size_t width = factor.rows();
   std::vector<size_t> order;
   for (size_t k = width; k-- > 0;) {
@@ -67,7 +68,8 @@ Dependence find_dependence(const Matrix& factor, const uint8_t* wanted, bool con
   std::vector<size_t> basis;
   for (size_t i = 0; i < order.size(); ++i) {
     const double residual = length_of(columns[i] + basis.size(), width - basis.size());
-    const double floor = order[i] < floors.size() ? floors[order[i]] * length_of(factor[width - 1], width) : 0;
+    const double floor =
+        order[i] < floors.size() ? floors[order[i]] * length_of(factor[width - 1], width) : 0;
     const double negligible = std::max(tolerance * lengths[i], floor);
     const bool exact = !(residual > negligible);
     bool independent = !exact;
@@ -77,8 +79,7 @@ Dependence find_dependence(const Matrix& factor, const uint8_t* wanted, bool con
       for (size_t j = 0; j < basis.size(); ++j) {
         if (order[basis[j]] + 1 < width) terms.push_back(weights[j] * lengths[basis[j]]);  // Ones are exact.
       }
-      const double rounding =
-          exact ? negligible : precision * length_of(terms.data(), terms.size());
+      const double rounding = exact ? negligible : precision * length_of(terms.data(), terms.size());
       independent = residual > rounding;
       if (!independent) {
         found.relations.push_back(static_cast<double>(order[i]));
@@ -141,7 +142,8 @@ void design_factor(Arrays x, size_t features, Arrays y, size_t neurons, In<doubl
   for (size_t i = 0; i < width; ++i) std::copy_n(rows[i], width, out + i * width);
 }
 
-void column_relations(In<double> factor, size_t features, double precision, In<double> floors, Out<uint8_t> kept, Out<double> relations) {
+void column_relations(In<double> factor, size_t features, double precision, In<double> floors,
+                      Out<uint8_t> kept, Out<double> relations) {
   const size_t width = features + 1;
   require(features < factor.size() && factor.size() % width == 0 && factor.size() / width == width,
           "the factor does not match the design");

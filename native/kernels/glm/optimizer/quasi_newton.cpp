@@ -37,6 +37,8 @@ constexpr double shared_safety_factor = 4;
 /// Chosen: to finish with Hessians of its own, a neuron needs about this many of them, and of steps.
 constexpr double hessians_to_finish = 3;
 constexpr double steps_to_finish = 30;
+/// Chosen: the steps that are left may be this many times what the rate so far predicts.
+constexpr double slowing_margin = 3;
 
 }  // namespace
 
@@ -184,7 +186,7 @@ bool QuasiNewton::sharing_is_too_slow() const {
   const double digits_left = std::log(suboptimality_ / allowed_suboptimality());
   const double steps_left = digits_won > 0 ? steps * digits_left / digits_won : infinity;
   const auto steps_allowed = static_cast<double>(settings_.most_iterations - iterations_);
-  if (steps_allowed <= steps_to_finish && steps_left > steps_allowed) return true;
+  if (steps_allowed <= steps_to_finish && slowing_margin * steps_left > steps_allowed) return true;
   const double cost = settings_.own_hessian_cost;
   return steps >= cost && steps_left > hessians_to_finish * cost + steps_to_finish;
 }
