@@ -2,7 +2,7 @@
 // no code with the counting, the design or the solver.
 //
 // With the intercept at its best for each coef, the objective is strongly convex with the ridge as its modulus. So it
-// lies at most |gradient|² / (2 ridge) above its minimum (Boyd and Vandenberghe 2004, equation 9.9).
+// lies at most |gradient|² / (2 ridge) above its minimum (Boyd and Vandenberghe 2004, chapter 9).
 import type { NDArray, PopulationGLM, TsGroup } from "tetrode";
 
 export interface Certificate {

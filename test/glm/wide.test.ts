@@ -106,10 +106,10 @@ describe("a wide design", () => {
 
   it("changes to a neuron's own Hessian where sharing would run out of steps", () => {
     const options = { ...ridge, regularizerStrength: 1e-8, tol: 1e-15 };
-    const [shared, hurried] = [500, 45].map(
+    const [shared, hurried] = [500, 60].map(
       (maxIter) => new PopulationGLM({ ...options, maxIter }).fit(X, three).fitInfo,
     );
-    expect([shared.iterations > 45, hurried.converged]).toEqual([true, true]);
+    expect([shared.iterations > 60, hurried.converged]).toEqual([true, true]);
     expectClose(hurried.objective, shared.objective, 1e-12);
   });
 

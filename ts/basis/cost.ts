@@ -8,7 +8,7 @@ import { ConvBasis, HistoryConv } from "./conv-basis.js";
 const LARGEST_STORED_BYTES = 2 ** 30;
 const LARGEST_SHARE_OF_MEMORY = 1 / 4;
 
-/** Tuned on 19 to 50 head-direction cells: a filter's tap costs as much as this many stored columns. */
+/** Chosen, from fits of 25 and 50 head-direction cells: a filter's tap costs as much as this many stored columns. */
 const COLUMNS_PER_TAP = 1.5;
 
 /** In stored columns. A history costs its filters' taps, however many channels it has. */

@@ -7,7 +7,7 @@
 TETRODE_TARGET_BEGIN
 
 /// Solves with a symmetric positive definite matrix by conjugate gradients, preconditioned by its diagonal
-/// blocks (Nocedal and Wright 2006, algorithm 5.3). It ends when the squared residual, in the
+/// blocks (Nocedal and Wright 2006, chapter 5). It ends when the squared residual, in the
 /// preconditioner's norm, has fallen by `tolerance`. There is no result if that takes more than `most_steps`.
 std::optional<Vector> conjugate_gradients(const Matrix& matrix, Vector residual, double tolerance,
                                           size_t most_steps);

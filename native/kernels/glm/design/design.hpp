@@ -30,7 +30,7 @@ inline bool reported(const std::optional<Fault>& fault, Out<int32_t> out) {
 
 /// Consecutive rows of X * coef + intercept, for consecutive neurons of the weights.
 struct Patch {
-  /// Tuned on coupled-100: longer patches waste less at their ends, and shorter ones stay in the cache.
+  /// Chosen: longer patches waste less at their ends, and shorter ones stay in the cache.
   static constexpr size_t most_rows = 512;
 
   size_t block;

@@ -7,7 +7,7 @@ namespace {
 
 constexpr size_t patch_rows = Patch::most_rows;
 
-/// Tuned on 4 to 50 head-direction cells: a multiply-add of `History::write` takes as long as this many
+/// Chosen, from a profile: a multiply-add of `History::write` takes as long as this many
 /// vector ones.
 constexpr double write_slowness = 6;
 

@@ -3,7 +3,7 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-// Tuned on 152 to 2,400 columns: the rows that are multiplied at a time, and the rows of the result that one
+// Chosen: the rows that are multiplied at a time, and the rows of the result that one
 // task takes. A strip of the former then stays in the first-level cache while it meets a band.
 constexpr size_t hessian_depth = 96;
 constexpr size_t hessian_band = 4 * max_panel_rows;

@@ -1,4 +1,4 @@
-// Hessians from a sample of the rows (Xu, Yang, Roosta, Re and Mahoney 2016).
+// Hessians from a sample of the rows.
 #pragma once
 
 #include "kernels/glm/likelihood/problem.hpp"

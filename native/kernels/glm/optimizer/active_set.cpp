@@ -9,14 +9,14 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-// Tuned on coupled-100 under weak penalties: above this size, Newton's system is solved by conjugate
+// Chosen, and checked on coupled-100: above this size, Newton's system is solved by conjugate
 // gradients, whose cost grows as its square. They give way to Cholesky's method after so many steps for each
 // unknown.
 constexpr size_t largest_direct_solve = 200;
 constexpr double cg_steps_per_unknown = 0.25;
 constexpr double cg_tolerance = 1e-4;
 
-/// Tuned on glm-lasso: the sweeps of coordinate descent before each Newton step.
+/// Chosen: the sweeps of coordinate descent before each Newton step.
 constexpr size_t sweeps_per_round = 3;
 
 // Chosen: bounds on the work that sound input does not reach. A round may clear only one group.
@@ -24,7 +24,7 @@ constexpr size_t least_round_limit = 100;
 constexpr size_t rounds_per_parameter = 4;
 constexpr size_t most_lengths_tried = 30;
 
-// Tuned on glm-lasso: a step that clears several groups at once is tried so many times, each shorter by this
+// Chosen: a step that clears several groups at once is tried so many times, each shorter by this
 // factor, before one that clears only the first.
 constexpr size_t projected_tries = 4;
 constexpr double projected_shortening = 3;

@@ -5,7 +5,7 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-/// Tuned on glm-population: with so many neurons in a pass, reading the design costs little beside the rest.
+/// Chosen: with so many neurons in a pass, reading the design costs little beside the rest.
 constexpr size_t largest_batch = 48;
 
 // Chosen: the solvers' own Hessians may take this share of the stored design's size, within these bounds.
@@ -20,10 +20,6 @@ constexpr double vectors_per_solver = 100;
 // own would cost more than so many passes.
 constexpr size_t fewest_shared_parameters = 256;
 constexpr double dearest_own_hessian = 6;
-
-/// Tuned on coupled-100 and coupled-831: the shared Hessians are worth this many passes of the whole
-/// population.
-constexpr double shared_hessian_passes = 4;
 
 /// How many solvers may hold a Hessian of their own at once.
 size_t most_own_hessians(const Settings& settings, const Design& design) {
@@ -77,9 +73,9 @@ std::unique_ptr<SharedHessians> choose_hessians(Settings& settings, const Data& 
       problem.parameters() < fewest_shared_parameters || settings.own_hessian_cost <= dearest_own_hessian) {
     return nullptr;
   }
-  const double affordable_rows = shared_hessian_passes * static_cast<double>(problem.neurons) / per_row;
+  const double rows_per_pass = static_cast<double>(problem.neurons) / per_row;
   auto shared =
-      std::make_unique<SharedHessians>(data, settings.table, evaluate_null_models(data), affordable_rows);
+      std::make_unique<SharedHessians>(data, settings.table, evaluate_null_models(data), rows_per_pass);
   settings.shared_hessians = shared.get();
   return shared;
 }

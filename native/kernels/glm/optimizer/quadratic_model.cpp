@@ -6,13 +6,13 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-/// Tuned on coupled-100, where four times as many save under 3% of the passes.
+/// Tuned on coupled-100, where four times as many saved about 3% of the passes.
 constexpr size_t most_pairs = 16;
 
 /// Chosen: a pair whose curvature is further than this factor from the model's is taken for rounding error.
 constexpr double most_curvature_ratio = 1e6;
 
-/// Tuned on coupled-100 under weak penalties: how closely the model of a rough estimate is minimized.
+/// Chosen, and checked on coupled-100: how closely the model of a rough estimate is minimized.
 constexpr double rough_inner_tolerance = 0.1;
 
 }  // namespace
@@ -106,7 +106,7 @@ NewtonStep QuadraticModel::minimize(const Vector& point, const Vector& gradient)
   return penalty_.is_smooth() ? two_loop_recursion(gradient) : proximal_step(point, gradient);
 }
 
-// Algorithm 7.4 of Nocedal and Wright.
+// Nocedal and Wright 2006, chapter 7.
 NewtonStep QuadraticModel::two_loop_recursion(const Vector& gradient) const {
   Vector direction = difference(Vector(gradient.size()), gradient);
   double alpha[most_pairs]{};

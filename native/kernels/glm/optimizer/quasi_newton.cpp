@@ -18,7 +18,7 @@ constexpr double wolfe_slope_share = 0.8;
 /// They apply once the suboptimality is below this share of the loss's scale.
 constexpr double wolfe_below = 1e-6;
 
-// A neuron's own Hessian. Tuned on the head-direction recording, for the least time.
+// A neuron's own Hessian. These are chosen, and checked on glm-population and glm-single.
 
 constexpr size_t sampled_rows_per_parameter = 24;
 constexpr size_t fewest_sampled_rows = 1024;

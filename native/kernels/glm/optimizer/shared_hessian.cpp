@@ -5,13 +5,18 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-/// Tuned on 50 to 300 head-direction cells: neurons share a covariance if their m are this near. It is a mean
+/// Tuned on 50 to 200 head-direction cells: neurons share a covariance if their m are this near. It is a mean
 /// square over the features, each in units of its standard deviation.
 constexpr double cluster_squared_radius = 0.1;
 
 /// Tuned on the same: the rows that a covariance samples for each parameter, at the least and at the most.
 constexpr double fewest_rows_per_parameter = 8;
 constexpr double most_rows_per_parameter = 200;
+
+/// Tuned on the same: what all the covariances cost, in passes. More rows gain little, but too few clusters
+/// cost some 45 passes, so those may go to the second figure.
+constexpr double usual_covariance_passes = 4;
+constexpr double most_covariance_passes = 40;
 
 /// Tuned on the same: a covariance is shrunk toward that of all the rows, as if by so many rows a parameter.
 constexpr double shrinkage_rows_per_parameter = 2;
@@ -120,9 +125,9 @@ class SharedHessians::Estimate final : public HessianEstimate {
 };
 
 SharedHessians::SharedHessians(const Data& data, const PenaltyTable& table,
-                               std::vector<Evaluation> null_evaluations, double affordable_rows)
+                               std::vector<Evaluation> null_evaluations, double rows_per_pass)
     : data_(data), null_evaluations_(std::move(null_evaluations)) {
-  choose_clusters(affordable_rows);
+  choose_clusters(rows_per_pass);
   round_curvatures(table);
 }
 
@@ -136,7 +141,7 @@ Vector SharedHessians::mean_shift(size_t neuron) const {
   return shift;
 }
 
-void SharedHessians::choose_clusters(double affordable_rows) {
+void SharedHessians::choose_clusters(double rows_per_pass) {
   const Problem& problem = data_.problem;
   const auto parameters = static_cast<double>(problem.parameters());
   const Vector deviation = deviations_of(data_);
@@ -147,14 +152,15 @@ void SharedHessians::choose_clusters(double affordable_rows) {
       if (deviation[k] > 0) points[n][k] = shift[k] / deviation[k];
     }
   }
-  const double most = std::min(affordable_rows / (fewest_rows_per_parameter * parameters),
-                               most_covariance_numbers / (parameters * parameters));
+  const double most =
+      std::min(most_covariance_passes * rows_per_pass / (fewest_rows_per_parameter * parameters),
+               most_covariance_numbers / (parameters * parameters));
   clusters_ =
       cluster_rows(points, cluster_squared_radius * parameters, static_cast<size_t>(std::max(most, 1.0)));
 
   const auto count = static_cast<double>(*std::max_element(clusters_.begin(), clusters_.end()) + 1);
-  const double per_parameter =
-      std::clamp(affordable_rows / count / parameters, fewest_rows_per_parameter, most_rows_per_parameter);
+  const double per_parameter = std::clamp(usual_covariance_passes * rows_per_pass / count / parameters,
+                                          fewest_rows_per_parameter, most_rows_per_parameter);
   sample_size_ = static_cast<size_t>(per_parameter * parameters);
 }
 

@@ -25,10 +25,10 @@ TETRODE_TARGET_BEGIN
 /// it.
 class SharedHessians {
  public:
-  /// `null_evaluations` has each neuron's at its null model. `affordable_rows` is how many rows all the
-  /// covariances together may sample.
+  /// `null_evaluations` has each neuron's at its null model. Sampling `rows_per_pass` rows costs as much as
+  /// one pass of the whole population.
   SharedHessians(const Data& data, const PenaltyTable& table, std::vector<Evaluation> null_evaluations,
-                 double affordable_rows);
+                 double rows_per_pass);
 
   const Evaluation& null_evaluation(size_t neuron) const { return null_evaluations_[neuron]; }
 
@@ -52,7 +52,7 @@ class SharedHessians {
   };
 
   Vector mean_shift(size_t neuron) const;
-  void choose_clusters(double affordable_rows);
+  void choose_clusters(double rows_per_pass);
   void round_curvatures(const PenaltyTable& table);
   std::vector<float> curvatures_of(size_t cluster) const;
   Matrix covariance_of(size_t cluster) const;

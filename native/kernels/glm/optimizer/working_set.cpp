@@ -3,7 +3,7 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-/// Tuned on glm-lasso and coupled-100: a set may always grow by so many parameters.
+/// Chosen: a set may always grow by so many parameters.
 constexpr size_t least_growth = 128;
 
 }  // namespace
