@@ -161,6 +161,7 @@ const series = [
   ...on(
     [ts, frame, group],
     ($, s) => s.count($(0.5), $({ epochs, dtype: "uint8", timeUnits: "s" })),
+    ($, s) => s.countBetween($(f(0, 1, 4)), $({ dtype: "uint8", timeUnits: "s" })),
     ($, s) => s.get($(1), $(2), $({ timeUnits: "s" })),
     ($, s) => s.get($(1)),
     ($, s) => s.restrict($(epochs)).copy(),
@@ -260,7 +261,7 @@ const analyses = [
   ($) => T.computeMeanPowerSpectralDensity($(frame), $(1), $({ overlap: 0.5, epochs, fs: 10 })),
   ($) => T.generateMorletFilterbank($(f(1, 2)), $(10), $({ gaussianWidth: 1.5, windowLength: 1, precision: 8 })),
   ($) => T.fitClock($(ts.t), $(ts.t.map((time) => time + 3)), $({ offset: 3, tolerance: 0.01, timeUnits: "s" })),
-  ...[2, t, tsd, group, epochs].map((timed) => ($) => T.fitClock(ts, ts).apply($(timed))),
+  ...[2, t, tsd, group, epochs].map((timed) => ($) => (T.fitClock(ts, ts) satisfies T.ClockFit).apply($(timed))),
   ($) => T.computeWaveletTransform($(tsd), $(f(1, 2)), $({ fs: 10, norm: "l2", precision: 8 })),
   ($) =>
     T.detectOscillatoryEvents(
@@ -326,7 +327,7 @@ const bases = [
 ];
 
 const sparse = group.countSparse(0.1);
-const design = new T.RaisedCosineLogConv(2, 4).design(sparse);
+const design: T.Design = new T.RaisedCosineLogConv(2, 4).design(sparse);
 
 const models = [
   ($) =>

@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { IntervalSet, SparseCounts, TsdFrame, TsGroup } from "tetrode";
+import { IntervalSet, SparseCounts, Tsd, TsdFrame, TsGroup } from "tetrode";
 import { describe, expect, it } from "vitest";
 import { Random, vector } from "../support/draw.js";
 import { expectClose, expectEpochs, expectError } from "../support/expect.js";
@@ -51,6 +51,11 @@ describe("countSparse", () => {
       expectSameCounts(group.countSparse(1), group.count(1));
       expectSameCounts(group.countSparse(1).slice(0, 0), group.count(1).slice(0, 0));
     }
+  });
+
+  it("gives its bins' times to a covariate", () => {
+    const counts = new TsGroup([[0.5]]).countSparse(1, { epochs: new IntervalSet(0, 2) });
+    expectClose(new Tsd([0, 2], [0, 20]).interpolate(counts).data, [5, 15]);
   });
 
   it("keeps a frame's NaN and dtype", () => {

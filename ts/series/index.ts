@@ -1,12 +1,13 @@
 // Other folders import series from here, which makes sure that `kinds` is filled.
 import { kinds } from "./kinds.js";
+import { SparseCounts } from "./sparse-counts.js";
 import { Ts } from "./ts.js";
 import { TsGroup } from "./ts-group.js";
 import { Tsd } from "./tsd.js";
 import { TsdFrame } from "./tsd-frame.js";
 import { TsdTensor } from "./tsd-tensor.js";
 
-Object.assign(kinds, { Ts, Tsd, TsdFrame, TsdTensor, TsGroup });
+Object.assign(kinds, { Ts, Tsd, TsdFrame, TsdTensor, TsGroup, SparseCounts });
 
 export type { PeriodOptions, UnwrapOptions } from "./angles.js";
 export type { Annotated, Columns, Info } from "./annotated.js";
@@ -26,7 +27,6 @@ export type { MetadataInput } from "./metadata-table.js";
 export type { SeriesPeakOptions } from "./peaks.js";
 export type { BinAverageOptions, InterpolateOptions, ValueFromOptions } from "./resample.js";
 export type { SmoothOptions } from "./smooth.js";
-export { SparseCounts } from "./sparse-counts.js";
 export type { ThresholdOptions } from "./support.js";
 export type { TimeUnits, UnitsOptions } from "./time.js";
 export type { SeriesOptions } from "./time-axis.js";
@@ -35,4 +35,4 @@ export type { TrialCountOptions, TrialOptions } from "./trials.js";
 export type { TsGroupOptions } from "./ts-group.js";
 export type { Label, TsdFrameOptions } from "./tsd-frame.js";
 export type { ValuedSeries } from "./valued-series.js";
-export { Ts, Tsd, TsdFrame, TsdTensor, TsGroup };
+export { SparseCounts, Ts, Tsd, TsdFrame, TsdTensor, TsGroup };

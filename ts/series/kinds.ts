@@ -1,6 +1,7 @@
 // The shared base classes return their own subclasses: `count` on any series gives a Tsd. Importing
 // those would be a cycle, so index.ts lists them here once all are defined.
 import { invalid } from "../base/check.js";
+import type { SparseCounts } from "./sparse-counts.js";
 import type { TimeSeries } from "./time-series.js";
 import type { Ts } from "./ts.js";
 import type { TsGroup } from "./ts-group.js";
@@ -14,6 +15,7 @@ export const kinds = {} as {
   TsdFrame: typeof TsdFrame;
   TsdTensor: typeof TsdTensor;
   TsGroup: typeof TsGroup;
+  SparseCounts: typeof SparseCounts;
 };
 
 /** A series with values, of any rank. */
@@ -29,6 +31,6 @@ export function checkValued<T>(name: string, value: T): T & AnyTsd {
 }
 
 export function checkSeries(name: string, value: unknown): TimeSeries {
-  if (value instanceof kinds.Ts || isValued(value)) return value;
+  if (value instanceof kinds.Ts || value instanceof kinds.SparseCounts || isValued(value)) return value;
   throw invalid(name, "a time series", value);
 }
