@@ -7,6 +7,9 @@ import { sparseNetwork } from "../../examples/simulations.js";
 import { matrix } from "../support/draw.js";
 import { expectClose, expectWarning } from "../support/expect.js";
 
+// A sanitized build is twenty times slower, so it takes the cases that reach code of their own.
+const sanitized = Boolean(globalThis.process?.env.TETRODE_SERVED);
+
 const [SENDERS, FUNCTIONS, WINDOW, BIN] = [66, 4, 10, 0.02];
 const FEATURES = SENDERS * FUNCTIONS;
 const { spikes } = simulateHeadDirection({ neurons: SENDERS, seconds: 120, seed: 1 });
@@ -50,7 +53,7 @@ function violation(model, neuron, size, weight) {
 const FLAT = 1e-5;
 
 describe("a wide design", () => {
-  it("reaches the optimum of every neuron, by a bound from the spike times alone", () => {
+  it.skipIf(sanitized)("reaches the optimum of every neuron, by a bound from the spike times alone", () => {
     const model = new PopulationGLM(ridge).fit(X, counts);
     // More steps than a neuron's own Hessian takes show that they were shared.
     expect([model.fitInfo.converged, model.fitInfo.iterations > 15]).toEqual([true, true]);
@@ -63,12 +66,14 @@ describe("a wide design", () => {
     expect(certify(rough, spikes, BIN, basis.kernel, 0).bound).toBeGreaterThan(1e-8);
   });
 
-  it.each([
-    ["Lasso", 3e-3, 1],
-    ["Lasso", 2e-5, 1],
-    ["GroupLasso", 3e-3, FUNCTIONS],
-    ["GroupLasso", 1e-4, FUNCTIONS],
-  ])("meets the optimality conditions of %s at %d", (name, regularizerStrength, size) => {
+  it.each(
+    [
+      ["Lasso", 3e-3, 1],
+      ["Lasso", 2e-5, 1],
+      ["GroupLasso", 3e-3, FUNCTIONS],
+      ["GroupLasso", 1e-4, FUNCTIONS],
+    ].slice(sanitized ? 3 : 0),
+  )("meets the optimality conditions of %s at %d", (name, regularizerStrength, size) => {
     const regularizer = name === "Lasso" ? name : GroupLasso.fromBasis(basis);
     const model = new PopulationGLM({ regularizer, regularizerStrength }).fit(X, targets);
     expect([model.fitInfo.converged, model.coef.data.includes(0)]).toEqual([true, true]);
@@ -95,7 +100,7 @@ describe("a wide design", () => {
     "Gaussian observations and no penalty": [{ observationModel: "Gaussian" }],
   };
 
-  it.each(Object.keys(cases))("agrees with Newton's method for %s", (name) => {
+  it.each(Object.keys(cases).slice(0, sanitized ? 1 : undefined))("agrees with Newton's method for %s", (name) => {
     const [options, design = X, y = three] = cases[name];
     const objectives = (solver) => {
       const { fitInfo } = new PopulationGLM({ ...options, solver }).fit(design, y);
@@ -122,7 +127,7 @@ describe("a wide design", () => {
     expect(again.iterations).toBeLessThan(4);
   });
 
-  it("gives the same bits however a pool splits the neurons", async () => {
+  it.skipIf(sanitized)("gives the same bits however a pool splits the neurons", async () => {
     const pool = createPool({ workers: 3, threads: 1 });
     onTestFinished(() => pool.close());
     const model = new PopulationGLM(ridge);
@@ -130,7 +135,7 @@ describe("a wide design", () => {
   });
 });
 
-it("recovers who drives whom in a small network, with signs", () => {
+it.skipIf(sanitized)("recovers who drives whom in a small network, with signs", () => {
   const history = new RaisedCosineLogConv(4, 20).setInputShape(12);
   const { spikes: simulated, coef } = sparseNetwork(history.kernel, 12, 120_000, 0.005);
   const y = simulated.countSparse(0.005);

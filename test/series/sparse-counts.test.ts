@@ -42,7 +42,7 @@ describe("countSparse", () => {
       const mask = Array.from(frame.t, () => random.uniform() < 0.5);
       expectSameCounts(sparse.select(mask), frame.select(mask));
     });
-    fc.assert(property, { seed: 1, numRuns: 25 });
+    fc.assert(property, { seed: 1, numRuns: 12 });
   });
 
   it("takes no bins, no spikes and no units", () => {

@@ -56,6 +56,7 @@ class Instance {
   #signature: Signature | undefined;
   #blocks: number[] = [];
   #outputs: Output[] = [];
+  readonly #copies = new Map<TypedArray, number>();
   #view!: DataView;
   #heap!: Heap;
   readonly #stretch: number;
@@ -100,6 +101,7 @@ class Instance {
       array?.set(this.#heap.view(code, pointer, length));
       results[slot] = array ?? this.#heap.copy(code, pointer, length);
     }
+    if (this.#copies.size > 0) this.#copies.clear();
     while (this.#blocks.length > 0) this.#exports.release(this.#blocks.pop()!);
     return results;
   }
@@ -145,6 +147,17 @@ class Instance {
     return new TextDecoder().decode(bytes.subarray(pointer, bytes.indexOf(0, pointer)));
   }
 
+  /** A long array that a call takes twice is copied once. */
+  #copyArray(code: number, array: TypedArray): number {
+    const bytes = byteLengthOf(code, array.length);
+    const known = bytes > SHORT_BLOCK ? this.#copies.get(array) : undefined;
+    if (known !== undefined) return known;
+    const pointer = this.#take(bytes);
+    this.#heap.write(code, pointer, array);
+    if (bytes > SHORT_BLOCK) this.#copies.set(array, pointer);
+    return pointer;
+  }
+
   /** Writes the arguments to the heap, and returns where they start. */
   #copyIn(args: readonly Argument[]): number {
     const first = this.#take(args.length * ARGUMENT.bytes);
@@ -157,8 +170,7 @@ class Instance {
       }
       const { length } = value;
       const code = dtypeCodeOf(value);
-      const data = code < 0 ? this.#copyIn(value as TypedArray[]) : this.#take(byteLengthOf(code, length));
-      if (code >= 0) this.#heap.write(code, data, value as TypedArray);
+      const data = code < 0 ? this.#copyIn(value as TypedArray[]) : this.#copyArray(code, value as TypedArray);
       this.#view.setUint32(at + ARGUMENT.data, data, true);
       this.#view.setUint32(at + ARGUMENT.size, length, true);
       this.#view.setUint8(at + ARGUMENT.kind, code < 0 ? KIND.list : KIND.array);

@@ -65,7 +65,9 @@ export function termArrays(term: Term, begin: number, end: number): TypedArray[]
     case "history": {
       const { signal, filters, delay, ranges, functions } = term;
       const reached = entriesBetween(signal, begin - delay - filters.length / functions + 1, end - delay);
-      return [header, Int32Array.of(delay), filters, ranges, ...sparseArrays(reached)];
+      // Counts that are also the observations are copied once if they are the very same arrays.
+      const sent = 2 * reached.rows.length > signal.rows.length ? signal : reached;
+      return [header, Int32Array.of(delay), filters, ranges, ...sparseArrays(sent)];
     }
     default:
       return [header, ...termArrays(term.first, begin, end), ...termArrays(term.second, begin, end)];

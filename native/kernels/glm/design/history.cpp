@@ -24,6 +24,7 @@ History::History(ArrayQueue& arrays, size_t channels, size_t functions)
       window_(filters_.size() / functions),
       ranges_(arrays.next().as<int32_t>()),
       signal_(read_signal(arrays, channels)),
+      entries_(signal_.size()),
       functions_by_lag_(window_),
       lags_by_function_(functions) {
   require(window_ > 0 && window_ * functions == filters_.size(), "the filters do not match the term");
@@ -40,12 +41,15 @@ History::History(ArrayQueue& arrays, size_t channels, size_t functions)
   }
   for (const Support& lags : lags_by_function_) total_taps_ += lags.count;
 
-  const std::span<SparseRows::Entry> entries = signal_.entries();
-  for (SparseRows::Entry& entry : entries) {
-    if (std::isfinite(entry.value)) continue;
-    non_finite_.push_back(entry);
-    entry.value = 0;
-  }
+  SparseRows::Entry* next = entries_.data();
+  signal_.for_each(0, signal_.size(), [&](SparseRows::Entry entry) {
+    if (!std::isfinite(entry.value)) {
+      non_finite_.push_back(entry);
+      entry.value = 0;
+    }
+    *next++ = entry;
+  });
+  const std::span<const SparseRows::Entry> entries = entries_.span();
   if (!entries.empty())
     entries_per_row_ = static_cast<double>(entries.size()) / (entries.back().row - entries.front().row + 1.0);
 }
@@ -71,7 +75,7 @@ void History::write(In<int32_t> rows, double* out, size_t stride) const {
     const bool fits = window_fits(row);
     std::fill_n(values, columns(), fits ? 0 : not_a_number);
     if (!fits) continue;
-    for (const SparseRows::Entry& entry : signal_.between(window_begin(row), window_end(row))) {
+    for (const SparseRows::Entry& entry : between(window_begin(row), window_end(row))) {
       const auto lag = static_cast<size_t>(row - delay_ - entry.row);
       const auto [first, count] = functions_by_lag_[lag];
       const double* const filter = &filters_[lag * width + first];

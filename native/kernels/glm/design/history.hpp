@@ -5,6 +5,7 @@
 
 #include "kernels/glm/design/sparse_rows.hpp"
 #include "kernels/glm/design/term.hpp"
+#include "simd/buffer.hpp"
 
 TETRODE_TARGET_BEGIN
 
@@ -37,6 +38,11 @@ class History final : public Term {
     size_t count = 0;
   };
 
+  /// The signal's entries in rows `begin` up to `end`.
+  std::span<const SparseRows::Entry> between(int64_t begin, int64_t end) const {
+    return {entries_.data() + signal_.start_of(begin), entries_.data() + signal_.start_of(end)};
+  }
+
   int64_t window_begin(int64_t row) const { return window_end(row) - static_cast<int64_t>(window_); }
   int64_t window_end(int64_t row) const { return row - delay_ + 1; }
 
@@ -45,6 +51,7 @@ class History final : public Term {
   size_t window_;
   In<int32_t> ranges_;
   SparseRows signal_;
+  Buffer<SparseRows::Entry> entries_;  // The signal's, side by side for the inner loops, and finite.
   std::vector<SparseRows::Entry> non_finite_;
   std::vector<Support> functions_by_lag_;
   std::vector<Support> lags_by_function_;

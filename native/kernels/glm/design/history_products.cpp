@@ -116,7 +116,7 @@ void HistoryProducts::add_predictors(const double* coef, int64_t first, size_t c
     const size_t needed = row + run + window - 1;
     std::fill(drive + ready * stride, drive + needed * stride, 0.0);
     const Entries entries =
-        history_.signal_.between(origin + static_cast<int64_t>(ready), origin + static_cast<int64_t>(needed));
+        history_.between(origin + static_cast<int64_t>(ready), origin + static_cast<int64_t>(needed));
     for_each_run_of(functions, [&](auto held, size_t k) {
       sum_by_row<held>(entries, origin, coef + k * lanes, functions * lanes, drive + k * lanes, stride);
     });
@@ -146,7 +146,7 @@ void HistoryProducts::add_gradient(const double* residuals, int64_t first, size_
   double* const filtered = drive_.data();
   for (size_t row = 0; row < count + margin; row += run) {
     const int64_t source_row = origin + static_cast<int64_t>(row);
-    const auto entries = history_.signal_.between(source_row, source_row + int64_t{run});
+    const auto entries = history_.between(source_row, source_row + int64_t{run});
     if (entries.empty()) continue;
     for (size_t k = 0; k < functions; ++k) {
       // Near the ends, some taps meet only the padding.

@@ -5,8 +5,10 @@ namespace {
 
 constexpr uint32_t not_read = UINT32_MAX;
 
-std::span<const SparseRows::Entry> entries_in(const SparseRows& matrix, size_t first, size_t count) {
-  return matrix.between(static_cast<int64_t>(first), static_cast<int64_t>(first + count));
+template <class Body>
+void for_each_in_rows(const SparseRows& matrix, size_t first, size_t count, const Body& body) {
+  matrix.for_each(matrix.start_of(static_cast<int64_t>(first)),
+                  matrix.start_of(static_cast<int64_t>(first + count)), body);
 }
 
 }  // namespace
@@ -24,8 +26,9 @@ Observations::Observations(Arrays y, size_t rows, size_t neurons) : neurons_(neu
 const double* Observations::view_rows(size_t first, size_t count, double* scratch) const {
   if (!sparse_) return dense_.view(first * neurons_, count * neurons_, scratch);
   std::fill_n(scratch, count * neurons_, 0.0);
-  for (const auto& [row, neuron, value] : entries_in(*sparse_, first, count))
-    scratch[(static_cast<size_t>(row) - first) * neurons_ + neuron] = value;
+  for_each_in_rows(*sparse_, first, count, [&](const SparseRows::Entry& entry) {
+    scratch[(static_cast<size_t>(entry.row) - first) * neurons_ + entry.column] = entry.value;
+  });
   return scratch;
 }
 
@@ -42,10 +45,10 @@ void Observations::Reader::read(size_t first, size_t count, double* out, size_t 
     return;
   }
   for (size_t i = 0; i < neurons_.size(); ++i) std::fill_n(out + i * stride, count, 0.0);
-  for (const auto& [row, neuron, value] : entries_in(*from_.sparse_, first, count)) {
-    if (positions_[neuron] != not_read)
-      out[positions_[neuron] * stride + static_cast<size_t>(row) - first] = value;
-  }
+  for_each_in_rows(*from_.sparse_, first, count, [&](const SparseRows::Entry& entry) {
+    const uint32_t position = positions_[entry.column];
+    if (position != not_read) out[position * stride + static_cast<size_t>(entry.row) - first] = entry.value;
+  });
 }
 
 TETRODE_TARGET_END

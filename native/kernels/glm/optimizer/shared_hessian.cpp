@@ -252,8 +252,10 @@ std::unique_ptr<HessianEstimate> SharedHessians::estimate(size_t neuron, const P
     covariance_.reset();
     covariance_ = std::make_shared<const Matrix>(covariance_of(cluster_));
   }
-  if (penalty.is_smooth() && !(factor_ && factor_->key == key_of(neuron)))
+  if (penalty.is_smooth() && !(factor_ && factor_->key == key_of(neuron))) {
+    factor_.reset();
     factor_ = std::make_shared<const Factor>(factor_of(neuron));
+  }
   return std::make_unique<Estimate>(data_.problem.null_models[neuron].curvature, mean_shift(neuron), penalty,
                                     covariance_, penalty.is_smooth() ? factor_ : nullptr);
 }
