@@ -60,7 +60,7 @@ function measure({ neurons, seconds, binSize, functions, window, kept, penalty }
   });
   return [
     `${((8 * X.shape[0] * X.shape[1]) / 1e9).toPrecision(3)} GB`,
-    `${elapsed.toPrecision(3)} s`,
+    `${Number(elapsed.toPrecision(3))} s`,
     `${Math.round(peak / 1e6)} MB`,
     Math.round(reports.reduce((total, { evaluations }) => total + evaluations, 0) / neurons),
     penalty ? "" : Math.max(...bounds).toExponential(0),
