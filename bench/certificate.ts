@@ -7,8 +7,6 @@ import type { NDArray, PopulationGLM, TsGroup } from "tetrode";
 
 export interface Certificate {
   objective: number;
-  /** The largest entry of the gradient. */
-  steepest: number;
   /** An upper bound on the objective's height above its minimum, as a share of the objective. */
   bound: number;
 }
@@ -60,6 +58,5 @@ export function certify(
     }
   }
   const squared = gradient.reduce((total, value) => total + value * value, 0);
-  const steepest = gradient.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  return { objective, steepest, bound: (interceptGain + squared / (2 * ridge)) / Math.abs(objective) };
+  return { objective, bound: (interceptGain + squared / (2 * ridge)) / Math.abs(objective) };
 }
