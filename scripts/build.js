@@ -1,11 +1,12 @@
 // node scripts/build.js TARGET...
 // Installs and builds whatever the targets need that is missing or stale.
+import { spawnSync } from "node:child_process";
 import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname, join } from "node:path";
 import { translateTable } from "./kernel-table.js";
 import { requireLinters, requirePeers, requirePrograms } from "./tools.js";
-import { run, stop, whenStale, which } from "./workspace.js";
+import { isFresh, run, stop, whenStale, which } from "./workspace.js";
 
 const JOBS = String(availableParallelism());
 const KERNEL_INPUTS = ["native", "CMakeLists.txt", "scripts/sources.js"];
@@ -28,23 +29,49 @@ function packages() {
   whenStale(step, () => run("npm", ["ci", "--ignore-scripts", "--include=dev", "--no-audit", "--no-fund"]));
 }
 
-/** @returns {void} */
-function addon() {
+/** The widest of our instruction sets first, each with the compiler's macros for what it needs. */
+const LEVEL_MACROS = {
+  avx512: ["AVX512F", "AVX512DQ", "AVX512VL", "AVX512BW"],
+  avx2: ["AVX2", "FMA", "BMI2", "LZCNT"],
+  baseline: [],
+};
+
+/** @returns {string | undefined} The widest instruction set that this CPU has. */
+function levelOfCpu() {
+  const { stdout } = spawnSync("c++", ["-march=native", "-dM", "-E", "-x", "c++", "-"], {
+    input: "",
+    encoding: "utf8",
+  });
+  return Object.entries(LEVEL_MACROS).find(([, macros]) => macros.every((name) => stdout.includes(`__${name}__`)))?.[0];
+}
+
+/** @type {(only: string) => void} */
+const configure = (only) =>
+  run("cmake-js", ["configure", "--out", "build/native", "--log-level", "error", `--CDTETRODE_ONLY=${only}`]);
+
+/**
+ * @param {{ forThisCpu?: boolean }} [options] With one instruction set, it compiles in a third of the time.
+ * @returns {void}
+ */
+function addon({ forThisCpu = false } = {}) {
   const output = `binaries/tetrode-${process.platform}-${process.arch}.node`;
-  whenStale({ name: "addon", inputs: [...KERNEL_INPUTS, "binding.gyp"], output }, () => {
-    requirePrograms({ "c++": "g++" });
+  const step = { name: "addon", inputs: [...KERNEL_INPUTS, "binding.gyp"], output };
+  if (isFresh(step)) return;
+  requirePrograms({ "c++": "g++" });
+  const only = (forThisCpu && levelOfCpu()) || "all";
+  whenStale({ ...step, variant: only === "all" ? "" : only }, () => {
     if (which("cmake") && which("make")) {
-      run("cmake-js", ["configure", "--out", "build/native", "--log-level", "error"]);
+      configure(only);
       run("cmake", ["--build", "build/native", "--target", "tetrode", "--parallel", JOBS]);
       publish("build/native/Release/tetrode.node", output);
-    } else if (which("make") && which("python3")) {
+    } else if (only === "all" && which("make") && which("python3")) {
       // Without --nodedir, node-gyp downloads headers that most installations already have.
       const prefix = dirname(dirname(process.execPath));
       const headers = existsSync(join(prefix, "include/node/node_api.h")) ? [`--nodedir=${prefix}`] : [];
       run("node-gyp", ["configure", "build", "--silent", "--jobs", JOBS, ...headers]);
       publish("build/Release/tetrode.node", output);
     } else {
-      run(process.execPath, ["scripts/compile.js", "build/direct/tetrode.node"]);
+      run(process.execPath, ["scripts/compile.js", "build/direct/tetrode.node", only]);
       publish("build/direct/tetrode.node", output);
     }
   });
@@ -101,10 +128,10 @@ const TARGETS = {
     dist();
   },
   // What `npm start` will run on. Emscripten is needed only if WASM is asked for.
-  backend: () => (process.env.TETRODE_BACKEND === "wasm" ? wasm() : addon()),
+  backend: () => (process.env.TETRODE_BACKEND === "wasm" ? wasm() : addon({ forThisCpu: !process.env.TETRODE_SIMD })),
   "native-bench": () => {
     requirePrograms({ cmake: "cmake" });
-    run("cmake-js", ["configure", "--out", "build/native", "--log-level", "error"]);
+    configure("all");
     run("cmake", ["--build", "build/native", "--target", "bench_native", "--parallel", JOBS]);
   },
 };

@@ -14,7 +14,7 @@ import { run, stop, which } from "./workspace.js";
 function build(name, target, settings) {
   requirePrograms({ "c++": "g++", cmake: "cmake", make: "make" });
   const options = Object.entries(settings).map(([key, value]) => `-D${key}=${value}`);
-  run("cmake", ["-S", ".", "-B", `build/${name}`, "-DTETRODE_BASELINE_ONLY=ON", "--log-level=WARNING", ...options]);
+  run("cmake", ["-S", ".", "-B", `build/${name}`, "-DTETRODE_ONLY=baseline", "--log-level=WARNING", ...options]);
   run("cmake", ["--build", `build/${name}`, "--target", target, "--parallel", String(availableParallelism())]);
   return `build/${name}/${target}`;
 }

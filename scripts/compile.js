@@ -1,4 +1,4 @@
-// node scripts/compile.js OUTPUT
+// node scripts/compile.js OUTPUT [INSTRUCTION_SET]
 // Builds the addon with a C++ compiler alone, where there is no CMake and node-gyp lacks make or Python. The flags are
 // those of CMakeLists.txt, and CXXFLAGS adds to them.
 import { execFile } from "node:child_process";
@@ -8,20 +8,21 @@ import { promisify } from "node:util";
 import { groups } from "./sources.js";
 import { inParallel, run, stop, unitsByFolder } from "./workspace.js";
 
-const [, , output = ""] = process.argv;
+const [, , output = "", chosen = "all"] = process.argv;
 const flags = [
   ...["-std=c++20", "-O3", "-fPIC", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-Wno-psabi"],
   ...["-Inative", "-Inode_modules/node-addon-api", "-Inode_modules/node-api-headers/include"],
   ...["-DNAPI_VERSION=8", "-DNAPI_CPP_EXCEPTIONS"],
+  ...(chosen === "all" ? [] : [`-DTETRODE_ONLY=${chosen}`]),
   ...(process.env.CXXFLAGS ?? "").split(" ").filter(Boolean),
 ];
 
 const kernels = unitsByFolder(groups.kernels ?? []);
 const once = unitsByFolder(["native/addon/addon.cpp", ...(groups.common ?? []), ...(groups.runtime ?? [])]);
-const levels =
-  process.arch === "x64" && !flags.includes("-DTETRODE_BASELINE_ONLY") ? ["BASELINE", "AVX2", "AVX512"] : ["BASELINE"];
+const only = flags.findLast((flag) => flag.startsWith("-DTETRODE_ONLY="))?.split("=")[1];
+const levels = only ? [only.toUpperCase()] : ["BASELINE", ...(process.arch === "x64" ? ["AVX2", "AVX512"] : [])];
 const units = levels.flatMap((level) =>
-  [...kernels, ...(level === "BASELINE" ? once : [])].map((source) => ({
+  [...kernels, ...(level === levels[0] ? once : [])].map((source) => ({
     source,
     level,
     object: join(dirname(output), `${basename(source)}.${level}.o`),

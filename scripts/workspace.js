@@ -99,20 +99,35 @@ export function stop(message) {
   process.exit(1);
 }
 
+/** @typedef {{ name: string, inputs: string[], output: string, variant?: string }} Step */
+
+/** @type {(step: Step) => string} */
+function digestOf({ inputs, variant = "" }) {
+  const hash = createHash("sha256").update(variant);
+  for (const file of inputs.flatMap(filesUnder)) hash.update(file).update(readFileSync(file));
+  return hash.digest("hex");
+}
+
 /**
- * Calls `make` unless `output` exists and was made from the present contents of `inputs`.
- * @param {{ name: string, inputs: string[], output: string }} step
+ * Whether `output` exists, and was made in this variant from the present contents of `inputs`.
+ * @param {Step} step
+ * @returns {boolean}
+ */
+export function isFresh(step) {
+  const stamp = `build/stamps/${step.name}`;
+  return existsSync(step.output) && existsSync(stamp) && readFileSync(stamp, "utf8") === digestOf(step);
+}
+
+/**
+ * Calls `make` unless the step is fresh.
+ * @param {Step} step
  * @param {() => void} make
  * @returns {void}
  */
-export function whenStale({ name, inputs, output }, make) {
-  const hash = createHash("sha256");
-  for (const file of inputs.flatMap(filesUnder)) hash.update(file).update(readFileSync(file));
-  const digest = hash.digest("hex");
-  const stamp = `build/stamps/${name}`;
-  if (existsSync(output) && existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
-
-  console.error(`Preparing ${name}...`);
+export function whenStale(step, make) {
+  if (isFresh(step)) return;
+  const [stamp, digest] = [`build/stamps/${step.name}`, digestOf(step)];
+  console.error(`Preparing ${step.name}...`);
   rmSync(stamp, { force: true });
   make();
   mkdirSync("build/stamps", { recursive: true });

@@ -107,6 +107,8 @@ class JavaScriptHost final : public Allocator, Watcher {
 class Addon : public Napi::Addon<Addon> {
  public:
   Addon(Napi::Env env, Napi::Object exports) {
+    if (targets_.empty()) throw Napi::Error::New(env, "it was built for another CPU alone");
+    target_ = targets_.back();
     Napi::Array levels = Napi::Array::New(env);
     for (const Target& target : targets_) levels.Set(levels.Length(), target.name);
     DefineAddon(exports,
@@ -173,7 +175,7 @@ class Addon : public Napi::Addon<Addon> {
   }
 
   std::vector<Target> targets_ = supported_targets();
-  Target target_ = targets_.back();
+  Target target_{};
   std::unique_ptr<ThreadPool> pool_;
 };
 

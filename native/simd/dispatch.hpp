@@ -28,7 +28,7 @@ namespace avx512 {
 Target target();
 }
 
-/// The targets that this CPU and operating system can run, slowest first.
+/// The targets that this CPU and operating system can run, slowest first. A build for another CPU has none.
 std::vector<Target> supported_targets();
 
 }  // namespace tetrode

@@ -168,7 +168,7 @@ it("installs from git with only Node and a C++ compiler", { timeout: 600_000 }, 
   // Without optimization or wider instruction sets it compiles several times faster.
   const [folder, env] = [
     emptyProject("git"),
-    { ...environmentWith("c++", "as", "ld", ...GIT), CXXFLAGS: "-O0 -DTETRODE_BASELINE_ONLY" },
+    { ...environmentWith("c++", "as", "ld", ...GIT), CXXFLAGS: "-O0 -DTETRODE_ONLY=baseline" },
   ];
   await succeed(folder, env, "npm", "install", ...QUIET, `git+file://${repository}`);
   expect(

@@ -87,9 +87,11 @@ function activate(wanted: Settings): NonNullable<typeof active> {
   const levels = engine.simdLevels;
   // The setting is for the addon: WASM has one level. NEON is arm64's baseline.
   const best = level === "auto" || engine.name === "wasm";
-  const simd = best ? levels.at(-1)! : level === "baseline" ? levels[0]! : level;
+  const simd = best ? levels.at(-1)! : level === "baseline" && levels.includes("neon") ? "neon" : level;
   if (!levels.includes(simd)) {
-    throw new BackendError(`The native backend cannot use ${simd} on this CPU, only ${levels.join(", ")}.`);
+    throw new BackendError(
+      `The native backend cannot use ${simd} on this CPU and in this build, only ${levels.join(", ")}.`,
+    );
   }
   const threads = Math.min(mostThreads, engine.maxThreads);
   engine.configure(simd, threads);
