@@ -1,5 +1,4 @@
 // The arrays that the Python side saved, and the same recordings made longer.
-import { readdirSync } from "node:fs";
 import { concatenate, NDArray, type TypedArray } from "tetrode";
 import { loadNpy } from "tetrode/io";
 import type { Inputs } from "./row.js";
@@ -31,10 +30,15 @@ function lengthen(
   return NDArray.from(concatenate(trains.map((train) => repeat(train, scale, HOUR))));
 }
 
-export async function loadInputs(row: string, scale: number): Promise<Inputs> {
-  const folder = `build/bench/${row}`;
+/** `folder` is a path or a URL. */
+export async function loadInputs(
+  row: string,
+  folder: string,
+  files: readonly string[],
+  scale: number,
+): Promise<Inputs> {
   const arrays = new Map<string, NDArray<TypedArray>>();
-  for (const file of readdirSync(folder).filter((name) => name.endsWith(".npy"))) {
+  for (const file of files.filter((name) => name.endsWith(".npy"))) {
     arrays.set(file.slice(0, -4), await loadNpy(`${folder}/${file}`));
   }
   const saved = (name: string): NDArray<TypedArray> => arrays.get(name)!;

@@ -9,11 +9,12 @@ export type Inputs = ((name: string) => NDArray<TypedArray>) & {
 /** One line of the benchmark table. bench/peers/suites/ has the peers' half under the same id. */
 export interface Row {
   id: string;
-  /** Peer time over native time. */
+  /** What it computes, for the table. */
+  work: string;
+  /** Its name in the README. Such a row is measured in Chromium too. */
+  headline?: string;
+  /** The fastest peer's time over the addon's. */
   target: number;
-  /** Peer time over WASM time. Default: 1. */
-  wasmTarget?: number;
-  needsRecordings?: boolean;
   /** Its work has one size, so it is not measured at ten times that. */
   fixed?: boolean;
   /** How far a result may be from the peer's, as a share of the largest value. Default: 1e-10. */
@@ -43,4 +44,5 @@ export interface Measurement {
   /** The most that a call added to the process's memory; null where the system cannot say. */
   addedBytes: number | null;
   simd: string;
+  threads: number;
 }

@@ -5,14 +5,15 @@ import { build } from "rolldown";
 import type { Measurement } from "./row.js";
 import { ROWS } from "./rows.js";
 
-export const TETRODE_DATA = process.env.TETRODE_DATA ?? "../shared/data";
-
-export const digits = (value: number): number => Number(value.toPrecision(3));
-export const time = (seconds: number): string =>
-  seconds < 1 ? `${digits(seconds * 1000)} ms` : `${digits(seconds)} s`;
-export const megabytes = (bytes: number | null): string => (bytes === null ? "?" : String(Math.round(bytes / 1e6)));
 export const machine = (): string =>
-  `${cpus()[0]?.model}, ${availableParallelism()} cores, Node ${process.versions.node}`;
+  `${cpus()[0]?.model.trim()}, ${availableParallelism()} cores, Node ${process.versions.node}`;
+
+/** The settings of each engine that a row runs on. "narrow" is WASM's limit: the addon at its width, on one thread. */
+const ENGINES = {
+  native: { TETRODE_BACKEND: "native" },
+  narrow: { TETRODE_BACKEND: "native", TETRODE_SIMD: "baseline", TETRODE_THREADS: "1" },
+  wasm: { TETRODE_BACKEND: "wasm" },
+};
 
 /** The rows whose ids start with one of the names, or all. */
 export function chooseRows(names: readonly string[]): typeof ROWS {
@@ -32,8 +33,8 @@ await build({
 });
 
 /** Null if the work does not fit in memory at that scale. */
-export function measureOurs(id: string, backend: string, scale = 1): Measurement | null {
-  const env = { ...process.env, TETRODE_DATA, TETRODE_BACKEND: backend };
+export function measureOurs(id: string, engine: keyof typeof ENGINES, scale = 1): Measurement | null {
+  const env = { ...process.env, ...ENGINES[engine] };
   const args = ["--expose-gc", MEASURE, id, String(scale)];
   return JSON.parse(execFileSync(process.execPath, args, { env, encoding: "utf8", stdio: ["ignore", "pipe", 2] }));
 }

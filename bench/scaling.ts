@@ -1,26 +1,19 @@
 // npm run bench:scaling -- [ROW...]
 // Times each row at its size and at ten times that, on the inputs that `npm run bench` has left.
-import { existsSync } from "node:fs";
-import { chooseRows, digits, machine, measureOurs, megabytes, time } from "./run.js";
+import { lineOf, loadResult, saveResult, TABLE_HEAD } from "./results.js";
+import { chooseRows, machine, measureOurs } from "./run.js";
 
-const MOST_GROWTH = 13;
-
-function cells(id: string, backend: string): string[] {
-  const large = measureOurs(id, backend, 10);
-  if (!large) return ["too large", "", ""];
-  const small = measureOurs(id, backend)!;
-  const growth = large.seconds / small.seconds;
-  return [
-    time(large.seconds),
-    `${digits(growth)}×${growth > MOST_GROWTH ? " **missed**" : ""}`,
-    `${megabytes(small.addedBytes)} → ${megabytes(large.addedBytes)}`,
-  ];
+function growthOf(id: string, engine: "native" | "wasm"): number | null {
+  const large = measureOurs(id, engine, 10);
+  return large && large.seconds / measureOurs(id, engine)!.seconds;
 }
 
-console.log(`${machine()}\n\n| row | native | growth | MB | WASM | growth | MB |\n|${" --- |".repeat(7)}`);
-for (const { id } of chooseRows(process.argv.slice(2)).filter(({ fixed }) => !fixed)) {
-  const measured = existsSync(`build/bench/${id}`)
-    ? ["native", "wasm"].flatMap((backend) => cells(id, backend))
-    : [`no inputs: run "npm run bench -- ${id}"`];
-  console.log(`| \`${id}\` | ${measured.join(" | ")} |`);
+console.log(`${machine()}\n\n${TABLE_HEAD}`);
+for (const row of chooseRows(process.argv.slice(2)).filter(({ fixed }) => !fixed)) {
+  const result = {
+    ...loadResult(row.id),
+    growth: { native: growthOf(row.id, "native"), wasm: growthOf(row.id, "wasm") },
+  };
+  saveResult(row.id, result);
+  console.log(lineOf(row, result));
 }

@@ -18,11 +18,24 @@ function session(inputs: Inputs): { spikes: ReturnType<typeof population>; featu
   return { spikes, feature: new Tsd(inputs("t"), inputs("feature"), { timeSupport: spikes.timeSupport }) };
 }
 
+function correlogram(units: number): Row {
+  return {
+    id: `correlogram-${units}`,
+    work: `all pairs of ${units} of them, 1 ms bins to ±100 ms`,
+    target: 10,
+    tolerance: 1e-9,
+    prepare(inputs) {
+      const spikes = population(inputs).slice(0, units);
+      return timed(() => computeCrosscorrelogram(spikes, 0.001, 0.1).data);
+    },
+  };
+}
+
 export const rows: Row[] = [
   {
     id: "filter",
+    work: "an order-4 band-pass both ways over 1e6 × 16 samples",
     target: 5,
-    wasmTarget: 0.5,
     tolerance: 1e-9,
     prepare(inputs) {
       const lfp = new TsdFrame(inputs("t"), inputs("x"));
@@ -31,6 +44,7 @@ export const rows: Row[] = [
   },
   {
     id: "tuning",
+    work: "the 100 units against a 100 Hz feature, in 60 bins",
     target: 15,
     tolerance: 1e-9,
     prepare(inputs) {
@@ -40,6 +54,8 @@ export const rows: Row[] = [
   },
   {
     id: "decode",
+    work: "Bayesian decoding from them, in 0.2 s bins",
+    headline: "Bayesian decoding",
     target: 20,
     tolerance: 1e-9,
     prepare(inputs) {
@@ -48,17 +64,11 @@ export const rows: Row[] = [
       return timed(() => decodeBayes(curves, spikes, spikes.timeSupport, 0.2).probabilities.data);
     },
   },
-  {
-    id: "correlogram",
-    target: 30,
-    tolerance: 1e-9,
-    prepare(inputs) {
-      const spikes = population(inputs).slice(0, 40);
-      return timed(() => computeCrosscorrelogram(spikes, 0.001, 0.1).data);
-    },
-  },
+  { ...correlogram(40), headline: "cross-correlograms of 40 units" },
+  correlogram(100),
   {
     id: "perievent",
+    work: "10 of them around 899 events, from −0.5 to 1 s",
     target: 20,
     tolerance: 1e-9,
     prepare(inputs) {

@@ -1,6 +1,7 @@
+import { execFileSync } from "node:child_process";
 import { TsdFrame, TsGroup } from "tetrode";
 import { loadBinaryFile, loadFile, NWBFile } from "tetrode/io";
-import { type Row, timedAsync } from "../row.js";
+import { type Row, timed, timedAsync } from "../row.js";
 
 function units(path: string): Row["prepare"] {
   return async () => {
@@ -13,31 +14,47 @@ function units(path: string): Row["prepare"] {
   };
 }
 
+const COLD_START = `import { findPeaks } from "tetrode"; console.log(findPeaks([0, 2, 1, 3, 0], { prominence: 2 }).peaks[0]);`;
+
 export const rows: Row[] = [
   {
-    id: "load-nwb",
-    target: 1,
-    needsRecordings: true,
-    prepare: units(`${process.env.TETRODE_DATA}/nwb/zheng-2022-sub-4.nwb`),
+    id: "cold-start",
+    work: "a new process imports the library and finds peaks",
+    target: 5,
+    prepare: () => timed(() => [Number(execFileSync(process.execPath, ["--input-type=module", "-e", COLD_START]))]),
   },
-  { id: "load-nwb-large", target: 1, prepare: units("build/bench/units.nwb") },
+  {
+    id: "load-nwb",
+    work: "the 35 units of a real NWB file",
+    target: 1,
+    prepare: units("build/bench/load-nwb/units.nwb"),
+  },
+  {
+    id: "load-nwb-large",
+    work: "the 100 units, from NWB",
+    target: 1,
+    prepare: units("build/bench/load-nwb-large/units.nwb"),
+  },
   {
     id: "load-npz",
+    work: "a frame of 100 MB",
     target: 1,
     tolerance: 0,
     prepare: () =>
       timedAsync(
-        () => loadFile("build/bench/frame.npz", TsdFrame),
+        () => loadFile("build/bench/load-npz/frame.npz", TsdFrame),
         ({ data }) => data,
       ),
   },
   {
     id: "load-lazy",
+    work: "ten seconds of a 5 GB binary file",
     target: 1,
     tolerance: 0,
     prepare: () =>
       timedAsync(
-        async () => (await loadBinaryFile("build/bench/raw.dat", { nChannels: 64, fs: 20000 })).get(1900, 1910),
+        async () =>
+          (await loadBinaryFile("build/bench/load-lazy/raw.dat", { nChannels: 64, fs: 20000 })).get(1900, 1910),
         ({ data }) => data,
       ),
   },

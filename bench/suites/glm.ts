@@ -1,22 +1,12 @@
-import {
-  BSplineEval,
-  GLM,
-  type GLMOptions,
-  GridSearchCV,
-  PopulationGLM,
-  RaisedCosineLogConv,
-  simulateHeadDirection,
-} from "tetrode";
+import { GLM, type GLMOptions, GridSearchCV, PopulationGLM, RaisedCosineLogConv, simulateHeadDirection } from "tetrode";
 import { type Row, timed } from "../row.js";
 
 const basis = new RaisedCosineLogConv(8, 80);
 const ridge = (regularizerStrength: number): GLMOptions => ({ regularizer: "Ridge", regularizerStrength });
 
-function population(id: string, target: number, options: GLMOptions): Row {
+function population(row: Omit<Row, "prepare">, options: GLMOptions): Row {
   return {
-    id,
-    target,
-    needsRecordings: true,
+    ...row,
     prepare(inputs) {
       const counts = inputs("counts");
       const X = basis.computeFeatures(counts);
@@ -31,8 +21,8 @@ function population(id: string, target: number, options: GLMOptions): Row {
 function single(strength: number): Row {
   return {
     id: `glm-single-${strength}`,
-    target: 5,
-    needsRecordings: true,
+    work: `one of those neurons, ridge ${strength}`,
+    target: 20,
     prepare(inputs) {
       const counts = inputs("counts");
       const X = basis.computeFeatures(counts);
@@ -43,16 +33,31 @@ function single(strength: number): Row {
 }
 
 export const rows: Row[] = [
-  population("glm-population-0.1", 20, ridge(0.1)),
-  population("glm-population-0.0001", 20, ridge(1e-4)),
+  population(
+    {
+      id: "glm-population-0.1",
+      work: "19 head-direction neurons on a stored design of 212,078 × 152, ridge 0.1",
+      headline: "a coupled GLM of 19 recorded neurons",
+      target: 120,
+    },
+    ridge(0.1),
+  ),
+  population({ id: "glm-population-0.0001", work: "the same, ridge 0.0001", target: 120 }, ridge(1e-4)),
+  population(
+    { id: "glm-lasso", work: "the same, lasso 0.001", headline: "the same with a lasso", target: 10 },
+    { regularizer: "Lasso", regularizerStrength: 1e-3 },
+  ),
   single(0.1),
   single(1e-4),
-  population("glm-lasso", 10, { regularizer: "Lasso", regularizerStrength: 1e-3 }),
   {
     id: "coupled-100",
+    work: "100 simulated neurons for ten minutes, from spikes to weights, ridge 0.001",
+    headline: "a coupled GLM of 100 simulated neurons",
     target: 150,
-    prepare({ scale }) {
-      const { spikes } = simulateHeadDirection({ neurons: 100, seconds: 600 * scale, seed: 1 });
+    // `npm run bench:coupled` measures its growth, which is with the neurons.
+    fixed: true,
+    prepare() {
+      const { spikes } = simulateHeadDirection({ neurons: 100, seconds: 600, seed: 1 });
       return timed(
         () => {
           const counts = spikes.countSparse(0.005);
@@ -64,8 +69,9 @@ export const rows: Row[] = [
   },
   {
     id: "grid-search",
-    target: 30,
-    needsRecordings: true,
+    work: "the 19 neurons on 18,000 rows, 8 ridge strengths × 5 folds",
+    headline: "a cross-validated search",
+    target: 40,
     // A held-out score moves with the weights, and so with the root of the objective's error.
     tolerance: 1e-5,
     prepare(inputs) {
@@ -77,23 +83,6 @@ export const rows: Row[] = [
             .cvResults,
         ({ splitTestScores }) => [2, 5].map((candidate) => splitTestScores.at(candidate, 0)),
       );
-    },
-  },
-  {
-    id: "spline",
-    target: 8,
-    prepare(inputs) {
-      const x = inputs("x");
-      return timed(() => new BSplineEval(10, { bounds: [0, 1] }).computeFeatures(x).data);
-    },
-  },
-  {
-    id: "convolve-counts",
-    target: 10,
-    needsRecordings: true,
-    prepare(inputs) {
-      const counts = inputs("counts");
-      return timed(() => basis.computeFeatures(counts).data);
     },
   },
 ];

@@ -11,6 +11,7 @@ export function population(inputs: Inputs): TsGroup {
 export const rows: Row[] = [
   {
     id: "count",
+    work: "100 Poisson units at 10 Hz for an hour, in 10 ms bins",
     target: 15,
     tolerance: 0,
     prepare(inputs) {
@@ -20,6 +21,7 @@ export const rows: Row[] = [
   },
   {
     id: "restrict",
+    work: "those units, to 900 epochs",
     target: 3,
     tolerance: 0,
     prepare(inputs) {

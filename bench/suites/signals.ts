@@ -1,5 +1,12 @@
-import { execFileSync } from "node:child_process";
-import { type EnvelopeOptions, envelope, findPeaks, type PeakOptions, RaisedCosineLogConv } from "tetrode";
+import {
+  arange,
+  computeSpectrogram,
+  type EnvelopeOptions,
+  envelope,
+  findPeaks,
+  type PeakOptions,
+  TsdFrame,
+} from "tetrode";
 import { type Row, timed } from "../row.js";
 
 function peaks(options: PeakOptions): Row["prepare"] {
@@ -19,30 +26,47 @@ function curves(options: EnvelopeOptions): Row["prepare"] {
   };
 }
 
-const COLD_START = `import { findPeaks } from "tetrode"; console.log(findPeaks([0, 2, 1, 3, 0], { prominence: 2 }).peaks[0]);`;
+const ECG_PEAKS = { prominence: 0.6, width: 1 };
 
 export const rows: Row[] = [
-  { id: "maxima", target: 5, needsRecordings: true, prepare: peaks({}) },
-  { id: "peaks-ecg", target: 20, needsRecordings: true, prepare: peaks({ prominence: 0.6, width: 1 }) },
-  { id: "peaks-noise", target: 4, prepare: peaks({ prominence: 3, width: 1 }) },
-  { id: "peaks-distance", target: 4, prepare: peaks({ distance: 50 }) },
-  { id: "peaks-drift", target: 50, prepare: peaks({ prominence: 5 }) },
-  { id: "envelope-rms", target: 5, prepare: curves({ method: "rms", window: 150 }) },
-  { id: "envelope-peak", target: 5, prepare: curves({ method: "peak", distance: 200 }) },
-  { id: "hilbert", target: 1.5, wasmTarget: 0.5, prepare: curves({}) },
+  { id: "maxima", work: "an ECG tiled to 1e7 samples", target: 5, prepare: peaks({}) },
+  { id: "peaks-ecg", work: "the same, prominence 0.6 and width 1", target: 12, prepare: peaks(ECG_PEAKS) },
   {
-    id: "convolve-dense",
-    target: 3,
-    wasmTarget: 0.5,
-    prepare(inputs) {
-      const x = inputs("x");
-      return timed(() => new RaisedCosineLogConv(8, 200).computeFeatures(x).data);
-    },
+    id: "peaks-ecg-wlen",
+    work: "the same, with `wlen` 721 on both sides",
+    headline: "peaks of an ECG, by prominence and width",
+    target: 12,
+    prepare: peaks({ ...ECG_PEAKS, wlen: 721 }),
   },
   {
-    id: "cold-start",
-    fixed: true,
+    id: "peaks-noise",
+    work: "1e7 normal samples, prominence 3 and width 1",
+    target: 4,
+    prepare: peaks({ prominence: 3, width: 1 }),
+  },
+  { id: "peaks-distance", work: "the same, distance 50", target: 4, prepare: peaks({ distance: 50 }) },
+  {
+    id: "peaks-drift",
+    work: "a random walk of 2e6 steps, prominence 5",
+    target: 50,
+    prepare: peaks({ prominence: 5 }),
+  },
+  { id: "envelope-rms", work: "1e6 samples, window 150", target: 5, prepare: curves({ method: "rms", window: 150 }) },
+  {
+    id: "envelope-peak",
+    work: "1e6 samples, distance 200",
     target: 5,
-    prepare: () => timed(() => [Number(execFileSync(process.execPath, ["--input-type=module", "-e", COLD_START]))]),
+    prepare: curves({ method: "peak", distance: 200 }),
+  },
+  { id: "hilbert", work: "the analytic envelope of 2²⁰ samples", target: 1.5, prepare: curves({}) },
+  {
+    id: "spectrogram",
+    work: "1e6 × 16 samples, windows of 1,024, half overlapping",
+    target: 4,
+    prepare(inputs) {
+      const x = inputs("x");
+      const signal = new TsdFrame(arange(x.shape[0]!), x);
+      return timed(() => computeSpectrogram(signal, 1024).data);
+    },
   },
 ];

@@ -1,11 +1,16 @@
 """Filtering, tuning, decoding, correlograms and alignment."""
 
-from itertools import combinations
+from collections.abc import Callable
+from functools import partial
+from itertools import chain, combinations, pairwise
+from math import comb
+from typing import Any
 
 import numpy as np
 import pynapple as nap
-from harness import Outcome, median
-from suites.series import population
+import scipy.signal
+from harness import CORES, Outcome, Peer, both_ways, median, on_threads, race
+from suites.series import NUDGE, count_by_numpy, population
 
 
 def session() -> tuple[nap.TsGroup, nap.Tsd, dict[str, np.ndarray]]:
@@ -19,6 +24,9 @@ def session() -> tuple[nap.TsGroup, nap.Tsd, dict[str, np.ndarray]]:
 # The spikes are on a 30 kHz clock, so some lie halfway between two samples, and some lags on a bin's edge. pynapple
 # leaves those to rounding. The answers that ours must match are therefore counted in whole ticks.
 CLOCK = 30000
+
+# pynapple takes one pair at a time, so its time on these few units scales to any number.
+PYNAPPLE_UNITS = 14
 
 
 def ticks_of(unit: nap.Ts) -> np.ndarray:
@@ -51,51 +59,104 @@ def band_pass() -> Outcome:
     t, x = np.arange(1_000_000) / 1250, np.random.default_rng(0).normal(size=(1_000_000, 16))
     lfp = nap.TsdFrame(t, x)
 
-    def run() -> nap.TsdFrame:
-        return nap.apply_bandpass_filter(lfp, (6, 10), fs=1250)
+    def by_channel() -> list[np.ndarray]:
+        sos = scipy.signal.butter(4, (6, 10), "bandpass", fs=1250, output="sos")
+        return on_threads(partial(scipy.signal.sosfiltfilt, sos), x.T)
 
-    return Outcome({"t": t, "x": x}, run().values, [median("pynapple", run)])
+    peers = [
+        Peer("pynapple", lambda: nap.apply_bandpass_filter(lfp, (6, 10), fs=1250).values),
+        Peer("SciPy, threads", by_channel, np.column_stack),
+    ]
+    return race({"t": t, "x": x}, peers)
 
 
 def tuning() -> Outcome:
+    """The NumPy way takes the feature's clock to be steady and without gaps, as it is here."""
     group, feature, inputs = session()
+    trains, heading, bins = [unit.t for unit in group.values()], feature.values, 60
 
-    def run() -> np.ndarray:
-        return nap.compute_tuning_curves(group, feature, bins=60).values
+    def by_numpy(each: Callable[..., list[Any]]) -> np.ndarray:
+        low, high = heading.min(), heading.max()
+        binned = np.minimum((heading - low) * (bins / (high - low)), bins - 1).astype(np.uint8)
 
-    return Outcome(inputs, exact_curves(group, feature, 60), [median("pynapple", run)])
+        def histogram(t: np.ndarray) -> np.ndarray:
+            return np.bincount(binned.take((t * 100 + (0.5 + NUDGE)).astype(np.intp), mode="clip"), minlength=bins)
+
+        return 100 * np.array(each(histogram, trains)) / np.bincount(binned)
+
+    # pynapple moves a few tied spikes to the next bin.
+    usual = Peer("pynapple", lambda: nap.compute_tuning_curves(group, feature, bins=bins).values, tolerance=0.02)
+    return race(inputs, [usual, *both_ways("NumPy", by_numpy)], exact_curves(group, feature, bins))
 
 
 def decode() -> Outcome:
     group, feature, inputs = session()
     curves = nap.compute_tuning_curves(group, feature, bins=60).copy(data=exact_curves(group, feature, 60))
+    trains, rates, size = [unit.t for unit in group.values()], curves.values, 0.2
 
-    def run() -> np.ndarray:
-        return nap.decode_bayes(curves, group, group.time_support, 0.2)[1].values
+    def by_numpy(each: Callable[..., list[Any]]) -> tuple[np.ndarray, np.ndarray]:
+        posterior = count_by_numpy(trains, size, each, float) @ np.log(rates) - size * rates.sum(axis=0)
+        posterior -= posterior.max(axis=1, keepdims=True)
+        np.exp(posterior, out=posterior)
+        posterior /= posterior.sum(axis=1, keepdims=True)
+        return posterior.argmax(axis=1), posterior
 
-    return Outcome(inputs, run(), [median("pynapple", run)])
+    usual = Peer("pynapple", lambda: nap.decode_bayes(curves, group, group.time_support, size)[1].values)
+    return race(inputs, [usual, *both_ways("NumPy", by_numpy, answer=lambda result: result[1])])
 
 
-def correlogram() -> Outcome:
+def correlogram(units: int) -> Outcome:
+    """SpikeInterface is given its spikes merged, and in whole ticks. Its bins lie half a bin from ours."""
+    import spikeinterface.core as si
+    from spikeinterface.postprocessing.correlograms import compute_correlograms
+
     group, inputs = population()
-    some = group[list(range(40))]
-
-    def run() -> np.ndarray:
-        return nap.compute_crosscorrelogram(some, 0.001, 0.1).values
-
+    some = group[list(range(units))]
     expected = np.column_stack([exact_correlogram(*pair) for pair in combinations(some.values(), 2)])
-    return Outcome(inputs, expected, [median("pynapple", run)])
+    sorting = si.NumpySorting.from_unit_dict({key: ticks_of(unit) for key, unit in some.items()}, CLOCK)
+    si.set_global_job_kwargs(n_jobs=CORES)
+
+    def merged() -> np.ndarray:
+        return compute_correlograms(sorting, window_ms=200, bin_ms=1, method="numba", fast_mode="on")[0]
+
+    first, second = np.triu_indices(units, 1)
+    by_chance = np.array([len(some[a]) * some[b].rate * 0.001 for a, b in zip(first, second, strict=True)])
+    np.testing.assert_allclose(merged()[first, second].mean(axis=1) / by_chance, expected.mean(axis=0), rtol=0.01)
+
+    timed = some[list(range(PYNAPPLE_UNITS))]
+    usual = median("pynapple", lambda: nap.compute_crosscorrelogram(timed, 0.001, 0.1))
+    usual.seconds *= comb(units, 2) / comb(PYNAPPLE_UNITS, 2)
+    usual.note = f"scaled from {PYNAPPLE_UNITS} units"
+    return Outcome(inputs, expected, [usual, median("SpikeInterface", merged)])
 
 
 def perievent() -> Outcome:
     group, inputs = population()
-    some, events = group[list(range(10))], nap.Ts(np.arange(4.0, 3600, 4))
+    some, events = group[list(range(10))], np.arange(4.0, 3600, 4)
+    trains = [unit.t for unit in some.values()]
 
-    def run() -> dict[int, nap.TsGroup]:
-        return nap.compute_perievent(some, events, (-0.5, 1))
+    def trials_of(t: np.ndarray) -> list[np.ndarray]:
+        first, past = np.searchsorted(t, events - 0.5), np.searchsorted(t, events + 1, "right")
+        ends = np.cumsum(counts := past - first)
+        lags = t[np.repeat(past - ends, counts) + np.arange(ends[-1])] - np.repeat(events, counts)
+        return [lags[start:end] for start, end in pairwise([0, *ends.tolist()])]
 
-    expected = np.concatenate([trial.t for trials in run().values() for trial in trials.values()])
-    return Outcome(inputs, expected, [median("pynapple", run)])
+    peers = [
+        Peer(
+            "pynapple",
+            partial(nap.compute_perievent, some, nap.Ts(events), (-0.5, 1)),
+            lambda aligned: np.concatenate([trial.t for trials in aligned.values() for trial in trials.values()]),
+        ),
+        Peer("NumPy", lambda: list(map(trials_of, trains)), lambda units: np.concatenate(list(chain(*units)))),
+    ]
+    return race(inputs, peers)
 
 
-ROWS = {"filter": band_pass, "tuning": tuning, "decode": decode, "correlogram": correlogram, "perievent": perievent}
+ROWS: dict[str, Callable[[], Outcome]] = {
+    "filter": band_pass,
+    "tuning": tuning,
+    "decode": decode,
+    "correlogram-40": partial(correlogram, 40),
+    "correlogram-100": partial(correlogram, 100),
+    "perievent": perievent,
+}

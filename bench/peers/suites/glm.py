@@ -1,178 +1,183 @@
-"""The head-direction design, Poisson fits on it, and splines."""
+"""Poisson fits on the head-direction design."""
 
-import subprocess
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import jax
 import nemos as nmo
 import numpy as np
-import pynapple as nap
-import scipy.sparse
 import scipy.stats
 from glum import GeneralizedLinearRegressor
-from harness import Outcome, Timing, median, once, race, recording
-from scipy.interpolate import BSpline
+from harness import CORES, Outcome, Timing, median, on_threads, once
+from recordings import head_direction_counts, simulated_counts
 from sklearn.linear_model import PoissonRegressor
-from sklearn.model_selection import GridSearchCV, KFold
+from sklearn.model_selection import KFold
+from threadpoolctl import threadpool_limits
 
 jax.config.update("jax_enable_x64", True)
 
 WINDOW = 80
 PROBED = [0, 7, 16]  # The neurons on which tolerances are chosen and answers are compared.
 CLOSE = 1e-8
-
-
-def load_counts() -> np.ndarray:
-    return nap.load_file(recording("head-direction/wake-counts.npz")).values
+TOLERANCES = [1e-3, 1e-4, 1e-5, 1e-6, 1e-7]
+NEMOS_STEPS = 100
 
 
 def design(counts: np.ndarray) -> np.ndarray:
     return np.asarray(nmo.basis.RaisedCosineLogConv(8, WINDOW).compute_features(counts))
 
 
-def convolve_counts() -> Outcome:
-    counts = load_counts()
-    return race({"counts": counts}, {"NeMoS": lambda: design(counts)})
+def scikit_learn(strength: float, tol: float) -> PoissonRegressor:
+    return PoissonRegressor(alpha=strength, solver="newton-cholesky", tol=tol, warm_start=True)
+
+
+def glum(lasso: bool, strength: float, tol: float) -> GeneralizedLinearRegressor:
+    return GeneralizedLinearRegressor(family="poisson", alpha=strength, l1_ratio=int(lasso), gradient_tol=tol)
+
+
+def objective(X: np.ndarray, y: np.ndarray, strength: float, lasso: bool, coef: Any, intercept: Any) -> float:
+    coef = np.asarray(coef, dtype=float)
+    log_rate = X @ coef + float(intercept)
+    penalty = np.abs(coef).sum() if lasso else coef @ coef / 2
+    return float(np.mean(np.exp(log_rate) - y * log_rate) + strength * penalty)
+
+
+def by_neuron(fit: Callable[[int], Any], neurons: list[int]) -> list[Any]:
+    """A core for each neuron is faster than sharing each product among the cores."""
+    if len(neurons) < CORES:
+        return list(map(fit, neurons))
+    with threadpool_limits(1):
+        return on_threads(fit, neurons)
+
+
+@dataclass
+class Solver:
+    """Float32 halves a solver's time, and often still comes within CLOSE of the optimum."""
+
+    name: str
+    make: Callable[[float, float], Any]
+    dtype: type = np.float64
+    tol: float = TOLERANCES[0]
+
+    def convert(self, values: np.ndarray) -> np.ndarray:
+        return np.asfortranarray(values, dtype=self.dtype)
+
+
+def settle(solver: Solver, arrives: Callable[[Solver], bool]) -> Solver:
+    """Gives a solver the lowest precision and the loosest tolerance at which it arrives."""
+    for dtype in (np.float32, np.float64):
+        for tol in TOLERANCES:
+            trial = Solver(f"{solver.name}, {np.dtype(dtype).name}", solver.make, dtype, tol)
+            if arrives(trial):
+                return trial
+    raise RuntimeError(f"{solver.name} does not reach the optimum.")
 
 
 class Fit:
-    """Runs each peer at the loosest tolerance that brings it within CLOSE of the optimum."""
+    """A peer is handed the design in the layout and precision that it likes, outside its time."""
 
     def __init__(self, counts: np.ndarray, neurons: list[int], strength: float, lasso: bool) -> None:
-        self.X = design(counts)[WINDOW:]
-        self.y = np.asfortranarray(counts[WINDOW:], dtype=float)
+        self.X, self.y = design(counts)[WINDOW:], np.asfortranarray(counts[WINDOW:], dtype=float)
         self.neurons, self.strength, self.lasso = neurons, strength, lasso
         self.probed = [n for n in PROBED if n in neurons]
-        exact = self.glum(1e-9) if lasso else self.scikit_learn(1e-11)
-        self.optimum = {n: self.objective(n, exact.fit(self.X, self.y[:, n])) for n in self.probed}
+        self.solvers = [Solver("scikit-learn", scikit_learn), Solver("glum", partial(glum, lasso))][int(lasso) :]
+        exact = Solver("", self.solvers[0].make, tol=1e-9)
+        self.optimum = self.objectives(self.work(exact, self.probed)())
 
-    def scikit_learn(self, tol: float) -> PoissonRegressor:
-        return PoissonRegressor(alpha=self.strength, solver="newton-cholesky", tol=tol)
+    def work(self, solver: Solver, neurons: list[int]) -> Callable[[], list[Any]]:
+        X, y = solver.convert(self.X), solver.convert(self.y)
+        return partial(by_neuron, lambda n: solver.make(self.strength, solver.tol).fit(X, y[:, n]), neurons)
 
-    def glum(self, tol: float) -> GeneralizedLinearRegressor:
-        return GeneralizedLinearRegressor(
-            family="poisson", alpha=self.strength, l1_ratio=int(self.lasso), gradient_tol=tol
-        )
+    def objective(self, neuron: int, coef: Any, intercept: Any) -> float:
+        return objective(self.X, self.y[:, neuron], self.strength, self.lasso, coef, intercept)
 
-    def objective(self, neuron: int, model: Any, column: Any = ...) -> float:
-        coef = np.asarray(model.coef_)[:, column] if column is not ... else model.coef_
-        log_rate = self.X @ coef + np.asarray(model.intercept_)[column]
-        penalty = np.abs(coef).sum() if self.lasso else coef @ coef / 2
-        return float(np.mean(np.exp(log_rate) - self.y[:, neuron] * log_rate) + self.strength * penalty)
+    def objectives(self, models: list[Any]) -> np.ndarray:
+        return np.array([self.objective(n, m.coef_, m.intercept_) for n, m in zip(self.probed, models, strict=True)])
 
-    def reached(self, neuron: int, model: Any, column: Any = ...) -> bool:
-        return self.objective(neuron, model, column) / self.optimum[neuron] - 1 <= CLOSE
+    def is_close(self, objectives: np.ndarray) -> bool:
+        return bool(np.all(objectives / self.optimum - 1 <= CLOSE))
 
-    def one_by_one(
-        self, make: Callable[[float], Any], layout: Callable[[np.ndarray], Any]
-    ) -> Callable[[list[int]], Any]:
-        """Returns a function that fits neurons, converting the design once for all of them."""
-        X, tol = layout(self.X), 1e-3
-        for neuron in self.probed:
-            while not self.reached(neuron, make(tol).fit(X, self.y[:, neuron])):
-                tol /= 10
+    def arrives(self, solver: Solver) -> bool:
+        return self.is_close(self.objectives(self.work(solver, self.probed)()))
 
-        def fit(neurons: list[int]) -> list[Any]:
-            converted = layout(self.X)
-            return [make(tol).fit(converted, self.y[:, neuron]) for neuron in neurons]
-
-        return fit
-
-    def nemos(self, allowed: float) -> Timing:
-        """All neurons at once, for twice as many steps each time, until it arrives or has lost."""
-        steps = 50
+    def nemos(self) -> Timing:
+        """All neurons at once, for a fixed number of steps. Its time includes compiling, as a user's does."""
         regularizer, solver = ("Lasso", "ProximalGradient") if self.lasso else ("Ridge", "LBFGS")
-        while True:
-            settings = {"solver_name": solver, "solver_kwargs": {"tol": 1e-14, "maxiter": steps}}
-            model = nmo.glm.PopulationGLM(regularizer=regularizer, regularizer_strength=self.strength, **settings)
-            work = partial(model.fit, self.X, self.y[:, self.neurons])
-            timing = once("NeMoS", work)
-            if all(self.reached(n, model, self.neurons.index(n)) for n in self.probed):
-                return once("NeMoS", work)
-            if timing.seconds > allowed:
-                return Timing("NeMoS", timing.seconds, timing.added_bytes, f"not converged after {steps} steps")
-            steps *= 2
+        settings = {"solver_name": solver, "solver_kwargs": {"tol": 1e-6, "maxiter": NEMOS_STEPS}}
+        model = nmo.glm.PopulationGLM(regularizer=regularizer, regularizer_strength=self.strength, **settings)
+        timing = once("NeMoS", partial(model.fit, self.X, self.y[:, self.neurons]))
+        columns = [(n, self.neurons.index(n)) for n in self.probed]
+        if not self.is_close(np.array([self.objective(n, model.coef_[:, c], model.intercept_[c]) for n, c in columns])):
+            timing.note, timing.finished = f"unfinished after {NEMOS_STEPS} steps", False
+        return timing
 
     def timings(self) -> list[Timing]:
-        fits = {
-            **({} if self.lasso else {"scikit-learn": self.one_by_one(self.scikit_learn, np.asarray)}),
-            "glum": self.one_by_one(self.glum, np.asfortranarray),
-            "glum, sparse": self.one_by_one(self.glum, scipy.sparse.csc_matrix),
-        }
-        if self.neurons == self.probed:
-            timings = [median(peer, partial(fit, self.neurons)) for peer, fit in fits.items()]
-        else:
-            # The quickest on the probed neurons is timed on all; the others are only scaled.
-            timings = sorted((once(peer, partial(fit, self.probed)) for peer, fit in fits.items()), key=seconds_of)
-            for timing in timings[1:]:
-                timing.seconds *= len(self.neurons) / len(self.probed)
-                timing.note = f"scaled from {len(self.probed)} neurons"
-            timings[0] = once(timings[0].peer, partial(fits[timings[0].peer], self.neurons))
-        return [*timings, self.nemos(min(map(seconds_of, timings)))]
-
-
-def seconds_of(timing: Timing) -> float:
-    return timing.seconds
+        measure = median if len(self.neurons) == 1 else once
+        settled = [settle(solver, self.arrives) for solver in self.solvers]
+        return [self.nemos(), *(measure(solver.name, self.work(solver, self.neurons)) for solver in settled)]
 
 
 def fit(neurons: list[int], strength: float, lasso: bool = False) -> Outcome:
-    counts = load_counts()
+    counts = head_direction_counts()
     problem = Fit(counts, neurons, strength, lasso)
-    return Outcome({"counts": counts}, np.array(list(problem.optimum.values())), problem.timings())
-
-
-SIMULATE = """
-const { simulateHeadDirection } = await import("tetrode");
-const { data } = simulateHeadDirection({ neurons: 100, seconds: 600, seed: 1 }).spikes.count(0.005, { dtype: "uint8" });
-process.stdout.write(data);
-"""
+    return Outcome({"counts": counts}, problem.optimum, problem.timings())
 
 
 def coupled() -> Outcome:
     """Two neurons are timed, on a design that is already built."""
-    simulated = subprocess.run(["node", "--input-type=module", "-e", SIMULATE], capture_output=True, check=True)
-    counts = np.frombuffer(simulated.stdout, np.uint8).reshape(-1, 100).astype(float)
+    counts = simulated_counts(100, 600, 0.005)
     problem = Fit(counts, PROBED[:2], 1e-3, lasso=False)
-    timing = once("scikit-learn", partial(problem.one_by_one(problem.scikit_learn, np.asarray), problem.probed))
+    solver = settle(problem.solvers[0], problem.arrives)
+    timing = once(solver.name, problem.work(solver, problem.probed))
     timing.seconds *= counts.shape[1] / len(problem.probed)
     timing.note = f"scaled from {len(problem.probed)} neurons"
-    return Outcome({}, np.array(list(problem.optimum.values())), [timing])
+    return Outcome({}, problem.optimum, [timing])
 
 
 def grid_search() -> Outcome:
-    """One fold is timed. NeMoS gets 500 steps a fit, which stop short of CLOSE at low strengths."""
-    counts, strengths, folds = load_counts()[:18_000], np.logspace(-6, 1, 8), 5
-    X, y = design(counts), counts.astype(float)
-    train, test = next(KFold(folds).split(X))
-    model = nmo.glm.PopulationGLM(regularizer="Ridge", solver_name="LBFGS", solver_kwargs={"tol": 1e-6, "maxiter": 500})
-    search = GridSearchCV(model, {"regularizer_strength": strengths}, cv=[(train, test)], refit=False)
-    model.fit(X[train], y[train])
-    timing = once("NeMoS", partial(search.fit, X, y))
-    timing.seconds *= folds
-    timing.note = f"scaled from 1 of {folds} folds; at most 500 steps a fit"
+    """Each neuron's fits go from the strongest ridge to the weakest, each from where the last one ended."""
+    counts, strengths = head_direction_counts()[:18_000], np.logspace(-6, 1, 8)
+    X, y, neurons = design(counts), counts.astype(float), list(range(counts.shape[1]))
+    folds = [(train[train >= WINDOW], test[test >= WINDOW]) for train, test in KFold(5).split(X)]
 
-    def score(strength: float, neuron: int) -> float:
-        exact = PoissonRegressor(alpha=strength, solver="newton-cholesky", tol=1e-10).fit(X[train], y[train, neuron])
-        return float(scipy.stats.poisson.logpmf(y[test, neuron][WINDOW:], exact.predict(X[test][WINDOW:])).mean())
+    def paths(solver: Solver, fold: int, chosen: list[int]) -> np.ndarray:
+        """For each [neuron, strength]: the held-out log-likelihood, the intercept, and then the coefficients."""
+        train, test = folds[fold]
+        seen, held_out, observed = solver.convert(X[train]), X[test], solver.convert(y[train])
 
-    expected = [np.mean([score(strength, neuron) for neuron in range(19)]) for strength in strengths[[2, 5]]]
-    return Outcome({"counts": counts, "strengths": strengths}, np.array(expected), [timing])
+        def path(n: int) -> list[np.ndarray]:
+            model, found = solver.make(1, solver.tol), []
+            for strength in strengths[::-1]:
+                model.set_params(alpha=strength).fit(seen, observed[:, n])
+                score = scipy.stats.poisson.logpmf(y[test, n], np.exp(held_out @ model.coef_ + model.intercept_))
+                found.append(np.r_[score.mean(), model.intercept_, model.coef_])
+            return found[::-1]
+
+        return np.array(by_neuron(path, chosen))
+
+    def objectives(found: np.ndarray) -> np.ndarray:
+        seen, observed = X[folds[0][0]], y[folds[0][0]]
+        return np.array(
+            [
+                objective(seen, observed[:, n], strength, False, fitted[2:], fitted[1])
+                for n, path in zip(PROBED, found, strict=True)
+                for strength, fitted in zip(strengths, path, strict=True)
+            ]
+        )
+
+    exact = paths(Solver("", scikit_learn, tol=1e-10), 0, neurons)
+    optimum = objectives(exact[PROBED])
+    solver = settle(
+        Solver("scikit-learn, warm starts", scikit_learn),
+        lambda trial: bool(np.all(objectives(paths(trial, 0, PROBED)) / optimum - 1 <= CLOSE)),
+    )
+    timing = once(solver.name, lambda: [paths(solver, fold, neurons) for fold in range(len(folds))])
+    return Outcome({"counts": counts, "strengths": strengths}, exact[:, [2, 5], 0].mean(axis=0), [timing])
 
 
-def spline() -> Outcome:
-    x = np.random.default_rng(0).uniform(size=1_000_000)
-    knots = np.r_[0, 0, 0, np.linspace(0, 1, 8), 1, 1, 1]
-    peers: dict[str, Callable[[], object]] = {
-        "NeMoS": lambda: np.asarray(nmo.basis.BSplineEval(10, bounds=(0, 1)).compute_features(x)),
-        "SciPy": lambda: BSpline(knots, np.eye(10), 3)(x),
-        "SciPy, design_matrix": lambda: BSpline.design_matrix(x, knots, 3).toarray(),
-    }
-    return race({"x": x}, peers)
-
-
-ROWS = {
+ROWS: dict[str, Callable[[], Outcome]] = {
     "glm-population-0.1": partial(fit, list(range(19)), 0.1),
     "glm-population-0.0001": partial(fit, list(range(19)), 1e-4),
     "glm-single-0.1": partial(fit, [7], 0.1),
@@ -180,6 +185,4 @@ ROWS = {
     "glm-lasso": partial(fit, list(range(19)), 1e-3, lasso=True),
     "coupled-100": coupled,
     "grid-search": grid_search,
-    "convolve-counts": convolve_counts,
-    "spline": spline,
 }

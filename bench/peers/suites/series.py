@@ -1,8 +1,17 @@
 """Counting and restricting a population."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import pynapple as nap
-from harness import Outcome, median
+from harness import Outcome, Peer, both_ways, race
+from numpy.typing import DTypeLike
+
+HOUR = 3600
+
+# Added to a time in bins, so that a spike on an edge is not rounded into the bin before.
+NUDGE = 1e-6
 
 
 def population() -> tuple[nap.TsGroup, dict[str, np.ndarray]]:
@@ -13,22 +22,35 @@ def population() -> tuple[nap.TsGroup, dict[str, np.ndarray]]:
     return group, {"times": np.concatenate(trains), "offsets": np.cumsum([0, *map(len, trains)])}
 
 
+def count_by_numpy(
+    trains: list[np.ndarray], size: float, each: Callable[..., list[Any]], dtype: DTypeLike
+) -> np.ndarray:
+    """It takes the recording to be one epoch that starts at 0, as it is here."""
+    counts = np.zeros((len(trains), round(HOUR / size)), dtype)
+    one = counts.dtype.type(1)
+    each(lambda i: np.add.at(counts[i], (trains[i] * (1 / size) + NUDGE).astype(np.intp), one), range(len(trains)))
+    return counts.T
+
+
 def count() -> Outcome:
     group, inputs = population()
-    return Outcome(
-        inputs,
-        group.count(0.01, dtype=np.int32).values,
-        [
-            median("pynapple", lambda: group.count(0.01, dtype=np.int32)),
-        ],
-    )
+    trains = [unit.t for unit in group.values()]
+    usual = Peer("pynapple", lambda: group.count(0.01, dtype=np.int32).values)
+    return race(inputs, [usual, *both_ways("NumPy", lambda each: count_by_numpy(trains, 0.01, each, np.int32))])
 
 
 def restrict() -> Outcome:
     group, inputs = population()
+    trains = [unit.t for unit in group.values()]
     epochs = nap.IntervalSet(np.arange(900) * 4.0, np.arange(900) * 4.0 + 2)
-    expected = np.concatenate([unit.t for unit in group.restrict(epochs).values()])
-    return Outcome(inputs, expected, [median("pynapple", lambda: group.restrict(epochs))])
+
+    def by_numpy(each: Callable[..., list[Any]]) -> list[np.ndarray]:
+        edges = np.column_stack([epochs.start, np.nextafter(epochs.end, np.inf)]).ravel()
+        inside = np.arange(len(edges) + 1) % 2 == 1
+        return each(lambda t: t[np.repeat(inside, np.diff(t.searchsorted(edges), prepend=0, append=len(t)))], trains)
+
+    usual = Peer("pynapple", lambda: group.restrict(epochs), lambda kept: np.concatenate([u.t for u in kept.values()]))
+    return race(inputs, [usual, *both_ways("NumPy", by_numpy, answer=np.concatenate)])
 
 
 ROWS = {"count": count, "restrict": restrict}

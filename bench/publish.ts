@@ -1,0 +1,60 @@
+// npm run bench:publish
+// Writes the latest result of every row to docs/benchmarks.md, the README and the README's chart.
+import { readFileSync, writeFileSync } from "node:fs";
+import { chartOf, type Ratio } from "./chart.js";
+import { tableHead, tableLine, times } from "./format.js";
+import { fastestPeer, lineOf, loadResult, overUsualCall, speedUp, TABLE_HEAD } from "./results.js";
+import { ROWS } from "./rows.js";
+
+const measured = ROWS.map((row) => ({ row, result: loadResult(row.id) }));
+const { machine, native } = measured[0]!.result;
+const unfit = measured.find(({ result }) => result.reused || result.machine !== machine);
+if (unfit) throw new Error(`${unfit.row.id} was not measured beside its peers on this machine. Run it again.`);
+
+/** Replaces what stands between the page's two markers. */
+function fill(path: string, lines: readonly string[]): void {
+  const [start, end] = ["<!-- measured -->", "<!-- /measured -->"];
+  const page = readFileSync(path, "utf8");
+  if (!page.includes(start) || !page.includes(end)) throw new Error(`${path} lacks ${start} or ${end}.`);
+  const [before, after] = [page.slice(0, page.indexOf(start)), page.slice(page.indexOf(end))];
+  writeFileSync(path, `${before}${start}\n\n${lines.join("\n")}\n\n${after}`);
+}
+
+const ratios = measured.flatMap(({ row, result }): Ratio[] => [
+  { row: row.id, backend: "native", ratio: speedUp(result, result.native) },
+  { row: row.id, backend: "WASM", ratio: speedUp(result, result.wasm) },
+]);
+
+function spreadOf(backend: Ratio["backend"]): { median: string; worst: string } {
+  const sorted = ratios.filter((entry) => entry.backend === backend).sort((a, b) => a.ratio - b.ratio);
+  const middle = (sorted.length - 1) / 2;
+  return {
+    median: times((sorted[Math.floor(middle)]!.ratio + sorted[Math.ceil(middle)]!.ratio) / 2),
+    worst: `${times(sorted[0]!.ratio)} (\`${sorted[0]!.row}\`)`,
+  };
+}
+
+const headlines = measured.filter(({ row }) => row.headline);
+const browser = `Chromium ${headlines[0]!.result.chromium!.version.split(".")[0]}`;
+const hardware =
+  `Measured on: ${machine}, ${browser}. The peers have every core, the addon ${native.threads} threads with ` +
+  `${native.simd.toUpperCase()}, and WASM one thread.`;
+const [nativeSpread, wasmSpread] = [spreadOf("native"), spreadOf("WASM")];
+
+fill("docs/benchmarks.md", [hardware, "", TABLE_HEAD, ...measured.map(({ row, result }) => lineOf(row, result))]);
+fill("README.md", [
+  tableHead(["task", "fastest way in Python", "native", "WASM", "in Chromium", "native over the usual call"]),
+  ...headlines.map(({ row, result }) =>
+    tableLine([
+      `${row.headline}${result.simulated ? " (simulated)" : ""}`,
+      fastestPeer(result).peer,
+      ...[result.native, result.wasm, result.chromium!].map((ours) => times(speedUp(result, ours))),
+      fastestPeer(result) === result.timings[0] ? "" : overUsualCall(result),
+    ]),
+  ),
+  tableLine([`the median of all ${measured.length} rows`, "", nativeSpread.median, wasmSpread.median, "", ""]),
+  tableLine(["the worst row", "", nativeSpread.worst, wasmSpread.worst, "", ""]),
+  "",
+  hardware,
+]);
+writeFileSync("docs/speed.svg", chartOf(ratios, "Speed over the fastest way in Python"));
