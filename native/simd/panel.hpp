@@ -49,20 +49,22 @@ struct Panel {
     }
   }
 
-  /// sums[i][j] += a[i * a_row + k * a_step] * b[k * b_step + j], for each k below `depth`.
+  /// sums[i][j] += a[i * a_row] * b[j]
+  TETRODE_INLINE void add(const double* a, size_t a_row, const double* b) {
+    TETRODE_UNROLL
+    for (size_t i = 0; i < Rows; ++i) {
+      const Vec factor = splat(a[i * a_row]);
+      TETRODE_UNROLL
+      for (size_t v = 0; v < strip_vectors; ++v)
+        sums[i][v] = mul_add(factor, load(b + v * lanes), sums[i][v]);
+    }
+  }
+
+  /// The same for `depth` pairs of an `a` and a `b`, which lie these steps apart.
   TETRODE_INLINE void accumulate(const double* a, size_t a_row, size_t a_step, const double* b, size_t b_step,
                                  size_t depth) {
     TETRODE_PRAGMA(GCC unroll 2)
-    for (size_t k = 0; k < depth; ++k, a += a_step, b += b_step) {
-      TETRODE_UNROLL
-      for (size_t i = 0; i < Rows; ++i) {
-        const Vec factor = splat(a[i * a_row]);
-        TETRODE_UNROLL
-        for (size_t v = 0; v < strip_vectors; ++v) {
-          sums[i][v] = mul_add(factor, load(b + v * lanes), sums[i][v]);
-        }
-      }
-    }
+    for (size_t k = 0; k < depth; ++k, a += a_step, b += b_step) add(a, a_row, b);
   }
 };
 

@@ -67,6 +67,9 @@ class Matrix {
   double* operator[](size_t row) { return values_.data() + row * stride_; }
   const double* operator[](size_t row) const { return values_.data() + row * stride_; }
 
+  /// Drops the rows from this one on.
+  void keep_rows(size_t count) { rows_ = std::min(rows_, count); }
+
   Vector times(const Vector& x) const {
     Vector y(rows_);
     for (size_t i = 0; i < rows_; ++i) y[i] = dot((*this)[i], x.data(), columns_);

@@ -29,10 +29,10 @@ struct PatchRows {
   double leverage[Patch::most_rows];
   double draw[Patch::most_rows];
 
-  PatchRows(const Data& data, const Patch& patch) {
+  PatchRows(const Data& data, const Patch& patch, bool samples) {
     const size_t padded = round_up(patch.rows, tile_rows);
     std::fill(std::copy_n(&data.leverage[patch.first_row], patch.rows, leverage), leverage + padded, 0.0);
-    for (size_t r = 0; r < padded; ++r) draw[r] = uniform_draw(data.first + patch.first_row + r);
+    for (size_t r = 0; samples && r < padded; ++r) draw[r] = uniform_draw(data.first + patch.first_row + r);
   }
 };
 
@@ -49,11 +49,14 @@ class LossVisitor final : public PatchVisitor {
  public:
   LossVisitor(const Data& data, const std::vector<const Query*>& queries)
       : data_(data), queries_(queries), sums_(data.design.blocks() * queries.size()) {
-    for (const Query* query : queries) rules_.emplace_back(data.problem, *query);
+    for (const Query* query : queries) {
+      rules_.emplace_back(data.problem, *query);
+      samples_ = samples_ || query->sample_size > 0;
+    }
   }
 
   void visit(const Patch& patch) override {
-    const PatchRows rows(data_, patch);
+    const PatchRows rows(data_, patch, samples_);
     const bool log_poisson = data_.problem.family.is_log_poisson();
     for (size_t n = 0; n < patch.neurons; ++n)
       log_poisson ? add<true>(patch, rows, n) : add<false>(patch, rows, n);
@@ -134,6 +137,7 @@ class LossVisitor final : public PatchVisitor {
   const Data& data_;
   const std::vector<const Query*>& queries_;
   std::vector<SamplingRule> rules_;
+  bool samples_ = false;    // Whether any query does.
   std::vector<Sums> sums_;  // [block, query]
 };
 

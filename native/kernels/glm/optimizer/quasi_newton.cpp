@@ -18,12 +18,15 @@ constexpr double wolfe_slope_share = 0.8;
 /// They apply once the suboptimality is below this share of the loss's scale.
 constexpr double wolfe_below = 1e-6;
 
-// A neuron's own Hessian. These are chosen, and checked on glm-population and glm-single.
+// A neuron's own Hessian. These are chosen, and checked on glm-population, glm-single and grid-search.
 
 constexpr size_t sampled_rows_per_parameter = 24;
 constexpr size_t fewest_sampled_rows = 1024;
-/// It is stale once the log rates have changed by this mean square since it was drawn,
+/// It is stale once the log rates have changed by this mean square since it was drawn, or by the second if a
+/// new one costs more than so many passes,
 constexpr double stale_mean_square = 0.02;
+constexpr double dear_stale_mean_square = 0.1;
+constexpr double dear_hessian_passes = 4;
 /// or if so many steps have not each cut the suboptimality by this factor.
 constexpr size_t steps_on_trial = 3;
 constexpr double expected_contraction = 0.2;
@@ -195,7 +198,8 @@ bool QuasiNewton::own_hessian_is_stale() {
   if (settings_.method == Method::full_hessian) return true;
   // Twice the decrease over the loss's scale is about the mean square change of the log rate.
   const double decrease = record_.first_objective - value_.objective + suboptimality_;
-  if (2 * decrease / loss_scale_ > stale_mean_square) return true;
+  const bool dear = settings_.own_hessian_cost > dear_hessian_passes;
+  if (2 * decrease / loss_scale_ > (dear ? dear_stale_mean_square : stale_mean_square)) return true;
 
   const double expected = record_.first_suboptimality * std::pow(expected_contraction, record_.steps);
   const bool slow = record_.steps >= steps_on_trial && suboptimality_ > expected;

@@ -3,9 +3,8 @@
 // Newton's method needs few steps but a Hessian over all rows for each, which costs as much as forty
 // gradients of a 150-column design. Plain L-BFGS needs a thousand steps. Between them lie two estimates:
 //
-// - a neuron's own, from a sample of the rows. When that serves badly it is drawn again, and the sample
-// grows,
-//   in the end to every row, which is Newton's method;
+// - a neuron's own, from a sample of the rows. When that serves badly it is drawn again, and the
+//   sample grows, in the end to every row, which is Newton's method;
 // - for a wide design, where even that costs too much, one that neurons share (shared_hessian.hpp). A
 //   neuron that converges too slowly with it changes to its own.
 #pragma once
