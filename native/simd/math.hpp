@@ -7,9 +7,6 @@
 
 TETRODE_TARGET_BEGIN
 
-/// Adding this to a double below 2^51 rounds it to an integer, which lands in the low bits.
-inline constexpr double rounding_shift = 0x1.8p52;
-
 /// ln 2 in two parts. The first ends in zeros, so its product with an exponent is exact.
 inline constexpr double ln2_high = 0x1.62e42feep-1;
 inline constexpr double ln2_low = 0x1.a39ef35793c76p-33;
@@ -31,13 +28,29 @@ TETRODE_INLINE Vec polynomial(const double (&coefficients)[Count], Vec x) {
   return total;
 }
 
+/// The same with the lowest power first, summed as a tree (Estrin's scheme), whose steps seldom wait for each
+/// other.
+template <size_t Count>
+TETRODE_INLINE Vec polynomial_by_pairs(const Vec (&terms)[Count], Vec x) {
+  if constexpr (Count == 1) {
+    return terms[0];
+  } else {
+    Vec pairs[(Count + 1) / 2];
+    TETRODE_UNROLL
+    for (size_t k = 0; k < Count; k += 2)
+      pairs[k / 2] = k + 1 < Count ? mul_add(terms[k + 1], x, terms[k]) : terms[k];
+    return polynomial_by_pairs(pairs, x * x);
+  }
+}
+
 /// e^x to about one unit in the last place, with overflow, gradual underflow and NaN as in std::exp.
 TETRODE_INLINE Vec exp(Vec x) {
   constexpr double log2_e = 0x1.71547652b82fep0;
-  // 1 / k! from k = 13 down. For |r| <= ln(2) / 2 the next term is below 2^-57.
-  constexpr double taylor[] = {
-      1.0 / 6227020800, 1.0 / 479001600, 1.0 / 39916800, 1.0 / 3628800, 1.0 / 362880, 1.0 / 40320, 1.0 / 5040,
-      1.0 / 720,        1.0 / 120,       1.0 / 24,       1.0 / 6,       1.0 / 2,      1.0,         1.0};
+  // 1 / k! for k from 2 to 13. For |r| <= ln(2) / 2 the next term is below 2^-57.
+  const Vec taylor[] = {splat(1.0 / 2),        splat(1.0 / 6),         splat(1.0 / 24),
+                        splat(1.0 / 120),      splat(1.0 / 720),       splat(1.0 / 5040),
+                        splat(1.0 / 40320),    splat(1.0 / 362880),    splat(1.0 / 3628800),
+                        splat(1.0 / 39916800), splat(1.0 / 479001600), splat(1.0 / 6227020800)};
 
   x = min(max(x, splat(-746)), splat(710));
   const Vec n = mul_add(x, splat(log2_e), splat(rounding_shift)) - rounding_shift;
@@ -46,7 +59,7 @@ TETRODE_INLINE Vec exp(Vec x) {
   // At the ends of the range 2^n is not a normal double, but its two halves are.
   const Vec half = mul_add(n, splat(0.5), splat(rounding_shift));
   const Vec rest = n - (half - rounding_shift) + rounding_shift;
-  return polynomial(taylor, r) * power_of_two(half) * power_of_two(rest);
+  return (mul_add(polynomial_by_pairs(taylor, r), r * r, r) + 1) * power_of_two(half) * power_of_two(rest);
 }
 
 /// The natural logarithm to about one unit in the last place, with the special cases of std::log.

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 #include "kernels/kernel.hpp"
 #include "simd/target.hpp"
@@ -91,6 +92,22 @@ TETRODE_INLINE double sum(Vec v) {
   double total = v[0];
   for (size_t i = 1; i < lanes; ++i) total += v[i];
   return total;
+}
+
+/// As many integers as two vectors have doubles.
+using Ints = int32_t __attribute__((vector_size(sizeof(Vec))));
+
+/// Adding this to a double below 2^51 rounds it to an integer, which lands in the low bits.
+inline constexpr double rounding_shift = 0x1.8p52;
+
+template <size_t... Lane>
+TETRODE_INLINE Ints low_halves(Vec a, Vec b, std::index_sequence<Lane...> /*lanes*/) {
+  return __builtin_shufflevector(reinterpret_cast<Ints>(a), reinterpret_cast<Ints>(b), (2 * Lane)...);
+}
+
+/// The nearest integers to the lanes of `a` and then `b`. Where they do not fit, the result means nothing.
+TETRODE_INLINE Ints nearest_ints(Vec a, Vec b) {
+  return low_halves(a + rounding_shift, b + rounding_shift, std::make_index_sequence<2 * lanes>{});
 }
 
 /// The position of the lowest set bit, which is then cleared.

@@ -2,11 +2,31 @@
 #include "kernels/analysis/bins.hpp"
 #include "kernels/series/matching.hpp"
 #include "kernels/table.hpp"
+#include "simd/math.hpp"
 #include "simd/panel.hpp"
 #include "simd/parallel.hpp"
 
 TETRODE_TARGET_BEGIN
 namespace {
+
+/// The even clock through some samples' first and last times.
+struct EvenClock {
+  double rate = 0;
+  /// A time this near to a tick, in steps, is closest to that tick's sample. It is 0 or less if they are
+  /// uneven.
+  double sure_within = 0;
+
+  explicit EvenClock(In<double> samples) {
+    if (samples.size() < 2) return;
+    rate = static_cast<double>(samples.size() - 1) / (samples.back() - samples.front());
+    double astray = 0;
+    for (size_t i = 0; i < samples.size(); ++i)
+      astray = std::max(astray, std::abs((samples[i] - samples.front()) * rate - static_cast<int32_t>(i)));
+    // One rounding is the rule for ties, and the other is for this arithmetic.
+    sure_within =
+        0.5 - astray - 2 * (rounding_of(samples) + rounding_at(samples.back() - samples.front())) * rate;
+  }
+};
 
 /// A feature's bin as a function of time.
 class Track {
@@ -14,6 +34,7 @@ class Track {
   Track(In<double> times, In<int32_t> bins, size_t bin_count, const Epochs& epochs)
       : times_(times), bins_(bins), parts_(split_by_epoch(times, epochs)) {
     require_bins(bins, times.size(), bin_count);
+    for (const In<double> samples : parts_) clocks_.emplace_back(samples);
   }
 
   /// Adds to `counts` the bin of the closest sample to each of an epoch's sorted `events`.
@@ -21,21 +42,35 @@ class Track {
     const In<double> samples = parts_[epoch];
     if (samples.empty()) return;
     const int32_t* const bins = bins_.data() + (samples.data() - times_.data());
-    const auto steps = static_cast<double>(samples.size() - 1);
-    const double rate = steps / (samples.back() - samples.front());
+    const EvenClock clock = clocks_[epoch];
     size_t after = 0;
-    for (const double time : events) {
-      // On a steady clock arithmetic finds the sample, and no event waits for the one before it.
-      const double guess = (time - samples.front()) * rate;
-      const size_t at = guess >= 0 && guess < steps ? static_cast<uint32_t>(guess) : 0;
-      if (steps > 0 && samples[at] <= time && time < samples[at + 1]) {
-        after = at + 1;
+    const auto by_search = [&](double time) {
+      after = first_after(samples, after, time);
+      return closest(samples, after, time);
+    };
+    const auto add = [&](size_t row) {
+      if (bins[row] >= 0) ++counts[bins[row]];
+    };
+
+    // On an even clock arithmetic finds the row, without a look at the samples.
+    const auto last = static_cast<double>(samples.size() - 1);
+    size_t done = 0;
+    for (; clock.sure_within > 0 && done + lanes <= events.size(); done += lanes) {
+      prefetch(&events[done], 1024);
+      const Vec place = min(max(Vec{}, (load(&events[done]) - samples.front()) * clock.rate), splat(last));
+      const Vec tick = round(place);
+      int32_t rows[2 * lanes];
+      const Ints ticks = nearest_ints(tick, tick);
+      std::memcpy(rows, &ticks, sizeof rows);
+      prefetch(bins + rows[0], 2048);
+      if (any(abs(place - tick) >= clock.sure_within)) {
+        for (size_t i = 0; i < lanes; ++i) add(by_search(events[done + i]));
       } else {
-        after = first_after(samples, after, time);
+        TETRODE_UNROLL
+        for (size_t i = 0; i < lanes; ++i) add(static_cast<size_t>(rows[i]));
       }
-      const int32_t bin = bins[closest(samples, after, time)];
-      if (bin >= 0) ++counts[bin];
     }
+    for (const double time : events.subspan(done)) add(by_search(time));
   }
 
   /// The same for a whole train. Returns how many of its events are in the epochs.
@@ -52,6 +87,7 @@ class Track {
   In<double> times_;
   In<int32_t> bins_;
   std::vector<In<double>> parts_;
+  std::vector<EvenClock> clocks_;
 };
 
 /// Moves the events in the epochs by `shift`, around the circle that the epochs make when joined. Returns how
@@ -103,13 +139,20 @@ void feature_bins(AnyArray features, List<double> edges, Out<int32_t> bins, Out<
     for (size_t f = 0; f < width; ++f) {
       const In<double> along = edges[f];
       const auto count = static_cast<int32_t>(along.size() - 1);
+      const double per_unit = count / (along.back() - along.front());
+      const auto bin_of = [&](double value) {
+        // Edges are nearly always even, and then arithmetic saves the search.
+        const double place = (value - along.front()) * per_unit;
+        const int32_t guess = place >= 0 && place < count ? static_cast<int32_t>(place) : 0;
+        if (along[guess] <= value && value < along[guess + 1]) return guess;
+        return std::clamp(static_cast<int32_t>(first_after(along, 0, value)) - 1, 0, count - 1);
+      };
       features.read(begin * width + f, end - begin, column, width);
       for (size_t row = begin; row < end; ++row) {
         const double value = column[row - begin];
         const bool inside = out[row] >= 0 && value >= along.front() && value <= along.back();
-        const auto bin = static_cast<int32_t>(first_after(along, 0, value)) - 1;
         const int32_t none = std::isnan(value) ? not_tracked : std::min(out[row], outside_range);
-        out[row] = inside ? out[row] * count + std::clamp(bin, 0, count - 1) : none;
+        out[row] = inside ? out[row] * count + bin_of(value) : none;
       }
     }
   });
