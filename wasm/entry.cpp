@@ -21,6 +21,9 @@ extern "C" {
 [[noreturn]] TETRODE_IMPORT("outOfMemory") void host_out_of_memory(double bytes);
 TETRODE_IMPORT("progress") void host_progress(double share);
 TETRODE_IMPORT("allocate") void* host_allocate(size_t slot, double length);
+TETRODE_IMPORT("open") bool host_open(size_t slot, double length);
+TETRODE_IMPORT("deliver") void host_deliver(size_t slot, size_t first, const void* piece, size_t count);
+TETRODE_IMPORT("adopt") bool host_adopt(size_t slot, const void* input, size_t length);
 
 TETRODE_EXPORT("take") void* take(size_t bytes) {
   void* block = std::malloc(bytes);
@@ -37,6 +40,20 @@ TETRODE_EXPORT("call") void call(size_t kernel, const Argument* arguments, size_
     void* allocate(size_t slot, tetrode::Dtype dtype, double length) override {
       void* const block = host_allocate(slot, length);
       return std::memset(block, 0, static_cast<size_t>(length) * tetrode::size_of(dtype));
+    }
+
+    void* open(size_t slot, tetrode::Dtype dtype, double length) override {
+      return host_open(slot, length) ? nullptr : allocate(slot, dtype, length);
+    }
+
+    void deliver(size_t slot, size_t first, const void* piece, size_t count) override {
+      host_deliver(slot, first, piece, count);
+    }
+
+    void* replace(size_t slot, tetrode::Dtype dtype, tetrode::AnyArray input) override {
+      if (input.dtype == dtype && host_adopt(slot, input.data, input.size))
+        return const_cast<void*>(input.data);
+      return allocate(slot, dtype, input.size);
     }
   } allocator;
   tetrode::baseline::target().call(kernel, {arguments, count}, allocator);

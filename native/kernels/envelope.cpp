@@ -25,25 +25,28 @@ double mean_of(In<double> x) {
   return std::accumulate(sums.begin(), sums.end(), 0.0) / static_cast<double>(x.size());
 }
 
-/// An envelope that is symmetric about the mean. Both curves serve as working memory first.
+/// An envelope that is symmetric about the mean.
 struct Band {
   double mean;
-  std::span<double> upper;
-  std::span<double> lower;
+  Sink<double> upper;
+  Sink<double> lower;
 
   Band(In<double> x, Out<double> upper, Out<double> lower)
-      : mean(mean_of(x)), upper(upper.allocate(x.size())), lower(lower.allocate(x.size())) {
+      : mean(mean_of(x)), upper(upper.open(x.size())), lower(lower.open(x.size())) {
     require(!x.empty(), "the signal is empty");
   }
 
   template <class Amplitude>
   void set(size_t begin, size_t end, const Amplitude& amplitude) const {
-    const double center = mean;
-    for (size_t i = begin; i < end; ++i) {
-      const double value = amplitude(i);
-      upper[i] = center + value;
-      lower[i] = center - value;
-    }
+    upper.write_rows(begin, end, 1, [&, center = mean](size_t first, size_t count, double* above) {
+      lower.write(first, count, [&](double* below) {
+        for (size_t i = 0; i < count; ++i) {
+          const double value = amplitude(first + i);
+          above[i] = center + value;
+          below[i] = center - value;
+        }
+      });
+    });
   }
 
   template <class Amplitude>
@@ -52,11 +55,11 @@ struct Band {
   }
 };
 
-void spline_through_extrema(In<double> x, Extremum kind, size_t distance, std::span<double> out) {
-  Positions peaks = Extrema(x, kind).positions();
-  thin_by_distance(x, kind, distance, peaks);
+void spline_through_extrema(In<double> x, Extremum kind, size_t distance, const Sink<double>& sink) {
+  const Positions peaks = Extrema(x, kind).thinned(x, kind, distance);
   if (peaks.size() == 0) {
-    std::copy(x.begin(), x.end(), out.begin());
+    sink.write_rows(0, x.size(), 1,
+                    [&](size_t first, size_t count, double* out) { std::copy_n(&x[first], count, out); });
     return;
   }
   const std::vector<double> knots(peaks.begin(), peaks.end());
@@ -64,25 +67,35 @@ void spline_through_extrema(In<double> x, Extremum kind, size_t distance, std::s
   for (const Position peak : peaks) heights.push_back(x[peak]);
 
   // Continued beyond its knots, a cubic soon runs far from the signal.
-  std::fill_n(out.begin(), peaks[0], heights.front());
-  std::fill(out.begin() + peaks[peaks.size() - 1], out.end(), heights.back());
+  const auto first_knot = static_cast<size_t>(knots.front());
+  const auto last_knot = static_cast<size_t>(knots.back());
+  sink.fill(0, first_knot, heights.front());
+  sink.fill(last_knot, x.size(), heights.back());
   if (peaks.size() == 1) return;
   const std::vector<Cubic> cubics = fit_spline(knots, heights, SplineEnds::not_a_knot);
-  for (size_t piece = 0; piece < cubics.size(); ++piece) {
-    const Cubic cubic = cubics[piece];
-    double* const to = &out[peaks[piece]];
-    const Position width = peaks[piece + 1] - peaks[piece];
-    for (Position u = 0; u < width; ++u) to[u] = cubic.at(u);
-  }
+  size_t piece = 0;
+  sink.write_rows(first_knot, last_knot, 1, [&](size_t first, size_t count, double* out) {
+    const auto end = static_cast<Position>(first + count);
+    for (auto at = static_cast<Position>(first); at < end;) {
+      if (at == peaks[piece + 1]) ++piece;
+      const Cubic cubic = cubics[piece];
+      const Position from = at - peaks[piece];
+      const Position width = std::min(peaks[piece + 1], end) - at;
+      for (Position u = 0; u < width; ++u) out[u] = cubic.at(from + u);
+      out += width;
+      at += width;
+    }
+  });
 }
 
 }  // namespace
 
 void analytic_envelope(In<double> x, Out<double> upper, Out<double> lower) {
   const Band band(x, upper, lower);
-  double* const quadrature = band.upper.data();
-  RealFft(x.size()).hilbert(x.data(), quadrature, band.lower.data());
-  band.set([=, mean = band.mean](size_t i) {
+  const RealFft fft(x.size());
+  const Buffer<double> transform(x.size());
+  fft.hilbert(x.data(), transform.data(), Buffer<double>(fft.bins()).data());
+  band.set([x, quadrature = transform.data(), mean = band.mean](size_t i) {
     return std::sqrt((x[i] - mean) * (x[i] - mean) + quadrature[i] * quadrature[i]);
   });
 }
@@ -97,28 +110,29 @@ void rms_envelope(In<double> x, size_t window, Out<double> upper, Out<double> lo
   const size_t after = window - 1 - before;
   const double mean = band.mean;
   const double scale = 1 / static_cast<double>(window);
-  double* const sums = band.upper.data();
   // Positions before the start wrap around to large ones, and so count as beyond the end.
   const auto power = [=](size_t i) { return i < x.size() ? (x[i] - mean) * (x[i] - mean) : 0; };
 
   parallel_blocks(x.size(), round_up(block, window), [&](size_t begin, size_t end) {
+    const Buffer<double> sums(end - begin);
     for (size_t first = begin; first < end; first += std::min(window, end - first)) {
       const size_t count = std::min(window, end - first);
       const size_t cut = first + after + 1;  // Just past the first row's window.
       double suffix = 0;
       for (size_t i = std::max(first + count, before) - before; i < std::min(cut, x.size()); ++i)
         suffix += power(i);
-      for (size_t i = first + count; i-- > first;) sums[i] = suffix += power(i - before);
+      for (size_t i = first + count; i-- > first;) sums[i - begin] = suffix += power(i - before);
       double prefix = 0;
-      for (size_t i = 1; i < count; ++i) sums[first + i] += prefix += power(cut + i - 1);
+      for (size_t i = 1; i < count; ++i) sums[first + i - begin] += prefix += power(cut + i - 1);
     }
-    band.set(begin, end, [=](size_t i) { return std::sqrt(sums[i] * scale); });
+    band.set(begin, end, [=, sums = sums.data()](size_t i) { return std::sqrt(sums[i - begin] * scale); });
   });
 }
 
 void linear_envelope(In<double> x, In<double> sos, size_t pad, Out<double> upper, Out<double> lower) {
   const Band band(x, upper, lower);
-  const std::span<double> level = band.upper;
+  const Buffer<double> smoothed(x.size());
+  const std::span<double> level = smoothed.span();
   for (size_t i = 0; i < x.size(); ++i) level[i] = std::abs(x[i] - band.mean);
   const AnyArray rectified{level.data(), level.size(), Dtype::float64};
   filter_both_ways(sos, rectified, Lines(rectified, x.size(), 1), Padding::odd, pad, level);
@@ -126,7 +140,7 @@ void linear_envelope(In<double> x, In<double> sos, size_t pad, Out<double> upper
 }
 
 void peak_envelope(In<double> x, size_t distance, Out<double> upper, Out<double> lower) {
-  const std::span<double> curves[] = {upper.allocate(x.size()), lower.allocate(x.size())};
+  const Sink<double> curves[] = {upper.open(x.size()), lower.open(x.size())};
   parallel_blocks(2, x.size() > block ? 1 : 2, [&](size_t side, size_t end) {
     for (; side < end; ++side) {
       spline_through_extrema(x, side == 0 ? Extremum::maximum : Extremum::minimum, distance, curves[side]);

@@ -109,8 +109,64 @@ class Allocator {
   /// Zeroed storage for the call's `slot`-th output. The length is a double so that it cannot wrap.
   virtual void* allocate(size_t slot, Dtype dtype, double length) = 0;
 
+  // WASM cannot write to JavaScript's arrays. The rest lets it avoid holding a whole output twice.
+
+  /// The same for an output that is written in pieces. It may give null, and take the pieces by `deliver`.
+  virtual void* open(size_t slot, Dtype dtype, double length) { return allocate(slot, dtype, length); }
+  virtual void deliver(size_t /*slot*/, size_t /*first*/, const void* /*piece*/, size_t /*count*/) {}
+
+  /// Storage for an output as long as `input`. If that is the host's own copy, it may be the input itself.
+  virtual void* replace(size_t slot, Dtype dtype, AnyArray input) {
+    return allocate(slot, dtype, static_cast<double>(input.size));
+  }
+
  protected:
   ~Allocator() = default;
+};
+
+/// An output that is written a piece at a time, from any thread, and never read. What is not written is 0.
+template <class T>
+class Sink {
+ public:
+  Sink(Allocator& allocator, size_t slot, double length)
+      : allocator_(&allocator),
+        slot_(slot),
+        whole_(static_cast<T*>(allocator.open(slot, dtype_of<T>(), length))),
+        size_(static_cast<size_t>(length)) {}
+
+  size_t size() const { return size_; }
+
+  /// Calls `body(piece)` to fill the zeroed elements from `first` on. Pieces must not overlap.
+  template <class Body>
+  void write(size_t first, size_t count, const Body& body) const {
+    if (count == 0) return;
+    std::vector<T> own(whole_ == nullptr ? count : 0);
+    body(whole_ == nullptr ? own.data() : whole_ + first);
+    if (whole_ == nullptr) allocator_->deliver(slot_, first, own.data(), count);
+  }
+
+  /// Calls `body(first_row, rows, piece)` for pieces that cover the rows [begin, end) of `width` elements.
+  template <class Body>
+  void write_rows(size_t begin, size_t end, size_t width, const Body& body) const {
+    const size_t height = piece_bytes / sizeof(T) / std::max<size_t>(width, 1) + 1;
+    for (size_t row = begin; row < end; row += height) {
+      const size_t rows = std::min(height, end - row);
+      write(row * width, rows * width, [&](T* piece) { body(row, rows, piece); });
+    }
+  }
+
+  void fill(size_t begin, size_t end, T value) const {
+    write_rows(begin, end, 1, [&](size_t, size_t count, T* piece) { std::fill_n(piece, count, value); });
+  }
+
+ private:
+  /// Chosen: a piece stays in the second-level cache until it is delivered.
+  static constexpr size_t piece_bytes = size_t{1} << 17;
+
+  Allocator* allocator_;
+  size_t slot_;
+  T* whole_;
+  size_t size_;
 };
 
 /// An output, which the kernel sizes, so that the two can never disagree. Use it once, and only on
@@ -126,6 +182,18 @@ class Out {
     const double length = (static_cast<double>(extents) * ...);
     void* data = allocator_->allocate(slot_, dtype_of<T>(), length);
     return {static_cast<T*>(data), static_cast<size_t>(length)};
+  }
+
+  /// The same in pieces, which is how an output as long as a recording should be made.
+  template <class... Extents>
+  Sink<T> open(Extents... extents) const {
+    return {*allocator_, slot_, (static_cast<double>(extents) * ...)};
+  }
+
+  /// For a kernel that can work in place. It must write every element, and only once it has read `input`
+  /// there.
+  std::span<T> replace(AnyArray input) const {
+    return {static_cast<T*>(allocator_->replace(slot_, dtype_of<T>(), input)), input.size};
   }
 
   void assign(const std::vector<T>& values) const {

@@ -191,7 +191,7 @@ void filter_both_ways(In<double> sos, AnyArray x, const Lines& lines, Padding pa
                       std::span<double> out) {
   require_sections(sos);
   require(pad < lines.length, "the padding is longer than the signal");
-  if (lines.count > strip) touch_pages(out);
+  if (lines.count > strip && out.data() != x.data) touch_pages(out);
   const AnyArray filtered{out.data(), out.size(), Dtype::float64};
   parallel_blocks(lines.count, strip, [&](size_t begin, size_t end) {
     const Bundle bundle(lines, begin, end);
@@ -214,14 +214,14 @@ void filter_both_ways(In<double> sos, AnyArray x, const Lines& lines, Padding pa
 void sos_filter_both_ways(In<double> sos, AnyArray x, size_t length, size_t inner, size_t padding, size_t pad,
                           Out<double> y) {
   filter_both_ways(sos, x, Lines(x, length, inner), static_cast<Padding>(std::min<size_t>(padding, 2)), pad,
-                   y.allocate(x.size));
+                   y.replace(x));
 }
 
 void sos_filter(In<double> sos, AnyArray x, size_t length, size_t inner, In<double> initial, Out<double> y,
                 Out<double> last) {
   require_sections(sos);
   const Lines lines(x, length, inner);
-  const std::span<double> out = y.allocate(x.size);
+  const std::span<double> out = y.replace(x);
   const std::span<double> states = last.allocate(sos.size() / 6, initial.empty() ? 0 : 2, lines.count);
   require(states.size() == initial.size(), "the initial state has the wrong size");
 

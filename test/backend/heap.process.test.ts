@@ -41,3 +41,20 @@ it("uses a heap of over 1 GiB again at once, and lets it go when the program yie
     console.log(JSON.stringify({ instances, held, peaks: [...peaks, ...findPeaks([0, 0, 1, 0]).peaks] }));`);
   expect(result).toEqual({ instances: 1, held: 0, peaks: [7, 1, 2] });
 });
+
+// Each output is 64 MB. The heap may hold the input, and a few megabytes to work in.
+it.each([
+  ["splines", "new T.BSplineEval(40, { bounds: [0, 1] }).computeFeatures(x)", 8],
+  ["a history", "new T.RaisedCosineLogConv(40, 50).computeFeatures(x)", 16],
+  ["counts", "new T.TsGroup(Array(80).fill([0, 0.5, 1])).count(5e-6)", 8],
+  ["a broadcast product", "new T.NDArray(x, [2e5, 1]).multiply(T.arange(40))", 8],
+  ["a filter of as long an input", "T.sosfiltfilt(T.butter(2, 0.2), new Float64Array(8e6))", 80],
+])("never holds a second copy of %s", (_, call, megabytes) => {
+  const [output, heap] = onWatchedWasm(`
+    const T = await import("tetrode");
+    const x = T.arange(2e5).map((i) => i / 2e5);
+    const result = ${call};
+    console.log(JSON.stringify([(result.data ?? result).byteLength, memories[0].deref().buffer.byteLength]));`);
+  expect(output).toBe(64e6);
+  expect(heap).toBeLessThan(megabytes * 1e6);
+});

@@ -4,6 +4,7 @@
 // A request is a Request and then a mailbox with every array in it. A reply is a sequence of [tag, number,
 // bytes].
 #include <cstdio>
+#include <map>
 #include <memory>
 
 #include "addon/mailbox.hpp"
@@ -60,6 +61,17 @@ class Call final : public Allocator, Watcher {
     return outputs_.back().data;
   }
 
+  /// As on WASM, each piece has a block of its own.
+  void* open(size_t slot, Dtype dtype, double length) override {
+    opened_[slot] = {static_cast<char*>(allocate(slot, dtype, length)), size_of(dtype)};
+    return nullptr;
+  }
+
+  void deliver(size_t slot, size_t first, const void* piece, size_t count) override {
+    const auto [whole, element_bytes] = opened_.at(slot);
+    std::memcpy(whole + first * element_bytes, piece, count * element_bytes);
+  }
+
   void notify(double share) override {
     if (!std::isnan(share)) send(progress, share);
   }
@@ -80,6 +92,7 @@ class Call final : public Allocator, Watcher {
 
   std::vector<std::unique_ptr<char[]>> blocks_;
   std::vector<Output> outputs_;
+  std::map<size_t, std::pair<char*, size_t>> opened_;
 };
 
 void answer(const Target& target, size_t kernel, std::span<double> words) {

@@ -1,6 +1,6 @@
 // Spikes and values around events.
 import { type ArrayInput, toFloat64, toVector } from "../array/input.js";
-import { positions, splitAt, takeRows, takeRowsOrNaN } from "../array/rows.js";
+import { positions, takeRows, takeRowsOrNaN } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkOptions, invalid } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
@@ -70,10 +70,15 @@ function alignSpikes(trains: Float64Array[], events: Float64Array, before: numbe
   if (before + after === 0) throw invalid("window", "longer than 0", 0);
   const timeSupport = withProvenance(lagSupport(before, after), { rounding: roundingOf(events) });
   const { lags, offsets } = kernels.alignTrains({ trains, events, before, after });
-  const trials = splitAt(lags, offsets).map((t) => Ts.of({ t, timeSupport }));
   const [keys, info] = [positions(events.length), MetadataTable.from({ events }, events.length)];
-  return trains.map((_, i) =>
-    TsGroup.of(keys, trials.slice(i * keys.length, (i + 1) * keys.length), timeSupport, info),
+  const trialAt = (i: number): Ts => Ts.of({ t: lags.subarray(offsets[i], offsets[i + 1]), timeSupport });
+  return trains.map((_, train) =>
+    TsGroup.of(
+      keys,
+      keys.map((event) => trialAt(train * keys.length + event)),
+      timeSupport,
+      info,
+    ),
   );
 }
 

@@ -33,6 +33,8 @@ const MOST_PAGES = 2 ** 16 - 1;
 const SHORT_BLOCK = 2 ** 13;
 const KEPT_STRETCH = 2 ** 16;
 
+const NO_RESULTS: TypedArray[] = [];
+
 /** An output in the heap. A long one has its array already, so that a lack of memory shows before the work. */
 interface Output {
   slot: number;
@@ -56,7 +58,9 @@ class Instance {
   #signature: Signature | undefined;
   #blocks: number[] = [];
   #outputs: Output[] = [];
-  readonly #copies = new Map<TypedArray, number>();
+  #results = NO_RESULTS;
+  /** The copies of the long inputs, and how many arguments share each. */
+  readonly #copies = new Map<TypedArray, { pointer: number; uses: number }>();
   #view!: DataView;
   #heap!: Heap;
   readonly #stretch: number;
@@ -69,6 +73,10 @@ class Instance {
     const instance = new WebAssembly.Instance(module, {
       tetrode: {
         allocate: (slot: number, length: number) => this.#allocateOutput(slot, length),
+        open: (slot: number, length: number) => this.#open(slot, length),
+        deliver: (slot: number, first: number, piece: number, count: number) =>
+          this.#results[slot]!.set(this.#heap.view(this.#signature!.outputs[slot]!, piece, count), first),
+        adopt: (slot: number, input: number, length: number) => this.#adopt(slot, input >>> 0, length),
         progress: reportProgress,
         fail: (message: number) => {
           throw kernelFailure(this.#signature!, this.#text(message));
@@ -93,8 +101,10 @@ class Instance {
   call(signature: Signature, args: readonly Argument[]): TypedArray[] {
     this.#signature = signature;
     this.#stretchUsed = 0;
-    this.#exports.call(signature.index, this.#copyIn(args), args.length);
     const results = new Array<TypedArray>(signature.outputs.length);
+    this.#results = results;
+    this.#exports.call(signature.index, this.#copyIn(args), args.length);
+    this.#results = NO_RESULTS;
     for (let output = this.#outputs.pop(); output; output = this.#outputs.pop()) {
       const { slot, pointer, length, array } = output;
       const code = signature.outputs[slot]!;
@@ -151,10 +161,13 @@ class Instance {
   #copyArray(code: number, array: TypedArray): number {
     const bytes = byteLengthOf(code, array.length);
     const known = bytes > SHORT_BLOCK ? this.#copies.get(array) : undefined;
-    if (known !== undefined) return known;
+    if (known) {
+      known.uses++;
+      return known.pointer;
+    }
     const pointer = this.#take(bytes);
     this.#heap.write(code, pointer, array);
-    if (bytes > SHORT_BLOCK) this.#copies.set(array, pointer);
+    if (bytes > SHORT_BLOCK) this.#copies.set(array, { pointer, uses: 1 });
     return pointer;
   }
 
@@ -182,10 +195,30 @@ class Instance {
   #allocateOutput(slot: number, length: number): number {
     const code = this.#signature!.outputs[slot]!;
     const bytes = byteLengthOf(code, length);
-    const array = bytes <= SHORT_BLOCK ? undefined : allocate(ARRAY_TYPES[DTYPES[code]!], length);
+    const array = bytes <= SHORT_BLOCK ? undefined : this.#arrayFor(slot, length);
     const pointer = this.#take(bytes);
     this.#outputs.push({ slot, pointer, length, array });
     return pointer;
+  }
+
+  #arrayFor(slot: number, length: number): TypedArray {
+    return allocate(ARRAY_TYPES[DTYPES[this.#signature!.outputs[slot]!]!], length);
+  }
+
+  /** Whether an output is to come in pieces, so that the heap never holds it whole. */
+  #open(slot: number, length: number): boolean {
+    const bytes = byteLengthOf(this.#signature!.outputs[slot]!, length);
+    // A longer one could not be passed to any other kernel, and is refused where it would be made.
+    if (bytes <= SHORT_BLOCK || !(bytes <= LARGEST_BLOCK)) return false;
+    this.#results[slot] = this.#arrayFor(slot, length);
+    return true;
+  }
+
+  /** Whether the copy of an input becomes an output. It does if no other argument shares it. */
+  #adopt(slot: number, pointer: number, length: number): boolean {
+    if (![...this.#copies.values()].some((copy) => copy.pointer === pointer && copy.uses === 1)) return false;
+    this.#outputs.push({ slot, pointer, length, array: this.#arrayFor(slot, length) });
+    return true;
   }
 }
 

@@ -21,7 +21,11 @@ export class Ts extends TimeSeries<Ts> {
 
   /** @internal */
   static of({ t, timeSupport }: TimeAxis): Ts {
-    return Object.assign(Object.create(Ts.prototype), { t, timeSupport });
+    // An alignment makes one for each trial of each unit, and Object.assign would be most of its time.
+    const series = Object.create(Ts.prototype);
+    series.t = t;
+    series.timeSupport = timeSupport;
+    return series;
   }
 
   /** A `Tsd` with one value at all these times. */

@@ -150,7 +150,7 @@ void bayes_posterior(AnyArray counts, size_t units, In<double> log_rates, In<dou
   require(baselines.size() == curves.bins, "each bin needs a baseline");
   std::vector<double> start(curves.stride, -infinity);
   std::copy(baselines.begin(), baselines.end(), start.begin());
-  const std::span<double> out = probabilities.allocate(rows, curves.bins);
+  const Sink<double> sink = probabilities.open(rows, curves.bins);
   const std::span<int32_t> winners = best.allocate(rows);
 
   constexpr size_t band = 4 * max_panel_rows;
@@ -168,10 +168,12 @@ void bayes_posterior(AnyArray counts, size_t units, In<double> log_rates, In<dou
           panel.write(&logs[row * curves.stride + first], curves.stride);
         });
       }
-      for (size_t row = top; row < top + height; ++row) {
-        winners[row] = normalize(&logs[(row - top) * curves.stride], curves.stride,
-                                 out.subspan(row * curves.bins, curves.bins));
-      }
+      sink.write(top * curves.bins, height * curves.bins, [&](double* out) {
+        for (size_t row = 0; row < height; ++row) {
+          winners[top + row] =
+              normalize(&logs[row * curves.stride], curves.stride, {out + row * curves.bins, curves.bins});
+        }
+      });
     }
   });
 }

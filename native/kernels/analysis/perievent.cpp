@@ -20,14 +20,18 @@ void align_trains(List<double> trains, In<double> events, double before, double 
     }
   });
   const std::span<int32_t> starts = lay_end_to_end(sizes, offsets);
-  const std::span<double> out = lags.allocate(starts.back());
+  const Sink<double> sink = lags.open(starts.back());
   parallel_blocks(sizes.size(), 512, [&](size_t begin, size_t end) {
-    for (size_t i = begin; i < end; ++i) {
-      const In<double> times = trains[i / events.size()].subspan(firsts[i], sizes[i]);
-      const double event = events[i % events.size()];
-      std::transform(times.begin(), times.end(), out.begin() + starts[i],
-                     [&](double time) { return std::min(std::max(elapsed(event, time), -before), after); });
-    }
+    sink.write(static_cast<size_t>(starts[begin]), static_cast<size_t>(starts[end] - starts[begin]),
+               [&](double* out) {
+                 for (size_t i = begin; i < end; ++i) {
+                   const In<double> times = trains[i / events.size()].subspan(firsts[i], sizes[i]);
+                   const double event = events[i % events.size()];
+                   out = std::transform(times.begin(), times.end(), out, [&](double time) {
+                     return std::min(std::max(elapsed(event, time), -before), after);
+                   });
+                 }
+               });
   });
 }
 

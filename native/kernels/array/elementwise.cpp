@@ -7,7 +7,7 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-constexpr size_t chunk = 512;
+constexpr size_t chunk = 1024;
 
 /// In the order of `ARITHMETIC` and `COMPARISONS` in ts/array/elementwise.ts.
 enum class Arithmetic : uint8_t { add, subtract, multiply, divide, power, mod, maximum, minimum, fill_nan };
@@ -51,17 +51,18 @@ template <class T, class Body>
 void for_each_chunk(const Operand& a, const Operand& b, Out<T> result, const Body& body) {
   double size = 1;
   for (const int32_t extent : a.shape) size *= extent;
-  const std::span<T> out = result.allocate(size);
-  parallel_blocks(out.size(), 256 * chunk, [&](size_t begin, size_t end) {
+  const Sink<T> sink = result.open(size);
+  parallel_blocks(sink.size(), 128 * chunk, [&](size_t begin, size_t end) {
     double left[chunk];
     double right[chunk];
     for (size_t first = begin; first < end; first += chunk) {
       const size_t count = std::min(chunk, end - first);
       a.read(first, count, left);
       b.read(first, count, right);
-      T* const to = &out[first];
-      body([&](const auto& operation) {
-        for (size_t i = 0; i < count; ++i) to[i] = operation(left[i], right[i]);
+      sink.write(first, count, [&](T* to) {
+        body([&](const auto& operation) {
+          for (size_t i = 0; i < count; ++i) to[i] = operation(left[i], right[i]);
+        });
       });
     }
   });

@@ -67,10 +67,12 @@ void take_rows(In<uint8_t> bytes, size_t row_bytes, In<int32_t> rows, In<uint8_t
     return row < 0 ? filler.size() == row_bytes : static_cast<size_t>(row) < count;
   };
   require(std::all_of(rows.begin(), rows.end(), valid), "a row is outside the array");
-  uint8_t* const out = taken.allocate(rows.size(), row_bytes).data();
+  const Sink<uint8_t> sink = taken.open(rows.size(), row_bytes);
   parallel_blocks(rows.size(), (size_t{1} << 21) / row_bytes + 1, [&](size_t begin, size_t end) {
     const auto copy = row_bytes == 8 ? copy_rows<8> : row_bytes == 4 ? copy_rows<4> : copy_rows<0>;
-    copy(bytes, row_bytes, rows.subspan(begin, end - begin), filler, out + begin * row_bytes);
+    sink.write_rows(begin, end, row_bytes, [&](size_t first, size_t height, uint8_t* out) {
+      copy(bytes, row_bytes, rows.subspan(first, height), filler, out);
+    });
   });
 }
 

@@ -16,16 +16,18 @@ size_t width_of(In<double> part, size_t rows) {
 void row_products(In<double> a, In<double> b, size_t rows, Out<double> products) {
   const size_t outer = width_of(a, rows);
   const size_t inner = width_of(b, rows);
-  double* const out = products.allocate(rows, outer, inner).data();
+  const Sink<double> sink = products.open(rows, outer, inner);
   parallel_blocks(rows, rows / 16 + 4096, [&](size_t begin, size_t end) {
-    for (size_t row = begin; row < end; ++row) {
-      const double* const from = b.data() + row * inner;
-      for (size_t i = row * outer; i < (row + 1) * outer; ++i) {
-        size_t j = 0;
-        for (; j + lanes <= inner; j += lanes) store(out + i * inner + j, a[i] * load(from + j));
-        for (; j < inner; ++j) out[i * inner + j] = a[i] * from[j];
+    sink.write_rows(begin, end, outer * inner, [&](size_t first, size_t count, double* out) {
+      for (size_t row = first; row < first + count; ++row) {
+        const double* const from = b.data() + row * inner;
+        for (size_t i = row * outer; i < (row + 1) * outer; ++i, out += inner) {
+          size_t j = 0;
+          for (; j + lanes <= inner; j += lanes) store(out + j, a[i] * load(from + j));
+          for (; j < inner; ++j) out[j] = a[i] * from[j];
+        }
       }
-    }
+    });
   });
 }
 
@@ -33,13 +35,14 @@ void join_columns(List<double> parts, size_t rows, Out<double> joined) {
   std::vector<size_t> widths;
   size_t total = 0;
   for (const In<double> part : parts) total += widths.emplace_back(width_of(part, rows));
-  double* const out = joined.allocate(rows, total).data();
+  const Sink<double> sink = joined.open(rows, total);
   parallel_blocks(rows, rows / 16 + 4096, [&](size_t begin, size_t end) {
-    double* next = out + begin * total;
-    for (size_t row = begin; row < end; ++row) {
-      for (size_t p = 0; p < parts.size(); ++p)
-        next = std::copy_n(parts[p].data() + row * widths[p], widths[p], next);
-    }
+    sink.write_rows(begin, end, total, [&](size_t first, size_t count, double* next) {
+      for (size_t row = first; row < first + count; ++row) {
+        for (size_t p = 0; p < parts.size(); ++p)
+          next = std::copy_n(parts[p].data() + row * widths[p], widths[p], next);
+      }
+    });
   });
 }
 

@@ -119,34 +119,38 @@ void basis_values(AnyArray x, In<double> lows, In<double> highs, size_t outside,
           "the settings do not suit the basis");
   if (curves.is_spline())
     curves.splines.emplace(functions, curves.order(), curves.shape == Shape::cyclic_spline);
-  const std::span<double> out = values.allocate(rows, channels, functions);
+  const Sink<double> sink = values.open(rows, channels, functions);
   const size_t width = channels * functions;
+
+  const auto write_run = [&](size_t first, size_t count, double* out) {
+    double samples[Run::longest];
+    double points[Run::longest];
+    std::vector<size_t> filled_rows;
+    for (size_t channel = 0; channel < channels; ++channel) {
+      const double low = lows[channel];
+      const double high = highs[channel];
+      const double extent = high > low ? high - low : 1;
+      x.read(first * channels + channel, count, samples, channels);
+      std::fill(samples + count, samples + round_up(count, lanes), samples[0]);
+      const bool inside = to_unit_interval(samples, count, low, high, extent, points);
+      const Run run{points, count, channel, out + channel * functions, width};
+      curves.write(run, samples, extent);
+
+      for (size_t i = 0; !inside && i < count; ++i) {
+        const bool beyond = (samples[i] < low || samples[i] > high) && rule != Outside::clamp;
+        if (beyond && rule == Outside::fill_row) filled_rows.push_back(i);
+        if (beyond || std::isnan(samples[i]))
+          std::fill_n(run.out + i * width, functions, beyond ? fill : not_a_number);
+      }
+    }
+    for (const size_t row : filled_rows) std::fill_n(out + row * width, width, fill);
+  };
 
   // Tasks of several megabytes, so that two threads seldom wait for the same huge page to be cleared.
   parallel_blocks(rows, round_up(rows / 16 + 4096, Run::longest), [&](size_t begin, size_t end) {
-    double samples[Run::longest];
-    double points[Run::longest];
     for (size_t first = begin; first < end; first += Run::longest) {
       const size_t count = std::min(Run::longest, end - first);
-      std::vector<size_t> filled_rows;
-      for (size_t channel = 0; channel < channels; ++channel) {
-        const double low = lows[channel];
-        const double high = highs[channel];
-        const double extent = high > low ? high - low : 1;
-        x.read(first * channels + channel, count, samples, channels);
-        std::fill(samples + count, samples + round_up(count, lanes), samples[0]);
-        const bool inside = to_unit_interval(samples, count, low, high, extent, points);
-        const Run run{points, count, channel, out.data() + first * width + channel * functions, width};
-        curves.write(run, samples, extent);
-
-        for (size_t i = 0; !inside && i < count; ++i) {
-          const bool beyond = (samples[i] < low || samples[i] > high) && rule != Outside::clamp;
-          if (beyond && rule == Outside::fill_row) filled_rows.push_back(first + i);
-          if (beyond || std::isnan(samples[i]))
-            std::fill_n(run.out + i * width, functions, beyond ? fill : not_a_number);
-        }
-      }
-      for (const size_t row : filled_rows) std::fill_n(out.data() + row * width, width, fill);
+      sink.write(first * width, count * width, [&](double* out) { write_run(first, count, out); });
     }
   });
 }

@@ -39,7 +39,7 @@ void convolve_history(AnyArray x, size_t channels, In<double> filters, size_t fi
                       In<int32_t> ranges, Out<double> features) {
   const size_t rows = x.rows(channels);
   require_ranges(ranges, rows);
-  const std::span<double> out = features.allocate(rows, channels, filter_count);
+  const Sink<double> sink = features.open(rows, channels, filter_count);
   const size_t width = channels * filter_count;
   std::optional<FilterBank> bank;
   if (!filters.empty()) bank.emplace(filters, filter_count, rows);
@@ -60,11 +60,11 @@ void convolve_history(AnyArray x, size_t channels, In<double> filters, size_t fi
     if (static_cast<size_t>(ranges[i + 1] - ranges[i]) <= before + after) continue;
     const size_t begin = static_cast<size_t>(ranges[i]) + before;
     const size_t end = static_cast<size_t>(ranges[i + 1]) - after;
-    std::fill(out.data() + filled * width, out.data() + begin * width, not_a_number);
+    sink.fill(filled * width, begin * width, not_a_number);
     for (size_t row = begin; row < end; row += longest) pieces.push_back({row, std::min(longest, end - row)});
     filled = end;
   }
-  std::fill(out.data() + filled * width, out.data() + out.size(), not_a_number);
+  sink.fill(filled * width, sink.size(), not_a_number);
 
   // Tasks of several megabytes, so that two threads seldom wait for the same huge page to be cleared.
   parallel_blocks(pieces.size(), pieces.size() / 16 + 1, [&](size_t begin, size_t end) {
@@ -72,17 +72,18 @@ void convolve_history(AnyArray x, size_t channels, In<double> filters, size_t fi
     std::vector<double> scratch;
     for (size_t p = begin; p < end; ++p) {
       const Piece piece = pieces[p];
-      for (size_t channel = 0; channel < channels; ++channel) {
-        x.read((piece.begin - static_cast<size_t>(reach)) * channels + channel, piece.rows + window - 1,
-               past.data(), channels);
-        const Stretch stretch{past.data(), piece.rows, &out[piece.begin * width + channel * filter_count],
-                              width};
-        if (bank) {
-          bank->apply(stretch, scratch);
-        } else {
-          copy_lags(stretch, window);
+      sink.write(piece.begin * width, piece.rows * width, [&](double* out) {
+        for (size_t channel = 0; channel < channels; ++channel) {
+          x.read((piece.begin - static_cast<size_t>(reach)) * channels + channel, piece.rows + window - 1,
+                 past.data(), channels);
+          const Stretch stretch{past.data(), piece.rows, out + channel * filter_count, width};
+          if (bank) {
+            bank->apply(stretch, scratch);
+          } else {
+            copy_lags(stretch, window);
+          }
         }
-      }
+      });
     }
   });
 }

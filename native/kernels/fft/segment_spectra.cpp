@@ -1,9 +1,11 @@
 // The power spectra of windowed segments: a spectrogram, or their average by Welch's method.
 #include <optional>
 
+#include "kernels/array/matrix.hpp"
 #include "kernels/fft/fft.hpp"
 #include "kernels/lines.hpp"
 #include "kernels/table.hpp"
+#include "simd/transpose.hpp"
 
 TETRODE_TARGET_BEGIN
 namespace {
@@ -21,39 +23,45 @@ constexpr size_t lines_per_spectra_task = 8 * strip;
 constexpr size_t samples_per_spectra_task = 65536;
 constexpr size_t spectra_tasks = 32;
 
-/// Takes the trend from samples that lie `stride` apart, and applies the window. `T` is a double or a Vec.
-template <class T>
+/// Takes the trend from `Count` segments that lie side by side, and applies the window. A segment's samples
+/// are `stride` apart. `T` is a double, or a Vec of as many segments as it has lanes.
+template <class T, size_t Count>
 void taper(double* samples, size_t stride, In<double> window, Trend trend) {
-  const auto sample = [&](size_t i) {
-    T value;
-    std::memcpy(&value, samples + i * stride, sizeof value);
-    return value;
+  const auto for_each_sample = [&](const auto& body) {
+    for (size_t i = 0; i < window.size(); ++i) {
+      TETRODE_UNROLL
+      for (size_t part = 0; part < Count; ++part) {
+        double* const at = samples + i * stride + part * sizeof(T) / sizeof(double);
+        T value;
+        std::memcpy(&value, at, sizeof value);
+        body(i, part, value, at);
+      }
+    }
   };
   const auto count = static_cast<double>(window.size());
   const double middle = (count - 1) / 2;
-  T mean{};
-  T slope{};
+  T mean[Count]{};
+  T slope[Count]{};
   if (trend != Trend::none) {
-    T odd{};  // Two sums, so that each addition need not wait for the last.
-    for (size_t i = 1; i < window.size(); i += 2) {
-      mean += sample(i - 1);
-      odd += sample(i);
-    }
-    if (window.size() % 2 != 0) mean += sample(window.size() - 1);
-    mean = (mean + odd) / count;
+    for_each_sample([&](size_t, size_t part, T value, double*) { mean[part] += value; });
+    for (T& total : mean) total /= count;
   }
-  const bool sloped = trend == Trend::linear && window.size() > 1;
-  if (sloped) {
-    for (size_t i = 0; i < window.size(); ++i)
-      slope += (sample(i) - mean) * (static_cast<double>(i) - middle);
-    slope /= count * (count * count - 1) / 12;  // The sum of (i - middle)^2.
+  if (trend == Trend::linear && window.size() > 1) {
+    const auto from_middle = [&](size_t i) { return static_cast<double>(i) - middle; };
+    for_each_sample([&](size_t i, size_t part, T value, double*) {
+      slope[part] += (value - mean[part]) * from_middle(i);
+    });
+    for (T& total : slope) total /= count * (count * count - 1) / 12;  // The sum of (i - middle)^2.
+    for_each_sample([&](size_t i, size_t part, T value, double* at) {
+      value = (value - mean[part] - slope[part] * from_middle(i)) * window[i];
+      std::memcpy(at, &value, sizeof value);
+    });
+    return;
   }
-  for (size_t i = 0; i < window.size(); ++i) {
-    T value = sample(i) - mean;
-    if (sloped) value -= slope * (static_cast<double>(i) - middle);
-    value *= window[i];
-    std::memcpy(samples + i * stride, &value, sizeof value);
-  }
+  for_each_sample([&](size_t i, size_t part, T value, double* at) {
+    value = (value - mean[part]) * window[i];
+    std::memcpy(at, &value, sizeof value);
+  });
 }
 
 /// The squared magnitudes of the bins 0 to n / 2, for up to `strip` segments at a time. Each has a lane to
@@ -72,14 +80,17 @@ class Periodograms {
 
   size_t work_size() const { return batch_ ? 2 * (batch_->size() + 1) * cell : n_ + 2 * bins(); }
 
-  /// Calls `take(i, power, step)` for the segment that starts at element `starts[i]`. Bins are `step` apart.
+  /// Calls `take(i, power)` for the segment that starts at element `starts[i]`.
   template <class Take>
   void run(In<size_t> starts, double* work, const Take& take) const {
     if (batch_) {
       const double* const power = together(starts, work, work + work_size() / 2);
-      for (size_t i = 0; i < starts.size(); ++i) take(i, power + i, strip);
+      double* const rows = power == work ? work + work_size() / 2 : work;
+      const size_t padded = round_up(bins(), 2);
+      for (size_t k = 0; k < padded; k += 2) transpose<2, strip>(power + k * strip, strip, rows + k, padded);
+      for (size_t i = 0; i < starts.size(); ++i) take(i, rows + i * padded);
     } else {
-      for (size_t i = 0; i < starts.size(); ++i) take(i, alone(starts[i], work), 1);
+      for (size_t i = 0; i < starts.size(); ++i) take(i, alone(starts[i], work));
     }
   }
 
@@ -90,7 +101,7 @@ class Periodograms {
     double* const re = samples + n_;
     double* const im = re + bins();
     x_.read(start, window_.size(), samples, stride_);
-    taper<double>(samples, 1, window_, trend_);
+    taper<double, 1>(samples, 1, window_, trend_);
     std::fill(samples + window_.size(), samples + n_, 0.0);
     if (single_) single_->forward(samples, re, im);
     for (size_t k = 0; k < bins(); ++k) re[k] = re[k] * re[k] + im[k] * im[k];
@@ -101,10 +112,14 @@ class Periodograms {
   void gather(In<size_t> starts, size_t step, double* to, double* scratch) const {
     bool neighbours = starts.size() == strip;
     for (size_t i = 1; i < starts.size(); ++i) neighbours = neighbours && starts[i] == starts[0] + i;
+    if (neighbours && x_.dtype == Dtype::float64) {
+      const double* const from = static_cast<const double*>(x_.data) + starts[0];
+      const size_t stride = stride_;
+      for (size_t i = 0, count = window_.size(); i < count; ++i) copy_strip(from + i * stride, to + i * step);
+      return;
+    }
     if (neighbours) {
-      for (size_t i = 0; i < window_.size(); ++i) {
-        copy_strip(x_.view(starts[0] + i * stride_, strip, scratch), to + i * step);
-      }
+      for (size_t i = 0; i < window_.size(); ++i) x_.read(starts[0] + i * stride_, strip, to + i * step);
       return;
     }
     for (size_t lane = 0; lane < starts.size(); ++lane) {
@@ -121,7 +136,7 @@ class Periodograms {
     const size_t overwritten = halved && starts.size() == strip ? window_.size() : 0;
     std::fill(data + overwritten * step, data + n_ * step, 0.0);
     gather(starts, step, data, spare);
-    for (size_t lane = 0; lane < strip; lane += lanes) taper<Vec>(data + lane, step, window_, trend_);
+    taper<Vec, strip_vectors>(data, step, window_, trend_);
 
     const double* const z = batch_->run(data, spare);
     double* const power = z == data ? spare : data;
@@ -197,24 +212,33 @@ void segment_spectra(AnyArray x, size_t length, size_t inner, In<int32_t> firsts
   const auto chosen = static_cast<Summary>(summary);
   const bool summed = chosen == Summary::mean;
   const size_t bins = one_sided ? n / 2 + 1 : n;
-  const std::span<double> out =
-      power.allocate(chosen == Summary::none ? firsts.size() : 1, lines.count, bins);
-
   const size_t groups = ceil_div(lines.count, lines_per_spectra_task);
   const size_t fewest = samples_per_spectra_task / n / std::min(lines.count, lines_per_spectra_task);
   const size_t block =
       round_up(std::max(fewest, ceil_div(firsts.size(), ceil_div(spectra_tasks, groups))), strip);
   const size_t blocks = ceil_div(firsts.size(), block);
-  const size_t held = chosen == Summary::none ? 0 : summed ? blocks : firsts.size();
+
+  // Without a summary, each spectrum goes straight to the output.
+  std::optional<Sink<double>> sink;
+  if (chosen == Summary::none) sink = power.open(firsts.size(), lines.count, bins);
+  const std::span<double> out = sink ? std::span<double>() : power.allocate(lines.count, bins);
+  const size_t held = summed ? blocks : firsts.size();
   const double held_bytes = static_cast<double>(held) * static_cast<double>(out.size_bytes());
   if (held_bytes > static_cast<double>(PTRDIFF_MAX)) fail_to_allocate(held_bytes);
   const Buffer<double> layers(held * out.size());
   if (summed) std::fill(layers.begin(), layers.end(), 0.0);
-  double* const spectra = chosen == Summary::none ? out.data() : layers.data();
 
   // One side of a spectrum takes the other's share, which 0 Hz and the Nyquist frequency do not have.
   std::vector<double> gains(n / 2 + 1, scale);
   if (one_sided) std::fill_n(gains.begin() + 1, (n - 1) / 2, 2 * scale);
+  const auto put = [&](const double* squares, double* row) {
+    if (summed) {
+      for (size_t k = 0; k < gains.size(); ++k) row[k] += gains[k] * squares[k];
+    } else {
+      for (size_t k = 0; k < gains.size(); ++k) row[k] = gains[k] * squares[k];
+    }
+    for (size_t k = gains.size(); k < bins; ++k) row[k] = row[n - k];
+  };
 
   const Periodograms periodograms(x, inner, window, n, static_cast<Trend>(trend));
   parallel_for(blocks * groups, [&](size_t task) {
@@ -222,30 +246,28 @@ void segment_spectra(AnyArray x, size_t length, size_t inner, In<int32_t> firsts
     const size_t first_line = task % groups * lines_per_spectra_task;
     const size_t width = std::min(lines_per_spectra_task, lines.count - first_line);
     const size_t jobs = std::min(block, firsts.size() - first_segment) * width;
-    const Buffer<double> work(periodograms.work_size());
+    AlignedVector work(periodograms.work_size());
     for (size_t job = 0; job < jobs; job += strip) {
       const size_t count = std::min(strip, jobs - job);
       size_t starts[strip];
-      double* rows[strip];
+      size_t rows[strip];
       for (size_t i = 0; i < count; ++i) {
         const size_t segment = first_segment + (job + i) / width;
         const size_t line = first_line + (job + i) % width;
         starts[i] = lines.first(line, length) + static_cast<size_t>(firsts[segment]) * inner;
-        rows[i] = spectra + ((summed ? task / groups : segment) * lines.count + line) * bins;
+        rows[i] = ((summed ? task / groups : segment) * lines.count + line) * bins;
       }
-      periodograms.run({starts, count}, work.data(), [&](size_t i, const double* squares, size_t step) {
-        double* const row = rows[i];
-        if (summed) {
-          for (size_t k = 0; k < gains.size(); ++k) row[k] += gains[k] * squares[k * step];
+      periodograms.run({starts, count}, work.data(), [&](size_t i, const double* squares) {
+        if (sink) {
+          sink->write(rows[i], bins, [&](double* row) { put(squares, row); });
         } else {
-          for (size_t k = 0; k < gains.size(); ++k) row[k] = gains[k] * squares[k * step];
+          put(squares, &layers[rows[i]]);
         }
-        for (size_t k = gains.size(); k < bins; ++k) row[k] = row[n - k];
       });
       checkpoint();
     }
   });
-  if (chosen != Summary::none) summarize_spectra(layers.span(), lines, firsts.size(), chosen, out);
+  if (!sink) summarize_spectra(layers.span(), lines, firsts.size(), chosen, out);
 }
 
 TETRODE_TARGET_END

@@ -89,14 +89,12 @@ struct Measurements {
 bool is_before(const Node& node, Position position) { return node.peak < position; }
 
 /// Measures the `peaks`, which are some of the `maxima`, and returns those that the rules allow.
-Measurements select_by_shape(In<double> x, const Extrema& maxima, In<Position> peaks,
-                             const ShapeRules& rules) {
-  PeakShapes shapes(x);
+Measurements select_by_shape(In<double> x, const PeakShapes& shapes, const Extrema& maxima,
+                             In<Position> peaks, const ShapeRules& rules) {
   // A peak that a condition has removed still ends the search for its neighbours' bases.
   const bool all_kept = peaks.size() == maxima.size();
-  const In<double> least = rules.prominence.least;
-  Buffer<Node> nodes = shapes.find_bases(maxima, all_kept ? peaks : maxima.positions().span(),
-                                         least.size() == 1 ? least[0] : 0);
+  const double least = rules.prominence.least.size() == 1 ? rules.prominence.least[0] : 0;
+  Buffer<Node> nodes = shapes.find_bases(maxima, all_kept ? peaks : maxima.positions().span(), least);
   if (!all_kept) {
     auto next = peaks.begin();
     keep_if(nodes, [&](const Node& node) {
@@ -104,7 +102,6 @@ Measurements select_by_shape(In<double> x, const Extrema& maxima, In<Position> p
       return next != peaks.end() && *next == node.peak;
     });
   }
-  if (rules.width.asked || rules.reach < x.size()) shapes.build_tree();
 
   Measurements result{std::vector<std::vector<Measured>>(ceil_div(nodes.size(), peaks_per_task))};
   parallel_blocks(nodes.size(), peaks_per_task, [&](size_t begin, size_t end) {
@@ -114,6 +111,9 @@ Measurements select_by_shape(In<double> x, const Extrema& maxima, In<Position> p
       const Node& coming = nodes[std::min(i + 8, end - 1)];
       for (const Position at : {coming.peak, coming.left, coming.right}) prefetch(&x[at]);
       const auto peak = static_cast<size_t>(nodes[i].peak);
+      // A reach can only lower a prominence, and costs a search.
+      const Bases farthest{static_cast<size_t>(nodes[i].left), static_cast<size_t>(nodes[i].right)};
+      if (shapes.prominence(peak, farthest) < least) continue;
       Measured m{peak, shapes.bases(nodes[i], rules.reach), 0, {}};
       m.prominence = shapes.prominence(peak, m.bases);
       if (!rules.prominence.allows(peak, m.prominence)) continue;
@@ -153,7 +153,8 @@ void find_peaks(In<double> x, size_t asked, List<double> limits, size_t distance
   }
   const bool shaped = when[prominence].asked || when[width].asked;
 
-  const Extrema maxima(x, Extremum::maximum);
+  PeakShapes shapes(x);
+  const Extrema maxima = shapes.find_maxima(when[width].asked || (shaped && reach < x.size()));
   if (asked == 0 && distance <= 1) {
     maxima.write(peaks.allocate(maxima.size()).data());
     return;
@@ -178,8 +179,8 @@ void find_peaks(In<double> x, size_t asked, List<double> limits, size_t distance
   if (distance > 1) thin_by_distance(x, Extremum::maximum, distance, kept);
 
   if (shaped) {
-    const Measurements found =
-        select_by_shape(x, maxima, kept.span(), {when[prominence], when[width], reach, rel_height, origin});
+    const Measurements found = select_by_shape(x, shapes, maxima, kept.span(),
+                                               {when[prominence], when[width], reach, rel_height, origin});
     kept.shrink(found.offsets.back());
     found.write(kept.data(), [](const Measured& m) { return m.peak; });
     found.report(prominences, [](const Measured& m) { return m.prominence; });
@@ -212,15 +213,14 @@ void peak_prominences(In<double> x, In<int32_t> peaks, size_t reach, Out<double>
   // The positions may come in any order, and need not be maxima.
   std::vector<Position> wanted(peaks.begin(), peaks.end());
   if (!std::is_sorted(wanted.begin(), wanted.end())) std::sort(wanted.begin(), wanted.end());
-  const Extrema extrema(x, Extremum::maximum);
+  PeakShapes shapes(x);
+  const Extrema extrema = shapes.find_maxima(reach < x.size());
   const Positions maxima = extrema.positions();
   std::vector<Position> all;
   std::set_union(wanted.begin(), std::unique(wanted.begin(), wanted.end()), maxima.begin(), maxima.end(),
                  std::back_inserter(all));
 
-  PeakShapes shapes(x);
   const Buffer<Node> nodes = shapes.find_bases(extrema, all);
-  if (reach < x.size()) shapes.build_tree();
   const auto heights = prominences.allocate(peaks.size());
   const auto lefts = left_bases.allocate(peaks.size());
   const auto rights = right_bases.allocate(peaks.size());

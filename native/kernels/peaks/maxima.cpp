@@ -11,7 +11,7 @@ TETRODE_TARGET_BEGIN
 namespace {
 
 constexpr size_t word = Extrema::word;
-constexpr size_t block_steps = size_t{1} << 16;
+constexpr size_t blocks_per_task = 4;
 
 /// Bit i describes the step from sample i to sample i + 1. A step with a NaN is none of the three.
 struct Steps {
@@ -113,14 +113,19 @@ Extrema::Block Extrema::scan(In<double> x, Extremum kind, size_t begin, size_t e
   return block;
 }
 
-Extrema::Extrema(In<double> x, Extremum kind) {
+Extrema::Extrema(In<double> x, Extremum kind, MinimumTree* tree) {
   require_indexable(x.size());
   const size_t steps = std::max<size_t>(x.size(), 1) - 1;
   marks_ = Buffer<uint64_t>(ceil_div(steps, word));
   rises_ = Buffer<uint64_t>(marks_.size());
   blocks_.resize(ceil_div(steps, block_steps) + 1);
-  parallel_blocks(steps, block_steps, [&](size_t begin, size_t end) {
-    blocks_[begin / block_steps] = scan(x, kind, begin, end);
+  parallel_blocks(blocks_.size() - 1, blocks_per_task, [&](size_t first, size_t past) {
+    for (size_t block = first; block < past; ++block) {
+      const size_t begin = block * block_steps;
+      const size_t end = std::min(begin + block_steps, steps);
+      blocks_[block] = scan(x, kind, begin, end);
+      if (tree != nullptr) tree->read(begin, end == steps ? x.size() : end);
+    }
   });
 
   blocks_.back().saw_nan = x.size() == 1 && std::isnan(x[0]);
@@ -130,63 +135,114 @@ Extrema::Extrema(In<double> x, Extremum kind) {
   }
 }
 
-void Extrema::write(Position* out) const {
-  parallel_blocks(marks_.size(), block_steps / word, [&](size_t begin, size_t end) {
-    const Block& block = blocks_[begin * word / block_steps];
-    Position* next = out + block.first;
-    const Position* const last = next + block.count;
-    if (block.early >= 0) *next++ = block.early;
-    for (size_t w = begin; w < end; ++w) {
-      uint64_t bits = marks_[w];
-      Position* const past = next + count_bits(bits);
-      // Eight at a time, whether or not there are that many: a loop of the true length would end
-      // unpredictably. The next word overwrites the extra ones.
-      while (next < past && last - next >= 8) {
-        TETRODE_UNROLL
-        for (size_t i = 0; i < 8; ++i, bits &= bits - 1) {
-          *next++ = static_cast<Position>(w * word +
-                                          static_cast<size_t>(__builtin_ctzll(bits | uint64_t{1} << 63)));
-        }
+void Extrema::write_block(size_t index, Position* next) const {
+  const Block& block = blocks_[index];
+  const Position* const last = next + block.count;
+  if (block.early >= 0) *next++ = block.early;
+  const size_t begin = index * (block_steps / word);
+  for (size_t w = begin; w < std::min(begin + block_steps / word, marks_.size()); ++w) {
+    uint64_t bits = marks_[w];
+    Position* const past = next + count_bits(bits);
+    // Eight at a time, whether or not there are that many: a loop of the true length would end
+    // unpredictably. The next word overwrites the extra ones.
+    while (next < past && last - next >= 8) {
+      TETRODE_UNROLL
+      for (size_t i = 0; i < 8; ++i, bits &= bits - 1) {
+        *next++ =
+            static_cast<Position>(w * word + static_cast<size_t>(__builtin_ctzll(bits | uint64_t{1} << 63)));
       }
-      while (next < past) *next++ = static_cast<Position>(w * word + pop_lowest_bit(bits));
-      next = past;
     }
+    while (next < past) *next++ = static_cast<Position>(w * word + pop_lowest_bit(bits));
+    next = past;
+  }
+}
+
+void Extrema::write(Position* out) const {
+  parallel_blocks(blocks_.size() - 1, blocks_per_task, [&](size_t begin, size_t end) {
+    for (size_t block = begin; block < end; ++block) write_block(block, out + blocks_[block].first);
   });
 }
+
+namespace {
 
 // No sort is needed. Follow the running maximum until it has stood for `distance`: nothing can remove
 // that peak, and what it leaves to its left is a stretch whose highest peak is an earlier record. So
 // walking back through the records settles everything so far.
 template <class Apart>
-void thin(In<double> x, Extremum kind, const Apart& apart, Positions& peaks) {
-  const auto sign = static_cast<double>(kind);
-  size_t kept = 0;  // peaks[0, kept) are settled, and peaks[kept, records) are the records.
-  size_t records = 0;
-  const auto settle = [&] {
-    size_t first = records - 1;
-    for (size_t i = first; i-- > kept;) {
-      if (apart(peaks[i], peaks[first])) peaks[--first] = peaks[i];
-    }
-    while (first < records) peaks[kept++] = peaks[first++];
-    records = kept;
-  };
+class Thinner {
+ public:
+  /// It works in place, at the start of `peaks`.
+  Thinner(In<double> x, Extremum kind, Apart apart, Position* peaks)
+      : x_(x), sign_(static_cast<double>(kind)), apart_(apart), peaks_(peaks) {}
 
-  Position best = 0;
-  double best_height = 0;
-  for (const Position peak : peaks) {
-    if (records > kept && apart(best, peak)) settle();
-    const double height = sign * x[peak];
-    if (records == kept || height >= best_height) {
-      peaks[records++] = best = peak;
-      best_height = height;
+  /// Where the next peaks are to be put.
+  Position* room() const { return peaks_ + records_; }
+
+  void take(size_t count) {
+    for (const Position peak : std::span(room(), count)) {
+      if (records_ > kept_ && apart_(best_, peak)) settle();
+      const double height = sign_ * x_[peak];
+      if (records_ == kept_ || height >= best_height_) {
+        peaks_[records_++] = best_ = peak;
+        best_height_ = height;
+      }
     }
   }
-  if (records > kept) settle();
-  peaks.shrink(kept);
+
+  /// Returns how many peaks stay.
+  size_t finish() {
+    if (records_ > kept_) settle();
+    return kept_;
+  }
+
+ private:
+  void settle() {
+    size_t first = records_ - 1;
+    for (size_t i = first; i-- > kept_;) {
+      if (apart_(peaks_[i], peaks_[first])) peaks_[--first] = peaks_[i];
+    }
+    while (first < records_) peaks_[kept_++] = peaks_[first++];
+    records_ = kept_;
+  }
+
+  In<double> x_;
+  double sign_;
+  Apart apart_;
+  Position* peaks_;
+  size_t kept_ = 0;  // peaks_[0, kept_) are settled, and peaks_[kept_, records_) are the records.
+  size_t records_ = 0;
+  Position best_ = 0;
+  double best_height_ = 0;
+};
+
+struct SamplesApart {
+  size_t distance;
+  bool operator()(Position a, Position b) const { return static_cast<size_t>(b - a) >= distance; }
+};
+
+template <class Apart>
+void thin(In<double> x, Extremum kind, const Apart& apart, Positions& peaks) {
+  Thinner thinner(x, kind, apart, peaks.data());
+  thinner.take(peaks.size());
+  peaks.shrink(thinner.finish());
+}
+
+}  // namespace
+
+// Each block's positions go right after those that have stayed, so most of the buffer is never touched.
+Positions Extrema::thinned(In<double> x, Extremum kind, size_t distance) const {
+  Positions peaks(size());
+  Thinner thinner(x, kind, SamplesApart{distance}, peaks.data());
+  for (size_t block = 0; block + 1 < blocks_.size(); ++block) {
+    write_block(block, thinner.room());
+    thinner.take(blocks_[block].count);
+  }
+  peaks.shrink(thinner.finish());
+  return peaks;
 }
 
 void thin_by_distance(In<double> x, Extremum kind, size_t distance, Positions& peaks) {
-  thin(x, kind, [=](Position a, Position b) { return static_cast<size_t>(b - a) >= distance; }, peaks);
+  thin(x, kind, SamplesApart{distance}, peaks);
 }
 
 void thin_peaks(In<double> positions, In<double> heights, size_t distance, Out<int32_t> kept) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kernels/peaks/minimum_tree.hpp"
 #include "simd/buffer.hpp"
 #include "simd/target.hpp"
 
@@ -15,8 +16,10 @@ enum class Extremum : int8_t { minimum = -1, maximum = 1 };
 class Extrema {
  public:
   static constexpr size_t word = 64;
+  static constexpr size_t block_steps = size_t{1} << 14;
 
-  Extrema(In<double> x, Extremum kind);
+  /// A `tree` reads each block too, while that is in the cache.
+  Extrema(In<double> x, Extremum kind, MinimumTree* tree = nullptr);
 
   size_t size() const { return blocks_.back().first; }
   bool saw_nan() const { return blocks_.back().saw_nan; }
@@ -29,6 +32,9 @@ class Extrema {
     write(all.data());
     return all;
   }
+
+  /// The positions that `thin_by_distance` would keep.
+  Positions thinned(In<double> x, Extremum kind, size_t distance) const;
 
   /// The first position from `from` on whose next step leads toward an extremum, or `to`.
   size_t next_rise(size_t from, size_t to) const {
@@ -49,6 +55,7 @@ class Extrema {
   };
 
   Block scan(In<double> x, Extremum kind, size_t begin, size_t end);
+  void write_block(size_t index, Position* next) const;
 
   Buffer<uint64_t> marks_;     // A bit for each sample.
   Buffer<uint64_t> rises_;     // A bit for each step.

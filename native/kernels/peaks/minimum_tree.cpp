@@ -12,20 +12,24 @@ TETRODE_INLINE Vec nan_lowest(Vec v) { return max(splat(-infinity), v); }
 
 MinimumTree::MinimumTree(In<double> x) : x_(x) {
   // A last, partial block has no entry: no walk can cover the whole of it.
-  for (In<double> below = x; below.size() >= fan; below = minima_.back()) {
-    std::vector<double> above(below.size() / fan);
-    parallel_blocks(above.size(), 8192, [&](size_t begin, size_t end) {
-      for (size_t block = begin; block < end; ++block) {
-        prefetch(&below[block * fan], 2048);
-        prefetch(&below[block * fan], 2048 + 64);
-        Vec low = splat(infinity);
-        for (size_t i = 0; i < fan; i += lanes) low = min(low, nan_lowest(load(&below[block * fan + i])));
-        double least = low[0];
-        for (size_t i = 1; i < lanes; ++i) least = std::min(least, low[i]);
-        above[block] = least;
-      }
-    });
-    minima_.push_back(std::move(above));
+  for (size_t size = x.size() / fan; size > 0; size /= fan) minima_.emplace_back(size);
+}
+
+void MinimumTree::summarize(size_t depth, size_t begin, size_t end) const {
+  const In<double> below = level(depth);
+  for (size_t block = begin / fan; block < end / fan; ++block) {
+    Vec low = nan_lowest(load(&below[block * fan]));
+    for (size_t i = lanes; i < fan; i += lanes) low = min(low, nan_lowest(load(&below[block * fan + i])));
+    double least = low[0];
+    for (size_t i = 1; i < lanes; ++i) least = std::min(least, low[i]);
+    minima_[depth][block] = least;
+  }
+}
+
+void MinimumTree::finish() const {
+  for (size_t depth = 1; depth < minima_.size(); ++depth) {
+    parallel_blocks(level(depth).size(), 8192 * fan,
+                    [&](size_t begin, size_t end) { summarize(depth, begin, end); });
   }
 }
 

@@ -142,6 +142,20 @@ size_t bases_in_stretch(In<double> x, const Extrema& maxima, In<Position> peaks,
 
 }  // namespace
 
+void PeakShapes::build_tree() {
+  MinimumTree& tree = tree_.emplace(x_);
+  parallel_blocks(x_.size(), Extrema::block_steps, [&](size_t begin, size_t end) { tree.read(begin, end); });
+  tree.finish();
+}
+
+Extrema PeakShapes::find_maxima(bool with_tree) {
+  if (!with_tree) return {x_, Extremum::maximum};
+  MinimumTree& tree = tree_.emplace(x_);
+  Extrema maxima(x_, Extremum::maximum, &tree);
+  tree.finish();
+  return maxima;
+}
+
 Buffer<Node> PeakShapes::find_bases(const Extrema& maxima, In<Position> peaks, double least) const {
   Buffer<Node> nodes(peaks.size());
   size_t count = 0;

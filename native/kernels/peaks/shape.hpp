@@ -36,8 +36,11 @@ class PeakShapes {
   /// prominent than `least` may be left out or get wrong bases, but not ones that make it prominent enough.
   Buffer<Node> find_bases(const Extrema& maxima, In<Position> peaks, double least = 0) const;
 
-  /// Must come before `crossings`, or `bases` with a reach.
-  void build_tree() { tree_.emplace(x_); }
+  /// The tree must be built before `crossings`, or `bases` with a reach.
+  void build_tree();
+
+  /// Builds the tree too if that is wanted, in the same reading of the signal.
+  Extrema find_maxima(bool with_tree);
 
   /// A node's bases, within `reach` samples of its peak.
   Bases bases(const Node& node, size_t reach) const {

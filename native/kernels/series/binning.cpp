@@ -9,13 +9,33 @@ namespace {
 /// Every train visits one stretch of the output while that stretch is in cache.
 size_t bins_in_cache(size_t width) { return std::clamp<size_t>((size_t{1} << 16) / (width + 1), 256, 8192); }
 
+/// Counts each train's events in a run's bins, as [bin, train]. The cursors move past them.
+void count_run(List<double> trains, const Binning& binning, In<double> edges, std::span<size_t> cursors,
+               int32_t* out) {
+  const size_t width = trains.size();
+  const size_t bins = edges.size() - 1;
+  // Scattered counts would each wait for memory. This brings the stretch in at full speed.
+  std::fill_n(out, bins * width, 0);
+  for (size_t train = 0; train < width; ++train) {
+    const In<double> times = trains[train];
+    const size_t next = std::min(train + 1, width - 1);
+    for (ptrdiff_t line = 0; line < 8; ++line) prefetch(trains[next].data() + cursors[next], 64 * line);
+    size_t i = cursors[train];
+    if (i < times.size() && times[i] < edges[0]) i = first_at_or_after(times, i, edges[0]);
+    for (; i < times.size() && times[i] < edges[bins]; ++i) {
+      ++out[binning.locate(times[i], edges.data(), bins) * width + train];
+    }
+    cursors[train] = i;
+  }
+}
+
 }  // namespace
 
 void count_events(List<double> trains, In<double> starts, In<double> ends, double bin_size, double rounding,
                   Out<double> centers, Out<int32_t> counts) {
   const Binning binning(Epochs(starts, ends), bin_size, rounding);
   const size_t width = trains.size();
-  const std::span<int32_t> out = counts.allocate(binning.count(), width);
+  const Sink<int32_t> sink = counts.open(binning.count(), width);
   const std::span<double> middles = centers.allocate(binning.count());
 
   const size_t longest = bins_in_cache(width);
@@ -26,20 +46,9 @@ void count_events(List<double> trains, In<double> starts, In<double> ends, doubl
     for (size_t task = begin; task < end; ++task) {
       for (const Binning::Run& run : tasks[task]) {
         binning.lay_out(run, true, edges.data(), &middles[run.first]);
-        // Scattered counts would each wait for memory. This brings the stretch in at full speed.
-        std::fill_n(out.data() + run.first * width, run.count * width, 0);
-        for (size_t train = 0; train < width; ++train) {
-          const In<double> times = trains[train];
-          const size_t next = std::min(train + 1, width - 1);
-          for (ptrdiff_t line = 0; line < 8; ++line) prefetch(trains[next].data() + cursors[next], 64 * line);
-          int32_t* const column = &out[run.first * width + train];
-          size_t i = cursors[train];
-          if (i < times.size() && times[i] < edges[0]) i = first_at_or_after(times, i, edges[0]);
-          for (; i < times.size() && times[i] < edges[run.count]; ++i) {
-            ++column[binning.locate(times[i], edges.data(), run.count) * width];
-          }
-          cursors[train] = i;
-        }
+        sink.write(run.first * width, run.count * width, [&](int32_t* out) {
+          count_run(trains, binning, {edges.data(), run.count + 1}, cursors, out);
+        });
       }
     }
   });

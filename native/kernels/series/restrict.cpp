@@ -30,10 +30,11 @@ void restrict_trains(List<double> trains, In<double> starts, In<double> ends, Ou
   });
 
   const std::span<int32_t> first = lay_end_to_end(sizes, offsets);
-  double* const out = kept.allocate(first.back()).data();
+  const Sink<double> sink = kept.open(first.back());
   parallel_for(trains.size(), [&](size_t train) {
-    double* next = out + first[train];
-    for (const In<double> piece : pieces[train]) next = std::copy(piece.begin(), piece.end(), next);
+    sink.write(static_cast<size_t>(first[train]), sizes[train], [&](double* next) {
+      for (const In<double> piece : pieces[train]) next = std::copy(piece.begin(), piece.end(), next);
+    });
   });
 }
 

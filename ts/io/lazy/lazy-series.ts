@@ -29,7 +29,10 @@ type Range = [begin: number, end: number];
 /** Each column of a frame has a label in memory. */
 const MOST_COLUMNS = 2 ** 24;
 
-const isSorted = (t: Float64Array): boolean => t.every((time, i) => i === 0 || time >= t[i - 1]!);
+function isSorted(t: Float64Array): boolean {
+  for (let i = 1; i < t.length; i++) if (!(t[i]! >= t[i - 1]!)) return false;
+  return true;
+}
 
 /** A series that stays in its file. Each method reads only the rows that it needs, and leaves nothing open. */
 export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {

@@ -9,11 +9,12 @@ TETRODE_TARGET_BEGIN
 void design_values(Arrays x, size_t features, Out<double> values) {
   require(x.size() > 1, "the design is not implicit");
   const ImplicitDesign design(x, features, {}, 0, least_squares);
-  const std::span<double> out = values.allocate(design.rows(), features);
+  const Sink<double> sink = values.open(design.rows(), features);
   parallel_blocks(design.rows(), Patch::most_rows, [&](size_t begin, size_t end) {
     std::vector<size_t> rows(end - begin);
     std::iota(rows.begin(), rows.end(), begin);
-    design.read_rows(rows, &out[begin * features], features);
+    sink.write(begin * features, rows.size() * features,
+               [&](double* out) { design.read_rows(rows, out, features); });
   });
 }
 
