@@ -22,12 +22,11 @@ void Tile::pack(const Matrix& rows) {
 
 TileProducts::TileProducts(const Weights& weights)
     : weights_(weights),
-      flat_(std::all_of(weights.coef.begin(), weights.coef.end(), [](double value) { return value == 0; })),
       transposed_(weights.coef.size() / weights.neurons() * tile_rows),
       gradient_(weights.coef.size()) {}
 
 void TileProducts::predict(const Tile& tile, double* out, size_t stride) {
-  const size_t strips = flat_ ? 0 : tile.strips.size();
+  const size_t strips = tile.strips.size();
   for (size_t s = 0; s < strips; ++s) {
     transpose<tile_rows, strip>(tile.strip_values(s), strip, &transposed_[s * strip * tile_rows], tile_rows);
   }

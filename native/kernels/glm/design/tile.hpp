@@ -67,7 +67,6 @@ class TileProducts {
 
  private:
   const Weights& weights_;
-  bool flat_;                 // Whether every coefficient is 0, as at the start of a fit.
   AlignedVector transposed_;  // The tile, as [column, row].
   AlignedVector gradient_;    // [strip, neuron, column in the strip]
 };
