@@ -106,7 +106,8 @@ function dist() {
   const inputs = ["ts", "tsconfig.json", "tsconfig.build.json", "scripts/bundle.js"];
   whenStale({ name: "dist", inputs, output: "dist/index.js" }, () => {
     rmSync("dist", { recursive: true, force: true });
-    run("tsc", ["-p", "tsconfig.build.json"]);
+    // `npm run typecheck` does the checking, which would double this step.
+    run("tsc", ["-p", "tsconfig.build.json", "--noCheck"]);
     run(process.execPath, ["scripts/bundle.js"]);
   });
 }

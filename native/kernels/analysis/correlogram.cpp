@@ -50,7 +50,8 @@ void lag_histograms(List<double> trains, In<int32_t> pairs, In<double> divisors,
   const auto exists = [&](int32_t train) { return static_cast<size_t>(train) < trains.size(); };
   require(pairs.size() == 2 * divisors.size() && std::all_of(pairs.begin(), pairs.end(), exists),
           "the pairs do not fit the trains");
-  require(bins % 2 == 1 && bin_size > 0 && bin_size < infinity, "the bins are not centred on 0");
+  require(bins % 2 == 1, "the bins are not centred on 0");
+  require(round_time(bin_size) > 0 && bin_size < infinity, "the bin size is not a positive time");
   require_indexable(bins + 2);
   double rounding = 0;
   for (const In<double> train : trains) rounding = std::max(rounding, rounding_of(train));
