@@ -10,7 +10,7 @@ export interface Ratio {
 /** Okabe and Ito's blue and orange, which colour-blind readers can tell apart. */
 const COLOURS = { native: "#0072b2", WASM: "#e69f00" };
 const ROW_HEIGHT = 17;
-const TICKS = [0.1, 0.3, 1, 3, 10, 30, 100, 300];
+const TICKS = [0.1, 1, 10, 100];
 
 /** Each row's speed over its fastest peer's, as an SVG with a white ground, so that it reads on a dark page too. */
 export function chartOf(ratios: readonly Ratio[], caption: string): string {
@@ -22,7 +22,7 @@ export function chartOf(ratios: readonly Ratio[], caption: string): string {
     document: parseHTML("<html></html>").document,
     width: 720,
     height: ROW_HEIGHT * order.length + 70,
-    marginLeft: 150,
+    marginLeft: 160,
     marginBottom: 45,
     style: { background: "white", color: "#222", fontSize: "12px" },
     x: {

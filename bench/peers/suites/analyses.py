@@ -116,18 +116,20 @@ def correlogram(units: int) -> Outcome:
     sorting = si.NumpySorting.from_unit_dict({key: ticks_of(unit) for key, unit in some.items()}, CLOCK)
     si.set_global_job_kwargs(n_jobs=CORES)
 
-    def merged() -> np.ndarray:
-        return compute_correlograms(sorting, window_ms=200, bin_ms=1, method="numba", fast_mode="on")[0]
+    def merged(fast_mode: str) -> np.ndarray:
+        return compute_correlograms(sorting, window_ms=200, bin_ms=1, method="numba", fast_mode=fast_mode)[0]
 
     first, second = np.triu_indices(units, 1)
     by_chance = np.array([len(some[a]) * some[b].rate * 0.001 for a, b in zip(first, second, strict=True)])
-    np.testing.assert_allclose(merged()[first, second].mean(axis=1) / by_chance, expected.mean(axis=0), rtol=0.01)
+    np.testing.assert_allclose(merged("off")[first, second].mean(axis=1) / by_chance, expected.mean(axis=0), rtol=0.01)
 
     timed = some[list(range(PYNAPPLE_UNITS))]
     usual = median("pynapple", lambda: nap.compute_crosscorrelogram(timed, 0.001, 0.1))
     usual.seconds *= comb(units, 2) / comb(PYNAPPLE_UNITS, 2)
     usual.note = f"scaled from {PYNAPPLE_UNITS} units"
-    return Outcome(inputs, expected, [usual, median("SpikeInterface", merged)])
+    # In fast mode the threads add to the same counts, which on some days costs more than it gains.
+    modes = {"SpikeInterface": "off", "SpikeInterface, fast mode": "on"}
+    return Outcome(inputs, expected, [usual, *(median(name, partial(merged, mode)) for name, mode in modes.items())])
 
 
 def perievent() -> Outcome:

@@ -10,22 +10,21 @@ namespace {
 size_t bins_in_cache(size_t width) { return std::clamp<size_t>((size_t{1} << 16) / (width + 1), 256, 8192); }
 
 /// Counts each train's events in a run's bins, as [bin, train]. The cursors move past them.
-void count_run(List<double> trains, const Binning& binning, In<double> edges, std::span<size_t> cursors,
-               int32_t* out) {
+void count_run(List<double> trains, const Binning& binning, const Binning::Run& run, const double* edges,
+               std::span<size_t> cursors, int32_t* out) {
   const size_t width = trains.size();
-  const size_t bins = edges.size() - 1;
   // Scattered counts would each wait for memory. This brings the stretch in at full speed.
-  std::fill_n(out, bins * width, 0);
+  std::fill_n(out, run.count * width, 0);
   for (size_t train = 0; train < width; ++train) {
     const In<double> times = trains[train];
     const size_t next = std::min(train + 1, width - 1);
     for (ptrdiff_t line = 0; line < 8; ++line) prefetch(trains[next].data() + cursors[next], 64 * line);
-    size_t i = cursors[train];
-    if (i < times.size() && times[i] < edges[0]) i = first_at_or_after(times, i, edges[0]);
-    for (; i < times.size() && times[i] < edges[bins]; ++i) {
-      ++out[binning.locate(times[i], edges.data(), bins) * width + train];
-    }
-    cursors[train] = i;
+    size_t begin = cursors[train];
+    if (begin < times.size() && times[begin] < edges[0]) begin = first_at_or_after(times, begin, edges[0]);
+    const bool any_inside = begin < times.size() && times[begin] < edges[run.count];
+    cursors[train] = any_inside ? first_at_or_after(times, begin, edges[run.count]) : begin;
+    binning.locate_all(times.subspan(begin, cursors[train] - begin), run, edges,
+                       [&](size_t bin) { ++out[bin * width + train]; });
   }
 }
 
@@ -46,9 +45,8 @@ void count_events(List<double> trains, In<double> starts, In<double> ends, doubl
     for (size_t task = begin; task < end; ++task) {
       for (const Binning::Run& run : tasks[task]) {
         binning.lay_out(run, true, edges.data(), &middles[run.first]);
-        sink.write(run.first * width, run.count * width, [&](int32_t* out) {
-          count_run(trains, binning, {edges.data(), run.count + 1}, cursors, out);
-        });
+        sink.write(run.first * width, run.count * width,
+                   [&](int32_t* out) { count_run(trains, binning, run, edges.data(), cursors, out); });
       }
     }
   });

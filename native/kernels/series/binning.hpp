@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/series/grid.hpp"
+#include "simd/math.hpp"
 
 TETRODE_TARGET_BEGIN
 
@@ -83,10 +84,44 @@ class Binning {
     return bin;
   }
 
+  /// Calls `take(bin)` for each of some times in edges[0] <= t < edges[count]. Most are far enough from an
+  /// edge for arithmetic alone to say where they are.
+  template <class Take>
+  TETRODE_INLINE void locate_all(In<double> times, const Run& run, const double* edges,
+                                 const Take& take) const {
+    // The first edge may lack the others' rounding, and each edge and each guess has as much error again.
+    const double sure_within =
+        size_ == 0 ? 0 : 0.5 - 3 * (rounding_of_epoch(run.epoch) + inherited_) * per_step_;
+    const Vec last = splat(static_cast<double>(run.count - 1));
+    size_t done = 0;
+    for (; done + 2 * lanes <= times.size(); done += 2 * lanes) {
+      Vec nearest[2];
+      Mask unsure{};
+      for (size_t half = 0; half < 2; ++half) {
+        const Vec from_centre = (load(&times[done + half * lanes]) - edges[0]) * per_step_ - 0.5;
+        nearest[half] = min(max(Vec{}, round(from_centre)), last);
+        unsure |= abs(from_centre - nearest[half]) >= sure_within;
+      }
+      if (any(unsure)) {
+        for (const double time : times.subspan(done, 2 * lanes)) take(locate(time, edges, run.count));
+        continue;
+      }
+      int32_t bins[2 * lanes];
+      const Ints found = nearest_ints(nearest[0], nearest[1]);
+      std::memcpy(bins, &found, sizeof bins);
+      TETRODE_UNROLL
+      for (const int32_t bin : bins) take(static_cast<size_t>(bin));
+    }
+    for (const double time : times.subspan(done)) take(locate(time, edges, run.count));
+  }
+
  private:
+  double rounding_of_epoch(size_t epoch) const {
+    return rounding_at(std::max(-epochs_.starts[epoch], epochs_.ends[epoch]));
+  }
+
   double rounding_in(size_t epoch) const {
-    const double magnitude = std::max(-epochs_.starts[epoch], epochs_.ends[epoch]);
-    return std::min(rounding_at(magnitude) + inherited_, most_rounding * size_);
+    return std::min(rounding_of_epoch(epoch) + inherited_, most_rounding * size_);
   }
 
   double bins_in(size_t epoch) const {
