@@ -40,5 +40,8 @@ export function chartOf(ratios: readonly Ratio[], caption: string): string {
     marks: [Plot.ruleX([1]), Plot.dot(ratios, { x: "ratio", y: "row", fill: "backend", r: 4.5 }), ...key],
   });
   figure.setAttribute("xmlns", "http://www.w3.org/2000/svg");
+  // Plot's style sheet only serves a figure inside a page.
+  const title = Object.assign(figure.ownerDocument.createElement("title"), { textContent: caption });
+  figure.querySelector("style")!.replaceWith(title);
   return `${figure.outerHTML}\n`;
 }

@@ -35,8 +35,7 @@ std::vector<uint64_t> count_halves(In<double> references, In<double> targets, co
       if (count < 2 * lanes) std::copy_n(&targets[next], count, last);
       const auto [below, above] = placer.cells(count < 2 * lanes ? last : &targets[next], time);
       for (size_t i = 0; i < count && targets[next + i] - time <= bins.reach(); ++i) {
-        for (const int32_t bin : {below[i], above[i]})
-          ++halves[static_cast<size_t>(std::clamp(bin, -beyond, beyond) + beyond)];
+        for (const int32_t bin : {below[i], above[i]}) ++halves[std::clamp(bin, -beyond, beyond) + beyond];
       }
     }
   }

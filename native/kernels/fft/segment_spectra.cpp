@@ -31,7 +31,7 @@ void taper(double* samples, size_t stride, In<double> window, Trend trend) {
     for (size_t i = 0; i < window.size(); ++i) {
       TETRODE_UNROLL
       for (size_t part = 0; part < Count; ++part) {
-        double* const at = samples + i * stride + part * sizeof(T) / sizeof(double);
+        double* const at = samples + i * stride + part * lanes;
         T value;
         std::memcpy(&value, at, sizeof value);
         body(i, part, value, at);
