@@ -232,7 +232,8 @@ describe("model selection", () => {
     expectClose(step.fit(counts).cheapestDesign(counts).data, step.transform(frame).data, 1e-13);
   });
 
-  it("gives the same fit and search on a pool", async () => {
+  // Workers load the addon, not a served build, and two builds' last bits may differ.
+  it.skipIf(globalThis.process?.env.TETRODE_SERVED)("gives the same fit and search on a pool", async () => {
     const pool = createPool({ workers: 2 });
     onTestFinished(() => pool.close());
     const X = cosines().add(new T.CyclicBSplineEval(5)).design(counts, angle);
