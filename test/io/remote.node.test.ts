@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { gunzipSync } from "fflate";
+import { gunzipSync, gzipSync } from "fflate";
 import { loadFile, loadZarr } from "tetrode/io";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { vector } from "../support/draw.js";
@@ -9,6 +9,13 @@ import { peerArchive, peerFile } from "../support/files.js";
 import { oracle } from "../support/oracle.js";
 
 const bytes = gunzipSync(await peerFile("recording.nwb.gz"));
+const packed = gzipSync(bytes);
+
+/** Hides Content-Range, and answers HEAD with a status and a length. */
+const misleadingHead = (status, length) => (request, response, log) => {
+  log.headers["content-range"] = null;
+  return request.method === "HEAD" && response.writeHead(status, { "content-length": length }).end();
+};
 
 /** A loopback server of ranges. `meddle` sees each request first, and returns true if it has answered. */
 async function serve(meddle = () => false, files = { "a.nwb": bytes }) {
@@ -62,6 +69,18 @@ describe("a remote NWB file", () => {
       "ignores ranges": (request) => !delete request.headers.range,
       "stops honouring ranges": (request, _, log) => log.requests > 1 && !delete request.headers.range,
       "hides Content-Range": (_request, _response, log) => !Object.assign(log.headers, { "content-range": null }),
+      "hides it, and gives a compressed length": misleadingHead(200, packed.length),
+      "hides it, and gives a length a byte short": misleadingHead(200, bytes.length - 1),
+      "hides it, and gives too great a length": misleadingHead(200, bytes.length + 9),
+      "hides it, and refuses HEAD": misleadingHead(405, 0),
+      "sends ranges of a compressed copy": (request, response) =>
+        request.headers.range &&
+        response
+          .writeHead(206, {
+            "content-encoding": "gzip",
+            "content-range": `bytes 0-${packed.length - 1}/${packed.length}`,
+          })
+          .end(packed),
     }),
   )("is read from a server that %s", async (_, meddle) => {
     await expectSamples(await loadFile(`${(await serve(meddle)).url}/a.nwb`));
@@ -86,9 +105,18 @@ describe("a remote NWB file", () => {
     await expectRejection(loadFile(`${(await serve()).url}/b.nwb`), "FILE_UNREADABLE", /no such file/);
   });
 
-  it("is not pieced together from two versions", async () => {
+  it("waits as long as the server asks", async () => {
+    const times = [];
     const { url } = await serve(
-      (_request, _response, log) => !Object.assign(log.headers, { etag: `"${log.requests}"` }),
+      (_, response) => times.push(Date.now()) === 1 && response.writeHead(429, { "retry-after": 1 }).end(),
+    );
+    await loadFile(`${url}/a.nwb`);
+    expect(times[1] - times[0]).toBeGreaterThan(950);
+  });
+
+  it.each(["etag", "last-modified"])("is not pieced together from two versions, by its %s", async (header) => {
+    const { url } = await serve(
+      (_request, _response, log) => !Object.assign(log.headers, { [header]: `"${log.requests}"` }),
     );
     await expectRejection(loadFile(`${url}/a.nwb`).then(expectSamples), "FILE_UNREADABLE", /has changed/);
   });

@@ -6,29 +6,42 @@ import { readAscii } from "../source/text.js";
 export interface NeurosuiteParameters {
   fs: number;
   nChannels: number | undefined;
+  nBits: number | undefined;
   lfpFs: number | undefined;
+  /** The files that have a rate of their own, by extension. */
+  fsByExtension: Map<string, number | undefined>;
 }
 
-/** Takes the three numbers that are needed from a NeuroSuite parameter file. Each is a leaf of a known section. */
+/** Takes the numbers that are needed from a NeuroSuite parameter file. Each is a leaf of a known section. */
 export function readNeurosuiteXml(file: OpenFile): Promise<NeurosuiteParameters> {
   return blaming(file.name, async () => {
     const xml = (await readAscii(file)).replace(/<!--.*?-->/gs, "");
     const inside = (text: string, tag: string): string | undefined =>
       new RegExp(`<(?:\\w+:)?${tag}(?:\\s[^>]*)?>(.*?)</(?:\\w+:)?${tag}\\s*>`, "s").exec(text)?.[1];
-    const value = (section: string, tag: string): number | undefined => {
-      const text = inside(inside(xml, section) ?? "", tag)
+    const leaf = (section: string | undefined, tag: string): string | undefined =>
+      inside(section ?? "", tag)
         ?.replace(/<!\[CDATA\[|\]\]>/g, "")
         .trim();
+    const value = (section: string | undefined, tag: string): number | undefined => {
+      const text = leaf(section, tag);
       if (!text) return undefined;
       if (/^\d+\.?\d*(e\+?\d+)?$/i.test(text) && Number(text) > 0) return Number(text);
       throw new FileError(`its ${tag} is ${describe(text)}, which is not a positive number.`);
     };
-    const fs = value("acquisitionSystem", "samplingRate");
+    const acquisition = inside(xml, "acquisitionSystem");
+    const files = (inside(xml, "files") ?? "")
+      .split(/<\/(?:\w+:)?file\s*>/)
+      .filter((entry) => leaf(entry, "extension"));
+    const fs = value(acquisition, "samplingRate");
     if (fs === undefined) throw new FileError("it gives no samplingRate in an acquisitionSystem.");
     return {
       fs,
-      nChannels: value("acquisitionSystem", "nChannels"),
-      lfpFs: value("fieldPotentials", "lfpSamplingRate"),
+      nChannels: value(acquisition, "nChannels"),
+      nBits: value(acquisition, "nBits"),
+      lfpFs: value(inside(xml, "fieldPotentials"), "lfpSamplingRate"),
+      fsByExtension: new Map(
+        files.map((entry) => [leaf(entry, "extension")!.toLowerCase(), value(entry, "samplingRate")]),
+      ),
     };
   });
 }

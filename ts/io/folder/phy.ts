@@ -3,6 +3,7 @@ import { checkOptions, checkPositive } from "../../base/check.js";
 import type { TypedArray } from "../../base/dtype.js";
 import { FileError } from "../../base/errors.js";
 import { describe, formatShape } from "../../base/format.js";
+import { warn } from "../../base/warnings.js";
 import { IntervalSet, TsGroup } from "../../series/index.js";
 import { sameName } from "../csv/columns.js";
 import { TextTable } from "../csv/table.js";
@@ -37,9 +38,18 @@ async function readList(file: OpenFile): Promise<TypedArray> {
 
 const isIdName = (name: string): boolean => sameName(name, "cluster_id") || sameName(name, "id");
 
+/** A table overrules those of less authority: the CSV files that older versions left, and then the summary. */
+const authorityOf = (name: string): number =>
+  (name.endsWith(".tsv") ? 2 : 0) + (name.startsWith("cluster_info") ? 0 : 1);
+
 /** Each column of a cluster table, as values by cluster. */
 async function readClusterTable(file: OpenFile): Promise<[string, Map<number, unknown>][]> {
-  const table = new TextTable(await readText(file), {}, isIdName);
+  const text = await readText(file);
+  if (text.trim() === "") {
+    warn("METADATA_DROPPED", `${file.name} is empty, and gives no metadata.`);
+    return [];
+  }
+  const table = new TextTable(text, {}, isIdName);
   const names = table.names ?? [];
   const idColumn = names.findIndex(isIdName);
   if (idColumn < 0) throw new FileError("it has no column cluster_id.");
@@ -68,12 +78,9 @@ export async function loadPhy(source: FolderSource, options: PhyOptions = {}): P
       options.fs ?? (await withSource(requireFile(directory, "params.py"), readSamplingRate)),
     );
 
-    // cluster_info.tsv is a summary, which the files of single columns overrule.
     const tables = fileNames(directory).filter((name) => /^cluster_.*\.(tsv|csv)$/.test(name));
     const columns = new Map<string, Map<number, unknown>>();
-    for (const name of tables.sort(
-      (a, b) => Number(b.startsWith("cluster_info")) - Number(a.startsWith("cluster_info")),
-    )) {
+    for (const name of tables.sort((a, b) => authorityOf(a) - authorityOf(b))) {
       for (const [column, values] of await withSource(directory.file(name), readClusterTable)) {
         const key = column === "rate" ? "phy_rate" : column;
         columns.set(key, new Map([...(columns.get(key) ?? []), ...values]));

@@ -11,9 +11,9 @@ import { pickColumns, rawStore } from "./row-store.js";
 export interface BinaryOptions {
   /** Default: from the NeuroSuite `.xml` of the same name. */
   nChannels?: number;
-  /** The sampling rate in Hz. Default: from that file, its LFP rate for `.eeg` and `.lfp`. */
+  /** The sampling rate in Hz. Default: that file's rate for this extension, or else its LFP rate for `.eeg` and `.lfp`. */
   fs?: number;
-  /** Little-endian. Default: "int16". */
+  /** Little-endian. Default: "int16", or "int32" if that file is read and says so. */
   dtype?: Dtype;
   /** The channels to read, which become the column labels. Default: all. */
   channels?: readonly number[];
@@ -23,29 +23,43 @@ export interface BinaryOptions {
   startTime?: number;
 }
 
-async function layoutOf(source: Source, options: BinaryOptions): Promise<{ nChannels: number; fs: number }> {
-  let { nChannels, fs } = options;
+function dtypeOfBits(nBits = 16): Dtype {
+  if (nBits <= 16 && nBits > 8) return "int16";
+  if (nBits === 32) return "int32";
+  throw new FileError(`Its .xml gives nBits as ${nBits}, which does not say how samples are stored: pass { dtype }.`);
+}
+
+async function layoutOf(
+  source: Source,
+  options: BinaryOptions,
+): Promise<{ nChannels: number; fs: number; dtype: Dtype }> {
+  let { nChannels, fs, dtype } = options;
   if ((nChannels === undefined || fs === undefined) && isLocation(source)) {
     const xml = await openIfPresent(String(source).replace(/\.\w+(?=$|\?)/, ".xml"));
     const found = xml && (await readNeurosuiteXml(xml));
     nChannels ??= found?.nChannels;
-    fs ??= ["eeg", "lfp"].includes(extensionOf(nameOf(source))) ? found?.lfpFs : found?.fs;
+    const extension = extensionOf(nameOf(source));
+    fs ??= found?.fsByExtension.get(extension) ?? (["eeg", "lfp"].includes(extension) ? found?.lfpFs : found?.fs);
+    dtype ??= dtypeOfBits(found?.nBits);
   }
   if (nChannels === undefined || fs === undefined) {
     throw new ArgumentError(
       `${nameOf(source)} does not describe itself, and no .xml beside it does: pass { nChannels, fs }.`,
     );
   }
-  return { nChannels: checkInteger("nChannels", nChannels, 1, 2 ** 20), fs: checkPositive("fs", fs) };
+  return {
+    nChannels: checkInteger("nChannels", nChannels, 1, 2 ** 20),
+    fs: checkPositive("fs", fs),
+    dtype: checkChoice("dtype", dtype ?? "int16", DTYPES),
+  };
 }
 
 /** Opens raw samples with their channels interleaved, such as a `.dat`, `.eeg` or `.lfp` file. */
 export async function loadBinaryFile(source: Source, options: BinaryOptions = {}): Promise<LazySeries<TsdFrame>> {
   checkOptions("loadBinaryFile", options, ["nChannels", "fs", "dtype", "channels", "byteOffset", "startTime"]);
-  const dtype = checkChoice("dtype", options.dtype ?? "int16", DTYPES);
   const offset = checkInteger("byteOffset", options.byteOffset ?? 0, 0, Number.MAX_SAFE_INTEGER);
   const startTime = checkFinite("startTime", options.startTime ?? 0);
-  const { nChannels, fs } = await layoutOf(source, options);
+  const { nChannels, fs, dtype } = await layoutOf(source, options);
   const channels =
     options.channels &&
     Array.from(options.channels, (channel) => checkInteger("Each of channels", channel, 0, nChannels - 1));

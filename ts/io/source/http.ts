@@ -48,21 +48,29 @@ async function requestOnce(url: string, init: RequestInit): Promise<Answer> {
   }
 }
 
+/** `Retry-After` in milliseconds. It is given in seconds or as a date. */
+function waitAskedFor({ headers }: Answer): number {
+  const text = headers.get("retry-after") ?? "";
+  return (/^\d+$/.test(text) ? 1000 * Number(text) : Date.parse(text) - Date.now()) || 0;
+}
+
 /** Tries again after faults that may pass. It always starts from `url`, since a redirect's target can expire. */
 async function request(url: string, init: RequestInit): Promise<Answer> {
   for (let attempt = 0; ; attempt++) {
     let fault: string;
+    let asked = 0;
     try {
       const answer = await requestOnce(url, init);
       if (answer.status < 500 && answer.status !== 408 && answer.status !== 429) return answer;
       fault = `the server answered ${answer.status}`;
+      asked = waitAskedFor(answer);
     } catch (error) {
       if (error instanceof TetrodeError) throw error;
       fault = messageOf((error as Error).cause ?? error);
     }
     const delay = RETRY_DELAYS[attempt];
     if (delay === undefined) throw new Error(`${fault}, after ${attempt + 1} tries.`);
-    await new Promise((resolve) => setTimeout(resolve, delay));
+    await new Promise((resolve) => setTimeout(resolve, Math.max(delay, Math.min(asked, PATIENCE))));
   }
 }
 
@@ -73,21 +81,48 @@ function checkStatus({ status }: Answer): void {
   if (status !== 200 && status !== 206) throw new Error(`the server answered ${status}.`);
 }
 
-async function sizeOf(url: string, first: Answer): Promise<number> {
-  // A page on another origin is often not allowed to see Content-Range.
+/** Whether the body is a range of the compressed file, of which fetch has unpacked what it could. */
+function isEncoded({ headers, body }: Answer): boolean {
+  const [, start, end] = /(\d+)-(\d+)\//.exec(headers.get("content-range") ?? "") ?? [];
+  const stated = end === undefined ? body.length : Number(end) - Number(start) + 1;
+  return (headers.get("content-encoding") ?? "identity") !== "identity" || body.length > stated;
+}
+
+/** The size of a file whose first range has come, or undefined if the server gives none that can be trusted. */
+async function sizeOf(url: string, first: Answer): Promise<number | undefined> {
+  if (isEncoded(first)) return undefined;
   const stated = /\/(\d+)$/.exec(first.headers.get("content-range") ?? "")?.[1];
   if (stated !== undefined) return Number(stated);
+  // A page on another origin is often not allowed to see Content-Range. HEAD may then give the length of a
+  // compressed copy, so that length counts only if the file has exactly one byte from its last position on.
   const { status, headers } = await request(url, { method: "HEAD" });
-  if (status !== 200 || !headers.has("content-length")) throw new Error("the server does not say how long it is.");
-  return Number(headers.get("content-length"));
+  const size = status === 200 ? Number(headers.get("content-length")) : 0;
+  if (!(size > 0 && size >= first.body.length)) return undefined;
+  const last = await requestRange(url, size - 1, 2);
+  return last.status === 206 && last.body.length === 1 ? size : undefined;
 }
+
+async function download(url: string): Promise<Answer> {
+  const answer = await request(url, {});
+  if (answer.status !== 200) throw new Error(`the server answered ${answer.status}.`);
+  return answer;
+}
+
+const VERSION_HEADERS = ["etag", "last-modified"];
+
+const differInVersion = (a: Answer, b: Answer): boolean =>
+  VERSION_HEADERS.some(
+    (name) => a.headers.has(name) && b.headers.has(name) && a.headers.get(name) !== b.headers.get(name),
+  );
 
 /** Undefined if the server has no such file. */
 export async function openUrl(url: string): Promise<Reader | undefined> {
-  const first = await requestRange(url, 0, HEAD);
-  if (first.status === 404 || first.status === 410) return undefined;
-  if (first.status !== 416) checkStatus(first); // An empty file has no first byte.
-  const size = first.status === 206 ? await sizeOf(url, first) : first.body.length;
+  const head = await requestRange(url, 0, HEAD);
+  if (head.status === 404 || head.status === 410) return undefined;
+  if (head.status !== 416) checkStatus(head); // An empty file has no first byte.
+  const trusted = head.status === 206 ? await sizeOf(url, head) : head.body.length;
+  const first = trusted === undefined ? await download(url) : head;
+  const size = trusted ?? first.body.length;
   // The start of the file, or all of it once the server has ignored a range.
   let known = first.body;
 
@@ -95,18 +130,15 @@ export async function openUrl(url: string): Promise<Reader | undefined> {
     const answer = await requestRange(url, offset, Math.min(into.length, PIECE));
     checkStatus(answer);
     const [, start = offset, total = size] = /(\d+)-\d+\/(\d+)?/.exec(answer.headers.get("content-range") ?? "") ?? [];
-    const [oldTag, newTag] = [first, answer].map(({ headers }) => headers.get("etag"));
-    if (
-      (oldTag && newTag && oldTag !== newTag) ||
-      (answer.status === 200 ? answer.body.length : Number(total)) !== size
-    ) {
+    if (differInVersion(first, answer) || (answer.status === 200 ? answer.body.length : Number(total)) !== size) {
       throw new Error("it has changed since it was opened.");
     }
     if (answer.status === 200) {
       known = answer.body;
       return 0;
     }
-    if (Number(start) !== offset || answer.body.length === 0) throw new Error("the server sent the wrong range.");
+    if (Number(start) !== offset || answer.body.length === 0 || isEncoded(answer))
+      throw new Error("the server sent the wrong range.");
     into.set(answer.body.subarray(0, into.length));
     return answer.body.length;
   };
