@@ -5,6 +5,7 @@ import { checkShape, product } from "../../array/input.js";
 import { FileError, messageOf } from "../../base/errors.js";
 import { NumpyArray } from "./array.js";
 import { decodeElements, type NumpyDtype, parseDtype } from "./dtype.js";
+import { SignedReader } from "./pickle-integers.js";
 
 /** A call that the pickle asked for. */
 class Call {
@@ -92,7 +93,7 @@ export function unpickleArray(bytes: Uint8Array): NumpyArray {
   });
   let root: unknown;
   try {
-    root = parser.parse(bytes);
+    root = parser.read(new SignedReader(bytes));
   } catch (cause) {
     throw new FileError(`its pickled data is corrupt (${messageOf(cause)}).`, "FILE_INVALID", { cause });
   }
