@@ -59,9 +59,10 @@ constexpr std::pair<Level, Target (*)()> built[] = {
 }  // namespace
 
 std::vector<Target> supported_targets() {
+  const Level widest = level_of_cpu();
   std::vector<Target> targets;
   for (const auto& [level, target] : built) {
-    if (level <= level_of_cpu()) targets.push_back(target());
+    if (level <= widest) targets.push_back(target());
   }
   return targets;
 }

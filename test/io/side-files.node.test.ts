@@ -15,7 +15,7 @@ describe("a NeuroSuite parameter file", () => {
     writeFileSync(
       `${base}.xml`,
       `<acquisitionSystem><nBits>${nBits}</nBits><nChannels>2</nChannels><samplingRate>20000</samplingRate></acquisitionSystem>
-      <fieldPotentials><lfpSamplingRate>1250</lfpSamplingRate></fieldPotentials><files>${rate("lfp", 1000)}${rate("emg", 500)}</files>`,
+      <fieldPotentials><lfpSamplingRate>1250</lfpSamplingRate></fieldPotentials><files>${rate("lfp", 1000)}${rate("emg", 500)}${rate("whl", 0)}</files>`,
     );
     writeFileSync(`${base}.${extension}`, Int32Array.from(samples));
     return `${base}.${extension}`;

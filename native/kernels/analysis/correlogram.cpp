@@ -8,7 +8,7 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-/// Tuned on correlogram-40, in the sweep's pairs of events: finding one reference event's partners, and each
+/// Chosen, not tuned, in the sweep's pairs of events: finding one reference event's partners, and each
 /// of them.
 constexpr double search_cost = 30;
 constexpr double partner_cost = 2;

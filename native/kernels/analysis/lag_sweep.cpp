@@ -17,7 +17,7 @@ constexpr size_t pending_lags = 1024;
 /// Chosen: the events of a stretch of time, which stay in the cache while every train sweeps them.
 constexpr size_t events_per_stretch = size_t{1} << 15;
 
-/// Tuned on correlogram-40, in pairs of events: merging an event, and starting its sweep.
+/// Chosen, not tuned, in pairs of events: merging an event, and starting its sweep.
 constexpr double cost_per_event = 25;
 
 /// Chosen: the tables may have so many cells, or so many for each value that is wanted. The slots may be so

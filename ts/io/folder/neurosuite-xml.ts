@@ -8,12 +8,12 @@ export interface NeurosuiteParameters {
   nChannels: number | undefined;
   nBits: number | undefined;
   lfpFs: number | undefined;
-  /** The files that have a rate of their own, by extension. */
-  fsByExtension: Map<string, number | undefined>;
+  /** The rate of the file with the extension that was asked for, if it has one of its own. */
+  ownFs: number | undefined;
 }
 
 /** Takes the numbers that are needed from a NeuroSuite parameter file. Each is a leaf of a known section. */
-export function readNeurosuiteXml(file: OpenFile): Promise<NeurosuiteParameters> {
+export function readNeurosuiteXml(file: OpenFile, extension?: string): Promise<NeurosuiteParameters> {
   return blaming(file.name, async () => {
     const xml = (await readAscii(file)).replace(/<!--.*?-->/gs, "");
     const inside = (text: string, tag: string): string | undefined =>
@@ -29,9 +29,9 @@ export function readNeurosuiteXml(file: OpenFile): Promise<NeurosuiteParameters>
       throw new FileError(`its ${tag} is ${describe(text)}, which is not a positive number.`);
     };
     const acquisition = inside(xml, "acquisitionSystem");
-    const files = (inside(xml, "files") ?? "")
+    const own = (inside(xml, "files") ?? "")
       .split(/<\/(?:\w+:)?file\s*>/)
-      .filter((entry) => leaf(entry, "extension"));
+      .findLast((entry) => extension && leaf(entry, "extension")?.toLowerCase() === extension);
     const fs = value(acquisition, "samplingRate");
     if (fs === undefined) throw new FileError("it gives no samplingRate in an acquisitionSystem.");
     return {
@@ -39,9 +39,7 @@ export function readNeurosuiteXml(file: OpenFile): Promise<NeurosuiteParameters>
       nChannels: value(acquisition, "nChannels"),
       nBits: value(acquisition, "nBits"),
       lfpFs: value(inside(xml, "fieldPotentials"), "lfpSamplingRate"),
-      fsByExtension: new Map(
-        files.map((entry) => [leaf(entry, "extension")!.toLowerCase(), value(entry, "samplingRate")]),
-      ),
+      ownFs: value(own, "samplingRate"),
     };
   });
 }

@@ -36,10 +36,10 @@ async function layoutOf(
   let { nChannels, fs, dtype } = options;
   if ((nChannels === undefined || fs === undefined) && isLocation(source)) {
     const xml = await openIfPresent(String(source).replace(/\.\w+(?=$|\?)/, ".xml"));
-    const found = xml && (await readNeurosuiteXml(xml));
-    nChannels ??= found?.nChannels;
     const extension = extensionOf(nameOf(source));
-    fs ??= found?.fsByExtension.get(extension) ?? (["eeg", "lfp"].includes(extension) ? found?.lfpFs : found?.fs);
+    const found = xml && (await readNeurosuiteXml(xml, extension));
+    nChannels ??= found?.nChannels;
+    fs ??= found?.ownFs ?? (["eeg", "lfp"].includes(extension) ? found?.lfpFs : found?.fs);
     dtype ??= dtypeOfBits(found?.nBits);
   }
   if (nChannels === undefined || fs === undefined) {
