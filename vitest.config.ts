@@ -37,7 +37,21 @@ export default defineConfig({
   ssr: { resolve: { conditions: ["tetrode-source", ...defaultServerConditions] } },
   assetsInclude: ["test/oracle/files/*", "test/io/saved/*"],
   optimizeDeps: {
-    include: ["@observablehq/plot", "fast-check", "fflate", "h5wasm", "papaparse", "pickleparser", "zarrita"],
+    include: [
+      "@observablehq/plot",
+      "fast-check",
+      "fflate",
+      "h5wasm",
+      "papaparse",
+      "pickleparser",
+      "zarrita",
+      "numcodecs/blosc",
+      "numcodecs/lz4",
+      "numcodecs/zstd",
+      "hyparquet/src/index.js",
+      "hyparquet/src/thrift.js",
+      "hyparquet-compressors",
+    ],
   },
   test: {
     setupFiles: ["test/support/setup.ts"],

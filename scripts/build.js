@@ -96,6 +96,18 @@ function wasm() {
   });
 }
 
+/**
+ * The package ships these itself: h5wasm-plugins declares an older h5wasm as its peer, which would fail users' installs.
+ * @returns {void}
+ */
+function hdf5Filters() {
+  const [from, to] = ["node_modules/h5wasm-plugins", "binaries/hdf5-filters"];
+  whenStale({ name: "hdf5-filters", inputs: ["package-lock.json", "scripts/build.js"], output: to }, () => {
+    for (const name of ["blosc", "lz4", "lzf", "zstd"]) publish(`${from}/plugins/libH5Z${name}.so`, `${to}/${name}.so`);
+    for (const name of ["COPYING", "LICENSE"]) publish(`${from}/${name}`, `${to}/${name}`);
+  });
+}
+
 /** @returns {void} */
 function dist() {
   const table = "native/kernels/table.inc";
@@ -103,6 +115,7 @@ function dist() {
   whenStale({ name: "kernel-types", inputs: [table, "scripts/kernel-table.js"], output: types }, () =>
     writeFileSync(types, translateTable(readFileSync(table, "utf8"))),
   );
+  hdf5Filters();
   const inputs = ["ts", "tsconfig.json", "tsconfig.build.json", "scripts/bundle.js"];
   whenStale({ name: "dist", inputs, output: "dist/index.js" }, () => {
     rmSync("dist", { recursive: true, force: true });

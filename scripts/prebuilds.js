@@ -18,7 +18,7 @@ const platforms = addons.map((addon) => {
   copyFileSync(addon, `npm/${platform}/${basename(addon)}`);
   return platform;
 });
-for (const path of ["dist", "binaries/tetrode.wasm", "README.md", "LICENSE"])
+for (const path of ["dist", "binaries/tetrode.wasm", "binaries/hdf5-filters", "README.md", "LICENSE"])
   cpSync(path, `npm/main/${path}`, { recursive: true });
 const optionalDependencies = Object.fromEntries(platforms.map((platform) => [`tetrode-${platform}`, manifest.version]));
 writeFileSync(

@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
-import { TsdFrame, TsGroup } from "tetrode";
-import { loadBinaryFile, loadFile, NWBFile } from "tetrode/io";
+import { type NDArray, TsdFrame, TsGroup } from "tetrode";
+import { loadBinaryFile, loadFile, loadMat, loadSpikeGlx, NWBFile } from "tetrode/io";
 import { type Row, timed, timedAsync } from "../row.js";
 
 function units(path: string): Row["prepare"] {
@@ -12,6 +12,11 @@ function units(path: string): Row["prepare"] {
       (group) => group.values().flatMap(({ t }) => [...t]),
     );
   };
+}
+
+function matlab(id: string, work: string): Row {
+  const load = (): Promise<{ lfp: NDArray }> => loadMat(`build/bench/${id}/lfp.mat`);
+  return { id, work, target: 1, tolerance: 0, prepare: () => timedAsync(load, ({ lfp }) => lfp.data) };
 }
 
 const COLD_START = `import { findPeaks } from "tetrode"; console.log(findPeaks([0, 2, 1, 3, 0], { prominence: 2 }).peaks[0]);`;
@@ -58,4 +63,17 @@ export const rows: Row[] = [
         ({ data }) => data,
       ),
   },
+  {
+    id: "load-spikeglx",
+    work: "ten seconds of a 20 GB SpikeGLX file",
+    target: 1,
+    tolerance: 0,
+    prepare: () =>
+      timedAsync(
+        async () => (await (await loadSpikeGlx("build/bench/load-spikeglx/run_g0")).lazy("imec0.ap")).get(430, 440),
+        ({ data }) => data,
+      ),
+  },
+  matlab("load-mat", "a matrix of 100 MB, as MATLAB saves it"),
+  matlab("load-mat-v6", "the same, not compressed"),
 ];

@@ -8,22 +8,20 @@
 
 /// Divides times by `per_second` and rounds them to nanoseconds. `faults` is empty, or holds the first
 /// position that is not finite and the first that is out of order, each -1 if there is none.
-TETRODE_KERNEL(normalize_times, AnyArray times, double per_second, Out<double> seconds,
-               Out<int32_t> faults)
+TETRODE_KERNEL(normalize_times, AnyArray times, double per_second, Out<double> seconds, Out<int32_t> faults)
 
 /// The rows of sorted `times` in each closed interval.
-TETRODE_KERNEL(epoch_ranges, In<double> times, In<double> starts, In<double> ends,
-               Out<int32_t> ranges)
+TETRODE_KERNEL(epoch_ranges, In<double> times, In<double> starts, In<double> ends, Out<int32_t> ranges)
 
 /// The times of each train that lie in the intervals, end to end: train i has
 /// `kept[offsets[i]..offsets[i + 1]]`.
-TETRODE_KERNEL(restrict_trains, List<double> trains, In<double> starts, In<double> ends,
-               Out<double> kept, Out<int32_t> offsets)
+TETRODE_KERNEL(restrict_trains, List<double> trains, In<double> starts, In<double> ends, Out<double> kept,
+               Out<int32_t> offsets)
 
 /// Events per [bin, train]. A `bin_size` of 0 makes each interval one bin. `rounding` is what the times
 /// have beyond that of their magnitude (series/grid.hpp).
-TETRODE_KERNEL(count_events, List<double> trains, In<double> starts, In<double> ends,
-               double bin_size, double rounding, Out<double> centers, Out<int32_t> counts)
+TETRODE_KERNEL(count_events, List<double> trains, In<double> starts, In<double> ends, double bin_size,
+               double rounding, Out<double> centers, Out<int32_t> counts)
 
 /// The counts of `count_events` that are not 0, in the order of their rows and then columns.
 TETRODE_KERNEL(count_sparse, List<double> trains, In<double> starts, In<double> ends, double bin_size,
@@ -44,7 +42,8 @@ TETRODE_KERNEL(bin_average, In<double> times, AnyArray values, size_t width, In<
                Out<double> means)
 
 /// Cuts the ranges at holes into `stretches`. `dropouts` are pairs of a row and the frames missing before it.
-/// `figures` are the stretches' duration, their steps, the longest step that is no hole, and whether the clock is even.
+/// `figures` are the stretches' duration, their steps, the longest step that is no hole, and whether the
+/// clock is even.
 TETRODE_KERNEL(sample_spacing, In<double> times, In<int32_t> ranges, Out<double> figures,
                Out<int32_t> stretches, Out<int32_t> dropouts)
 
@@ -55,8 +54,8 @@ TETRODE_KERNEL(match_times, List<double> trains, In<double> times, In<double> st
 
 /// Linear interpolation within each epoch. Beyond an epoch's samples it gives `left` or `right`, or the
 /// nearest sample if that is empty.
-TETRODE_KERNEL(interpolate, In<double> times, AnyArray values, size_t width, In<double> at,
-               In<double> starts, In<double> ends, In<double> left, In<double> right, Out<double> y)
+TETRODE_KERNEL(interpolate, In<double> times, AnyArray values, size_t width, In<double> at, In<double> starts,
+               In<double> ends, In<double> left, In<double> right, Out<double> y)
 
 /// The derivative within each range, to second order inside it. A lone sample's is NaN.
 TETRODE_KERNEL(time_derivative, In<double> times, AnyArray values, size_t width, In<int32_t> ranges,
@@ -73,22 +72,22 @@ TETRODE_KERNEL(true_runs, In<uint8_t> mask, In<int32_t> ranges, Out<int32_t> run
 TETRODE_KERNEL(close_runs, In<double> times, double gap, Out<int32_t> runs)
 
 /// The rows of each range as [column, range, longest].
-TETRODE_KERNEL(pad_trials, AnyArray values, size_t width, In<int32_t> ranges, size_t longest,
-               bool align_end, double padding, Out<double> tensor)
+TETRODE_KERNEL(pad_trials, AnyArray values, size_t width, In<int32_t> ranges, size_t longest, bool align_end,
+               double padding, Out<double> tensor)
 
 // Arrays
 
 /// An Arithmetic operation (array/elementwise.cpp) on two arrays that the strides stretch to `shape`.
-TETRODE_KERNEL(arithmetic, size_t operation, In<int32_t> shape, AnyArray a, In<int32_t> a_strides,
-               AnyArray b, In<int32_t> b_strides, Out<double> result)
+TETRODE_KERNEL(arithmetic, size_t operation, In<int32_t> shape, AnyArray a, In<int32_t> a_strides, AnyArray b,
+               In<int32_t> b_strides, Out<double> result)
 
 /// The same for a Comparison.
-TETRODE_KERNEL(compare, size_t operation, In<int32_t> shape, AnyArray a, In<int32_t> a_strides,
-               AnyArray b, In<int32_t> b_strides, Out<uint8_t> result)
+TETRODE_KERNEL(compare, size_t operation, In<int32_t> shape, AnyArray a, In<int32_t> a_strides, AnyArray b,
+               In<int32_t> b_strides, Out<uint8_t> result)
 
 /// A Statistic (array/reduce.cpp) of each line of [outer, length, inner]. A missing position is -1.
-TETRODE_KERNEL(reduce, AnyArray x, size_t length, size_t inner, size_t statistic, bool skip_nan,
-               double ddof, Out<double> result)
+TETRODE_KERNEL(reduce, AnyArray x, size_t length, size_t inner, size_t statistic, bool skip_nan, double ddof,
+               Out<double> result)
 
 /// [row, depth] times [depth, column].
 TETRODE_KERNEL(matmul, AnyArray a, size_t depth, AnyArray b, size_t columns, Out<double> product)
@@ -99,6 +98,9 @@ TETRODE_KERNEL(sort_order, In<double> values, Out<int32_t> order)
 /// Rows of any dtype, by position. A negative position gives `filler`.
 TETRODE_KERNEL(take_rows, In<uint8_t> bytes, size_t row_bytes, In<int32_t> rows, In<uint8_t> filler,
                Out<uint8_t> taken)
+
+/// [row, column] of items of any size, as [column, row].
+TETRODE_KERNEL(transpose_items, In<uint8_t> bytes, size_t rows, size_t item_bytes, Out<uint8_t> transposed)
 
 /// Continues ZIP's checksum, `before`, over more bytes.
 TETRODE_KERNEL(crc32, In<uint8_t> bytes, double before, Out<double> crc)
@@ -126,8 +128,8 @@ TETRODE_KERNEL(peak_prominences, In<double> x, In<int32_t> peaks, size_t reach, 
 
 /// The width of each peak, `rel_height` of its prominence below its top.
 TETRODE_KERNEL(peak_widths, In<double> x, In<int32_t> peaks, double rel_height, In<double> prominences,
-               In<int32_t> left_bases, In<int32_t> right_bases, Out<double> widths,
-               Out<double> width_heights, Out<double> left_ips, Out<double> right_ips)
+               In<int32_t> left_bases, In<int32_t> right_bases, Out<double> widths, Out<double> width_heights,
+               Out<double> left_ips, Out<double> right_ips)
 
 /// The ends of the ridges through a wavelet transform, given from its narrowest scale to its broadest.
 TETRODE_KERNEL(ridge_peaks, List<double> scales, In<double> max_distances, double gap_threshold,
@@ -169,13 +171,14 @@ TETRODE_KERNEL(sos_filter, In<double> sos, AnyArray x, size_t length, size_t inn
                Out<double> y, Out<double> last)
 
 /// Runs them forward and then backward, over `pad` extra samples at each end. `padding` is a Padding.
-TETRODE_KERNEL(sos_filter_both_ways, In<double> sos, AnyArray x, size_t length, size_t inner,
-               size_t padding, size_t pad, Out<double> y)
+TETRODE_KERNEL(sos_filter_both_ways, In<double> sos, AnyArray x, size_t length, size_t inner, size_t padding,
+               size_t pad, Out<double> y)
 
 // Spectral densities, resampling, angles and clocks
 
-/// `scale` times the squared transform of the windowed segments that begin at `firsts`. `trend` is a Trend and
-/// `summary` a Summary (fft/segment_spectra.cpp): [segment, line, bin] with none, else [outer, bin, inner].
+/// `scale` times the squared transform of the windowed segments that begin at `firsts`. `trend` is a Trend
+/// and `summary` a Summary (fft/segment_spectra.cpp): [segment, line, bin] with none, else [outer, bin,
+/// inner].
 TETRODE_KERNEL(segment_spectra, AnyArray x, size_t length, size_t inner, In<int32_t> firsts,
                In<double> window, size_t n, size_t trend, double scale, bool one_sided, size_t summary,
                Out<double> power)
@@ -204,9 +207,8 @@ TETRODE_KERNEL(similar_pulses, In<double> here, In<double> there, In<int32_t> an
 
 /// Pairs two trains' pulses along a line that it grows from `seeds`. Those and `pairs` are [pair, 2] rows.
 /// `line` is the shift at the first seed, the drift, and the tolerance, from `finest` to `gate`, of a pair.
-TETRODE_KERNEL(pair_pulses, In<double> here, In<double> there, In<int32_t> seeds, double gate,
-               double finest, double most_drift, Out<int32_t> pairs, Out<double> residuals,
-               Out<double> line)
+TETRODE_KERNEL(pair_pulses, In<double> here, In<double> there, In<int32_t> seeds, double gate, double finest,
+               double most_drift, Out<int32_t> pairs, Out<double> residuals, Out<double> line)
 
 /// to + (shift + (time - from) * slope), in whole nanoseconds if `rounded`.
 TETRODE_KERNEL(map_times, AnyArray times, double from, double to, double shift, double slope, bool rounded,
@@ -238,46 +240,45 @@ TETRODE_KERNEL(peak_envelope, In<double> x, size_t distance, Out<double> upper, 
 // Analyses. A sample's `bins` entry is its flat position in the grid of feature bins, or is negative.
 
 /// Bins [sample, feature] by each feature's edges. A bin holds its left edge, and the last one both.
-TETRODE_KERNEL(feature_bins, AnyArray features, List<double> edges, Out<int32_t> bins,
-               Out<int32_t> occupancy)
+TETRODE_KERNEL(feature_bins, AnyArray features, List<double> edges, Out<int32_t> bins, Out<int32_t> occupancy)
 
-/// The intervals in which the closest sample has a bin. Each bin's time is `measured` in seconds and `nominal`
-/// in frames, and `beyond` is the time that the features spent outside the bins.
+/// The intervals in which the closest sample has a bin. Each bin's time is `measured` in seconds and
+/// `nominal` in frames, and `beyond` is the time that the features spent outside the bins.
 TETRODE_KERNEL(observed_time, In<double> times, In<int32_t> bins, size_t bin_count, In<double> starts,
                In<double> ends, In<int32_t> dropouts, double step, double longest,
                Out<double> observed_starts, Out<double> observed_ends, Out<double> measured,
                Out<double> nominal, Out<double> beyond)
 
 /// Events per [train, bin], by the closest sample of the same epoch, and each train's events in epochs.
-TETRODE_KERNEL(spike_histograms, List<double> trains, In<double> times, In<int32_t> bins,
-               size_t bin_count, In<double> starts, In<double> ends, Out<int32_t> counts,
-               Out<int32_t> totals)
+TETRODE_KERNEL(spike_histograms, List<double> trains, In<double> times, In<int32_t> bins, size_t bin_count,
+               In<double> starts, In<double> ends, Out<int32_t> counts, Out<int32_t> totals)
 
 /// The sum of the rows in each bin, as [column, bin], and their number.
 TETRODE_KERNEL(sums_by_bin, AnyArray values, size_t width, In<int32_t> bins, size_t bin_count,
                Out<double> totals, Out<double> counts)
 
-/// Shifts each train around the circle that the epochs make when joined. Its last `wrapped` events come first.
+/// Shifts each train around the circle that the epochs make when joined. Its last `wrapped` events come
+/// first.
 TETRODE_KERNEL(rotate_trains, List<double> trains, In<double> shifts, In<double> starts, In<double> ends,
                Out<double> moved, Out<int32_t> offsets, Out<int32_t> wrapped)
 
 /// Bits per spike after each such shift, as [train, shift]. `seconds` is the time spent in each bin, and the
 /// mean rate is over `duration`.
 TETRODE_KERNEL(shifted_information, List<double> trains, In<double> times, In<int32_t> bins,
-               In<double> seconds, In<double> starts, In<double> ends, double duration,
-               In<double> shifts, Out<double> information)
+               In<double> seconds, In<double> starts, In<double> ends, double duration, In<double> shifts,
+               Out<double> information)
 
 /// The softmax of each row of counts @ log_rates + baselines, and its greatest bin or -1.
-TETRODE_KERNEL(bayes_posterior, AnyArray counts, size_t units, In<double> log_rates,
-               In<double> baselines, Out<double> probabilities, Out<int32_t> best)
+TETRODE_KERNEL(bayes_posterior, AnyArray counts, size_t units, In<double> log_rates, In<double> baselines,
+               Out<double> probabilities, Out<int32_t> best)
 
 /// A Metric (analysis/decode.cpp) from each row of [time, unit] to each column of [unit, bin].
 TETRODE_KERNEL(template_distances, AnyArray activity, size_t units, In<double> templates, size_t metric,
                double p, Out<double> distances)
 
 /// For pairs [reference, target] of trains, the count of lags over its divisor, as [bin, pair].
-TETRODE_KERNEL(lag_histograms, List<double> trains, In<int32_t> pairs, In<double> divisors,
-               double bin_size, size_t bins, Out<double> histograms)
+TETRODE_KERNEL(lag_histograms, List<double> trains, In<int32_t> pairs, In<double> divisors, double bin_size,
+               size_t bins, Out<double> histograms)
 
 /// For each [train, event], end to end, the train's times in the closed window, less the event's.
 TETRODE_KERNEL(align_trains, List<double> trains, In<double> events, double before, double after,
@@ -319,7 +320,8 @@ TETRODE_KERNEL(convolve_history, AnyArray x, size_t channels, In<double> filters
 // GLMs. `x` is a Design, [row, feature], `y` is its Observations, [row, neuron], and `coef` is
 // [feature, neuron]. Rows with a NaN are left out.
 // `fault` is empty, or is [Fault, row, column] (glm/design/design.hpp) and the only output.
-// `family` is a Family (glm/likelihood/family.hpp); `mask` to `group_weights` are a PenaltyTable (glm/optimizer/penalty.hpp).
+// `family` is a Family (glm/likelihood/family.hpp); `mask` to `group_weights` are a PenaltyTable
+// (glm/optimizer/penalty.hpp).
 
 /// The values of an implicit design.
 TETRODE_KERNEL(design_values, Arrays x, size_t features, Out<double> values)
@@ -328,8 +330,8 @@ TETRODE_KERNEL(design_values, Arrays x, size_t features, Out<double> values)
 TETRODE_KERNEL(complete_rows, Arrays x, size_t features, Out<int32_t> fault, Out<uint8_t> complete)
 
 /// Minimizes each neuron's mean loss plus its penalty, from the given weights if there are any. `method`
-/// is a Method, and `figures` are [Figure, neuron] (glm/optimizer/solver.hpp). It fits one of `parts` shares of the
-/// neurons, and the others' figures are NaN.
+/// is a Method, and `figures` are [Figure, neuron] (glm/optimizer/solver.hpp). It fits one of `parts` shares
+/// of the neurons, and the others' figures are NaN.
 TETRODE_KERNEL(glm_fit, Arrays x, size_t features, Arrays y, size_t neurons, In<double> family,
                In<uint8_t> mask, In<double> ridge, In<int32_t> groups, In<double> group_weights,
                In<double> start_coef, In<double> start_intercept, size_t method, double tolerance,
@@ -342,8 +344,8 @@ TETRODE_KERNEL(glm_fit, Arrays x, size_t features, Arrays y, size_t neurons, In<
 TETRODE_KERNEL(glm_statistics, Arrays x, size_t features, Arrays y, size_t neurons, In<double> family,
                In<double> before, Out<int32_t> fault, Out<double> statistics)
 
-/// Gives a subproblem's solver the answers to its queries, or with no `state` starts it. `figures` stay empty, and
-/// `queries` do not, until it has stopped.
+/// Gives a subproblem's solver the answers to its queries, or with no `state` starts it. `figures` stay
+/// empty, and `queries` do not, until it has stopped.
 TETRODE_KERNEL(glm_step, In<double> statistics, size_t features, size_t neurons, In<double> family,
                In<uint8_t> mask, In<double> ridge, In<int32_t> groups, In<double> group_weights,
                In<double> start_coef, In<double> start_intercept, size_t method, double tolerance,
@@ -386,19 +388,19 @@ TETRODE_KERNEL(glm_variances, Arrays x, size_t features, Arrays y, In<double> fa
 
 /// Of each row of `sets`, [set, feature], the columns that later ones (and a constant) do not span.
 /// `precision` is the relative error of the stored values.
-TETRODE_KERNEL(independent_columns, Arrays x, size_t features, Arrays y, size_t neurons,
-               In<uint8_t> sets, bool constant, double precision, Out<int32_t> fault, Out<uint8_t> kept)
+TETRODE_KERNEL(independent_columns, Arrays x, size_t features, Arrays y, size_t neurons, In<uint8_t> sets,
+               bool constant, double precision, Out<int32_t> fault, Out<uint8_t> kept)
 
 /// R of the QR decomposition of [x, 1], by rows, joined with the R of earlier chunks if there is one.
 TETRODE_KERNEL(design_factor, Arrays x, size_t features, Arrays y, size_t neurons, In<double> before,
                bool sampled, Out<int32_t> fault, Out<double> factor)
 
 /// The independent columns of such a factor, the constant last. For each column that the others span only to
-/// within `precision` (or exactly, if that is 0), `relations` has its position and then every column's weight.
-/// A column also counts as spanned if what is left of it has a root mean square below its floor, if any.
+/// within `precision` (or exactly, if that is 0), `relations` has its position and then every column's
+/// weight. A column also counts as spanned if what is left of it has a root mean square below its floor, if
+/// any.
 TETRODE_KERNEL(column_relations, In<double> factor, size_t features, double precision, In<double> floors,
-               Out<uint8_t> kept,
-               Out<double> relations)
+               Out<uint8_t> kept, Out<double> relations)
 
 /// Poisson counts of a network, by inverting `draws`. `filters` are [sender, lag, receiver], and `past`
 /// precedes `drive`. `runaway` is empty, or the [row, neuron] of a rate that cannot be drawn from.

@@ -6,6 +6,7 @@ import * as io from "tetrode/io";
 import { createPool, fileData } from "tetrode/parallel";
 import * as plot from "tetrode/plot";
 import { matrix, noise, vector } from "../support/draw.js";
+import { peerArchive, picked, within } from "../support/files.js";
 
 const N = 60;
 const f = (...values) => Float64Array.from(values);
@@ -407,6 +408,12 @@ const bytesOf = async (blob) => new Uint8Array(await blob.arrayBuffer());
 const npy = io.toBlob(X, "npy");
 const lazy = await io.loadNpySeries(npy, { fs: 10 });
 
+const stream = picked(await peerArchive("spikeglx.zip")).filter(({ name }) => name.includes("nidq"));
+const openEphys = picked(within(await peerArchive("open-ephys.zip"), "0.6.7"));
+const [neuralynx, suite2p] = [picked(await peerArchive("neuralynx.zip")), picked(await peerArchive("suite2p.zip"))];
+const [edf, mat] = [(await peerArchive("edf.zip"))["plus.edf"], await peerArchive("matlab.zip")];
+const parquet = (await peerArchive("parquet.zip"))["spikes.parquet"];
+
 const files = [
   ...["npz", "csv"].flatMap((format) =>
     [frame, group, epochs].map((value) => ($) => io.toBlob($(value), $(format)).size),
@@ -424,6 +431,28 @@ const files = [
       )
     ).load(),
   async ($) => (await io.loadNpySeries($(npy), $({ t, columns: ["a", "b"] }))).get($(1), $(2), $({})),
+  ($) => io.loadNpz($(io.toBlob(tsd, "npz"))).then(Object.keys),
+  async ($) =>
+    (await io.loadSpikeGlx($(stream), $({ clock: "run" }))).get($("nidq"), $(T.TsdFrame), $({ applyConversion: true })),
+  async ($) =>
+    String(await (await io.loadOpenEphys($(openEphys), $({ clock: "device" }))).lazy($("recording1/Rhythm"))),
+  async ($) =>
+    (await io.loadNeuralynx($(neuralynx), $({ gapTolerance: 0.001 }))).table($("Events"), $({ columns: ["ttl"] })),
+  async ($) => (await io.loadEdf($(edf), $({ digital: true }))).info($("Fp1")),
+  async ($) => (await io.loadSuite2p($(suite2p), $({ fs: 10, startTime: 1 }))).keys(),
+  async ($) =>
+    (await io.loadMat($(mat["v7-values.mat"]), $({ variables: ["sparse"], squeeze: true }))).sparse?.toDense(),
+  ($) => io.loadCellExplorer($(mat["v7-rat.spikes.cellinfo.mat"])),
+  ($) => io.loadParquet($(parquet), $({ kind: "spikes", unitColumn: "unit" })),
+  ($) =>
+    io.loadPose($(new Blob(["bodyparts,a,a\ncoords,x,likelihood\n0,1,1\n1,2,0"])), $({ fs: 10, minLikelihood: 0.5 })),
+  async ($) =>
+    (
+      await io.nwbToBlob(
+        $({ group, frame }),
+        $({ identifier: "a", sessionDescription: "b", sessionStartTime: new Date(0) }),
+      )
+    ).type,
   ($) => lazy.slice($(1), $(9)),
   ($) => lazy.restrict($(epochs)),
   ($) => collect(lazy.chunks($({ size: 25, overlap: 2, epochs }))),

@@ -66,7 +66,7 @@ describe("a signal's file", () => {
       ],
     );
     expect(await load("# t x y\n0 5 7\n1 6 8\n")).toEqual(expected.withColumns(["x", "y"]));
-    expect(await load(",0,1\n0,5,7\n1,6,8\n")).toEqual(expected);
+    expect((await warningsOf(() => load(",0,1\n0,5,7\n1,6,8\n"))).result).toEqual(expected);
   });
 
   it("leaves out a column of text, with a warning", async () => {

@@ -1,12 +1,17 @@
+import { zipSync } from "fflate";
 import { IntervalSet, NDArray, Tsd, TsdFrame } from "tetrode";
-import { loadBinaryFile, loadFile, loadNpy, loadNpySeries, loadWav, loadZarr, toBlob } from "tetrode/io";
+import { loadBinaryFile, loadFile, loadNpy, loadNpySeries, loadNpz, loadWav, loadZarr, toBlob } from "tetrode/io";
 import { describe, expect, it } from "vitest";
 import { vector } from "../support/draw.js";
-import { expectClose, expectRejection } from "../support/expect.js";
-import { peerArchive, peerFile } from "../support/files.js";
+import { expectClose, expectRejection, warningsOf } from "../support/expect.js";
+import { edited, peerArchive, peerFile, picked, within } from "../support/files.js";
 import { ARRAY_TYPES, oracle } from "../support/oracle.js";
 
 const peer = await oracle("formats");
+const [codecs, codecNames] = [
+  await peerArchive("zarr-codecs.zip"),
+  (await oracle("containers")).zarr.map(({ name }) => name),
+];
 const [npy, wav] = [await peerArchive("npy.zip"), await peerArchive("wav.zip")];
 
 describe("NPY", () => {
@@ -22,9 +27,20 @@ describe("NPY", () => {
     ["beyond", /9007199254740993, which is beyond 2\^53/],
     ["beyond-unsigned", /18446744073709551615/],
     ["complex", /"<c16" is not supported/],
-    ["text", /must hold numbers/],
-    ["records", /structured/],
   ])("refuses the array %s", (name, pattern) => expectRejection(loadNpy(npy[name]), "FILE_INVALID", pattern));
+
+  it("reads text, records and dictionaries as plain values, alone or in an archive", async () => {
+    const plain = { text: [["a", "né"]], records: [{ a: 1, b: 2.5, c: "né", d: [3, 4] }] };
+    expect({ text: await loadNpy(npy.text), records: await loadFile(npy.records) }).toEqual(plain);
+    const archive = zipSync({ "text.npy": npy.text, "records.npy": npy.records, "wide.npy": npy.wide });
+    for (const load of [loadNpz, loadFile])
+      expect(await load(archive)).toEqual({ ...plain, wide: await loadNpy(npy.wide) });
+    const { result, warnings } = await warningsOf(() => loadNpy(npy.dictionaries));
+    expect([result, warnings[0].message]).toEqual([
+      [{ med: [1, 2], lam: [0.5], day: null }],
+      expect.stringContaining("datetime.date"),
+    ]);
+  });
 
   it("refuses a truncated file, and a shape that the file cannot hold", async () => {
     await expectRejection(loadNpy(npy["little-f8"].subarray(0, 200)), "FILE_INVALID", /truncated/);
@@ -100,6 +116,15 @@ describe("WAV", () => {
     expect([[...sound.t], sound.data]).toEqual([[0, 0.5], Int16Array.of(1, -1)]);
   });
 
+  it.each([0, 0x7ffff000, 0x7fffeffc, 0x7fffffff, 0xffffffff])(
+    "reads a stream whose size was left as %i",
+    async (size) => {
+      const bytes = wav.int16.slice();
+      for (const at of [4, 40]) new DataView(bytes.buffer).setUint32(at, size, true);
+      expect(await loadWav(bytes)).toEqual(await loadWav(wav.int16));
+    },
+  );
+
   it("refuses a truncated, compressed or other file", async () => {
     await expectRejection(loadWav(wav.int16.subarray(0, 60)), "FILE_INVALID", /truncated/);
     await expectRejection(loadWav(wav.int16.with(20, 2)), "FILE_INVALID", /format 2.*only PCM/);
@@ -118,6 +143,48 @@ describe("Zarr", () => {
       whole.slice(5, 31).toArray(),
       whole.columns,
     ]);
+  });
+
+  const ramp = vector(56, (i) => (37 * i) % 101);
+  const open = (name, change = {}) => loadZarr(picked({ ...within(codecs, name), ...change }), { fs: 1 });
+
+  it.each(codecNames.filter((name) => !name.startsWith("refused")))(
+    "applies the codecs of %s exactly",
+    async (name) => {
+      const lazy = await open(name);
+      expectClose(await lazy.load(), ramp);
+      expectClose(await lazy.slice(3, 6), ramp.subarray(24, 48));
+    },
+  );
+
+  it.each(["bz2", "fixedscaleoffset"])("refuses the codec %s by name", (name) =>
+    expectRejection(open(`refused-${name}`), "FILE_INVALID", new RegExp(`codec "${name}" is not supported`)),
+  );
+
+  it("undoes version 3's scaling and casting", async () => {
+    const json = JSON.parse(new TextDecoder().decode(codecs["checked/zarr.json"]));
+    const scaling = [
+      { name: "scale_offset", configuration: { scale: 4, offset: 1 } },
+      { name: "cast_value", configuration: { data_type: "int16" } },
+    ];
+    const scaled = JSON.stringify({ ...json, data_type: "float32", codecs: [...scaling, ...json.codecs] });
+    expectClose(
+      await (await open("checked", { "zarr.json": scaled })).load(),
+      ramp.map((value) => value / 4 + 1),
+    );
+  });
+
+  it("refuses a chunk or an index whose checksum or length is wrong", async () => {
+    const damage = async (name, key, change) => (await open(name, { [key]: change(codecs[`${name}/${key}`]) })).load();
+    const flip = (at) => (bytes) => bytes.with(at, bytes.at(at) ^ 1);
+    await expectRejection(damage("checked", "c/0/0/0", flip(0)), "FILE_INVALID", /CRC-32C checksum/);
+    await expectRejection(damage("within-shards", "c/0/0/0", flip(-20)), "FILE_INVALID", /CRC-32C checksum/);
+    await expectRejection(damage("gzip", "0.0.0", flip(-6)), "FILE_INVALID", /does not inflate/);
+    await expectRejection(
+      damage("half", ".zarray", (bytes) => edited(bytes, "<f2", "<f4")),
+      "FILE_INVALID",
+      /32 bytes, and its shape takes 64/,
+    );
   });
 
   it("says what is missing", async () => {

@@ -1,11 +1,31 @@
 // A damaged file gives something usable, or an error that says what is wrong. TETRODE_FUZZ=100 runs 100 times as long.
 import { strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import * as T from "tetrode";
-import { loadFile, loadModel, loadNeurosuite, loadNpy, loadNpySeries, loadWav, modelToBlob, toBlob } from "tetrode/io";
+import {
+  loadCellExplorer,
+  loadEdf,
+  loadFile,
+  loadMat,
+  loadModel,
+  loadNeuralynx,
+  loadNeurosuite,
+  loadNpy,
+  loadNpySeries,
+  loadOpenEphys,
+  loadParquet,
+  loadPose,
+  loadSpikeGlx,
+  loadSuite2p,
+  loadWav,
+  loadZarr,
+  modelToBlob,
+  toBlob,
+} from "tetrode/io";
 import { afterAll, beforeAll, expect, it } from "vitest";
+import { Printable } from "../../ts/base/format.js";
 import { memoryLimit, setMemoryLimit } from "../../ts/base/memory.js";
 import { matrix, Random, vector } from "../support/draw.js";
-import { peerArchive, peerFile } from "../support/files.js";
+import { peerArchive, peerFile, picked, within } from "../support/files.js";
 import { mutateBytes, mutateJson, pick } from "../support/mutate.js";
 import { watchdog } from "../support/watchdog.js";
 import { EXAMPLES } from "./examples.js";
@@ -22,7 +42,10 @@ const bytesOf = async (blob) => new Uint8Array(await blob.arrayBuffer());
 function accidentIn(error) {
   if (!(error instanceof T.TetrodeError) || error.code === "KERNEL_FAILED") return error;
   // These are other parsers' verdicts.
-  if (/pickled data is corrupt|does not inflate/.test(error.message) || error.cause instanceof SyntaxError)
+  if (
+    /pickled data is corrupt|does not inflate|Parquet data is corrupt/.test(error.message) ||
+    error.cause instanceof SyntaxError
+  )
     return undefined;
   return error.cause && accidentIn(error.cause);
 }
@@ -49,6 +72,7 @@ function fuzz(name, trial) {
 /** What is loaded must hold what the constructors promise. */
 function use(value) {
   String(value);
+  if (!(value instanceof Printable)) return;
   if (value.shape) expect(value.data.length).toBe(value.shape.reduce((a, b) => a * b, 1));
   const timeLists = value instanceof T.TsGroup ? value.values().map(({ t }) => t) : [value.t ?? value.start ?? []];
   for (const t of timeLists) expect(t.every((time, i) => time >= (t[i - 1] ?? -Infinity))).toBe(true);
@@ -107,6 +131,77 @@ fuzz("NeuroSuite's files", async (random) => {
 
 const wavs = Object.values(await peerArchive("wav.zip"));
 fuzz("WAV", async (random) => use(await loadWav(mutateBytes(random, pick(random, wavs)))));
+
+/** Everything in a recording. */
+async function useRecording(recording) {
+  String(recording);
+  for (const key of recording.keys()) use(await recording.get(key, { applyConversion: true }));
+}
+
+/** The files with one of them damaged. JSON is mostly damaged as JSON, so that it still parses. */
+function damaged(random, files, chosen = /./) {
+  const name = pick(
+    random,
+    Object.keys(files).filter((path) => chosen.test(path)),
+  );
+  const isJson =
+    /\.(oebin|json|zarray|zattrs)$/.test(name) && !strFromU8(files[name]).includes("NaN") && random.uniform() < 0.8;
+  return picked({
+    ...files,
+    [name]: isJson ? mutateJson(random, strFromU8(files[name])) : mutateBytes(random, files[name]),
+  });
+}
+
+const [spikeGlx, openEphys, neuralynx, edfs, mats, parquets, suite2p, zarrs, nwbOnZarr] = await Promise.all(
+  "spikeglx open-ephys neuralynx edf matlab parquet suite2p zarr-codecs recording.nwb.zarr"
+    .split(" ")
+    .map((name) => peerArchive(`${name}.zip`)),
+);
+fuzz("SpikeGLX's files", async (random) =>
+  useRecording(await loadSpikeGlx(damaged(random, within(spikeGlx, pick(random, ["np1_g0", "np24_g0", "np2013_g0"]))))),
+);
+fuzz("Open Ephys's files", async (random) => {
+  const files = within(openEphys, `${pick(random, ["0.5.5", "0.6.7"])}/Record Node 101/experiment1/recording1`);
+  await useRecording(await loadOpenEphys(damaged(random, files, pick(random, [/oebin/, /./]))));
+});
+fuzz("Neuralynx's files", async (random) => {
+  const [name, bytes] = pick(random, Object.entries(neuralynx));
+  // Most of a header is padding.
+  const [text, padding, records] = [bytes.subarray(0, 500), bytes.subarray(500, 16384), bytes.subarray(16384)];
+  const parts =
+    random.uniform() < 0.5
+      ? [mutateBytes(random, text), padding, records]
+      : [text, padding, mutateBytes(random, records)];
+  await useRecording(await loadNeuralynx(new File(parts, name)));
+});
+fuzz("EDF and BDF", async (random) => {
+  const bytes = pick(random, Object.values(edfs)).slice();
+  if (bytes[195] === 0x2b && random.uniform() < 0.5) bytes[196] = 0x44; // EDF+C becomes EDF+D.
+  await useRecording(await loadEdf(mutateBytes(random, bytes)));
+});
+fuzz("MAT-files", async (random) => {
+  const version = pick(random, ["v6", "v6", "v6", "v6", "v7", "v7.3"]);
+  if (random.uniform() < 0.3)
+    use(await loadCellExplorer(mutateBytes(random, mats[`${version}-rat.spikes.cellinfo.mat`])));
+  else (await loadMat(mutateBytes(random, mats[`${version}-values.mat`]))).sparse?.toDense?.();
+});
+fuzz("Parquet", async (random) => use(await loadParquet(mutateBytes(random, pick(random, Object.values(parquets))))));
+fuzz("Suite2p's files", async (random) =>
+  useRecording(await loadSuite2p(damaged(random, within(suite2p, "suite2p/plane0")))),
+);
+fuzz("DeepLabCut's CSV", async (random) => {
+  const text =
+    "scorer,n,n,n\nindividuals,a,a,a\nbodyparts,b,b,b\ncoords,x,y,likelihood\n0,1.5,2,0.9\n1,,,\n2,5,6,0.1\n";
+  use(await loadPose(mutateBytes(random, strToU8(text)), { fs: 30, minLikelihood: 0.5 }));
+});
+fuzz("Zarr's arrays", async (random) => {
+  const files = within(zarrs, pick(random, Object.keys(zarrs)).split("/")[0]);
+  use(await (await loadZarr(damaged(random, files), { fs: 1 })).slice(0, 7));
+});
+const unitsOnZarr = Object.fromEntries(
+  Object.entries(nwbOnZarr).filter(([path]) => /^(\.z(group|attrs)|units\/)/.test(path)),
+);
+fuzz("NWB on Zarr", async (random) => useRecording(await loadFile(damaged(random, unitsOnZarr))));
 
 const [X, y] = [matrix(40, 2, (i, j) => Math.sin(i * (j + 1))), vector(40, (i) => i % 3)];
 const basis = new T.BSplineEval(4).multiply(new T.FourierEval(2)).setInputShape(1, 1);

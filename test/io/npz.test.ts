@@ -35,7 +35,11 @@ describe("loadFile on NPZ", () => {
   it("says what a file of the wrong kind holds", async () => {
     const file = new File([await peerFile("ts.npz")], "unit.npz");
     await expectRejection(loadFile(file, Tsd), "FILE_WRONG_TYPE", /unit\.npz holds a Ts, not the Tsd/);
-    await expectRejection(loadFile(await peerFile("plain.npz")), "FILE_INVALID", /not saved by pynapple.*weights/);
+    await expectRejection(
+      loadFile(await peerFile("plain.npz"), Tsd),
+      "FILE_WRONG_TYPE",
+      /holds an object, not the Tsd/,
+    );
     await expectRejection(loadFile(new TextEncoder().encode("t,x\n")), "FILE_INVALID", /not an NPZ/);
     await expectRejection(loadFile(new Uint8Array(0)), "FILE_INVALID", /empty/);
   });

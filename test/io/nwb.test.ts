@@ -11,16 +11,19 @@ import {
   expectSeries,
   warningsOf,
 } from "../support/expect.js";
-import { peerFile } from "../support/files.js";
+import { peerArchive, peerFile, picked } from "../support/files.js";
 import { oracle } from "../support/oracle.js";
 
 const peer = await oracle("nwb");
 const bytes = gunzipSync(await peerFile("recording.nwb.gz"));
 
+const onZarr = await peerArchive("recording.nwb.zarr.zip");
+
 // Bytes can be read at once. A Blob cannot, so it takes the way of a remote file.
 describe.each([
   ["bytes", () => bytes],
   ["a Blob", () => new File([bytes], "recording.nwb")],
+  ["Zarr's files", () => picked(onZarr)],
 ])("an NWB file from %s", (_, source) => {
   const open = () => loadFile(source(), NWBFile);
 
@@ -125,11 +128,50 @@ describe.each([
   it("names the cause for an entry that cannot be read, and goes on to read others", async () => {
     const nwb = await open();
     await expectRejection(nwb.get("camera"), "FILE_INVALID", /"camera" in .*frames are not in this file.*"a\.avi"/);
-    await expectRejection(nwb.get("packed"), "FILE_INVALID", /"packed" in .*filter 'lzf' is not registered/);
     await expectRejection(nwb.get("lfp", Tsd), "FILE_WRONG_TYPE", /a TsdFrame, not the Tsd/);
     await expectRejection(nwb.lazy("units"), "FILE_WRONG_TYPE", /only series/);
     await expectRejection(nwb.get("lpf"), "INVALID_ARGUMENT", /no entry "lpf"/);
     expect((await nwb.get("lfp")).length).toBe(50);
+  });
+});
+
+describe("an awkward NWB file", async () => {
+  const { trials } = await oracle("nwb_awkward");
+  const nwb = await loadFile(new Blob([gunzipSync(await peerFile("awkward.nwb.gz"))]), NWBFile);
+
+  it.each(["lzf", "blosc", "blosc-zstd", "zstd", "lz4"])("has a series compressed with %s", async (key) =>
+    expectClose(
+      await (await nwb.lazy(key)).slice(1000, 2999),
+      vector(1999, (i) => (i + 1000) % 251),
+    ),
+  );
+
+  it("names a filter that it lacks, and a virtual dataset's other file", async () => {
+    await expectRejection(nwb.get("bzip2"), "FILE_INVALID", /bzip2.* not registered/);
+    await expectRejection(nwb.get("virtual"), "FILE_INVALID", /virtual dataset.*other\.h5/);
+    expectClose(await nwb.get("virtual-here"), [1, 2, 3]);
+  });
+
+  it("keeps an enumeration's sign", async () => {
+    expectClose(await nwb.get("unsigned"), [200, 255]);
+    expectClose(await nwb.get("signed"), [-56, -1]);
+  });
+
+  it("tells an index from a column with such a name, and looks up an EnumData's elements", async () => {
+    const table = await nwb.table("trials");
+    expect(table).toMatchObject({ ...trials[0], block: ["go", "go", "nogo", "nogo"] });
+  });
+
+  it.each(["timestamps", "id"])("takes a module's series named %s for a series", async (key) => {
+    expectClose(await nwb.get(key, Tsd), [4, 5]);
+    expect(nwb.keys()).not.toContain("camera");
+  });
+
+  it("warns of a unit that was not always observed, and gives it on its own intervals", async () => {
+    const { warnings } = await warningsOf(() => nwb.get("units"));
+    expect(warnings).toEqual([{ code: "PARTLY_OBSERVED", message: expect.stringMatching(/unit 0,.*observedUnits/) }]);
+    const units = await nwb.observedUnits();
+    expect([...units.values()].map(({ length, timeSupport }) => length / timeSupport.totLength())).toEqual([10, 1.01]);
   });
 });
 

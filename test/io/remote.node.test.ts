@@ -1,12 +1,11 @@
-import { once } from "node:events";
-import { createServer } from "node:http";
 import { gunzipSync, gzipSync } from "fflate";
 import { loadFile, loadZarr } from "tetrode/io";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, it } from "vitest";
 import { vector } from "../support/draw.js";
 import { expectClose, expectRejection } from "../support/expect.js";
 import { peerArchive, peerFile } from "../support/files.js";
 import { oracle } from "../support/oracle.js";
+import { serveFiles } from "../support/server.js";
 
 const bytes = gunzipSync(await peerFile("recording.nwb.gz"));
 const packed = gzipSync(bytes);
@@ -17,27 +16,7 @@ const misleadingHead = (status, length) => (request, response, log) => {
   return request.method === "HEAD" && response.writeHead(status, { "content-length": length }).end();
 };
 
-/** A loopback server of ranges. `meddle` sees each request first, and returns true if it has answered. */
-async function serve(meddle = () => false, files = { "a.nwb": bytes }) {
-  const log = { requests: 0, bytes: 0, headers: {} };
-  const server = createServer((request, response) => {
-    log.requests++;
-    if (meddle(request, response, log)) return;
-    const file = files[request.url.slice(1).replace(/\?.*/, "")];
-    if (!file) return response.writeHead(404).end();
-    const [, first, last] = /bytes=(\d+)-(\d+)/.exec(request.headers.range ?? "") ?? [];
-    const body = first ? file.subarray(Number(first), Number(last) + 1) : file;
-    const range = first ? { "content-range": `bytes ${first}-${Number(first) + body.length - 1}/${file.length}` } : {};
-    log.bytes += body.length;
-    const headers = Object.entries({ ...range, "content-length": body.length, ...log.headers }).filter(
-      ([, value]) => value !== null,
-    );
-    response.writeHead(first ? 206 : 200, Object.fromEntries(headers)).end(body);
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => server.close().closeAllConnections());
-  return { log, url: `http://127.0.0.1:${server.address().port}` };
-}
+const serve = (meddle, files = { "a.nwb": bytes }) => serveFiles(files, meddle);
 
 async function expectSamples(nwb) {
   const part = await (await nwb.lazy("long")).get(120, 120.5);
@@ -134,4 +113,36 @@ it("reads a Zarr array from a server", async () => {
     const { url } = await serve(undefined, await peerArchive(file));
     expectClose(await (await loadZarr(url, { path, fs: 1 })).get(7, 33), values.toArray().slice(7, 34));
   }
+});
+
+describe("a Zarr array whose server answers 403", async () => {
+  const [files, { values }] = [
+    await peerArchive("zarr3.zip"),
+    (await oracle("formats")).zarr.find(({ path }) => path === "zstd"),
+  ];
+  const open = async (refuses) => {
+    const { url } = await serve(
+      (request, response) => refuses(request.url.slice(1)) && response.writeHead(403).end(),
+      files,
+    );
+    return loadZarr(`${url}/zstd`, { fs: 1 });
+  };
+
+  it("loads if that is how it says that a key is absent", async () =>
+    expectClose(await (await open((key) => !files[key])).load(), values));
+
+  it("is refused if just one chunk is forbidden", async () =>
+    expectRejection((await open((key) => key === "zstd/c/0/0")).load(), "FILE_UNREADABLE", /403/));
+
+  it("is refused, and not filled with zeros, once everything is", async () => {
+    let expired = false;
+    const lazy = await open((key) => expired || !files[key]);
+    expired = true;
+    await expectRejection(lazy.load(), "FILE_UNREADABLE", /403/);
+    await expectRejection(
+      open(() => true),
+      "FILE_UNREADABLE",
+      /403/,
+    );
+  });
 });

@@ -51,6 +51,19 @@ describe("a Phy folder's tables", () => {
     expect(group.getInfo("group")).toEqual(["noise", "good"]);
   });
 
+  it("take a newer column over one that differs only in letter case", async () => {
+    const group = await load({
+      "cluster_group.tsv": "cluster_id\tGroup\n1\tnoise\n2\tgood",
+      "cluster_groups.csv": "cluster_id\tgroup\n1\tgood",
+    });
+    expect(group.getInfo("group")).toEqual(["noise", "good"]);
+  });
+
+  it.each(["1,2", "1,200"])("keep the label %s as text", async (label) => {
+    const { metadata } = await load({ "cluster_info.tsv": `cluster_id\tmerged\tamp\n1\t${label}\t2.5\n2\t3\t4` });
+    expect(metadata).toMatchObject({ merged: [label, "3"], amp: [2.5, 4] });
+  });
+
   it("may be empty, with a warning", async () => {
     expect(JSON.stringify(await warningsOf(() => load({ "cluster_group.tsv": "" })))).toContain("METADATA_DROPPED");
   });

@@ -1,13 +1,15 @@
+import { symlinkSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { Redis } from "ioredis";
 import { findPeaks, GLM, PopulationGLM, RaisedCosineLogConv, ShapeError, simulateHeadDirection } from "tetrode";
-import { save } from "tetrode/io";
+import { save, toBlob } from "tetrode/io";
 import { createQueue, fileData } from "tetrode/queue";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { noise } from "../support/draw.js";
 import { expectClose, expectError, expectRejection } from "../support/expect.js";
 import { launch, runNode, scratchFolder } from "../support/process.js";
+import { serveFiles } from "../support/server.js";
 import { endless, expectSameSearch, network, underway } from "./problems.js";
 
 /** A port of this test's own, with nothing behind it until `startRedis`. */
@@ -36,7 +38,8 @@ async function startRedis() {
     await queue.close({ force: true });
   });
   const flags = ["dist/node/cli.js", "worker", "--workers", "1", "--threads", "1", "--stall-timeout", "2"];
-  const startWorker = () => started(process.execPath, flags, /Serving/, { TETRODE_REDIS: connection });
+  const startWorker = (...more) =>
+    started(process.execPath, [...flags, ...more], /Serving/, { TETRODE_REDIS: connection });
   return { server, queue, redis, startWorker };
 }
 
@@ -136,4 +139,58 @@ it("says that Redis cannot be reached, without its password, and lets the proces
     stderr: expect.stringMatching(refused),
   });
   expectError(() => createQueue({ connection: "secret" }), "INVALID_ARGUMENT", /redis:\/\/ URL.*got "other text"/);
+});
+
+it("lets jobs read only below --root and --allow-url, through links and redirects too", async () => {
+  const { queue, startWorker } = await startRedis();
+  const [root, outside, signal] = [scratchFolder(), scratchFolder(), [0, 2, 0]];
+  for (const folder of [root, outside]) await save(join(folder, "x.npy"), signal);
+  symlinkSync(outside, join(root, "link"));
+  const bytes = new Uint8Array(await toBlob(signal, "npy").arrayBuffer());
+  const asked = [];
+  const redirects = { "/open/near": "/open/x.npy", "/open/far": "/opened/x.npy" };
+  const { url } = await serveFiles(
+    { "open/x.npy": bytes, "opened/x.npy": bytes },
+    ({ url: path }, response) =>
+      asked.push(path) && redirects[path] && response.writeHead(302, { location: redirects[path] }).end(),
+  );
+  await startWorker("--root", root, "--allow-url", `${url}/open`);
+  const run = (source) => queue.run("findPeaks", fileData(source));
+
+  for (const source of [join(root, "x.npy"), `${url}/open/x.npy`, `${url}/open/near`, bytes])
+    expect([...(await run(source)).peaks]).toEqual([1]);
+  for (const path of [
+    join(outside, "x.npy"),
+    join(outside, "absent.npy"),
+    outside,
+    join(root, "link/x.npy"),
+    `${root}/../x.npy`,
+  ])
+    await expectRejection(run(path), "FILE_UNREADABLE", /outside what this worker's --root allows/);
+  for (const path of ["opened/x.npy", "open/../opened/x.npy", "open/..%2Fopened/x.npy", "open/far"])
+    await expectRejection(run(`${url}/${path}`), "FILE_UNREADABLE", /outside what this worker's --allow-url allows/);
+  expect(asked.filter((path) => path.includes("opened"))).toEqual([]);
+});
+
+it("gives a call its result though the event of its end is gone", async () => {
+  const { queue, redis, startWorker } = await startRedis();
+  const pending = queue.run("findPeaks", [0, 2, 0]);
+  await vi.waitFor(async () => expect(await redis.llen("bull:tetrode:wait")).toBe(1));
+  // With the client's listener held up, the stream is trimmed before it hears of the end.
+  await redis.call("ACL", "SETUSER", "default", "-xread");
+  await redis.call("CLIENT", "KILL", "ID", /id=(\d+) .*cmd=xread/.exec(await redis.call("CLIENT", "LIST"))[1]);
+  await startWorker();
+  expect([...(await pending).peaks]).toEqual([1]);
+});
+
+it("sends a call again if its client was blocked for longer than its keys live", async () => {
+  const { queue, redis, startWorker } = await startRedis();
+  const pending = queue.run("findPeaks", [0, 2, 0]);
+  await vi.waitFor(async () => expect(await redis.llen("bull:tetrode:wait")).toBe(1));
+  onTestFinished(() => vi.useRealTimers());
+  vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 63_000, shouldAdvanceTime: true });
+  await redis.unlink(await redis.keys("tetrode:*"));
+  await startWorker();
+  expect([...(await pending).peaks]).toEqual([1]);
+  expect(await redis.keys("tetrode:*")).toEqual([]);
 });

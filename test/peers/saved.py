@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pynapple as nap
+import pynwb
 from numpy.testing import assert_equal
 
 T = [0.5, 1, 6.000000001]
@@ -50,5 +51,24 @@ def check(folder: Path) -> None:
     nap.load_folder(folder).doc("tsd")
 
 
+def check_nwb(path: Path) -> None:
+    assert_equal(pynwb.validate(path=path), [])
+    saved = nap.load_file(path, lazy_loading=False)
+    assert_equal(saved.nwb.session_start_time.isoformat(), "2020-01-31T09:00:00+01:00")
+    assert_equal(saved.nwb.subject.subject_id, "rat")
+    for name in ["units", "more", "trials", "naps"]:
+        for column in ["depth", "shank", "region", "good"]:
+            assert_equal(list(saved[name].get_info(column)), METADATA[column])
+    assert_equal([list(tags) for tags in saved.nwb.trials["tags"][:]], METADATA["tags"])
+    for series in [saved["ts"], saved["tsd"], saved["frame"], saved["units"][3]]:
+        assert_equal(series.t, T)
+    assert_equal(saved["trials"].values, SUPPORT)
+    assert_equal(saved.nwb.units.get_unit_obs_intervals(1), SUPPORT)
+    assert_equal((saved["tsd"].dtype, saved["tsd"].values), (np.int16, [1, -2, 3]))
+    assert_equal(saved["frame"].values, [[1, 2], [3, 4], [5, 6]])
+    assert_equal(saved["tensor"].values, [[[1, 2]], [[3, 4]]])
+
+
 if __name__ == "__main__":
     check(Path(sys.argv[1]))
+    check_nwb(Path(sys.argv[1]) / "all.nwb")

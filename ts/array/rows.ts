@@ -28,7 +28,7 @@ export function takeRanges<T extends TypedArray>(data: T, width: number, ranges:
   return out;
 }
 
-const bytesOf = ({ buffer, byteOffset, byteLength }: TypedArray): Uint8Array =>
+export const bytesOf = ({ buffer, byteOffset, byteLength }: TypedArray): Uint8Array =>
   new Uint8Array(buffer, byteOffset, byteLength);
 
 /** A copy of the given rows, in the given order. A negative row stands for `filler`. */
@@ -43,7 +43,20 @@ export function takeRows<T extends TypedArray>(data: T, width: number, rows: Arr
   return new ARRAY_TYPES[dtypeOf(data)](taken.buffer, 0, rows.length * width) as T;
 }
 
-/** The same, with NaN for row -1. Integers become float64 only if there is such a row. */
+/** Reorders elements whose first index changes fastest into row-major order. */
+export function fromFortranOrder<T extends TypedArray>(data: T, shape: readonly number[]): T {
+  const extents = shape.filter((extent) => extent !== 1);
+  if (data.length === 0 || extents.length < 2) return data;
+  let [bytes, itemBytes] = [bytesOf(data), data.BYTES_PER_ELEMENT];
+  // Each step moves the slowest axis to just before those that are in place already.
+  for (const rows of extents.slice(1).reverse()) {
+    bytes = kernels.transposeItems({ bytes, rows, itemBytes }).transposed;
+    itemBytes *= rows;
+  }
+  return new ARRAY_TYPES[dtypeOf(data)](bytes.buffer, 0, data.length) as T;
+}
+
+/** As `takeRows`, with NaN for row -1. Integers become float64 only if there is such a row. */
 export function takeRowsOrNaN(data: TypedArray, width: number, rows: Int32Array): TypedArray {
   if (!rows.includes(-1)) return takeRows(data, width, rows);
   const source = dtypeOf(data) === "float32" ? data : toFloat64(data);

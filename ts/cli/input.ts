@@ -1,25 +1,25 @@
 import { ArgumentError } from "../base/errors.js";
 import { describe, formatList } from "../base/format.js";
-import { type Loaded, loadCsv, loadFile, type NWBEntry, NWBFile } from "../io/index.js";
+import { type AnyLoaded, loadCsv, loadFile, Recording, type RecordingEntry } from "../io/index.js";
 
 export interface InputFlags {
   key?: string;
   spikes?: boolean;
 }
 
-export const openFile = (file: string, { spikes }: InputFlags): Promise<Loaded> =>
-  spikes ? loadCsv(file, { kind: "spikes" }) : loadFile(file);
+export const openFile = (file: string, { spikes }: InputFlags): Promise<AnyLoaded> =>
+  spikes ? loadCsv(file, { kind: "spikes" }) : loadFile<AnyLoaded>(file);
 
-/** What a file holds. In an NWB file that is the entry under --key, or the only one of the wanted types. */
+/** What a file holds. In a recording that is the entry under --key, or the only one of the wanted types. */
 export async function loadInput(
   file: string,
   flags: InputFlags,
-  wanted: readonly NWBEntry["type"][],
-): Promise<Exclude<Loaded, NWBFile>> {
+  wanted: readonly RecordingEntry["type"][],
+): Promise<Exclude<AnyLoaded, Recording>> {
   const loaded = await openFile(file, flags);
-  if (!(loaded instanceof NWBFile)) {
+  if (!(loaded instanceof Recording)) {
     if (flags.key === undefined) return loaded;
-    throw new ArgumentError(`--key is for NWB files, and ${file} holds just ${describe(loaded)}.`);
+    throw new ArgumentError(`--key is for NWB files and other recordings, and ${file} holds just ${describe(loaded)}.`);
   }
   const keys =
     flags.key === undefined ? loaded.keys().filter((key) => wanted.includes(loaded.info(key).type)) : [flags.key];

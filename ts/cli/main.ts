@@ -27,22 +27,24 @@ function parseLimits(text: string): (number | null)[] {
   return [least, most].map((limit) => (limit === "" ? null : parseNumber(limit)));
 }
 
+const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
 function complain(message: string): void {
   clearProgress();
   console.error(`tetrode: ${plainText(message.trim())}`);
 }
 
 const program = new Command("tetrode")
-  .description("Systems-neuroscience analysis of NWB, NPZ, NPY, WAV and CSV files")
+  .description("Systems-neuroscience analysis of NWB, SpikeGLX, Open Ephys, MATLAB, NumPy, CSV and other files")
   .version(createRequire(import.meta.url)("../../package.json").version)
   .configureOutput({ outputError: (text) => complain(text.replace(/^error: /, "")) });
 
-const KEY = ["--key <name>", "the entry of an NWB file"] as const;
+const KEY = ["--key <name>", "the entry of an NWB file or another recording"] as const;
 const SPIKES = ["--spikes", "read a CSV file as a unit and a spike time in each row"] as const;
 
 program
   .command("info")
-  .description("say what a file holds")
+  .description("say what a file or a recording's folder holds")
   .argument("<file>")
   .option(...KEY)
   .option(...SPIKES)
@@ -92,6 +94,12 @@ program
   .option("--workers <count>", "jobs to run at once (default: one for each core)", parseNumber)
   .option("--threads <count>", "threads for each job (default: the cores over the workers)", parseNumber)
   .option("--stall-timeout <seconds>", "how soon a dead worker's job goes to another (default: 10)", parseNumber)
+  .option("--root <folder>", "let jobs read below this folder; can be repeated", repeated)
+  .option("--allow-url <prefix>", "let jobs read below this URL; can be repeated", repeated)
+  .addHelpText(
+    "after",
+    "\nWith --root or --allow-url, jobs can read nothing else. With neither, they can read whatever this process can.",
+  )
   .action(workerCommand);
 
 configure({ onWarning: ({ message }) => complain(`warning: ${message}`) });

@@ -8,6 +8,8 @@ export interface WorkerFlags {
   workers?: number;
   threads?: number;
   stallTimeout?: number;
+  root?: string[];
+  allowUrl?: string[];
 }
 
 /** Serves a queue. The first interrupt lets the running jobs finish, and a second ends them. */

@@ -1,4 +1,4 @@
-// The sizes that a file may declare. docs/files.md lists them. Each is checked before anything is allocated.
+// The sizes that a file may declare. docs/limits.md lists them. Each is checked before anything is allocated.
 import { FileError } from "../base/errors.js";
 import { formatBytes } from "../base/format.js";
 
@@ -14,6 +14,15 @@ export const LIMITS = {
   /** A header, a directory, a pickle, or one chunk of a chunked array. */
   part: GIB,
 };
+
+/** No deflate stream expands more than this, so a larger declared size is false. */
+export const BEST_DEFLATE_RATIO = 1032;
+
+/** About what a value takes in a plain array or object, whatever room it has in the file. */
+export const BYTES_PER_VALUE = 32;
+
+/** Of cells, structs, dictionaries and their like. */
+export const MOST_NESTING = 32;
 
 export function checkSize(what: string, bytes: number, limit: keyof typeof LIMITS): void {
   if (bytes <= LIMITS[limit]) return;

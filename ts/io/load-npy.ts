@@ -1,21 +1,73 @@
 import { NDArray } from "../array/ndarray.js";
 import { checkOptions } from "../base/check.js";
-import type { TypedArray } from "../base/dtype.js";
+import { isTypedArray, type TypedArray } from "../base/dtype.js";
 import { FileError } from "../base/errors.js";
+import { formatList } from "../base/format.js";
+import { warn } from "../base/warnings.js";
 import { LazySeries } from "./lazy/lazy-series.js";
-import { rawStore } from "./lazy/row-store.js";
+import { type RowStore, rawStore } from "./lazy/row-store.js";
 import { clockFrom, TIMING_OPTIONS, type TimingOptions } from "./lazy/timing.js";
+import type { NumpyArray } from "./numpy/array.js";
+import { isNumeric } from "./numpy/dtype.js";
 import { LONGEST_HEADER, parseNpy, parseNpyHeader } from "./numpy/npy-read.js";
+import { Npz } from "./numpy/npz.js";
 import { type OpenFile, type Source, withSource } from "./source/source.js";
 
-export async function readNpy(file: OpenFile): Promise<NDArray<TypedArray>> {
-  parseNpyHeader(await file.head(LONGEST_HEADER));
-  return NDArray.from(parseNpy(await file.bytes(0, file.size, "The array")).numeric("The array"));
+/** Numbers and booleans are an `NDArray`. Text, records and Python's objects are nested lists of plain values. */
+export type NumpyValue = NDArray<TypedArray> | unknown[] | Record<string, unknown> | string;
+
+function toNumpyValue(array: NumpyArray): NumpyValue {
+  const { elements } = array;
+  const isNumbers =
+    isTypedArray(elements) || ["number", "boolean"].some((type) => elements.every((item) => typeof item === type));
+  return isNumbers ? NDArray.from(array.numeric("The array")) : (array.toValue() as NumpyValue);
 }
 
-/** Loads a NumPy file of numbers, in row-major order. 64-bit integers become float64, if that is exact. */
-export function loadNpy(source: Source): Promise<NDArray<TypedArray>> {
+async function warningOfClasses<T>(file: OpenFile, read: (leftOut: Set<string>) => Promise<T>): Promise<T> {
+  const leftOut = new Set<string>();
+  const value = await read(leftOut);
+  if (leftOut.size > 0)
+    warn("VALUES_LEFT_OUT", `${file.name} holds Python objects, which load as null: ${formatList([...leftOut])}.`);
+  return value;
+}
+
+/** `leftOut` is as for `unpickleArray`. */
+export async function readNumpyArray(file: OpenFile, leftOut?: Set<string>): Promise<NumpyArray> {
+  parseNpyHeader(await file.head(LONGEST_HEADER));
+  return parseNpy(await file.bytes(0, file.size, "The array"), leftOut);
+}
+
+export function readNpy(file: OpenFile): Promise<NumpyValue> {
+  return warningOfClasses(file, async (leftOut) => toNumpyValue(await readNumpyArray(file, leftOut)));
+}
+
+export async function readNpz(file: OpenFile): Promise<Record<string, NumpyValue>> {
+  const npz = await warningOfClasses(file, (leftOut) => Npz.read(file, undefined, leftOut));
+  return Object.fromEntries(npz.names.map((name) => [name, toNumpyValue(npz.array(name))]));
+}
+
+/**
+ * Loads a NumPy file. Numbers give an `NDArray` in row-major order; 64-bit integers become float64, if that is exact.
+ * Text, records and pickled data give plain values, whose type the caller can name: `loadNpy<string[]>(path)`.
+ */
+export function loadNpy(source: Source): Promise<NDArray<TypedArray>>;
+export function loadNpy<T extends NumpyValue>(source: Source): Promise<T>;
+export function loadNpy(source: Source): Promise<NumpyValue> {
   return withSource(source, readNpy);
+}
+
+/** Loads the arrays of any NumPy archive by name, each as `loadNpy` would. For pynapple's files, see `loadFile`. */
+export function loadNpz<T extends Record<string, NumpyValue> = Record<string, NDArray<TypedArray>>>(
+  source: Source,
+): Promise<T> {
+  return withSource(source, readNpz) as Promise<T>;
+}
+
+/** The numbers of a NumPy file, unread. */
+export async function npyStore(file: OpenFile): Promise<RowStore> {
+  const { dtype, shape, offset, fortranOrder } = parseNpyHeader(await file.head(LONGEST_HEADER));
+  if (!isNumeric(dtype) || shape.length === 0) throw new FileError("it is not an array of numbers with a time axis.");
+  return rawStore(file, offset, dtype, shape, fortranOrder);
 }
 
 /** Opens a NumPy file as a lazy series. Its first axis is time. */
@@ -23,11 +75,7 @@ export async function loadNpySeries(source: Source, options: TimingOptions): Pro
   checkOptions("loadNpySeries", options ?? {}, TIMING_OPTIONS);
   const clock = clockFrom(options ?? {});
   return withSource(source, async (file) => {
-    const { dtype, shape, offset, fortranOrder } = parseNpyHeader(await file.head(LONGEST_HEADER));
-    if (!"biuf".includes(dtype.kind) || shape.length === 0)
-      throw new FileError("it is not an array of numbers with a time axis.");
-    return LazySeries.open(file.name, rawStore(file, offset, dtype, shape, fortranOrder), clock(shape[0]!), {
-      columns: options.columns,
-    });
+    const store = await npyStore(file);
+    return LazySeries.open(file.name, store, clock(store.shape[0]!), { columns: options.columns });
   });
 }

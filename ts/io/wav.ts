@@ -4,13 +4,18 @@ import type { Tsd, TsdFrame } from "../series/index.js";
 import { regularClock } from "./lazy/clock.js";
 import { LazySeries } from "./lazy/lazy-series.js";
 import { mapRows, type RowStore, rawStore } from "./lazy/row-store.js";
-import { Fields } from "./numpy/zip-read.js";
+import { UINT8 } from "./numpy/dtype.js";
+import { Fields } from "./source/fields.js";
 import { type OpenFile, type Source, withSource } from "./source/source.js";
 
 const PCM = 1;
 const FLOAT = 3;
 const EXTENSIBLE = 0xfffe;
 const SIZE_ELSEWHERE = 0xffffffff;
+/** What recorders that stream write for a size that they cannot go back to fill in. SoX rounds its to whole frames. */
+const UNKNOWN_SIZES = [0x7ffff000, 0x7fffffff, 0x80000000, SIZE_ELSEWHERE];
+/** Some take the header's length from the mark. */
+const MARK_SLACK = 4096;
 const MOST_CHUNKS = 1000;
 
 export function isWav(head: Uint8Array): boolean {
@@ -43,7 +48,7 @@ function samplesOf(file: OpenFile, format: Fields, offset: number, size: number)
     );
 
   // As in SciPy, 24 bits go to the top of an int32, so that full scale is the dtype's.
-  const bytes = rawStore(file, offset, { kind: "u", itemSize: 1, bigEndian: false }, [rows, frameBytes]);
+  const bytes = rawStore(file, offset, UINT8, [rows, frameBytes]);
   return mapRows(bytes, { shape, dtype: "int32" }, (raw) =>
     new Int32Array(raw.length / 3).map(
       (_, i) => (raw[3 * i]! << 8) | (raw[3 * i + 1]! << 16) | (raw[3 * i + 2]! << 24),
@@ -51,8 +56,17 @@ function samplesOf(file: OpenFile, format: Fields, offset: number, size: number)
   );
 }
 
+/** The bytes of samples, of which the file has `left` after the data chunk's header. */
+function dataSize(stated: number, left: number, riffSize: number, offset: number): number {
+  const isMark = stated > left && UNKNOWN_SIZES.some((mark) => stated <= mark && mark - stated < MARK_SLACK);
+  // A size of 0 is true only if the outer chunk says that more follows, such as a list of tags.
+  const isUnwritten = stated === 0 && (riffSize + 8 <= offset || riffSize > offset + left);
+  return isMark || isUnwritten || stated === SIZE_ELSEWHERE ? left : stated;
+}
+
 export async function readWav(file: OpenFile): Promise<Tsd | TsdFrame> {
-  if (!isWav(await file.head(12))) throw new FileError("it is not a WAV file.");
+  const head = await file.head(12);
+  if (!isWav(head)) throw new FileError("it is not a WAV file.");
   const found = new Map<string, Fields>();
   for (let at = 12, seen = 0; seen < MOST_CHUNKS; seen++) {
     const header = new Fields(await file.bytes(at, 8, "its list of chunks"));
@@ -66,13 +80,8 @@ export async function readWav(file: OpenFile): Promise<Tsd | TsdFrame> {
     }
     const format = found.get("fmt ");
     if (!format) break;
-    // A recorder that streams cannot go back to fill in the size.
-    const store = samplesOf(
-      file,
-      format,
-      at,
-      size === SIZE_ELSEWHERE ? (found.get("ds64")?.u64(8) ?? file.size - at) : size,
-    );
+    const wide = size === SIZE_ELSEWHERE ? found.get("ds64")?.u64(8) : undefined;
+    const store = samplesOf(file, format, at, wide ?? dataSize(size, file.size - at, new Fields(head).u32(4), at));
     const lazy = await LazySeries.open<Tsd | TsdFrame>(
       file.name,
       store,

@@ -1,6 +1,6 @@
 import { checkOptions, checkText, invalid } from "../base/check.js";
 import { Printable } from "../base/format.js";
-import { loadFile, NWBFile } from "../io/index.js";
+import { loadFile, Recording } from "../io/index.js";
 import { isLocation, nameOf } from "../io/source/source.js";
 
 /** Data that a worker is to load for itself. `fileData` makes one. */
@@ -17,7 +17,7 @@ export class FileData extends Printable {
   async load(): Promise<unknown> {
     const { source, key } = this;
     const target = typeof source === "string" && source.startsWith("file:") ? new URL(source) : source;
-    return key === undefined ? loadFile(target) : (await loadFile(target, NWBFile)).get(key);
+    return key === undefined ? loadFile(target) : (await loadFile(target, Recording)).get(key);
   }
 
   override toString(): string {
@@ -27,7 +27,7 @@ export class FileData extends Printable {
 
 /**
  * Stands for what `loadFile` would give, as an argument of `fit` or `run`. The worker does the loading, so a path or
- * URL must be one that workers can read. `key` names an object in an NWB file.
+ * URL must be one that workers can read. `key` names an entry of a recording, such as an NWB file.
  */
 export function fileData(source: string | URL | Uint8Array, options: { key?: string } = {}): FileData {
   checkOptions("fileData", options, ["key"]);

@@ -3,6 +3,7 @@ import { startThreads } from "#threads";
 import { backend } from "../backend/select.js";
 import { checkInteger, checkOptions } from "../base/check.js";
 import { ExecutorError, messageOf } from "../base/errors.js";
+import type { Access } from "../io/source/access.js";
 import { Executor } from "./executor.js";
 import { copyGently } from "./messages.js";
 import type { Transport } from "./transport.js";
@@ -43,7 +44,10 @@ class Turns {
 }
 
 /** Worker threads on the caller's backend. A task's data are copied only when its turn comes. */
-export function threadTransport(options: PoolOptions): Transport & { workers: number; threads: number } {
+export function threadTransport(
+  options: PoolOptions,
+  access?: Access,
+): Transport & { workers: number; threads: number } {
   const workers = checkInteger("workers", options.workers ?? host.cores, 1, 1024);
   const threads = checkInteger("threads", options.threads ?? Math.max(1, Math.floor(host.cores / workers)), 1, 1024);
   const { name, simd } = backend();
@@ -66,7 +70,7 @@ export function threadTransport(options: PoolOptions): Transport & { workers: nu
         try {
           const own = last ? data : await copyGently(data);
           signal.throwIfAborted();
-          return await pool.run({ id, task, data: own, configuration }, signal).catch((cause) => {
+          return await pool.run({ id, task, data: own, configuration, access }, signal).catch((cause) => {
             signal.throwIfAborted();
             throw new ExecutorError(
               `The worker died during this task (${messageOf(cause)}). Other tasks go on.`,

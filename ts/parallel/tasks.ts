@@ -6,6 +6,7 @@ import { setWarningHandler, type TetrodeWarning } from "../base/warnings.js";
 import type { Features } from "../glm/data.js";
 import type { Fitted } from "../glm/fitted.js";
 import type { Share } from "../glm/training.js";
+import { type Access, limitAccess } from "../io/source/access.js";
 import { Pipeline } from "../selection/index.js";
 import { packed } from "../selection/rows.js";
 import { type checkCv, type Fold, makeFolds, type SplitOptions } from "../selection/splitters.js";
@@ -28,6 +29,7 @@ export interface Order {
   task: Packed;
   data: Packed;
   configuration: Configuration;
+  access: Access | undefined;
 }
 
 function perform(task: Task, data: unknown[], report: (share: number) => void): unknown {
@@ -49,9 +51,13 @@ function perform(task: Task, data: unknown[], report: (share: number) => void): 
 let configured = "";
 
 /** Never rejects: an error is part of the reply. `report` hears what share of the task is done. */
-export async function execute({ task, data, configuration }: Order, report: (share: number) => void): Promise<Packed> {
+export async function execute(
+  { task, data, configuration, access }: Order,
+  report: (share: number) => void,
+): Promise<Packed> {
   const warnings: TetrodeWarning[] = [];
   setWarningHandler((warning) => warnings.push(warning));
+  limitAccess(access);
   try {
     if (configured !== JSON.stringify(configuration)) configure(configuration);
     configured = JSON.stringify(configuration);

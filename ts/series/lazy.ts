@@ -45,7 +45,7 @@ export abstract class Lazy<S extends AnyTsd = AnyTsd> extends Printable {
   /** @internal A series of float64 rows that `change` makes from these, given `margin` more on each side. */
   abstract mapWindows(margin: number, change: (part: S) => TypedArray): Lazy<S>;
 
-  /** From the first sample to the last. */
+  /** From the first sample to the last, without the gaps that the file marks. */
   get timeSupport(): IntervalSet {
     return this.empty.timeSupport;
   }

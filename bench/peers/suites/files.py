@@ -10,7 +10,9 @@ import h5py
 import numpy as np
 import pynapple as nap
 import pynwb
+import scipy.io
 from harness import Outcome, Peer, race
+from neo.rawio import SpikeGLXRawIO
 from recordings import find
 from suites.series import population
 
@@ -90,10 +92,51 @@ def lazy() -> Outcome:
     return race({}, [Peer("pynapple", by_pynapple), Peer("NumPy", by_numpy, lambda series: series[1])])
 
 
+def spikeglx() -> Outcome:
+    """Neo's raw reader, which gives no times. It maps the file, so the samples are copied to be in memory."""
+    folder, channels, fs = FOLDER / "load-spikeglx/run_g0", 385, 30000
+    folder.mkdir(exist_ok=True)
+    path, first, rows = folder / "run_g0_t0.imec0.ap.bin", 430 * fs, 10 * fs + 1
+    samples = np.memmap(path, np.int16, "w+", shape=(866 * fs, channels))
+    samples[first : first + rows] = np.random.default_rng(0).integers(-512, 512, (rows, channels), np.int16)
+    samples.flush()
+    tags = {"typeThis": "imec", "fileName": path.name, "fileSizeBytes": samples.nbytes, "firstSample": 0}
+    tags |= {"imSampRate": fs, "imAiRangeMax": 0.6, "imDatPrb_type": 0, "imDatPrb_pn": "NP1000", "typeImEnabled": 1}
+    tags |= {"imDatPrb_sn": 1, "imDatPrb_port": 1, "imDatPrb_slot": 2, "fileCreateTime": "2020-01-01T00:00:00"}
+    tags |= {
+        "nSavedChans": channels,
+        "acqApLfSy": "384,384,1",
+        "snsApLfSy": "384,0,1",
+        "snsSaveChanSubset": "0:383,768",
+    }
+    tags["~imroTbl"] = "(0,384)" + "".join(f"({n} 0 0 500 250 1)" for n in range(384))
+    tags["~snsChanMap"] = "(384,384,1)" + "".join(f"(AP{n};{n}:{n})" for n in range(384)) + "(SY0;768:768)"
+    tags["~snsShankMap"] = "(1,2,480)" + "".join(f"(0:{n % 2}:{n // 2}:1)" for n in range(384))
+    path.with_suffix(".meta").write_text("".join(f"{tag}={value}\n" for tag, value in tags.items()))
+
+    def by_neo() -> list[np.ndarray]:
+        reader = SpikeGLXRawIO(folder)
+        reader.parse_header()
+        return [np.array(reader.get_analogsignal_chunk(0, 0, first, first + rows, stream)) for stream in range(2)]
+
+    return race({}, [Peer("Neo", by_neo, np.hstack)])
+
+
+def matlab(row: str, compressed: bool) -> Outcome:
+    """SciPy leaves the matrix in MATLAB's order, by columns."""
+    path = FOLDER / row / "lfp.mat"
+    values = 0.195 * np.random.default_rng(0).normal(0, 500, (390_625, 32)).round()
+    scipy.io.savemat(path, {"lfp": values}, do_compression=compressed)
+    return race({}, [Peer("SciPy", lambda: scipy.io.loadmat(path)["lfp"])])
+
+
 ROWS: dict[str, Callable[[], Outcome]] = {
     "cold-start": cold_start,
     "load-nwb": recorded_units,
     "load-nwb-large": many_units,
     "load-npz": npz,
     "load-lazy": lazy,
+    "load-spikeglx": spikeglx,
+    "load-mat": lambda: matlab("load-mat", True),
+    "load-mat-v6": lambda: matlab("load-mat-v6", False),
 }

@@ -1,5 +1,6 @@
 """NPY, WAV and Zarr files from NumPy, SciPy and zarr. Each kind is kept in one ZIP archive."""
 
+import datetime
 import io
 import tempfile
 import wave
@@ -28,10 +29,14 @@ def npy(rng: Rng) -> Cases:
         "beyond-unsigned": np.array([2**64 - 1], "u8"),
         "complex": np.ones(2, complex),
     }
-    refused |= {"text": np.array(["a"]), "records": np.zeros(1, "i4,f8")}
+    records = np.array(
+        [(1, 2.5, "né", [3, 4])], np.dtype([("a", "i1"), ("b", ">f8"), ("c", "U3"), ("d", "i2", 2)], True)
+    )
+    dictionaries = np.array([{"med": [1, np.int64(2)], "lam": np.float32([0.5]), "day": datetime.date(2020, 1, 1)}])
+    others = {"text": np.array([["a", "né"]]), "records": records, "dictionaries": dictionaries}
 
     entries = {}
-    for i, (name, array) in enumerate({**arrays, **refused}.items()):
+    for i, (name, array) in enumerate({**arrays, **refused, **others}.items()):
         np.lib.format.write_array(buffer := io.BytesIO(), array, version=(1 + i % 3, 0))
         entries[name] = buffer.getvalue()
     pack(FILES / "npy.zip", entries)

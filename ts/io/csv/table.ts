@@ -3,6 +3,10 @@ import { positions } from "../../array/rows.js";
 import { checkChoice, checkInteger, invalid } from "../../base/check.js";
 import { FileError } from "../../base/errors.js";
 import { describe } from "../../base/format.js";
+import { columnName, type Sheet } from "../table/sheet.js";
+import { cycleOf, isStamp, parseStamp } from "../table/stamps.js";
+import { counts, findHeader, isComment, usedWidth } from "./header.js";
+import { joinLevels } from "./levels.js";
 import { DecimalEvidence, type DecimalMark, isMissing, isNumber, parseNumber } from "./numbers.js";
 import { detectDelimiter, forEachRow, mode, type Row, sampleRows } from "./rows.js";
 
@@ -30,67 +34,37 @@ export function checkDialect({ delimiter, decimal, header }: DialectOptions): vo
 export const FORMULA = /^'*\s*[=+\-@]|^'*[\t\r]/;
 
 const unguarded = (cell: string): string => (cell.startsWith("'") && FORMULA.test(cell) ? cell.slice(1) : cell);
-const filled = ({ cells }: Row): number => cells.filter((cell) => cell !== "").length;
-const usedWidth = ({ cells }: Row): number => cells.findLastIndex((cell) => cell !== "") + 1;
 
-/** "# note" and "#note" are comments. "#DIV/0!" is a spreadsheet's error, and "#3" beside numbers is a label. */
-function isComment({ cells }: Row): boolean {
-  const [first = ""] = cells;
-  return (
-    /^#([\s#]|$)/.test(first) ||
-    (first.startsWith("#") && !/^#[A-Z][A-Z/0]+[!?]?$/.test(first) && !cells.some(isNumber))
-  );
-}
-
-/** Whether cells count 0, 1, 2, ..., as pandas names columns that have no names. */
-const counts = (cells: readonly string[]): boolean => cells.length > 0 && cells.every((cell, i) => cell === String(i));
-
-/** Splits the sample into the header, if there is one, and the first line of data. */
-function findHeader(rows: readonly Row[], isKnownName: (name: string) => boolean): { header?: Row; firstLine: number } {
-  const body = rows.slice(Math.floor(rows.length / 2)).filter((row) => !isComment(row));
-  const numeric = positions(Math.max(0, ...body.map(usedWidth))).filter((column) => {
-    const cells = body.map((row) => row.cells[column] ?? "").filter((cell) => !isMissing(cell));
-    return cells.length > 0 && 2 * cells.filter(isNumber).length >= cells.length;
-  });
-  const cellsOf = (row: Row): string[] => numeric.map((column) => row.cells[column] ?? "");
-  const isData = (row: Row): boolean =>
-    cellsOf(row).some(isNumber) && cellsOf(row).every((cell) => isNumber(cell) || isMissing(cell));
-  const isNamed = (row: Row): boolean =>
-    row.cells.some((cell) => isKnownName(cell.replace(/^#\s*/, ""))) ||
-    (row === rows[0] && row.cells[0] === "" && counts(row.cells.slice(1)));
-  const wide = (row: Row): boolean =>
-    filled(row) >= Math.min(2, Math.max(1, numeric.length)) && usedWidth(row) > (numeric.at(-1) ?? 0);
-
-  const first = rows.findIndex((row) => isData(row) && !isNamed(row));
-  const before = first < 0 ? rows : rows.slice(0, first);
-  const header =
-    before.findLast((row) => wide(row) && isNamed(row)) ??
-    before.findLast((row) => wide(row) && !cellsOf(row).some(isNumber));
-  // What lies between is a row of units, or else damaged data, which must not be passed over.
-  const damaged = before.find(
-    (row) => row.line > (header?.line ?? 0) && !isComment(row) && cellsOf(row).some(isNumber) && (header || wide(row)),
-  );
-  return { header, firstLine: damaged?.line ?? rows[first]?.line ?? Infinity };
-}
-
-export class TextTable {
-  /** The trimmed names, or undefined if the file has no header. */
+export class TextTable implements Sheet<string> {
+  readonly rowNoun = "line";
   readonly names: readonly string[] | undefined;
   readonly width: number;
-  /** A row between the header and the data, which gives the columns' units. */
   readonly unitsRow: readonly string[] | undefined;
-  /** The columns whose first rows hold text and no numbers. */
   readonly textColumns: readonly number[];
-  /** The first line of data, if it could just as well be a header of numbers. */
+  readonly stampColumns: readonly number[];
   readonly doubtfulLine: number | undefined;
+  readonly countsFrames: boolean | undefined;
+  readonly columnInfo: Record<string, string[]> | undefined;
+  /** The columns whose cells may show the decimal mark. */
+  readonly #measured: readonly number[];
+  /** By column, the stamp that was read last. */
+  readonly #latest = new Map<number, number>();
   readonly #text: string;
   readonly #delimiter: string;
   readonly #decimal: DecimalMark;
   readonly #firstLine: number;
   readonly #header: Row | undefined;
 
-  /** `isKnownName` says which column names mean something to the caller, and so mark a header. */
-  constructor(whole: string, options: DialectOptions, isKnownName: (name: string) => boolean) {
+  /**
+   * `isKnownName` says which column names mean something to the caller, and so mark a header. A column that fails
+   * `isMeasure` may hold labels such as "1,2", and so says nothing of the decimal mark.
+   */
+  constructor(
+    whole: string,
+    options: DialectOptions,
+    isKnownName: (name: string) => boolean,
+    isMeasure: (name: string) => boolean = () => true,
+  ) {
     // Excel's way of naming the delimiter. The line stays, blank, so that the others keep their numbers.
     const declared = /^"?sep=(.)"?[ ;,\t]*$/im.exec(whole.slice(0, 20));
     this.#text = declared?.index === 0 ? whole.slice(declared[0].length) : whole;
@@ -111,19 +85,34 @@ export class TextTable {
     this.width = found.header
       ? usedWidth(found.header)
       : mode(data.map(({ cells }) => cells.length)) - Number(data.every(({ cells }) => cells.at(-1) === ""));
-    this.names = found.header?.cells
-      .slice(0, this.width)
-      .map((cell, i) => unguarded(i === 0 ? cell.replace(/^#\s*(?=\p{L})/u, "") : cell));
-    this.textColumns = positions(this.width).filter((column) => {
-      const cells = data.map((row) => row.cells[column] ?? "").filter((cell) => !isMissing(cell));
-      return cells.length > 0 && !cells.some((cell) => (/\d/.test(cell) && !/\p{L}{2}/u.test(cell)) || isNumber(cell));
-    });
+    const { header } = found;
+    const above = header && line === undefined ? rows.filter((row) => row.line < header.line && !isComment(row)) : [];
+    const levels = header && joinLevels(header, above, this.width);
+    [this.countsFrames, this.columnInfo] = [levels?.countsFrames, levels?.columnInfo];
+    this.names = (levels?.names ?? header?.cells.slice(0, this.width))?.map((cell, i) =>
+      unguarded(i === 0 ? cell.replace(/^#\s*(?=\p{L})/u, "") : cell),
+    );
+    const columnsWhere = (test: (cells: string[]) => boolean): number[] =>
+      positions(this.width).filter((column) => {
+        const cells = data.map((row) => row.cells[column] ?? "").filter((cell) => !isMissing(cell));
+        return cells.length > 0 && test(cells);
+      });
+    const areStamps = (cells: string[]): boolean => cells.some(isStamp) && !cells.some(isNumber);
+    this.stampColumns = columnsWhere(areStamps);
+    this.textColumns = columnsWhere(
+      (cells) =>
+        areStamps(cells) || !cells.some((cell) => (/\d/.test(cell) && !/\p{L}{2}/u.test(cell)) || isNumber(cell)),
+    );
+    this.#measured = positions(this.width).filter((column) => isMeasure(this.names?.[column] ?? ""));
     this.doubtfulLine =
       line === undefined && !found.header && this.width > 1 && counts(data[0]?.cells ?? []) ? data[0]!.line : undefined;
     const below = rows.find(
       (row) => row.line > (found.header?.line ?? Infinity) && row.line < this.#firstLine && !isComment(row),
     );
-    this.unitsRow = below?.cells.map((cell) => (/^[-=_\s]*$/.test(cell) ? "" : cell));
+    // Under several levels, pandas gives the name of its index a row of its own.
+    const namesIndex = levels && this.names && below && usedWidth(below) === 1;
+    if (namesIndex) this.names = this.names!.with(0, below.cells[0]!);
+    this.unitsRow = namesIndex ? undefined : below?.cells.map((cell) => (/^[-=_\s]*$/.test(cell) ? "" : cell));
     if (!found.header && options.delimiter === undefined && line === undefined) this.#refuseSplitNumbers(rows, data);
     this.#decimal = options.decimal ?? this.#findDecimal();
   }
@@ -141,7 +130,7 @@ export class TextTable {
   #findDecimal(): DecimalMark {
     const evidence = new DecimalEvidence();
     this.#scan(({ cells, line }) => {
-      for (const cell of cells) evidence.add(cell, line);
+      for (const column of this.#measured) evidence.add(cells[column] ?? "", line);
       return evidence.settled;
     });
     return evidence.decide(this.#delimiter);
@@ -160,11 +149,6 @@ export class TextTable {
 
   get headerLine(): number | undefined {
     return this.#header?.line;
-  }
-
-  /** How messages refer to a column. */
-  nameOf(column: number): string {
-    return this.names?.[column] ? `column ${describe(this.names[column])}` : `column ${column + 1}`;
   }
 
   /** Visits the data. A row may leave out empty cells at its end, unless the file stops in the middle of it. */
@@ -186,21 +170,38 @@ export class TextTable {
     }
   }
 
-  /** A cell's number. `advice` follows the message if it is not one. */
   number(cells: readonly string[], column: number, line: number, advice = ""): number {
     const value = parseNumber(cells[column] ?? "", this.#decimal);
     if (value !== undefined) return value;
     const mark = isNumber(cells[column]!)
       ? ` with "${this.#decimal}" as the decimal mark. Pass { decimal } if it is the other.`
       : `.${advice}`;
-    throw new FileError(`on line ${line}, ${describe(cells[column])} in ${this.nameOf(column)} is not a number${mark}`);
+    throw new FileError(
+      `on line ${line}, ${describe(cells[column])} in ${columnName(this, column)} is not a number${mark}`,
+    );
+  }
+
+  /** A time of day has no date, so one that has started again at 0 would be sorted to the front. */
+  stamp(cells: readonly string[], column: number, line: number): number {
+    const cell = cells[column] ?? "";
+    const refuse = (why: string): FileError =>
+      new FileError(`on line ${line}, ${describe(cell)} in ${columnName(this, column)} ${why}.`);
+    const time = isMissing(cell) ? Number.NaN : parseStamp(cell);
+    if (typeof time === "string") throw refuse(time);
+    if (time < this.#latest.get(column)! - cycleOf(cell) / 2)
+      throw refuse("has started again from 0. Save the column with its dates, or in seconds");
+    this.#latest.set(column, time);
+    return time;
   }
 
   /** A column as numbers or booleans if all its cells are, and otherwise as text. */
-  values(cells: readonly string[]): unknown[] {
+  values(given: readonly (string | undefined)[], column: number): unknown[] {
+    const cells = given.map((cell) => cell ?? "");
     const numbers = cells.map((cell) => parseNumber(cell, this.#decimal));
+    const isList =
+      !this.#measured.includes(column) && this.#decimal === "." && cells.some((cell) => cell.includes(","));
     // Text such as "007", or an id of twenty digits, would not survive as a number.
-    const exact = !cells.some((cell) => /^[+-]?(0\d+|\d{16,})$/.test(cell));
+    const exact = !isList && !cells.some((cell) => /^[+-]?(0\d+|\d{16,})$/.test(cell));
     if (exact && !numbers.includes(undefined) && cells.some((cell) => /^(nan|.*\d.*)$/i.test(cell))) return numbers;
     if (cells.every((cell) => /^(true|false)$/i.test(cell))) return cells.map((cell) => cell.toLowerCase() === "true");
     return cells.map(unguarded);

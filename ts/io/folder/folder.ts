@@ -3,20 +3,23 @@ import { checkInteger, checkOptions, invalid, suggest } from "../../base/check.j
 import { ArgumentError, FileError } from "../../base/errors.js";
 import { describe, Printable, plainText } from "../../base/format.js";
 import { type ClassOf, expectClass, type InstanceOf } from "../expect-class.js";
-import { type Loaded, loadFile } from "../load-file.js";
+import { LOADABLE_EXTENSIONS, type Loaded, loadInFolder, loadWholeFolder } from "../load-file.js";
 import type { Saved } from "../pynapple/read.js";
+import type { Recording } from "../recording/recording.js";
 import { type SaveOptions, save } from "../save.js";
 import { type Description, readSidecar, sidecarPath } from "../sidecar.js";
 import type { DirectoryEntry } from "../source/platform.js";
 import { extensionOf, joinLocation, withSource } from "../source/source.js";
-import { type Directory, type FolderSource, fileNames, openDirectory } from "./directory.js";
+import { type FolderSource, treeOf } from "../source/tree.js";
+import { type Directory, fileNames, listed, requireFile } from "./directory.js";
 
 /** Files with these extensions go by their name without it, as in pynapple. */
 const NAMED_BY_STEM = ["npz", "nwb"];
-const LOADABLE = [...NAMED_BY_STEM, "npy", "wav", "csv", "tsv"];
 
 function byKey(directory: Directory): Map<string, DirectoryEntry> {
-  const entries = directory.entries.filter(({ name, isFolder }) => isFolder || LOADABLE.includes(extensionOf(name)));
+  const entries = directory.entries.filter(
+    ({ name, isFolder }) => isFolder || LOADABLE_EXTENSIONS.includes(extensionOf(name)),
+  );
   const stems = entries.map(({ name, isFolder }) =>
     !isFolder && NAMED_BY_STEM.includes(extensionOf(name)) ? name.slice(0, -4) : name,
   );
@@ -54,37 +57,45 @@ export class Folder extends Printable {
       const entry = entries.get(steps[i]!) ?? [...entries.values()].find(({ name }) => name === steps[i]);
       if (!entry || (!entry.isFolder && i < steps.length - 1)) {
         throw new ArgumentError(
-          `${directory.name} has no ${entry ? "folder" : "entry"} ${describe(steps[i])}. ${suggest(steps[i]!, [...entries.keys()])}`,
+          `${directory.tree.name} has no ${entry ? "folder" : "entry"} ${describe(steps[i])}. ${suggest(steps[i]!, [...entries.keys()])}`,
         );
       }
       if (i === steps.length - 1) return { directory, entry };
-      directory = await directory.folder(entry.name);
+      directory = await listed(directory.tree.folder(entry.name));
     }
   }
 
-  /** Opens a folder or loads a file, by a key or a path of keys. If a class is given, anything else is an error. */
+  /**
+   * Opens a folder or loads a file, by a key or a path of keys. If a class is given, anything else is an error. With
+   * a class other than `Folder`, a folder loads as the one recording that it is, as by `loadFile`.
+   */
   get(key: string): Promise<Folder | Loaded>;
   get<Class extends ClassOf<Folder | Loaded>>(key: string, type: Class): Promise<InstanceOf<Class>>;
-  async get(key: string, type?: ClassOf<Folder | Loaded>): Promise<unknown> {
+  get<Class extends ClassOf<Recording>>(key: string, type: Class): Promise<InstanceOf<Class>>;
+  async get(key: string, type?: ClassOf<unknown>): Promise<unknown> {
     const check = expectClass(type);
     const { directory, entry } = await this.#find(key);
-    if (entry.isFolder) return check(`${directory.name}/${entry.name}`, new Folder(await directory.folder(entry.name)));
-    return loadFile(directory.file(entry.name), type as ClassOf<Loaded>);
+    const inner = directory.tree.folder(entry.name);
+    if (entry.isFolder && (type === undefined || type === Folder)) return new Folder(await listed(inner));
+    return check(
+      inner.name,
+      await (entry.isFolder ? loadWholeFolder(inner) : loadInFolder(directory.tree, entry.name, type)),
+    );
   }
 
   /** Saves a file in this folder: as NPZ, unless the name ends in another format. */
   async save(name: string, value: Saved | ArrayInput, options?: SaveOptions): Promise<void> {
     if (typeof name !== "string" || !/^[^./\\][^/\\]*$/.test(name))
       throw invalid("name", "a file's name, without a folder", name);
-    const { path } = this.directory;
+    const path = this.directory.tree.location;
     if (path === undefined)
-      throw new FileError(`Cannot write to ${this.directory.name}: it is not on disk.`, "FILE_UNWRITABLE");
+      throw new FileError(`Cannot write to ${this.directory.tree.name}: it is not on disk.`, "FILE_UNWRITABLE");
     await save(
       joinLocation(path, ["npz", "npy", "csv", "tsv"].includes(extensionOf(name)) ? name : `${name}.npz`),
       value,
       options,
     );
-    this.directory = { ...(await openDirectory(path)), name: this.directory.name };
+    this.directory = await listed(this.directory.tree);
   }
 
   /** The description that was saved with a file, or undefined if it has none. */
@@ -92,7 +103,7 @@ export class Folder extends Printable {
     const { directory, entry } = await this.#find(key);
     const sidecar = sidecarPath(entry.name);
     return !entry.isFolder && fileNames(directory).includes(sidecar)
-      ? withSource(directory.file(sidecar), readSidecar)
+      ? withSource(requireFile(directory, sidecar), readSidecar)
       : undefined;
   }
 
@@ -104,7 +115,7 @@ export class Folder extends Printable {
       for (const { name, isFolder } of byKey(directory).values()) {
         below.push(
           isFolder && depth > 1
-            ? await directory.folder(name).then(
+            ? await listed(directory.tree.folder(name)).then(
                 (inner) => draw(inner, depth - 1),
                 () => ["(unreadable)"],
               )
@@ -114,13 +125,13 @@ export class Folder extends Printable {
       return branches(directory, below);
     };
     return [
-      plainText(this.directory.name),
+      plainText(this.directory.tree.name),
       ...(await draw(this.directory, checkInteger("depth", options.depth ?? 6, 1, 64))),
     ].join("\n");
   }
 
   override toString(): string {
-    return [plainText(this.directory.name), ...branches(this.directory, [])].join("\n");
+    return [plainText(this.directory.tree.name), ...branches(this.directory, [])].join("\n");
   }
 }
 
@@ -135,5 +146,5 @@ function branches(directory: Directory, below: readonly string[][]): string[] {
 
 /** Opens a folder of recordings. Nothing in it is read yet. */
 export async function loadFolder(source: FolderSource): Promise<Folder> {
-  return Folder.of(await openDirectory(source));
+  return Folder.of(await listed(treeOf(source)));
 }

@@ -5,7 +5,8 @@ import { describe, formatList } from "../../base/format.js";
 import { IntervalSet, TsGroup } from "../../series/index.js";
 import { blaming, type OpenFile, withSource } from "../source/source.js";
 import { readAscii } from "../source/text.js";
-import { type FolderSource, fileNames, openDirectory, requireFile } from "./directory.js";
+import { type FileTree, type FolderSource, treeOf } from "../source/tree.js";
+import { fileNames, listed, requireFile } from "./directory.js";
 import { readNeurosuiteXml } from "./neurosuite-xml.js";
 import { trainsByCluster } from "./sorted-spikes.js";
 
@@ -39,9 +40,13 @@ async function readIntegers(file: OpenFile): Promise<Float64Array> {
  */
 export async function loadNeurosuite(source: FolderSource, options: NeurosuiteOptions = {}): Promise<TsGroup> {
   checkOptions("loadNeurosuite", options, ["basename", "keepNoise"]);
-  const firstCluster = checkBoolean("keepNoise", options.keepNoise ?? false) ? 0 : 2;
-  const directory = await openDirectory(source);
-  return blaming(directory.name, async () => {
+  checkBoolean("keepNoise", options.keepNoise ?? false);
+  return readNeurosuite(treeOf(source), options);
+}
+
+export async function readNeurosuite(tree: FileTree, options: NeurosuiteOptions = {}): Promise<TsGroup> {
+  const [directory, firstCluster] = [await listed(tree), options.keepNoise ? 0 : 2];
+  return blaming(tree.name, async () => {
     const found = fileNames(directory).flatMap((name) => {
       const [, base, after, before] = /^(.+)\.(?:clu\.(\d+)|(\d+)\.clu)$/.exec(name) ?? [];
       return base && base === (options.basename ?? base) ? [{ name, base, group: Number(after ?? before) }] : [];
@@ -60,7 +65,7 @@ export async function loadNeurosuite(source: FolderSource, options: NeurosuiteOp
         readIntegers,
       );
       // The first line of a .clu file is the number of clusters.
-      const trains = await withSource(directory.file(name), async (file) =>
+      const trains = await withSource(requireFile(directory, name), async (file) =>
         trainsByCluster(samples, (await readIntegers(file)).subarray(1), fs),
       );
       for (const [cluster, times] of trains) if (cluster >= firstCluster) units.push({ times, group, cluster });

@@ -5,12 +5,13 @@ import { FileError } from "../../base/errors.js";
 import { describe, formatShape } from "../../base/format.js";
 import { warn } from "../../base/warnings.js";
 import { IntervalSet, TsGroup } from "../../series/index.js";
-import { sameName } from "../csv/columns.js";
 import { TextTable } from "../csv/table.js";
-import { readNpy } from "../load-npy.js";
+import { readNumpyArray } from "../load-npy.js";
 import { blaming, type OpenFile, withSource } from "../source/source.js";
 import { readAscii, readText } from "../source/text.js";
-import { type FolderSource, fileNames, openDirectory, requireFile } from "./directory.js";
+import { type FileTree, type FolderSource, treeOf } from "../source/tree.js";
+import { sameName } from "../table/columns.js";
+import { fileNames, listed, requireFile } from "./directory.js";
 import { trainsByCluster } from "./sorted-spikes.js";
 
 export interface PhyOptions {
@@ -29,7 +30,7 @@ async function readSamplingRate(file: OpenFile): Promise<number> {
 }
 
 async function readList(file: OpenFile): Promise<TypedArray> {
-  const { data, shape } = await readNpy(file);
+  const { data, shape } = (await readNumpyArray(file)).numeric("The array");
   if (shape[0] !== data.length)
     throw new FileError(`it has shape ${formatShape(shape)}, and not one number for each spike.`);
   if (!data.every(Number.isInteger)) throw new FileError("it holds numbers that are not whole.");
@@ -37,6 +38,9 @@ async function readList(file: OpenFile): Promise<TypedArray> {
 }
 
 const isIdName = (name: string): boolean => sameName(name, "cluster_id") || sameName(name, "id");
+
+/** Only these show whether a spreadsheet has saved the table with decimal commas. In a label, "1,2" is text. */
+const MEASURES = ["Amplitude", "ContamPct", "amp", "depth", "fr"];
 
 /** A table overrules those of less authority: the CSV files that older versions left, and then the summary. */
 const authorityOf = (name: string): number =>
@@ -49,14 +53,17 @@ async function readClusterTable(file: OpenFile): Promise<[string, Map<number, un
     warn("METADATA_DROPPED", `${file.name} is empty, and gives no metadata.`);
     return [];
   }
-  const table = new TextTable(text, {}, isIdName);
+  const table = new TextTable(text, {}, isIdName, (name) => MEASURES.some((measure) => sameName(measure, name)));
   const names = table.names ?? [];
   const idColumn = names.findIndex(isIdName);
   if (idColumn < 0) throw new FileError("it has no column cluster_id.");
   const rows: [id: number, cells: readonly string[]][] = [];
   table.forEachRow((cells, line) => rows.push([table.number(cells, idColumn, line), cells]));
   return names.flatMap((name, column) => {
-    const values = table.values(rows.map(([, cells]) => cells[column] ?? ""));
+    const values = table.values(
+      rows.map(([, cells]) => cells[column]),
+      column,
+    );
     return column === idColumn ? [] : [[name, new Map(rows.map(([id], i) => [id, values[i]]))]];
   });
 }
@@ -68,8 +75,12 @@ async function readClusterTable(file: OpenFile): Promise<[string, Map<number, un
 export async function loadPhy(source: FolderSource, options: PhyOptions = {}): Promise<TsGroup> {
   checkOptions("loadPhy", options, ["fs"]);
   if (options.fs !== undefined) checkPositive("fs", options.fs);
-  const directory = await openDirectory(source);
-  return blaming(directory.name, async () => {
+  return readPhy(treeOf(source), options);
+}
+
+export async function readPhy(tree: FileTree, options: PhyOptions = {}): Promise<TsGroup> {
+  const directory = await listed(tree);
+  return blaming(tree.name, async () => {
     const samples = await withSource(requireFile(directory, "spike_times.npy"), readList);
     const clusters = await withSource(requireFile(directory, "spike_clusters.npy", "spike_templates.npy"), readList);
     const trains = trainsByCluster(
@@ -81,9 +92,12 @@ export async function loadPhy(source: FolderSource, options: PhyOptions = {}): P
     const tables = fileNames(directory).filter((name) => /^cluster_.*\.(tsv|csv)$/.test(name));
     const columns = new Map<string, Map<number, unknown>>();
     for (const name of tables.sort((a, b) => authorityOf(a) - authorityOf(b))) {
-      for (const [column, values] of await withSource(directory.file(name), readClusterTable)) {
+      for (const [column, values] of await withSource(requireFile(directory, name), readClusterTable)) {
         const key = column === "rate" ? "phy_rate" : column;
-        columns.set(key, new Map([...(columns.get(key) ?? []), ...values]));
+        // A column overrules an earlier one whose name differs only in its letter case, under both names.
+        const earlier = [...columns.keys()].filter((other) => other.toLowerCase() === key.toLowerCase());
+        const merged = new Map([...(columns.get(earlier[0]!) ?? []), ...values]);
+        for (const spelling of [...earlier, key]) columns.set(spelling, merged);
       }
     }
     const metadata = Object.fromEntries(

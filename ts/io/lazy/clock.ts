@@ -2,6 +2,7 @@
 import { toFloat64 } from "../../array/input.js";
 import { allocate } from "../../base/dtype.js";
 import { FileError } from "../../base/errors.js";
+import { IntervalSet } from "../../series/index.js";
 import type { LazySampling } from "../../series/lazy.js";
 import { samplingOfTimes } from "../../series/sampling.js";
 import { roundTime, toTimestamps } from "../../series/time.js";
@@ -12,6 +13,8 @@ export interface Clock {
   readonly length: number;
   /** Samples per second, if they are regular. */
   readonly fs: number | undefined;
+  /** The stretches without a gap, if the file says where those are. */
+  readonly epochs?: IntervalSet;
   /** The rounded times of rows [start, stop), of which there is at least one. */
   times(start: number, stop: number): Promise<Float64Array>;
 }
@@ -27,6 +30,51 @@ export function regularClock(length: number, startTime: number, fs: number): Clo
       checkSize(`The times of ${stop - start} rows`, 8 * (stop - start), "array");
       const t = allocate(Float64Array, stop - start);
       for (let i = 0; i < t.length; i++) t[i] = roundTime(startTime + (start + i) / fs);
+      return t;
+    },
+  };
+}
+
+/** Regular samples without a gap. */
+export interface Stretch {
+  readonly length: number;
+  readonly startTime: number;
+  readonly fs: number;
+}
+
+/** The position of the last of these ascending numbers that is at most `value`. The first must be. */
+export function lastAtMost(ascending: ArrayLike<number>, value: number): number {
+  let [low, high] = [0, ascending.length];
+  while (high - low > 1) {
+    const middle = Math.floor((low + high) / 2);
+    if (ascending[middle]! <= value) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The clock of a recording that was paused, or lost samples. No stretch is empty, and each is an epoch. */
+export function stretchedClock(stretches: readonly Stretch[], nominalFs: number): Clock {
+  const clocks = stretches.map(({ length, startTime, fs }) => regularClock(length, startTime, fs));
+  if (clocks.length <= 1) return clocks[0] ?? regularClock(0, 0, nominalFs);
+  const firstRows = [0];
+  for (const { length } of stretches) firstRows.push(firstRows.at(-1)! + length);
+  const starts = stretches.map(({ startTime }) => roundTime(startTime));
+  // An epoch cannot be an instant, so that of a lone sample lasts a little.
+  const ends = stretches.map(({ length, startTime, fs }) => roundTime(startTime + (length - 1 || 0.25) / fs));
+  const back = starts.findIndex((start, i) => start <= (ends[i - 1] ?? -Infinity));
+  if (back >= 0) throw new FileError(`its clock goes back from ${ends[back - 1]} to ${starts[back]} s.`);
+  return {
+    length: firstRows.at(-1)!,
+    fs: stretches.reduce((longest, other) => (other.length > longest.length ? other : longest)).fs,
+    epochs: new IntervalSet(starts, ends),
+    async times(start, stop) {
+      checkSize(`The times of ${stop - start} rows`, 8 * (stop - start), "array");
+      const t = allocate(Float64Array, stop - start);
+      for (let i = lastAtMost(firstRows, start); firstRows[i]! < stop; i++) {
+        const [first, from] = [firstRows[i]!, Math.max(start, firstRows[i]!)];
+        t.set(await clocks[i]!.times(from - first, Math.min(stop, firstRows[i + 1]!) - first), from - start);
+      }
       return t;
     },
   };

@@ -60,7 +60,7 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {
       throw new FileError(`it has ${widthOf(store)} columns; is time its first axis?`, "FILE_TOO_LARGE");
     const ends = length === 0 ? [] : [await clock.times(0, 1), await clock.times(length - 1, length)];
     const values = { data: allocateRows(store, 0), shape: store.shape.with(0, 0) };
-    const axis = { t: new Float64Array(0), timeSupport: spanOf(joinArrays(Float64Array, ends)) };
+    const axis = { t: new Float64Array(0), timeSupport: clock.epochs ?? spanOf(joinArrays(Float64Array, ends)) };
     const empty =
       values.shape.length === 2
         ? new TsdFrame([], values, { ...labels, timeSupport: axis.timeSupport })
@@ -126,7 +126,7 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {
     checkOptions("chunks", options, ["size", "overlap", "epochs"]);
     const size = checkInteger("size", options.size ?? Math.ceil(2 ** 22 / (widthOf(this.store) + 1)), 1);
     const overlap = checkInteger("overlap", options.overlap ?? 0, 0, size - 1);
-    const epochs = options.epochs === undefined ? undefined : checkEpochs("epochs", options.epochs);
+    const epochs = options.epochs === undefined ? this.clock.epochs : checkEpochs("epochs", options.epochs);
     const ranges: Range[] = epochs ? await blaming(this.name, () => this.#findAll(epochs)) : [[0, this.length]];
     for (const [begin, end] of ranges) {
       for (let start = begin; start < end; start += size - overlap) {
@@ -150,7 +150,10 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {
     const width = widthOf(this.store);
     const read = async (start: number, stop: number): Promise<TypedArray> => {
       const [begin, end] = [Math.max(0, start - margin), Math.min(this.length, stop + margin)];
-      return change(await this.#read([[begin, end]])).subarray((start - begin) * width, (stop - begin) * width);
+      return change(await this.#read([[begin, end]], this.clock.epochs)).subarray(
+        (start - begin) * width,
+        (stop - begin) * width,
+      );
     };
     const store: RowStore = { shape: this.shape, dtype: "float64", read };
     // Long reads go slab by slab, so that they hold little beside their result.
@@ -190,7 +193,7 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {
 
   override toString(): string {
     const { start, end } = this.timeSupport;
-    const span = start.length > 0 ? `, ${start[0]} to ${end[0]} s` : "";
+    const span = start.length > 0 ? `, ${start[0]} to ${end.at(-1)} s` : "";
     return `LazySeries ${formatShape(this.shape)} ${this.dtype}${span}${this.fs ? ` at ${this.fs} Hz` : ""}, in ${this.name}`;
   }
 }

@@ -1,10 +1,10 @@
-import { product } from "../../array/input.js";
-import { takeAlong } from "../../array/rows.js";
+import { elementwise, scalar } from "../../array/elementwise.js";
+import { type Dense, product } from "../../array/input.js";
+import { fromFortranOrder, takeAlong } from "../../array/rows.js";
 import { toBeFilled } from "../../backend/pages.js";
 import { ARRAY_TYPES, allocate, type Dtype, type TypedArray } from "../../base/dtype.js";
 import { FileError } from "../../base/errors.js";
 import { checkSize } from "../limits.js";
-import { fromFortranOrder } from "../numpy/array.js";
 import { decodeNumbers, type NumpyDtype, storedDtype } from "../numpy/dtype.js";
 import type { OpenFile } from "../source/source.js";
 
@@ -64,6 +64,32 @@ export function mapRows(
   };
 }
 
+/** Values times a factor and plus an offset, as float64. A list has an entry for each position on axis 1. */
+export function scaleRows(
+  source: RowStore,
+  factor: number | ArrayLike<number>,
+  offset: number | ArrayLike<number> = 0,
+): RowStore {
+  const [, ...inner] = source.shape;
+  const byChannel = (value: number | ArrayLike<number>): Dense =>
+    typeof value === "number"
+      ? scalar(value)
+      : { data: Float64Array.from(value), shape: inner.map((extent, axis) => (axis === 0 ? extent : 1)) };
+  const [factors, offsets] = [byChannel(factor), byChannel(offset)];
+  return mapRows(
+    source,
+    { shape: source.shape, dtype: "float64" },
+    (data, rows) =>
+      elementwise("add", elementwise("multiply", { data, shape: [rows, ...inner] }, factors), offsets).data,
+  );
+}
+
+/** Calls `visit` on all the rows in order, a few megabytes at a time. */
+export async function scanRows(store: RowStore, visit: (data: TypedArray, firstRow: number) => void): Promise<void> {
+  const [length, slab] = [store.shape[0]!, Math.ceil(SLAB_VALUES / widthOf(store))];
+  for (let row = 0; row < length; row += slab) visit(await store.read(row, Math.min(row + slab, length)), row);
+}
+
 export function pickColumns(source: RowStore, columns: readonly number[]): RowStore {
   const result = { shape: [source.shape[0]!, columns.length], dtype: source.dtype };
   return mapRows(source, result, (data, rows) => takeAlong({ data, shape: [rows, widthOf(source)] }, 1, columns).data);
@@ -93,6 +119,7 @@ export function rawStore(
     dtype: storedDtype(type),
     async read(start, stop) {
       if (!fortranOrder || width === 1) return readRun(start * width, (stop - start) * width);
+      if (stop - start === length) return fromFortranOrder(await readRun(0, length * width), shape);
       // Each column is a run of its own, and the columns come with their first index changing fastest.
       const runs = allocateRows(store, stop - start);
       for (let column = 0; column < width; column++)

@@ -1,11 +1,7 @@
-import { type Dense, gather, product, rowMajorStrides, toVector } from "../../array/input.js";
+import { type Dense, product, toVector } from "../../array/input.js";
+import { fromFortranOrder } from "../../array/rows.js";
 import { isTypedArray, type TypedArray } from "../../base/dtype.js";
 import { checkSize } from "../limits.js";
-
-/** Reorders elements whose first index changes fastest. */
-export function fromFortranOrder<T extends TypedArray>(data: T, shape: readonly number[]): T {
-  return gather(data, shape, rowMajorStrides(shape.toReversed()).reverse());
-}
 
 /** An array of any type, in row-major order. */
 export class NumpyArray {

@@ -1,15 +1,24 @@
 // Turns the raw bytes of a NumPy array into values.
+import { checkShape, product } from "../../array/input.js";
 import { ARRAY_TYPES, allocate, type Dtype, type TypedArray } from "../../base/dtype.js";
 import { FileError } from "../../base/errors.js";
 import { describe } from "../../base/format.js";
+import { BYTES_PER_VALUE, checkSize, MOST_NESTING } from "../limits.js";
+import { NumpyArray } from "./array.js";
 
 /** A parsed type string, such as "<f8". */
 export interface NumpyDtype {
-  /** NumPy's letter: b, i, u, f, U, S or O. */
+  /** NumPy's letter: b, i, u, f, U, S or O, or V for records. */
   kind: string;
   itemSize: number;
   bigEndian: boolean;
+  fields?: readonly { name: string; offset: number; type: NumpyDtype; shape: readonly number[] }[];
 }
+
+export const UINT8: NumpyDtype = { kind: "u", itemSize: 1, bigEndian: false };
+export const INT16: NumpyDtype = { kind: "i", itemSize: 2, bigEndian: false };
+
+export const isNumeric = ({ kind }: NumpyDtype): boolean => "biuf".includes(kind);
 
 const SIZES: Record<string, number[]> = { b: [1], i: [1, 2, 4, 8], u: [1, 2, 4, 8], f: [2, 4, 8] };
 
@@ -22,6 +31,24 @@ export function parseDtype(descr: string): NumpyDtype {
     );
   }
   return { kind, itemSize: kind === "U" ? 4 * size : size, bigEndian: order === ">" };
+}
+
+/** A type string, or a record's list of [name, type, shape?]. */
+export function parseDescr(descr: unknown, depth = 0): NumpyDtype {
+  if (typeof descr === "string") return parseDtype(descr);
+  if (!Array.isArray(descr) || !descr.every(Array.isArray) || depth > MOST_NESTING)
+    throw new FileError("its NumPy type is corrupt.");
+  const fields = [];
+  let offset = 0;
+  for (const [name, inner, sizes = []] of descr) {
+    const padding = name === "" && /^\|V(\d+)$/.exec(inner);
+    const type = padding ? { kind: "V", itemSize: Number(padding[1]), bigEndian: false } : parseDescr(inner, depth + 1);
+    if (type.kind === "O") throw new FileError("records that hold Python objects are not supported.");
+    const shape = checkShape("a field's shape", sizes);
+    if (!padding) fields.push({ name: String(name), offset, type, shape });
+    offset += type.itemSize * product(shape);
+  }
+  return { kind: "V", itemSize: offset, bigEndian: false, fields };
 }
 
 /** The same bytes if they can be viewed as little-endian words, and otherwise a copy that can. */
@@ -85,12 +112,25 @@ function decodeText(raw: Uint8Array, { kind, itemSize, bigEndian }: NumpyDtype, 
   });
 }
 
-/** `count` elements: numbers in a typed array, booleans and text in a plain one. */
-export function decodeElements(raw: Uint8Array, dtype: NumpyDtype, count: number): TypedArray | boolean[] | string[] {
+function decodeRecords(raw: Uint8Array, { itemSize, fields = [] }: NumpyDtype, count: number): object[] {
+  checkSize("A list of records", BYTES_PER_VALUE * count * (fields.length + 1), "part");
+  return Array.from({ length: count }, (_, i) =>
+    Object.fromEntries(
+      fields.map(({ name, offset, type, shape }) => {
+        const item = raw.subarray(i * itemSize + offset, (i + 1) * itemSize);
+        return [name, new NumpyArray(decodeElements(item, type, product(shape)), shape).toValue()];
+      }),
+    ),
+  );
+}
+
+/** `count` elements: numbers in a typed array, booleans, text and records in a plain one. */
+export function decodeElements(raw: Uint8Array, dtype: NumpyDtype, count: number): TypedArray | unknown[] {
   const needed = count * dtype.itemSize;
   if (raw.length < needed || count > Math.max(raw.length, 2 ** 20)) {
     throw new FileError(`an array of ${count} values needs ${needed} bytes but has ${raw.length}; it is truncated.`);
   }
+  if (dtype.fields) return decodeRecords(raw, dtype, count);
   if (dtype.kind === "U" || dtype.kind === "S") return decodeText(raw, dtype, count);
   const numbers = decodeNumbers(raw.subarray(0, needed), dtype);
   return dtype.kind === "b" ? Array.from(numbers, Boolean) : numbers;

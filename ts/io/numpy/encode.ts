@@ -1,4 +1,5 @@
 // Turns values into the type and bytes of a NumPy array.
+import { bytesOf } from "../../array/rows.js";
 import { dtypeOf, type TypedArray } from "../../base/dtype.js";
 
 export interface Encoded {
@@ -6,9 +7,6 @@ export interface Encoded {
   descr: string;
   bytes: Uint8Array;
 }
-
-const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
-  new Uint8Array(buffer, byteOffset, byteLength);
 
 /** The array's own memory. */
 export function encodeNumbers(data: TypedArray): Encoded {

@@ -10,8 +10,8 @@ import { extract, isZip, listZip } from "./zip-read.js";
 export class Npz {
   private constructor(private readonly arrays: ReadonlyMap<string, NumpyArray>) {}
 
-  /** Arrays whose names `skip` accepts are left unread. */
-  static async read(file: OpenFile, skip?: (name: string) => boolean): Promise<Npz> {
+  /** Arrays whose names `skip` accepts are left unread. `leftOut` is as for `unpickleArray`. */
+  static async read(file: OpenFile, skip?: (name: string) => boolean, leftOut?: Set<string>): Promise<Npz> {
     if (!isZip(await file.head(4))) throw new FileError("it is not an NPZ archive.");
     const entries = await listZip(file);
     checkSize(
@@ -23,7 +23,7 @@ export class Npz {
     for (const entry of entries.filter(({ name }) => !skip?.(name))) {
       const [name, bytes] = [entry.name.slice(0, -4), await extract(file, entry)];
       try {
-        if (entry.name.endsWith(".npy")) arrays.set(name, parseNpy(bytes));
+        if (entry.name.endsWith(".npy")) arrays.set(name, parseNpy(bytes, leftOut));
       } catch (cause) {
         if (cause instanceof OutOfMemoryError) throw cause;
         throw new FileError(`in its array "${name}", ${messageOf(cause)}`, "FILE_INVALID", { cause });

@@ -1,11 +1,7 @@
 // pickleparser reads a pickle's long integers without their sign, and rounds some. This reads them in its place.
 import { BufferReader } from "pickleparser";
-import { FileError } from "../../base/errors.js";
 
 const OPCODE = { long1: 0x8a, long4: 0x8b, binaryFloat: 0x47 };
-
-/** Chosen: far more than metadata needs. Building an integer takes the square of its length. */
-const LONGEST_INTEGER = 1024;
 
 /** Shows the parser each long integer as a float, whose value it then takes from here as it is. */
 export class SignedReader extends BufferReader {
@@ -23,8 +19,8 @@ export class SignedReader extends BufferReader {
     this.#atOpcode = false;
     if (!isOpcode || (value !== OPCODE.long1 && value !== OPCODE.long4)) return value;
     const length = value === OPCODE.long1 ? super.byte() : super.uint32();
-    if (length > LONGEST_INTEGER) throw new FileError(`an integer has ${length} bytes`);
-    const unsigned = Array.from(super.bytes(length)).reduceRight((high, low) => (high << 8n) | BigInt(low), 0n);
+    const digits = Array.from(super.bytes(length), (byte) => byte.toString(16).padStart(2, "0"));
+    const unsigned = BigInt(`0x0${digits.reverse().join("")}`);
     this.#integer = BigInt.asIntN(8 * length, unsigned);
     return OPCODE.binaryFloat;
   }

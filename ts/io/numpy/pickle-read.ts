@@ -3,6 +3,7 @@
 import { Parser } from "pickleparser";
 import { checkShape, product } from "../../array/input.js";
 import { FileError, messageOf } from "../../base/errors.js";
+import { MOST_NESTING } from "../limits.js";
 import { NumpyArray } from "./array.js";
 import { decodeElements, type NumpyDtype, parseDtype } from "./dtype.js";
 import { SignedReader } from "./pickle-integers.js";
@@ -10,6 +11,8 @@ import { SignedReader } from "./pickle-integers.js";
 /** A call that the pickle asked for. */
 class Call {
   state: unknown;
+  /** Those of a subclass of dict. */
+  items: Map<unknown, unknown> | undefined;
 
   constructor(
     readonly name: string,
@@ -18,6 +21,11 @@ class Call {
 
   __setstate__(state: unknown): void {
     this.state = state;
+  }
+
+  set(key: unknown, value: unknown): void {
+    this.items ??= new Map();
+    this.items.set(key, value);
   }
 }
 
@@ -29,8 +37,6 @@ function recordCallsTo(module: string, name: string): (...args: unknown[]) => Ca
   };
 }
 
-const MOST_DEPTH = 32;
-
 function toDtype(call: unknown): NumpyDtype {
   if (!(call instanceof Call) || !Array.isArray(call.state)) throw new FileError("a pickled dtype is corrupt.");
   return parseDtype(`${call.state[1]}${call.args[0]}`);
@@ -39,6 +45,8 @@ function toDtype(call: unknown): NumpyDtype {
 class Decoder {
   // A pickle can refer to one value many times; decoding each mention could take exponential time.
   readonly #done = new Map<unknown, unknown>();
+
+  constructor(private readonly leftOut: Set<string> | undefined) {}
 
   array(call: Call, depth: number): NumpyArray {
     if (call.name !== "numpy._reconstruct" || !Array.isArray(call.state)) {
@@ -60,10 +68,11 @@ class Decoder {
 
   #value(raw: unknown, depth: number): unknown {
     if (typeof raw === "bigint") return Number.isSafeInteger(Number(raw)) ? Number(raw) : raw;
+    if (typeof raw === "function" && this.leftOut?.add("a class or function")) return null;
     if (typeof raw === "function")
       throw new FileError("it holds a pickled class or function, which is not plain data.");
     if (typeof raw !== "object" || raw === null) return raw;
-    if (depth > MOST_DEPTH) throw new FileError("a pickled value contains itself, or is nested too deeply.");
+    if (depth > MOST_NESTING) throw new FileError("a pickled value contains itself, or is nested too deeply.");
     if (!this.#done.has(raw)) this.#done.set(raw, this.#container(raw, depth));
     return this.#done.get(raw);
   }
@@ -74,18 +83,25 @@ class Decoder {
     if (raw instanceof Map) {
       const entries = [...raw].map((entry) => entry.map((part) => this.#value(part, depth + 1)) as [unknown, unknown]);
       // The outer two levels are metadata's columns and rows, whose order an object would not keep.
-      return depth > 2 && entries.every(([key]) => typeof key === "string")
+      return (this.leftOut || depth > 2) && entries.every(([key]) => typeof key === "string")
         ? Object.fromEntries(entries)
         : new Map(entries);
     }
     if (!(raw instanceof Call)) throw new FileError("a pickled value is corrupt.");
-    if (raw.name !== "numpy.scalar") return this.array(raw, depth).toValue();
-    return decodeElements(raw.args[1] as Uint8Array, toDtype(raw.args[0]), 1)[0];
+    if (raw.name === "numpy.scalar") return decodeElements(raw.args[1] as Uint8Array, toDtype(raw.args[0]), 1)[0];
+    if (!this.leftOut || raw.name === "numpy._reconstruct") return this.array(raw, depth).toValue();
+    if (raw.items) return this.#container(raw.items, depth);
+    this.leftOut.add(raw.name);
+    return null;
   }
 }
 
-/** Dictionaries become Maps, or within metadata values plain objects; lists, tuples, sets and inner arrays become plain arrays. */
-export function unpickleArray(bytes: Uint8Array): NumpyArray {
+/**
+ * Lists, tuples, sets and inner arrays become plain arrays. Without `leftOut`, it is a file's metadata: the outer
+ * dictionaries become Maps, and any other class is an error. With it, dictionaries by text become plain objects, and
+ * another class becomes null and is noted there.
+ */
+export function unpickleArray(bytes: Uint8Array, leftOut?: Set<string>): NumpyArray {
   const parser = new Parser({
     nameResolver: { resolve: recordCallsTo },
     unpicklingTypeOfDictionary: "Map",
@@ -98,5 +114,5 @@ export function unpickleArray(bytes: Uint8Array): NumpyArray {
     throw new FileError(`its pickled data is corrupt (${messageOf(cause)}).`, "FILE_INVALID", { cause });
   }
   if (!(root instanceof Call)) throw new FileError("its pickled data is not a NumPy array.");
-  return new Decoder().array(root, 0);
+  return new Decoder(leftOut).array(root, 0);
 }

@@ -1,8 +1,9 @@
 // Reads a ZIP archive (PKWARE's APPNOTE, section 4.3). A general unzip function would not do: each entry must
 // be read straight from the file into aligned memory, and checked against its CRC.
-import { files } from "#files";
 import { FileError } from "../../base/errors.js";
-import { checkSize } from "../limits.js";
+import { BEST_DEFLATE_RATIO, checkSize } from "../limits.js";
+import { Fields } from "../source/fields.js";
+import { inflate } from "../source/inflate.js";
 import type { OpenFile } from "../source/source.js";
 import { crc32 } from "./crc32.js";
 
@@ -17,9 +18,6 @@ export const IN_ZIP64_FIELD = 0xffffffff;
 const STORED = 0;
 const DEFLATED = 8;
 
-/** No deflate stream expands more than this, so a larger declared size is false. */
-const BEST_RATIO = 1032;
-
 export interface ZipEntry {
   name: string;
   flags: number;
@@ -28,26 +26,6 @@ export interface ZipEntry {
   size: number;
   packedSize: number;
   offset: number;
-}
-
-/** Little-endian numbers at checked offsets. */
-export class Fields {
-  readonly #view: DataView;
-
-  constructor(readonly bytes: Uint8Array) {
-    this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  }
-
-  #check(at: number, length: number): number {
-    if (at < 0 || at + length > this.bytes.length) throw new FileError("it is truncated or corrupt.");
-    return at;
-  }
-
-  u16 = (at: number): number => this.#view.getUint16(this.#check(at, 2), true);
-  u32 = (at: number): number => this.#view.getUint32(this.#check(at, 4), true);
-  u64 = (at: number): number => this.u32(at) + this.u32(at + 4) * 2 ** 32;
-  slice = (at: number, length: number): Uint8Array => this.bytes.subarray(this.#check(at, length), at + length);
-  text = (at: number, length: number): string => new TextDecoder().decode(this.slice(at, length));
 }
 
 async function readRecord(file: OpenFile, offset: number, length: number, signature: number): Promise<Fields> {
@@ -114,7 +92,7 @@ export async function extract(
 ): Promise<Uint8Array> {
   if (flags & 1) throw new FileError(`${name} is encrypted.`);
   if (method !== STORED && method !== DEFLATED) throw new FileError(`${name} uses ZIP method ${method}, not deflate.`);
-  if (size > packedSize * BEST_RATIO) throw new FileError(`${name} claims ${size} bytes from ${packedSize}.`);
+  if (size > packedSize * BEST_DEFLATE_RATIO) throw new FileError(`${name} claims ${size} bytes from ${packedSize}.`);
   checkSize(name, size, "array");
   const header = await readRecord(file, offset, 30, SIGNATURE.local);
   // No checksum covers a name, but it stands twice. A damaged one would make an array seem absent.
@@ -122,12 +100,7 @@ export async function extract(
   if (storedName !== name) throw new FileError("the archive's directory is corrupt.");
 
   const packed = await file.bytes(offset + 30 + header.u16(26) + header.u16(28), packedSize, name);
-  const bytes =
-    method === STORED
-      ? packed
-      : await files.inflate(packed, size).catch((cause) => {
-          throw new FileError(`${name} is corrupt: it does not inflate.`, "FILE_INVALID", { cause });
-        });
+  const bytes = method === STORED ? packed : await inflate(name, "deflate-raw", packed, size);
   if (bytes.length !== size || crc32(bytes) !== crc) throw new FileError(`${name} is corrupt: its checksum is wrong.`);
   return bytes;
 }

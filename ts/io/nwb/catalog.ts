@@ -2,30 +2,24 @@
 //
 // An extension may define any subtype of a series or a table, so entries are known by their parts, which
 // subtypes inherit, and not by their type's name.
-import type { Dtype } from "../../base/dtype.js";
 import { FileError, messageOf } from "../../base/errors.js";
+import type { Hierarchy } from "../hierarchy.js";
 import { storedDtype } from "../numpy/dtype.js";
-import type { Hdf5 } from "./hdf5.js";
-import { isText, numericType } from "./hdf5-values.js";
+import { type RecordingEntry, seriesType } from "../recording/items.js";
 
 /** What is known of an entry before it is read. */
-export interface NWBEntry {
+export interface NWBEntry extends RecordingEntry {
   /** What `get` gives. A "Table" has only its raw form, from `table`. */
   type: "TsGroup" | "IntervalSet" | "Ts" | "Tsd" | "TsdFrame" | "TsdTensor" | "Table" | "Unreadable";
   /** Its place in the file. */
   path: string;
   /** Its type in the NWB schema or an extension. */
   neurodataType?: string;
-  description?: string;
-  /** Of a series' values. */
-  shape?: readonly number[];
-  dtype?: Dtype;
-  /** A stored value times `conversion`, plus `offset`, is in this unit. */
-  unit?: string;
-  conversion?: number;
-  offset?: number;
-  /** Why it cannot be read. */
-  problem?: string;
+}
+
+interface Found {
+  entry: NWBEntry;
+  isTable: boolean;
 }
 
 const MOST_DEPTH = 16;
@@ -39,86 +33,64 @@ export function eventColumn(columns: readonly string[]): string | undefined {
   return columns.includes("timestamp") ? "timestamp" : timed.length === 1 ? timed[0] : undefined;
 }
 
-async function describeSeries(h5: Hdf5, path: string, children: readonly string[]): Promise<Partial<NWBEntry>> {
+async function describeSeries(nwb: Hierarchy, path: string, children: readonly string[]): Promise<Partial<NWBEntry>> {
   if (!children.includes("data"))
     return children.includes("timestamps") ? { type: "Ts" } : { type: "Tsd", shape: [0], dtype: "float64" };
   const data = `${path}/data`;
-  const stored = await h5.describe(data);
-  if (isText(stored)) return { type: "Ts" };
-  const [numeric, shape] = [numericType(stored), stored.shape ?? [0]];
+  const { numeric, shape, isText } = await nwb.describe(data);
+  if (isText) return { type: "Ts" };
   if (!numeric || shape.length === 0) throw new FileError("its data is not an array of numbers.");
   return {
-    type: (["Tsd", "TsdFrame"] as const)[shape.length - 1] ?? "TsdTensor",
+    type: seriesType(shape),
     shape,
     dtype: storedDtype(numeric),
-    unit: text(await h5.attribute(data, "unit")),
-    conversion: Number((await h5.attribute(data, "conversion")) ?? 1),
-    offset: Number((await h5.attribute(data, "offset")) ?? 0),
+    unit: text(await nwb.attribute(data, "unit")),
+    conversion: Number((await nwb.attribute(data, "conversion")) ?? 1),
+    offset: Number((await nwb.attribute(data, "offset")) ?? 0),
   };
 }
 
-async function describeGroup(h5: Hdf5, path: string, children: readonly string[]): Promise<NWBEntry | undefined> {
-  const has = (name: string): boolean => children.includes(name);
-  const isSeries = has("timestamps") || has("starting_time");
-  if (!isSeries && !has("id")) return undefined;
-  const neurodataType = text(await h5.attribute(path, "neurodata_type"));
+async function describeGroup(nwb: Hierarchy, path: string, children: readonly string[]): Promise<Found | undefined> {
+  // A module may hold a series that is called "timestamps" or "id", and is then neither a series nor a table.
+  const has = async (name: string): Promise<boolean> =>
+    children.includes(name) && !(await nwb.isGroup(`${path}/${name}`, true));
+  const isTable = await has("id");
+  if (!isTable && !(await has("timestamps")) && !(await has("starting_time"))) return undefined;
+  const neurodataType = text(await nwb.attribute(path, "neurodata_type"));
   if (neurodataType === undefined) return undefined;
-  const entry: NWBEntry = {
-    type: "Table",
-    path,
-    neurodataType,
-    description: text(await h5.attribute(path, "description")),
-  };
-  if (!has("id")) return { ...entry, ...(await describeSeries(h5, path, children)) };
-  if (has("spike_times")) return { ...entry, type: "TsGroup" };
-  if (has("start_time") && has("stop_time")) return { ...entry, type: "IntervalSet" };
-  return eventColumn(children) ? { ...entry, type: "Ts" } : entry;
+  const description = text(await nwb.attribute(path, "description"));
+  const parts = isTable ? { type: tableType(children) } : await describeSeries(nwb, path, children);
+  return { entry: { type: "Table", path, neurodataType, description, ...parts }, isTable };
 }
 
-/** Each entry under its name, with as many of its parents before it as tell it from all the others. */
-function byShortestName(entries: readonly NWBEntry[]): Map<string, NWBEntry> {
-  const tails = entries.map(({ path }) =>
-    path
-      .split("/")
-      .slice(1)
-      .map((_, i, parts) => parts.slice(-1 - i).join("/")),
-  );
-  const uses = new Map<string, number>();
-  for (const tail of tails.flat()) uses.set(tail, (uses.get(tail) ?? 0) + 1);
-  return new Map(
-    entries.map((entry, i) => [tails[i]!.find((tail) => uses.get(tail) === 1) ?? entry.path.slice(1), entry]),
-  );
+function tableType(columns: readonly string[]): NWBEntry["type"] {
+  if (columns.includes("spike_times")) return "TsGroup";
+  if (columns.includes("start_time") && columns.includes("stop_time")) return "IntervalSet";
+  return eventColumn(columns) ? "Ts" : "Table";
 }
 
-export async function catalog(h5: Hdf5): Promise<Map<string, NWBEntry>> {
-  const top = await h5.children("");
-  if ((await h5.attribute("", "nwb_version")) === undefined && !top.includes("nwb_version")) {
+export async function catalog(nwb: Hierarchy): Promise<Found[]> {
+  const top = await nwb.children("");
+  if ((await nwb.attribute("", "nwb_version")) === undefined && !top.includes("nwb_version")) {
     throw new FileError("it is an HDF5 file, but not NWB.", "FILE_WRONG_TYPE");
   }
-  const entries: NWBEntry[] = [];
+  const entries: Found[] = [];
   let visited = 0;
   // Hard links can form a cycle, so the walk is bounded.
   const visit = async (path: string, depth: number): Promise<void> => {
     try {
-      if (!(await h5.isGroup(path))) return;
+      if (!(await nwb.isGroup(path))) return;
       if (depth > MOST_DEPTH || ++visited > MOST_GROUPS)
         throw new FileError("its groups are nested too deeply, or are too many.", "FILE_TOO_LARGE");
-      const children = await h5.children(path);
-      const entry = await describeGroup(h5, path, children);
+      const children = await nwb.children(path);
+      const entry = await describeGroup(nwb, path, children);
       if (entry) entries.push(entry);
       for (const name of children) await visit(`${path}/${name}`, depth + 1);
     } catch (error) {
       if (!(error instanceof FileError) || error.code !== "FILE_INVALID") throw error;
-      entries.push({ type: "Unreadable", path, problem: messageOf(error) });
+      entries.push({ entry: { type: "Unreadable", path, problem: messageOf(error) }, isTable: false });
     }
   };
   for (const name of top) if (name !== "specifications") await visit(`/${name}`, 1);
-  // A table without times must not make the name of a series longer.
-  const [timed, tables] = [
-    entries.filter(({ type }) => type !== "Table"),
-    entries.filter(({ type }) => type === "Table"),
-  ];
-  const named = byShortestName(timed);
-  for (const [name, entry] of byShortestName(tables)) named.set(named.has(name) ? entry.path : name, entry);
-  return named;
+  return entries;
 }

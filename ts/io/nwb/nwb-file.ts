@@ -1,143 +1,83 @@
-import { checkBoolean, checkOptions, isRecord, suggest } from "../../base/check.js";
-import { ArgumentError, FileError } from "../../base/errors.js";
-import { describe, Printable, plainText } from "../../base/format.js";
-import type { AnyTsd } from "../../series/index.js";
-import { type ClassOf, expectClass, type InstanceOf } from "../expect-class.js";
-import type { LazySeries } from "../lazy/lazy-series.js";
+import { FileError } from "../../base/errors.js";
+import type { Ts } from "../../series/index.js";
+import type { WithHierarchy } from "../hierarchy.js";
 import type { Saved } from "../pynapple/read.js";
-import { blaming, type OpenFile } from "../source/source.js";
+import { byShortestName, type Item, type Table } from "../recording/items.js";
+import { Recording, type RecordingReadOptions } from "../recording/recording.js";
 import { catalog, type NWBEntry } from "./catalog.js";
-import { Hdf5 } from "./hdf5.js";
+import { DynamicTable } from "./dynamic-table.js";
 import { openSeries, readTimes } from "./series.js";
-import { DynamicTable, readEvents, readIntervals, readUnits, type Table } from "./tables.js";
+import { readEvents, readIntervals } from "./tables.js";
+import { readObservedUnits, readUnits } from "./units.js";
 
-export interface NWBReadOptions {
+export interface NWBReadOptions extends RecordingReadOptions {
   /** Gives a series' values in its unit, as float64, instead of as stored. Default: false. */
   applyConversion?: boolean;
 }
 
-const isSeries = ({ type }: NWBEntry): boolean => type.startsWith("Tsd");
+const TABLE_READERS: Partial<Record<NWBEntry["type"], (table: DynamicTable) => Promise<Saved>>> = {
+  TsGroup: readUnits,
+  IntervalSet: readIntervals,
+  Ts: readEvents,
+};
 
-function readArguments(
-  caller: string,
-  second: unknown,
-  third: NWBReadOptions | undefined,
-): { type?: ClassOf<unknown>; applyConversion: boolean } {
-  const [type, options = {}] = isRecord(second)
-    ? [undefined, second as NWBReadOptions]
-    : [second as ClassOf<unknown>, third];
-  checkOptions(caller, options, ["applyConversion"]);
-  expectClass(type);
-  return { type, applyConversion: checkBoolean("applyConversion", options.applyConversion ?? false) };
+function itemOf(opened: WithHierarchy, entry: NWBEntry, isTable: boolean): Item<NWBEntry> {
+  const { type, path } = entry;
+  const table: Item["table"] = (choose) =>
+    opened(async (nwb) => {
+      const rows = isTable ? await DynamicTable.open(nwb, path) : undefined;
+      const known = rows
+        ? ["id", ...rows.names]
+        : (await nwb.children(path)).filter((name) => name === "timestamps" || name === "data");
+      const columns: [string, unknown][] = [];
+      for (const name of choose(known))
+        columns.push([name, rows ? await rows.column(name) : (await nwb.read(`${path}/${name}`)).toValue()]);
+      return Object.fromEntries(columns) as Table;
+    });
+  const readTable = TABLE_READERS[type];
+  if (isTable)
+    return {
+      entry,
+      table,
+      read: readTable && (() => opened(async (nwb) => readTable(await DynamicTable.open(nwb, path)))),
+    };
+  if (type === "Ts") return { entry, table, read: () => opened((nwb) => readTimes(opened, nwb, path)) };
+  return { entry, table, open: (name, convert) => opened((nwb) => openSeries(name, opened, nwb, entry, convert)) };
 }
 
-/** An NWB file, from `loadFile`. Entries are read when they are asked for, and nothing stays open in between. */
-export class NWBFile extends Printable {
-  private constructor(
-    private readonly file: OpenFile,
-    private readonly entries: ReadonlyMap<string, NWBEntry>,
-  ) {
-    super();
+/** An NWB file on HDF5 or Zarr, from `loadFile`. */
+export class NWBFile extends Recording<NWBEntry> {
+  readonly #opened: WithHierarchy;
+
+  private constructor(name: string, opened: WithHierarchy, items: ReadonlyMap<string, Item<NWBEntry>>) {
+    super("NWB", name, items);
+    this.#opened = opened;
   }
 
   /** @internal */
-  static async open(file: OpenFile): Promise<NWBFile> {
-    return new NWBFile(file, await Hdf5.with(file, catalog));
-  }
-
-  /** The names of the entries that have times. A name that two share gets their parents' names before it. */
-  keys(): string[] {
-    return [...this.entries].flatMap(([key, { type }]) => (type === "Table" ? [] : [key]));
-  }
-
-  /** An entry's type, place and, for a series, its shape, unit and conversion. A key may also be a full path. */
-  info(key: string): NWBEntry {
-    const entry =
-      this.entries.get(key) ?? [...this.entries.values()].find(({ path }) => path === key || path === `/${key}`);
-    if (entry) return { ...entry };
-    const longer = [...this.entries.keys()].filter((other) => other.endsWith(`/${key}`));
-    const hint =
-      longer.length > 0
-        ? `Several have that name: ${longer.map(describe).join(", ")}.`
-        : suggest(String(key), [...this.entries.keys()]);
-    throw new ArgumentError(`${this.file.name} has no entry ${describe(key)}. ${hint}`);
-  }
-
-  #nameOf(key: string): string {
-    return `${describe(key)} in ${this.file.name}`;
-  }
-
-  #with<T>(key: string, read: (h5: Hdf5, entry: NWBEntry) => Promise<T>): Promise<T> {
-    const entry = this.info(key);
-    return blaming(this.#nameOf(key), () => {
-      if (entry.problem) throw new FileError(entry.problem);
-      return Hdf5.with(this.file, (h5) => read(h5, entry));
-    });
-  }
-
-  /** Reads an entry whole. If a class is given, anything else is an error. */
-  get(key: string, options?: NWBReadOptions): Promise<Saved>;
-  get<Class extends ClassOf<Saved>>(key: string, type: Class, options?: NWBReadOptions): Promise<InstanceOf<Class>>;
-  async get(key: string, second?: unknown, third?: NWBReadOptions): Promise<unknown> {
-    const { type, applyConversion } = readArguments("get", second, third);
-    const value = await this.#with<Saved>(key, async (h5, entry) => {
-      if (isSeries(entry)) return (await openSeries(this.#nameOf(key), this.file, h5, entry, applyConversion)).load();
-      if (entry.type === "Table")
-        throw new FileError("it is a table without times; read it with table().", "FILE_WRONG_TYPE");
-      if (!(await h5.children(entry.path)).includes("id")) return readTimes(this.file, h5, entry.path);
-      const table = await DynamicTable.open(h5, entry.path);
-      return entry.type === "TsGroup"
-        ? readUnits(table)
-        : entry.type === "IntervalSet"
-          ? readIntervals(table)
-          : readEvents(table);
-    });
-    return expectClass(type)(this.#nameOf(key), value);
-  }
-
-  /** Opens a series without reading its values. */
-  lazy(key: string, options?: NWBReadOptions): Promise<LazySeries>;
-  lazy<S extends AnyTsd>(key: string, type: ClassOf<S>, options?: NWBReadOptions): Promise<LazySeries<S>>;
-  async lazy(key: string, second?: unknown, third?: NWBReadOptions): Promise<LazySeries> {
-    const { type, applyConversion } = readArguments("lazy", second, third);
-    const lazy = await this.#with(key, (h5, entry) => {
-      if (!isSeries(entry))
-        throw new FileError(`it is a ${entry.type}, and only series of values can be lazy.`, "FILE_WRONG_TYPE");
-      return openSeries(this.#nameOf(key), this.file, h5, entry, applyConversion);
-    });
-    expectClass(type)(this.#nameOf(key), await lazy.slice(0, 0));
-    return lazy;
+  static async open(name: string, opened: WithHierarchy): Promise<NWBFile> {
+    const items = (await opened(catalog)).map(({ entry, isTable }) => itemOf(opened, entry, isTable));
+    // A table without times must not make the name of a series longer.
+    const named = byShortestName(items.filter(({ entry }) => entry.type !== "Table"));
+    for (const [key, item] of byShortestName(items.filter(({ entry }) => entry.type === "Table")))
+      named.set(named.has(key) ? item.entry.path : key, item);
+    return new NWBFile(name, opened, named);
   }
 
   /**
-   * A table as it is stored, by column, with its `id`: every trial, even those that overlap or have no
-   * duration. It also reads tables without times, such as "electrodes", and the text of annotations.
+   * Each unit of a table by its id, with its own `obs_intervals` as its time support, so that its `rate` counts only
+   * the time in which it was observed. A `TsGroup` has one time support for all.
    */
-  async table(key: string, options: { columns?: readonly string[] } = {}): Promise<Table> {
-    checkOptions("table", options, ["columns"]);
-    return this.#with(key, async (h5, { path }) => {
-      const children = await h5.children(path);
-      const table = children.includes("id") ? await DynamicTable.open(h5, path) : undefined;
-      const known = table
-        ? ["id", ...table.names]
-        : children.filter((name) => name === "timestamps" || name === "data");
-      const columns: [string, unknown[]][] = [];
-      for (const name of options.columns ?? known) {
-        if (!known.includes(name))
-          throw new FileError(`it has no column ${describe(name)}. ${suggest(String(name), known)}`);
-        columns.push([
-          name,
-          table ? await table.column(name) : ((await h5.read(`${path}/${name}`)).toValue() as unknown[]),
-        ]);
-      }
-      return Object.fromEntries(columns);
+  observedUnits(key = "units"): Promise<Map<number, Ts>> {
+    return this.reading(key, ({ entry }) => {
+      if (entry.type !== "TsGroup")
+        throw new FileError(`it is a ${entry.type}, not a table of units.`, "FILE_WRONG_TYPE");
+      return this.#opened(async (nwb) => readObservedUnits(await DynamicTable.open(nwb, entry.path)));
     });
   }
 
-  override toString(): string {
-    const keys = this.keys();
-    const width = Math.max(3, ...keys.map(({ length }) => length));
-    const rows = keys.map((key) => `${plainText(key).padEnd(width)}  ${this.entries.get(key)!.type}`);
-    return [`NWBFile ${plainText(this.file.name)}`, `${"key".padEnd(width)}  type`, ...rows].join("\n");
+  /** @internal */
+  protected override get title(): string {
+    return "NWBFile";
   }
 }

@@ -1,7 +1,7 @@
 // Builds series from the arrays that pynapple's `save` methods write.
 
 import { FileError } from "../../base/errors.js";
-import { describe, formatList } from "../../base/format.js";
+import { describe } from "../../base/format.js";
 import { jointSupport } from "../../series/group-members.js";
 import { splitByLabel } from "../../series/group-operations.js";
 import {
@@ -105,12 +105,12 @@ const READERS = new Map<unknown, (npz: Npz) => Saved>([
   ["TsGroup", readGroup],
 ]);
 
+/** Whether an archive with these arrays is one of pynapple's. Each of those has a time support. */
+export const isPynapple = (names: readonly string[]): boolean => names.includes("start") && names.includes("end");
+
 /** The oldest files do not say what they hold, but their arrays do. */
 function typeOf(npz: Npz): unknown {
   if (npz.has("type")) return npz.array("type").elements[0];
-  if (!npz.has("start") || !npz.has("end")) {
-    throw new FileError(`it was not saved by pynapple: its arrays are ${formatList(npz.names) || "none"}.`);
-  }
   if (!npz.has("t")) return "IntervalSet";
   if (npz.has("index")) return "TsGroup";
   return npz.has("d") ? (["Tsd", "TsdFrame"][npz.array("d").shape.length - 1] ?? "TsdTensor") : "Ts";

@@ -1,10 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { closeSync, fstatSync, openSync, readSync, type Stats } from "node:fs";
-import { open, readdir, realpath, rename, rm, stat } from "node:fs/promises";
-import { dirname, join, resolve } from "node:path";
+import { open, readdir, readFile, realpath, rename, rm, stat } from "node:fs/promises";
+import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import { inflateRaw } from "node:zlib";
+import { gunzip, inflate, inflateRaw } from "node:zlib";
+import { BEST_DEFLATE_RATIO } from "../limits.js";
+import { accessLimits, notAllowed } from "./access.js";
 import type { Files } from "./platform.js";
 import type { Reader } from "./reader.js";
 
@@ -60,22 +62,50 @@ function unlessMissing(error: NodeJS.ErrnoException): undefined {
   return undefined;
 }
 
+const INFLATERS = { "deflate-raw": inflateRaw, deflate: inflate, gzip: gunzip };
+
+function isWithin(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return !isAbsolute(way) && way.split(sep)[0] !== "..";
+}
+
+/** Where a path leads once links are followed, as far as it exists. */
+async function followed(path: string): Promise<string> {
+  const real = await realpath(path).catch(() => undefined);
+  if (real !== undefined || dirname(path) === path) return real ?? path;
+  return join(await followed(dirname(path)), relative(dirname(path), path));
+}
+
+/** The error is the same whether or not the file exists. */
+async function checkAllowed(path: string): Promise<void> {
+  const roots = accessLimits()?.roots;
+  if (!roots) return;
+  const [real, ...folders] = await Promise.all([path, ...roots].map(followed));
+  if (!folders.some((folder) => isWithin(folder, real!))) throw notAllowed("it", "--root");
+}
+
 export const files: Files = {
   resolve: (path) => resolve(/^file:/i.test(String(path)) ? fileURLToPath(path) : String(path)),
   join,
   async open(path) {
+    await checkAllowed(path);
     const stats = await stat(path).catch(unlessMissing);
     if (stats && !stats.isFile())
       throw new Error(stats.isDirectory() ? "it is a folder." : "it is not a regular file.");
     return stats && fileReader(path, stats);
   },
+  async isFolder(path) {
+    await checkAllowed(path);
+    return (await stat(path).catch(unlessMissing))?.isDirectory() ?? false;
+  },
   async list(folder) {
+    await checkAllowed(folder);
     const entries = await readdir(folder, { withFileTypes: true });
-    const followed = entries.map(async (entry) => {
+    const described = entries.map(async (entry) => {
       const target = entry.isSymbolicLink() ? await stat(join(folder, entry.name)).catch(() => entry) : entry;
       return { name: entry.name, isFolder: target.isDirectory() };
     });
-    return Promise.all(followed);
+    return Promise.all(described);
   },
   async write(path, parts) {
     const target = (await realpath(path).catch(unlessMissing)) ?? path;
@@ -99,10 +129,12 @@ export const files: Files = {
       throw error;
     }
   },
-  async inflate(deflated, size) {
+  readOwn: (url) => readFile(url),
+  async inflate(format, deflated, mostBytes) {
     // With room for everything in one chunk, zlib does not have to join pieces afterwards.
-    const options = { chunkSize: Math.min(size + 64, 2 ** 31 - 1), maxOutputLength: size + 1 };
-    const { buffer, byteOffset, length } = await promisify(inflateRaw)(deflated, options);
+    const chunkSize = Math.min(Math.min(mostBytes, BEST_DEFLATE_RATIO * deflated.length) + 64, 2 ** 31 - 1);
+    const options = { chunkSize, maxOutputLength: Math.max(1, mostBytes) };
+    const { buffer, byteOffset, length } = await promisify(INFLATERS[format])(deflated, options);
     return new Uint8Array(buffer, byteOffset, length);
   },
 };

@@ -2,6 +2,7 @@
 import { joinArrays } from "../../array/rows.js";
 import { messageOf, TetrodeError } from "../../base/errors.js";
 import { checkSize } from "../limits.js";
+import { accessLimits, checkUrlAllowed } from "./access.js";
 import { PIECE, type Reader } from "./reader.js";
 
 /** The first request takes this much, which covers most headers and many whole files. */
@@ -22,13 +23,43 @@ export function joinUrl(folder: string, name: string): string {
   return url.href;
 }
 
+/** An answer that is no file. */
+export class StatusError extends Error {
+  constructor(readonly status: number) {
+    super(`the server answered ${status}.`);
+  }
+}
+
+/** As many as fetch follows. */
+const MOST_REDIRECTS = 20;
+
+/** Under limits of access, redirects are followed here, so that each target is checked before it is asked. */
+async function fetchAllowed(url: string, init: RequestInit): Promise<Response> {
+  if (!accessLimits()) return fetch(url, init);
+  for (let [target, hops] = [url, 0]; hops <= MOST_REDIRECTS; hops++) {
+    checkUrlAllowed(target, hops === 0 ? "it" : "the target of its redirect");
+    const response = await fetch(target, { ...init, redirect: "manual" });
+    const next = response.status >= 300 && response.status < 400 && response.headers.get("location");
+    if (!next) return response;
+    target = new URL(next, target).href;
+  }
+  throw new Error("it redirects without end");
+}
+
+/** What `Content-Range` says. A page on another origin is often not allowed to see it. */
+function rangeOf({ headers }: Answer): { start?: number; end?: number; total?: number } {
+  const [, ...parts] = /(\d+)-(\d+)\/(\d+)?/.exec(headers.get("content-range") ?? "") ?? [];
+  const [start, end, total] = parts.map((part) => (part === undefined ? undefined : Number(part)));
+  return { start, end, total };
+}
+
 async function requestOnce(url: string, init: RequestInit): Promise<Answer> {
   const controller = new AbortController();
   const watch = (): ReturnType<typeof setTimeout> =>
     setTimeout(() => controller.abort(new Error("the server went silent")), PATIENCE);
   let timer = watch();
   try {
-    const { status, ok, headers, body: stream } = await fetch(url, { ...init, signal: controller.signal });
+    const { status, ok, headers, body: stream } = await fetchAllowed(url, { ...init, signal: controller.signal });
     if (!ok || !stream) return { status, headers, body: new Uint8Array(0) };
     const what = "The server does not send ranges, and the whole file";
     checkSize(what, Number(headers.get("content-length")), "array");
@@ -78,23 +109,23 @@ const requestRange = (url: string, offset: number, length: number): Promise<Answ
   request(url, { headers: { range: `bytes=${offset}-${offset + length - 1}` } });
 
 function checkStatus({ status }: Answer): void {
-  if (status !== 200 && status !== 206) throw new Error(`the server answered ${status}.`);
+  if (status !== 200 && status !== 206) throw new StatusError(status);
 }
 
 /** Whether the body is a range of the compressed file, of which fetch has unpacked what it could. */
-function isEncoded({ headers, body }: Answer): boolean {
-  const [, start, end] = /(\d+)-(\d+)\//.exec(headers.get("content-range") ?? "") ?? [];
-  const stated = end === undefined ? body.length : Number(end) - Number(start) + 1;
+function isEncoded(answer: Answer): boolean {
+  const [{ headers, body }, { start = 0, end }] = [answer, rangeOf(answer)];
+  const stated = end === undefined ? body.length : end - start + 1;
   return (headers.get("content-encoding") ?? "identity") !== "identity" || body.length > stated;
 }
 
 /** The size of a file whose first range has come, or undefined if the server gives none that can be trusted. */
 async function sizeOf(url: string, first: Answer): Promise<number | undefined> {
   if (isEncoded(first)) return undefined;
-  const stated = /\/(\d+)$/.exec(first.headers.get("content-range") ?? "")?.[1];
-  if (stated !== undefined) return Number(stated);
-  // A page on another origin is often not allowed to see Content-Range. HEAD may then give the length of a
-  // compressed copy, so that length counts only if the file has exactly one byte from its last position on.
+  const { total } = rangeOf(first);
+  if (total !== undefined) return total;
+  // HEAD may give the length of a compressed copy, so that length counts only if the file has exactly one byte
+  // from its last position on.
   const { status, headers } = await request(url, { method: "HEAD" });
   const size = status === 200 ? Number(headers.get("content-length")) : 0;
   if (!(size > 0 && size >= first.body.length)) return undefined;
@@ -104,7 +135,7 @@ async function sizeOf(url: string, first: Answer): Promise<number | undefined> {
 
 async function download(url: string): Promise<Answer> {
   const answer = await request(url, {});
-  if (answer.status !== 200) throw new Error(`the server answered ${answer.status}.`);
+  if (answer.status !== 200) throw new StatusError(answer.status);
   return answer;
 }
 
@@ -129,15 +160,15 @@ export async function openUrl(url: string): Promise<Reader | undefined> {
   const readPiece = async (offset: number, into: Uint8Array): Promise<number> => {
     const answer = await requestRange(url, offset, Math.min(into.length, PIECE));
     checkStatus(answer);
-    const [, start = offset, total = size] = /(\d+)-\d+\/(\d+)?/.exec(answer.headers.get("content-range") ?? "") ?? [];
-    if (differInVersion(first, answer) || (answer.status === 200 ? answer.body.length : Number(total)) !== size) {
+    const { start = offset, total = size } = rangeOf(answer);
+    if (differInVersion(first, answer) || (answer.status === 200 ? answer.body.length : total) !== size) {
       throw new Error("it has changed since it was opened.");
     }
     if (answer.status === 200) {
       known = answer.body;
       return 0;
     }
-    if (Number(start) !== offset || answer.body.length === 0 || isEncoded(answer))
+    if (start !== offset || answer.body.length === 0 || isEncoded(answer))
       throw new Error("the server sent the wrong range.");
     into.set(answer.body.subarray(0, into.length));
     return answer.body.length;

@@ -12,7 +12,7 @@ export type Source = string | URL | Blob | Uint8Array | ArrayBuffer;
 
 export const isLocation = (source: unknown): source is string | URL =>
   typeof source === "string" || source instanceof URL;
-const isRemote = (location: string | URL): boolean => /^https?:/i.test(String(location));
+export const isRemote = (location: string | URL): boolean => /^https?:/i.test(String(location));
 
 /** A path or URL in a form that stays valid. */
 export const resolveLocation = (location: string | URL): string =>
@@ -100,6 +100,12 @@ export async function openIfPresent(source: Source): Promise<OpenFile | undefine
     "read",
   );
   return reader && new OpenFile(name, reader);
+}
+
+/** Whether a source is the path of a folder on disk. */
+export function isFolder(source: unknown): Promise<boolean> {
+  if (!isLocation(source) || isRemote(source)) return Promise.resolve(false);
+  return blaming(nameOf(source), () => files.isFolder(files.resolve(source)), "read");
 }
 
 /** Opens a source for `parse`. Whatever goes wrong, the error names the file. */

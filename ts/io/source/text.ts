@@ -51,6 +51,12 @@ function decodeLegacy(bytes: Uint8Array): string {
   return run < 0 ? western : refuse(western.slice(0, run), "and does not look like Windows-1252");
 }
 
+/** A field of a binary header, up to its first zero: UTF-8 if it is that, and otherwise Windows-1252. */
+export function fieldText(bytes: Uint8Array): string {
+  const used = bytes.includes(0) ? bytes.subarray(0, bytes.indexOf(0)) : bytes;
+  return decodeAs("utf-8", used) ?? decodeAs("windows-1252", used)!;
+}
+
 async function read(
   file: OpenFile,
   encoding: string | undefined,

@@ -18,13 +18,20 @@ interface Waiter {
   resolve(): void;
   reject(reason: unknown): void;
   report(share: number): void;
+  isQueued?: boolean;
+  wasGone?: boolean;
 }
+
+/** A little less than a lease, of which up to a heartbeat may have passed already. */
+const LAPSE_MILLISECONDS = 1000 * (LEASE_SECONDS - 5);
 
 class RedisTransport implements Transport {
   private readonly queue: Queue<JobData>;
   private readonly events: QueueEvents;
   private readonly waiters = new Map<string, Waiter>();
   private readonly leased = new Set<string>();
+  private lapses = 0;
+  private lastAwake = Date.now();
   private readonly heartbeat = setInterval(() => this.renew(), 1000).unref();
 
   constructor(private readonly redis: Connections) {
@@ -51,16 +58,34 @@ class RedisTransport implements Transport {
     return workers - jobs;
   }
 
+  /** A client that was blocked or asleep for as long as a lease has lost its keys, and then sends them again. */
   async store(data: Packed, signal: AbortSignal): Promise<Dataset> {
-    const key = await this.lease(data, signal);
+    let stored = { lapses: this.countLapses(), key: this.lease(data, signal) };
+    const keys = [stored.key];
+    await stored.key;
+    const submit: Dataset["submit"] = async (task, control) => {
+      for (;;) {
+        if (stored.lapses < this.countLapses()) {
+          stored = { lapses: this.lapses, key: this.lease(data, signal) };
+          keys.push(stored.key);
+        }
+        const { lapses, key } = stored;
+        try {
+          return await this.submit(task, await key, control.signal, control.report);
+        } catch (error) {
+          if (control.signal.aborted || this.countLapses() === lapses) throw error;
+        }
+      }
+    };
     const running = new Set<Promise<unknown>>();
     return {
       submit: (task, control) => {
-        const job = this.submit(task, key, control.signal, control.report);
+        const job = submit(task, control);
         running.add(job);
         return job;
       },
-      release: async () => void (await Promise.allSettled([...running, this.remove(key)])),
+      release: async () =>
+        void (await Promise.allSettled([...running, ...keys.map(async (key) => this.remove(await key))])),
     };
   }
 
@@ -76,14 +101,17 @@ class RedisTransport implements Transport {
     try {
       await new Promise<void>((resolve, reject) => {
         signal.throwIfAborted();
-        this.waiters.set(jobId, { resolve, reject, report });
+        const waiter: Waiter = { resolve, reject, report };
+        this.waiters.set(jobId, waiter);
         signal.addEventListener("abort", stop);
         const options = { jobId, removeOnComplete: true, removeOnFail: true };
-        this.redis.within(this.queue.add("task", { version: JOB_VERSION, task, data }, options)).catch(reject);
+        const added = this.queue.add("task", { version: JOB_VERSION, task, data }, options);
+        this.redis.within(added).then(() => Object.assign(waiter, { isQueued: true }), reject);
       });
       const reply = await read(this.redis, `${task}:reply`);
       if (reply) return reply;
-      throw lost();
+      if (!(await this.redis.within(this.redis.commands.exists(task)))) throw lost();
+      throw new ExecutorError("No worker could finish this task.", "WORKER_DIED");
     } finally {
       signal.removeEventListener("abort", stop);
       this.waiters.delete(jobId);
@@ -115,11 +143,30 @@ class RedisTransport implements Transport {
     if (this.redis.commands.status === "ready") await this.redis.within(settled).catch(() => {});
   }
 
+  /** How often this client has failed to renew its keys in time. */
+  private countLapses(): number {
+    if (Date.now() - this.lastAwake > LAPSE_MILLISECONDS) this.lapses++;
+    this.lastAwake = Date.now();
+    return this.lapses;
+  }
+
   /** Renews the keys. It is also how a waiting call learns that Redis is gone, or has forgotten it. */
   private renew(): void {
+    this.countLapses();
+    const { redis } = this;
     for (const key of this.leased) {
       const fail = (error: unknown): void => this.waiters.get(key.split(":").at(-1)!)?.reject(error);
-      this.redis.within(this.redis.commands.expire(key, LEASE_SECONDS)).then((found) => found || fail(lost()), fail);
+      redis.within(redis.commands.expire(key, LEASE_SECONDS)).then((found) => found || fail(lost()), fail);
+    }
+    // BullMQ keeps only its latest events, so a job may have ended unheard. Ended jobs are removed.
+    for (const [jobId, waiter] of this.waiters) {
+      if (!waiter.isQueued) continue;
+      const note = (exists: number): void => {
+        // The first beat leaves the event, which has the reason for a failure, time to come.
+        if (!exists && waiter.wasGone) waiter.resolve();
+        waiter.wasGone = !exists;
+      };
+      redis.within(redis.commands.exists(this.queue.toKey(jobId))).then(note, waiter.reject);
     }
   }
 }

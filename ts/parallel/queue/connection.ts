@@ -21,6 +21,8 @@ export interface JobData {
 /** Of jobs, and of the messages that they name. */
 export const JOB_VERSION = 1;
 
+const TIMEOUT_TICKS = 10;
+
 /** One queue's connections to Redis. They try again until closed; `within` sets a limit where a caller waits. */
 export class Connections {
   readonly name: string;
@@ -71,9 +73,12 @@ export class Connections {
   /** Awaits a request, and turns its failure or its silence into an error that names the server. */
   async within<T>(request: Promise<T>): Promise<T> {
     let timer: NodeJS.Timeout | undefined;
+    // It counts ticks and not time, so that a blocked event loop is not taken for the server's silence.
     const silence = new Promise<never>((_, reject) => {
-      // After a blocked event loop, an answer that is already there gets its turn first.
-      timer = setTimeout(() => setImmediate(() => reject(this.lastError ?? new Error("no answer"))), this.milliseconds);
+      let ticks = 0;
+      timer = setInterval(() => {
+        if (++ticks === TIMEOUT_TICKS) reject(this.lastError ?? new Error("no answer"));
+      }, this.milliseconds / TIMEOUT_TICKS);
     });
     try {
       return await Promise.race([request, silence]);
@@ -85,7 +90,7 @@ export class Connections {
         { cause },
       );
     } finally {
-      clearTimeout(timer);
+      clearInterval(timer);
     }
   }
 

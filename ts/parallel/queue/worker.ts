@@ -1,5 +1,7 @@
 import { type Job, Worker } from "bullmq";
-import { checkOptions, checkPositive } from "../../base/check.js";
+import { checkOptions, checkPositive, invalid } from "../../base/check.js";
+import type { Access } from "../../io/source/access.js";
+import { isFolder, isRemote, resolveLocation } from "../../io/source/source.js";
 import type { Packed } from "../messages.js";
 import { type PoolOptions, threadTransport } from "../pool.js";
 import { type ConnectionOptions, Connections, JOB_VERSION, type JobData } from "./connection.js";
@@ -8,6 +10,24 @@ import { read, write } from "./store.js";
 export interface QueueWorkerOptions extends ConnectionOptions, Omit<PoolOptions, "maxQueue"> {
   /** After about this many seconds of silence from a worker, its job goes to another. Default: 10. */
   stallTimeout?: number;
+  /** Folders below which jobs may read. With this or `allowUrl`, they can read nothing else. Default: no limit. */
+  root?: string | readonly string[];
+  /** URLs below which jobs may read. The target of a redirect must be among them too. */
+  allowUrl?: string | readonly string[];
+}
+
+async function accessOf({ root, allowUrl }: QueueWorkerOptions): Promise<Access | undefined> {
+  if (root === undefined && allowUrl === undefined) return undefined;
+  const [roots, urls] = [[root ?? []].flat(), [allowUrl ?? []].flat()];
+  for (const folder of roots) {
+    if (typeof folder !== "string" || folder === "" || !(await isFolder(folder)))
+      throw invalid("root", "a folder that exists", folder);
+  }
+  for (const url of urls) {
+    if (typeof url !== "string" || !isRemote(url) || !URL.canParse(url))
+      throw invalid("allowUrl", "an http:// or https:// URL", url);
+  }
+  return { roots: roots.map(resolveLocation), urls };
 }
 
 export interface QueueWorker {
@@ -25,13 +45,23 @@ const WATCH_INTERVAL = 200;
  * if Redis does not answer at the start, and later waits for it to come back.
  */
 export async function startWorker(options: QueueWorkerOptions): Promise<QueueWorker> {
-  checkOptions("startWorker", options, ["connection", "name", "timeout", "workers", "threads", "stallTimeout"]);
+  checkOptions("startWorker", options, [
+    "connection",
+    "name",
+    "timeout",
+    "workers",
+    "threads",
+    "stallTimeout",
+    "root",
+    "allowUrl",
+  ]);
+  const access = await accessOf(options);
   const lockDuration = Math.ceil(1000 * checkPositive("stallTimeout", options.stallTimeout ?? 10));
   const redis = new Connections(options);
   let pool: ReturnType<typeof threadTransport>;
   try {
     await redis.within(redis.commands.ping());
-    pool = threadTransport(options);
+    pool = threadTransport(options, access);
   } catch (error) {
     await redis.close();
     throw error;

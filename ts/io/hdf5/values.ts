@@ -3,7 +3,7 @@ import type { Metadata } from "h5wasm";
 import type { TypedArray } from "../../base/dtype.js";
 import { FileError } from "../../base/errors.js";
 import { decodeElements, decodeNumbers, type NumpyDtype, parseDtype } from "../numpy/dtype.js";
-import type { Library } from "./hdf5-runtime.js";
+import type { Library } from "./runtime.js";
 
 /** HDF5's classes of type. */
 const CLASS = { integer: 0, float: 1, text: 3, compound: 6, reference: 7, enumeration: 8 };
@@ -22,8 +22,7 @@ export type Type = Omit<Metadata, "shape" | "maxshape" | "chunks">;
 export function numericType({ type, size, signed, enum_type }: Type): NumpyDtype | undefined {
   if (type === CLASS.enumeration && Object.keys(enum_type!.members).sort().join() === "FALSE,TRUE")
     return parseDtype(`|b${size}`);
-  if (type === CLASS.integer || type === CLASS.enumeration)
-    return parseDtype(`<${signed || type === CLASS.enumeration ? "i" : "u"}${size}`);
+  if (type === CLASS.integer || type === CLASS.enumeration) return parseDtype(`<${signed ? "i" : "u"}${size}`);
   return type === CLASS.float ? parseDtype(`<f${size}`) : undefined;
 }
 

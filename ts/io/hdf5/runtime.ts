@@ -32,7 +32,7 @@ function causeIn(report: string): string {
 }
 
 /** Calls into the library, and collects what it prints: that is the only sign of most of its failures. */
-function guarded<T>(library: Library, work: () => T): { result?: T; thrown?: unknown; report: string } {
+export function guarded<T>(library: Library, work: () => T): { result?: T; thrown?: unknown; report: string } {
   const outcome: ReturnType<typeof guarded<T>> = { report: "" };
   const stderr = (library.FS as unknown as FileSystem).streams[2]!;
   const usual = stderr.stream_ops;

@@ -1,16 +1,18 @@
-// The little of HDF5 that NWB needs: groups, attributes and datasets, by path.
+// The little of HDF5 that NWB and MATLAB need: groups, attributes and datasets, by path.
 import type { Metadata } from "h5wasm";
 import { product } from "../../array/input.js";
 import { isRecord } from "../../base/check.js";
 import { isTypedArray, type TypedArray } from "../../base/dtype.js";
 import { FileError, OutOfMemoryError } from "../../base/errors.js";
+import type { Dataset, Hierarchy } from "../hierarchy.js";
 import { allocateRows } from "../lazy/row-store.js";
-import { checkSize } from "../limits.js";
+import { BYTES_PER_VALUE, checkSize } from "../limits.js";
 import { NumpyArray } from "../numpy/array.js";
 import { decodeNumbers, storedDtype } from "../numpy/dtype.js";
 import type { OpenFile } from "../source/source.js";
-import { type Library, Mount } from "./hdf5-runtime.js";
-import { decodeValues, holdsPointers, numericType, Reference } from "./hdf5-values.js";
+import { installFilter } from "./plugins.js";
+import { type Library, Mount } from "./runtime.js";
+import { decodeValues, holdsPointers, isText, numericType, Reference } from "./values.js";
 
 /** A dataset is read in tiles of about this size, which keeps the library's heap and its retries small. */
 const TILE_BYTES = 2 ** 22;
@@ -27,7 +29,7 @@ function withMemory<T>(library: Library, bytes: number, use: (pointer: bigint, b
   }
 }
 
-export class Hdf5 {
+export class Hdf5 implements Hierarchy {
   readonly #names = new Map<string, string | null>();
 
   private constructor(
@@ -54,24 +56,46 @@ export class Hdf5 {
     return this.mount.call((library) => library.get_names(this.id, group || "/", false));
   }
 
-  /** Whether a path is a group itself, and not a dataset or a link. */
-  isGroup(path: string): Promise<boolean> {
+  isGroup(path: string, follow = false): Promise<boolean> {
     return this.mount.call(
       (library) =>
-        library.get_symbolic_link(this.id, path) === null && library.get_type(this.id, path) === library.H5G_GROUP,
+        (follow || library.get_symbolic_link(this.id, path) === null) &&
+        library.get_type(this.id, path) === library.H5G_GROUP,
     );
   }
 
-  describe(dataset: string): Promise<Metadata> {
+  async describe(dataset: string): Promise<Dataset> {
+    const type = await this.#metadata(dataset);
+    return { shape: type.shape ?? [0], numeric: numericType(type), isText: isText(type) };
+  }
+
+  /** The metadata of a dataset whose values are about to be read, with its filters at hand. */
+  async #prepare(dataset: string): Promise<Metadata> {
+    const type = await this.#metadata(dataset);
+    if (!type.chunks) return type;
+    checkSize(`One chunk of ${dataset}`, product(type.chunks) * type.size, "part");
+    const filters = await this.mount.call((library) => library.get_dataset_filters(this.id, dataset));
+    for (const { id } of filters) await installFilter(this.mount.library, id);
+    return type;
+  }
+
+  #metadata(dataset: string): Promise<Metadata> {
     return this.mount.call((library) => {
       if (library.get_type(this.id, dataset) === library.H5G_UDLINK) {
         throw new FileError(`${dataset} is in another file, ${library.get_external_link(this.id, dataset).filename}.`);
       }
-      return library.get_dataset_metadata(this.id, dataset);
+      const type = library.get_dataset_metadata(this.id, dataset);
+      // HDF5 would fill in zeros for a source that it cannot find, and say nothing.
+      const lost = type.virtual_sources?.find(
+        ({ file_name, dset_name }) => file_name !== "." || library.get_type(this.id, dset_name) !== library.H5G_DATASET,
+      );
+      if (!lost) return type;
+      throw new FileError(
+        `${dataset} is a virtual dataset, with values in ${lost.dset_name} of ${lost.file_name === "." ? "this file, which lacks it" : lost.file_name}. h5repack can copy them in.`,
+      );
     });
   }
 
-  /** An attribute's value, in nested lists if it has axes, or undefined if there is none. */
   async attribute(path: string, name: string): Promise<unknown> {
     const owner = path || "/";
     if (!(await this.mount.call((library) => library.get_attribute_names(this.id, owner))).includes(name))
@@ -84,12 +108,11 @@ export class Hdf5 {
     return array.toValue();
   }
 
-  /** A whole dataset. References become the paths that they lead to. */
   async read(dataset: string): Promise<NumpyArray> {
-    const type = await this.describe(dataset);
+    const type = await this.#prepare(dataset);
     const numeric = numericType(type);
     if (numeric && numeric.kind !== "b" && type.shape?.length)
-      return new NumpyArray(await this.rows(dataset, type, 0, type.shape[0]!), type.shape);
+      return new NumpyArray(await this.#tiles(dataset, type, 0, type.shape[0]!), type.shape);
     return this.#readWhole(type, dataset, {
       fill: (library, pointer) => library.get_dataset_data(this.id, dataset, null, null, null, pointer),
       reclaim: (library, pointer) => library.reclaim_vlen_memory(this.id, dataset, "", pointer),
@@ -104,7 +127,7 @@ export class Hdf5 {
     const count = type.shape ? product(type.shape) : 0;
     if (count === 0) return new NumpyArray([], type.shape ?? [0]);
     // Each becomes a JavaScript value, whatever room it takes in the file.
-    checkSize(name, count * Math.max(type.size, 32), "part");
+    checkSize(name, count * Math.max(type.size, BYTES_PER_VALUE), "part");
     const values = await this.mount.call((library) =>
       withMemory(library, count * type.size, (pointer, bytes) => {
         steps.fill(library, pointer);
@@ -138,12 +161,15 @@ export class Hdf5 {
     return this.#names.get(key);
   }
 
-  /** Rows [start, stop) of a dataset of numbers. Tiles follow its chunks, so that none is decompressed twice. */
-  async rows(dataset: string, type: Metadata, start: number, stop: number): Promise<TypedArray> {
+  async rows(dataset: string, start: number, stop: number): Promise<TypedArray> {
+    return this.#tiles(dataset, await this.#prepare(dataset), start, stop);
+  }
+
+  /** Tiles follow the dataset's chunks, so that none is decompressed twice. */
+  async #tiles(dataset: string, type: Metadata, start: number, stop: number): Promise<TypedArray> {
     const [numeric, shape] = [numericType(type)!, type.shape!];
     const out = allocateRows({ shape, dtype: storedDtype(numeric) }, stop - start);
     if (out.length === 0) return out;
-    checkSize(`One chunk of ${dataset}`, product(type.chunks ?? []) * type.size, "part");
     const [, columns = 1, ...rest] = shape;
     const [chunkRows = 1, chunkColumns = columns] = type.chunks ?? [];
     const [depth, room] = [product(rest), TILE_BYTES / type.size / product(rest)];

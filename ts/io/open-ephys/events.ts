@@ -1,0 +1,67 @@
+import { FileError } from "../../base/errors.js";
+import { Ts, Tsd } from "../../series/index.js";
+import { edgeItems } from "../recording/edges.js";
+import { eventsItem, type Item, unreadable } from "../recording/items.js";
+import { type FileTree, findFile, openFileIn } from "../source/tree.js";
+import type { Part } from "./structure.js";
+import { readList, Timing } from "./timing.js";
+
+/** `synchronized` is what holds for the stream that the events belong to, if that was recorded. */
+export function eventItems(
+  folder: FileTree,
+  { fs, json }: Part,
+  path: string,
+  synchronized: boolean | undefined,
+): Item[] {
+  const timesOf = async (values: readonly unknown[]): Promise<number[]> => {
+    const timing = await Timing.open(folder, fs);
+    const length = timing.lengthFor(values.length, "events");
+    const hasSeconds = synchronized !== false && (await timing.isSynchronized(length));
+    if (synchronized && !hasSeconds)
+      throw new FileError(
+        'its stream is synchronized and its events are not. Open the recording with { clock: "device" }.',
+      );
+    return [...(await timing.times(length, hasSeconds))];
+  };
+
+  if (json.type === "string") {
+    const messages = async (): Promise<{ timestamps: number[]; text: unknown[] }> => {
+      const text = await readList(await openFileIn(folder, "text.npy"));
+      const timestamps = await timesOf(text);
+      return { timestamps, text: text.slice(0, timestamps.length) };
+    };
+    return [
+      eventsItem({ type: "Ts", path, description: "messages" }, messages, ({ timestamps }) => new Ts(timestamps)),
+    ];
+  }
+  if (!/\/TTL[^/]*$|\.TTL[^/]*$/.test(path))
+    return [unreadable(path, "its events are binary data, which are not read.")];
+
+  const edges = async (): Promise<{ timestamps: number[]; line: number[]; rising: boolean[] }> => {
+    const file = (await findFile(folder, "channel_states.npy")) ?? (await openFileIn(folder, "states.npy"));
+    const stored = await readList(file);
+    if (!stored.every(Number.isInteger)) throw new FileError(`${file.name} does not hold the numbers of lines.`);
+    const timestamps = await timesOf(stored);
+    const states = stored.slice(0, timestamps.length) as number[];
+    return { timestamps, line: states.map(Math.abs), rising: states.map((state) => state > 0) };
+  };
+  return [
+    eventsItem(
+      { type: "Tsd", path, description: "each edge's line, from 1, which is negative if it falls" },
+      edges,
+      ({ timestamps, line, rising }) =>
+        new Tsd(
+          timestamps,
+          Int16Array.from(line, (own, i) => (rising[i] ? own : -own)),
+        ),
+    ),
+    ...edgeItems(path, async (edge) => {
+      const { timestamps, line, rising } = await edges();
+      const trains = new Map<number, number[]>();
+      for (const [i, own] of line.entries()) {
+        if (rising[i] === (edge === "rising")) (trains.get(own) ?? trains.set(own, []).get(own)!).push(timestamps[i]!);
+      }
+      return trains;
+    }),
+  ];
+}

@@ -1,0 +1,66 @@
+import { positions } from "../../array/rows.js";
+import { IntervalSet, type Tsd, type TsdFrame, type TsGroup } from "../../series/index.js";
+import type { Table } from "../recording/items.js";
+import { columnByName, findColumn, missingColumn, timeReader } from "./columns.js";
+import type { TableOptions } from "./options.js";
+import { isIndex, type Sheet } from "./sheet.js";
+import { readSignal, type SignalOptions } from "./signal.js";
+import { readSpikes } from "./spikes.js";
+
+/** Some columns by name. One whose name is taken gets its position after it. */
+function columnsOf(
+  table: Sheet,
+  rows: readonly (readonly unknown[])[],
+  columns: readonly number[],
+  taken: readonly string[] = [],
+): Table {
+  const named = new Map<string, unknown[]>();
+  for (const column of columns) {
+    const name = table.names?.[column] || (isIndex(table, column) ? "index" : String(column));
+    const values = table.values(
+      rows.map((cells) => cells[column]),
+      column,
+    );
+    named.set(named.has(name) || taken.includes(name) ? `${name}_${column}` : name, values);
+  }
+  return Object.fromEntries(named);
+}
+
+function readIntervals(table: Sheet, options: TableOptions): IntervalSet {
+  const byPlace = (column: number): number | undefined => (!table.names && table.width >= 2 ? column : undefined);
+  const startColumn = findColumn(table, "start", options.startColumn) ?? byPlace(0);
+  if (startColumn === undefined) throw missingColumn(table, "start");
+  const endColumn =
+    options.durationColumn === undefined ? (findColumn(table, "end", options.endColumn) ?? byPlace(1)) : undefined;
+  const secondColumn = endColumn ?? findColumn(table, "duration", options.durationColumn);
+  if (secondColumn === undefined) throw missingColumn(table, "end", " or { durationColumn }");
+
+  const [readStart, readSecond] = [timeReader(table, startColumn, options), timeReader(table, secondColumn, options)];
+  const [starts, ends, rows] = [[] as number[], [] as number[], [] as (readonly unknown[])[]];
+  table.forEachRow((cells, line) => {
+    starts.push(readStart(cells, line));
+    ends.push(readSecond(cells, line) + (endColumn === undefined ? starts.at(-1)! : 0));
+    rows.push(cells);
+  });
+  const others = positions(table.width).filter(
+    (column) => column !== startColumn && column !== secondColumn && !isIndex(table, column),
+  );
+  return new IntervalSet(starts, ends, { metadata: columnsOf(table, rows, others, ["start", "end"]) });
+}
+
+function readColumns(table: Sheet, options: TableOptions): Table {
+  const rows: (readonly unknown[])[] = [];
+  table.forEachRow((cells) => rows.push(cells));
+  return columnsOf(
+    table,
+    rows,
+    options.columns?.map((wanted) => columnByName(table, wanted)) ?? positions(table.width),
+  );
+}
+
+const READERS = { signal: readSignal, spikes: readSpikes, intervals: readIntervals, table: readColumns };
+
+export type FromTable = Tsd | TsdFrame | TsGroup | IntervalSet | Table;
+
+export const readSheet = (table: Sheet, options: SignalOptions): FromTable =>
+  READERS[options.kind ?? "signal"](table, options);

@@ -1,0 +1,40 @@
+import { describe } from "../../base/format.js";
+
+/** A table's rows and what is known of its columns, from text or from Parquet. */
+export interface Sheet<Cell = unknown> {
+  /** Undefined if the file has no header. pandas' index has the name "". */
+  readonly names: readonly string[] | undefined;
+  readonly width: number;
+  /** The columns that hold no numbers. */
+  readonly textColumns: readonly number[];
+  /** Those of them that hold dates or times of day. */
+  readonly stampColumns: readonly number[];
+  /** What messages call a row. */
+  readonly rowNoun: "line" | "row";
+  readonly headerLine?: number;
+  /** A row between the header and the data, which gives the columns' units. */
+  readonly unitsRow?: readonly string[];
+  /** The first line of data, if it could just as well be a header of numbers. */
+  readonly doubtfulLine?: number;
+  /** Whether the first column counts a video's frames, as DeepLabCut's does. */
+  readonly countsFrames?: boolean;
+  /** What a header of several rows says of each column, beside its name. */
+  readonly columnInfo?: Readonly<Record<string, readonly string[]>>;
+
+  forEachRow(visit: (cells: readonly Cell[], line: number) => void): void;
+  /** A cell's number, or NaN if it is empty. `advice` follows the message if it is neither. */
+  number(cells: readonly Cell[], column: number, line: number, advice?: string): number;
+  /** A cell of one of the `stampColumns`, in seconds. */
+  stamp(cells: readonly Cell[], column: number, line: number): number;
+  /** Some of a column's cells, as metadata. */
+  values(cells: readonly (Cell | undefined)[], column: number): unknown[];
+}
+
+/** How messages refer to a column. */
+export const columnName = ({ names }: Pick<Sheet, "names">, column: number): string =>
+  names?.[column] ? `column ${describe(names[column])}` : `column ${column + 1}`;
+
+/** "on line 3, " for a header that has a line. */
+export const atHeader = ({ headerLine }: Sheet): string => (headerLine === undefined ? "" : `on line ${headerLine}, `);
+
+export const isIndex = ({ names }: Sheet, column: number): boolean => column === 0 && names?.[0] === "";
