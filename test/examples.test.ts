@@ -1,10 +1,10 @@
 // Runs every @example in the source and every `ts` block in the docs, and checks each line of the form
-// `expression; // => value`. Those of docs/files.md need a disk, and run in io/disk.node.test.ts.
+// `expression; // => value`. Those of files.md and recordings.md need a disk, and run in io/disk.node.test.ts.
 import { it } from "vitest";
 import { blocksIn, runExample } from "./support/examples.js";
 
 const sources = import.meta.glob("../ts/**/*.ts", { query: "?raw", import: "default", eager: true });
-const pages = import.meta.glob(["../README.md", "../docs/*.md", "!../docs/files.md"], {
+const pages = import.meta.glob(["../README.md", "../docs/*.md", "!../docs/{files,recordings}.md"], {
   query: "?raw",
   import: "default",
   eager: true,

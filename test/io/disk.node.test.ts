@@ -168,8 +168,13 @@ describe("lazy series on disk", () => {
   });
 });
 
-it.each(blocksIn(readFileSync("docs/files.md", "utf8")))("runs an example of docs/files.md", async (code) => {
-  const folder = folderWith({ "recording.nwb": gunzipSync(await peerFile("recording.nwb.gz")) });
+const examples = ["files", "recordings"].flatMap((page) => blocksIn(readFileSync(`docs/${page}.md`, "utf8")));
+it.each(examples)("runs the docs' example %#", async (code) => {
+  const folder = folderWith({
+    "recording.nwb": gunzipSync(await peerFile("recording.nwb.gz")),
+    "values.mat": (await peerArchive("matlab.zip"))["v7-values.mat"],
+    ...(await peerArchive("spikeglx.zip")),
+  });
   const home = process.cwd();
   onTestFinished(() => process.chdir(home));
   process.chdir(folder);

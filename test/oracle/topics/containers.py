@@ -24,7 +24,8 @@ def cell(*items: object, shape: tuple[int, int] | None = None) -> np.ndarray:
 
 
 def matlab(rng: Rng, root: Path) -> Cases:
-    numbers = {kind: rng.integers(0, 99, (2, 3)).astype(kind) for kind in "i1 u1 i2 u2 i4 u4 i8 u8 f4 f8".split()}
+    kinds = ["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f4", "f8"]
+    numbers = {kind: rng.integers(0, 99, (2, 3)).astype(kind) for kind in kinds}
     numbers |= {"cube": rng.integers(0, 99, (2, 3, 4)) / 4, "scalar": np.array([[np.nan]]), "empty": np.zeros((0, 3))}
     numbers |= {"flags": np.array([[True, False, True]])}
     variables = numbers | {

@@ -18,8 +18,9 @@ export async function openCsv(file: OpenFile, options: CsvOptions): Promise<Text
   const named = [timeColumn, unitColumn, startColumn, endColumn, durationColumn, ...columns].filter(
     (name) => typeof name === "string",
   );
+  // DeepLabCut's header ends in "coords", whatever the body parts above it are called.
   const isKnownName = (name: string): boolean =>
-    playsRole(name, KINDS[kind].roles) || named.some((other) => sameName(other, name));
+    name === "coords" || playsRole(name, KINDS[kind].roles) || named.some((other) => sameName(other, name));
   return new TextTable(await readText(file, options.encoding), options, isKnownName);
 }
 

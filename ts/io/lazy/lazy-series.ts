@@ -21,7 +21,7 @@ import { blaming } from "../source/source.js";
 import { type Clock, countRows, outOfOrder, samplingOfClock } from "./clock.js";
 import { allocateRows, mapRows, type RowStore, readRanges, widthOf } from "./row-store.js";
 
-/** @internal */
+/** What names the columns of a frame. */
 export type FrameLabels = Pick<TsdFrameOptions, "columns" | "metadata">;
 
 type Range = [begin: number, end: number];
