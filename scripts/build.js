@@ -4,6 +4,7 @@ import { spawnSync } from "node:child_process";
 import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname, join } from "node:path";
+import { translateEnums } from "./kernel-enums.js";
 import { translateTable } from "./kernel-table.js";
 import { requireLinters, requirePeers, requirePrograms } from "./tools.js";
 import { isFresh, run, stop, whenStale, which } from "./workspace.js";
@@ -114,6 +115,10 @@ function dist() {
   const types = "ts/backend/table.generated.ts";
   whenStale({ name: "kernel-types", inputs: [table, "scripts/kernel-table.js"], output: types }, () =>
     writeFileSync(types, translateTable(readFileSync(table, "utf8"))),
+  );
+  const [enums, lists] = ["native/kernels/enums.hpp", "ts/base/enums.generated.ts"];
+  whenStale({ name: "kernel-enums", inputs: [enums, "scripts/kernel-enums.js"], output: lists }, () =>
+    writeFileSync(lists, translateEnums(readFileSync(enums, "utf8"))),
   );
   hdf5Filters();
   const inputs = ["ts", "tsconfig.json", "tsconfig.build.json", "scripts/bundle.js"];

@@ -3,7 +3,7 @@
 /** @type {Record<string, string>} */
 const TYPED_ARRAYS = { double: "Float64Array", int32_t: "Int32Array", uint8_t: "Uint8Array" };
 
-/** @type {Record<string, number>} Positions in `DTYPES` of ts/base/dtype.ts. */
+/** @type {Record<string, number>} Positions in `Dtype` of native/kernels/enums.hpp. */
 const DTYPE_CODES = { Float64Array: 7, Int32Array: 4, Uint8Array: 1 };
 
 /** @type {Record<string, string>} */
@@ -16,7 +16,7 @@ const PLAIN_TYPES = {
 };
 
 /** @type {(name: string) => string} */
-const camelCase = (name) => name.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
+export const camelCase = (name) => name.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
 
 /**
  * @param {string} declaration Such as `In<double> times`.

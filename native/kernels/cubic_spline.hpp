@@ -5,9 +5,6 @@
 
 TETRODE_TARGET_BEGIN
 
-/// In the order of `END_CONDITIONS` in ts/signal/cubic-spline.ts.
-enum class SplineEnds : uint8_t { not_a_knot, natural, clamped };
-
 /// c[0] + c[1] u + c[2] u^2 + c[3] u^3, where u is the distance from the piece's first knot.
 struct Cubic {
   double c[4];

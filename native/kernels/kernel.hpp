@@ -10,6 +10,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "kernels/enums.hpp"
+
 namespace tetrode {
 
 using std::size_t;
@@ -30,9 +32,6 @@ constexpr size_t round_up(size_t a, size_t multiple) { return ceil_div(a, multip
 inline void require(bool condition, const char* message) {
   if (!condition) fail(message);
 }
-
-/// In the order of `DTYPES` in ts/base/dtype.ts.
-enum class Dtype : uint8_t { int8, uint8, int16, uint16, int32, uint32, float32, float64 };
 
 constexpr size_t size_of(Dtype dtype) {
   constexpr size_t bytes[] = {1, 1, 2, 2, 4, 4, 4, 8};

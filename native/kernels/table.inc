@@ -2,6 +2,7 @@
 // the TypeScript types (scripts/kernel-table.js) are all made from it.
 //
 // Inputs come first: double, size_t, bool, In<T>, List<T>, AnyArray or Arrays. Outputs are Out<T>.
+// Choices, such as a Match, are in enums.hpp.
 // Matrices are row-major. `ranges` are pairs [begin, end) of rows, one pair for each epoch.
 
 // Time series
@@ -48,7 +49,7 @@ TETRODE_KERNEL(sample_spacing, In<double> times, In<int32_t> ranges, Out<double>
                Out<int32_t> stretches, Out<int32_t> dropouts)
 
 /// For the trains' events, end to end, the matching row of `times` in the same epoch, or -1. `mode` is
-/// a Match (series/resample.cpp).
+/// a Match.
 TETRODE_KERNEL(match_times, List<double> trains, In<double> times, In<double> starts, In<double> ends,
                size_t mode, Out<int32_t> rows)
 
@@ -77,7 +78,7 @@ TETRODE_KERNEL(pad_trials, AnyArray values, size_t width, In<int32_t> ranges, si
 
 // Arrays
 
-/// An Arithmetic operation (array/elementwise.cpp) on two arrays that the strides stretch to `shape`.
+/// An Arithmetic operation on two arrays that the strides stretch to `shape`.
 TETRODE_KERNEL(arithmetic, size_t operation, In<int32_t> shape, AnyArray a, In<int32_t> a_strides, AnyArray b,
                In<int32_t> b_strides, Out<double> result)
 
@@ -85,7 +86,7 @@ TETRODE_KERNEL(arithmetic, size_t operation, In<int32_t> shape, AnyArray a, In<i
 TETRODE_KERNEL(compare, size_t operation, In<int32_t> shape, AnyArray a, In<int32_t> a_strides, AnyArray b,
                In<int32_t> b_strides, Out<uint8_t> result)
 
-/// A Statistic (array/reduce.cpp) of each line of [outer, length, inner]. A missing position is -1.
+/// A Statistic of each line of [outer, length, inner]. A missing position is -1.
 TETRODE_KERNEL(reduce, AnyArray x, size_t length, size_t inner, size_t statistic, bool skip_nan, double ddof,
                Out<double> result)
 
@@ -110,7 +111,7 @@ TETRODE_KERNEL(crc32, In<uint8_t> bytes, double before, Out<double> crc)
 /// The first NaN or infinity, of the kinds asked for. `position` is empty if there is none.
 TETRODE_KERNEL(find_non_finite, In<double> x, bool nan, bool infinite, Out<int32_t> position)
 
-/// `asked` has a bit for each Property (peaks/find_peaks.cpp) that is wanted, and `limits` a least and
+/// `asked` has a bit for each Property that is wanted, and `limits` a least and
 /// a most for each of those. `origin` is added to the crossings.
 TETRODE_KERNEL(find_peaks, In<double> x, size_t asked, List<double> limits, size_t distance, size_t reach,
                double rel_height, double origin, Out<int32_t> peaks, Out<int32_t> plateau_sizes,
@@ -162,7 +163,7 @@ TETRODE_KERNEL(band_envelope, AnyArray real_in, AnyArray imag_in, size_t length,
                double band_start, double band_stop, size_t n_out, bool squared, bool keep_below,
                bool keep_above, Out<double> envelope, Out<double> residual_real, Out<double> residual_imag)
 
-/// `count` terms of the full convolution, from term `first`. `method` is a FilterBank::Method.
+/// `count` terms of the full convolution, from term `first`. `method` is a Convolution.
 TETRODE_KERNEL(convolve, AnyArray x, size_t length, size_t inner, In<double> kernel, size_t first,
                size_t count, size_t method, Out<double> y)
 
@@ -177,7 +178,7 @@ TETRODE_KERNEL(sos_filter_both_ways, In<double> sos, AnyArray x, size_t length, 
 // Spectral densities, resampling, angles and clocks
 
 /// `scale` times the squared transform of the windowed segments that begin at `firsts`. `trend` is a Trend
-/// and `summary` a Summary (fft/segment_spectra.cpp): [segment, line, bin] with none, else [outer, bin,
+/// and `summary` a Summary: [segment, line, bin] with none, else [outer, bin,
 /// inner].
 TETRODE_KERNEL(segment_spectra, AnyArray x, size_t length, size_t inner, In<int32_t> firsts,
                In<double> window, size_t n, size_t trend, double scale, bool one_sided, size_t summary,
@@ -272,7 +273,7 @@ TETRODE_KERNEL(shifted_information, List<double> trains, In<double> times, In<in
 TETRODE_KERNEL(bayes_posterior, AnyArray counts, size_t units, In<double> log_rates, In<double> baselines,
                Out<double> probabilities, Out<int32_t> best)
 
-/// A Metric (analysis/decode.cpp) from each row of [time, unit] to each column of [unit, bin].
+/// A Metric from each row of [time, unit] to each column of [unit, bin].
 TETRODE_KERNEL(template_distances, AnyArray activity, size_t units, In<double> templates, size_t metric,
                double p, Out<double> distances)
 
@@ -293,7 +294,7 @@ TETRODE_KERNEL(polar_part, In<double> real, In<double> imag, bool angle, Out<dou
 
 // Bases. `x` is [row, channel], and each channel's `lows` and `highs` are mapped to 0 and 1.
 
-/// The functions of a Shape (basis/values.cpp) as [row, channel, function]. `outside` is an Outside.
+/// The functions of a Shape as [row, channel, function]. `outside` is an Outside.
 TETRODE_KERNEL(basis_values, AnyArray x, In<double> lows, In<double> highs, size_t outside, double fill,
                size_t shape, size_t functions, In<double> settings, Out<double> values)
 
@@ -330,7 +331,7 @@ TETRODE_KERNEL(design_values, Arrays x, size_t features, Out<double> values)
 TETRODE_KERNEL(complete_rows, Arrays x, size_t features, Out<int32_t> fault, Out<uint8_t> complete)
 
 /// Minimizes each neuron's mean loss plus its penalty, from the given weights if there are any. `method`
-/// is a Method, and `figures` are [Figure, neuron] (glm/optimizer/solver.hpp). It fits one of `parts` shares
+/// is a Method, and `figures` are [Figure, neuron]. It fits one of `parts` shares
 /// of the neurons, and the others' figures are NaN.
 TETRODE_KERNEL(glm_fit, Arrays x, size_t features, Arrays y, size_t neurons, In<double> family,
                In<uint8_t> mask, In<double> ridge, In<int32_t> groups, In<double> group_weights,

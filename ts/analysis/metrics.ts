@@ -1,4 +1,5 @@
 // Distances from activity, [time, unit], to templates, [unit, bin], as SciPy's cdist defines them.
+
 import { elementwise } from "../array/elementwise.js";
 import { type Dense, gather, toFloat64 } from "../array/input.js";
 import { reduce } from "../array/reduce.js";
@@ -7,22 +8,8 @@ import { positions, takeAlong } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkChoice, invalid } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
+import { MEASURED } from "../base/enums.generated.js";
 import { DataError } from "../base/errors.js";
-
-/** In the order of `Metric` in native/kernels/analysis/decode.cpp. */
-const MEASURED = [
-  "correlation",
-  "cosine",
-  "euclidean",
-  "sqeuclidean",
-  "cityblock",
-  "chebyshev",
-  "minkowski",
-  "canberra",
-  "braycurtis",
-  "dice",
-  "jensenshannon",
-] as const;
 
 const METRICS = [...MEASURED, "seuclidean", "mahalanobis"] as const;
 

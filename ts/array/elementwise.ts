@@ -1,12 +1,9 @@
 import { kernels } from "../backend/kernels.js";
 import { checkLength } from "../base/dtype.js";
+import { ARITHMETIC, COMPARISONS } from "../base/enums.generated.js";
 import { ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
 import { type Dense, product, rowMajorStrides } from "./input.js";
-
-/** In the order of `Arithmetic` and `Comparison` in native/kernels/array/elementwise.cpp. */
-const ARITHMETIC = ["add", "subtract", "multiply", "divide", "power", "mod", "maximum", "minimum", "fillNaN"] as const;
-const COMPARISONS = ["greater", "greaterEqual", "less", "lessEqual", "equal", "notEqual", "and", "or"] as const;
 
 export type Operation = (typeof ARITHMETIC)[number] | (typeof COMPARISONS)[number];
 

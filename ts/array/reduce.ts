@@ -1,10 +1,8 @@
 import { kernels } from "../backend/kernels.js";
 import { allocate } from "../base/dtype.js";
+import { STATISTICS } from "../base/enums.generated.js";
 import { DataError } from "../base/errors.js";
 import { type Dense, product } from "./input.js";
-
-/** In the order of `Statistic` in native/kernels/array/reduce.cpp. */
-const STATISTICS = ["sum", "mean", "std", "min", "max", "argmin", "argmax"] as const;
 
 export type Statistic = (typeof STATISTICS)[number];
 

@@ -1,4 +1,5 @@
-import { ARRAY_TYPES, DTYPES, type TypedArray } from "../base/dtype.js";
+import { ARRAY_TYPES, type TypedArray } from "../base/dtype.js";
+import { DTYPES } from "../base/enums.generated.js";
 
 /** The size of an element is 2 to this power, for each of `DTYPES`. */
 const SHIFTS = DTYPES.map((dtype) => Math.log2(ARRAY_TYPES[dtype].BYTES_PER_ELEMENT));

@@ -1,5 +1,6 @@
 // The other half of native/addon/.
-import { ARRAY_TYPES, allocate, DTYPES, dtypeCodeOf, type TypedArray } from "../base/dtype.js";
+import { ARRAY_TYPES, allocate, dtypeCodeOf, type TypedArray } from "../base/dtype.js";
+import { DTYPES } from "../base/enums.generated.js";
 import { OutOfMemoryError } from "../base/errors.js";
 import { formatBytes } from "../base/format.js";
 import { memoryLimit } from "../base/memory.js";

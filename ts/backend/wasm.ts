@@ -1,5 +1,6 @@
 // The other half of wasm/entry.cpp.
-import { ARRAY_TYPES, allocate, DTYPES, dtypeCodeOf, type TypedArray } from "../base/dtype.js";
+import { ARRAY_TYPES, allocate, dtypeCodeOf, type TypedArray } from "../base/dtype.js";
+import { DTYPES } from "../base/enums.generated.js";
 import { OutOfMemoryError, TetrodeError } from "../base/errors.js";
 import { formatBytes } from "../base/format.js";
 import { type Argument, type Engine, kernelFailure, type Signature } from "./engine.js";

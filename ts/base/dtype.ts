@@ -1,3 +1,4 @@
+import { DTYPES } from "./enums.generated.js";
 import { DataError, OutOfMemoryError } from "./errors.js";
 import { formatBytes } from "./format.js";
 import { memoryLimit } from "./memory.js";
@@ -12,9 +13,6 @@ export interface TypedArrayConstructor<T extends TypedArray = TypedArray> {
   readonly BYTES_PER_ELEMENT: number;
   readonly name: string;
 }
-
-/** In the order of `Dtype` in native/kernels/kernel.hpp. */
-export const DTYPES = ["int8", "uint8", "int16", "uint16", "int32", "uint32", "float32", "float64"] as const;
 
 /** An element type, by its NumPy name. */
 export type Dtype = (typeof DTYPES)[number];

@@ -1,16 +1,14 @@
 // A family is a function from points in [0, 1] to values. "Eval" and "conv" are the two ways to apply one.
+
 import { joinArrays } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import type { Params, Rules } from "../base/configurable.js";
+import { OUTSIDE, SHAPES } from "../base/enums.generated.js";
 import { DataError } from "../base/errors.js";
 import { describe } from "../base/format.js";
 import { type Bounds, Component, type Learned } from "./component.js";
 import { fixedRange, rangeOf, type Samples } from "./samples.js";
 import type { Term } from "./term.js";
-
-/** In the orders of `Shape` and `Outside` in native/kernels/basis/values.cpp. */
-const SHAPES = ["bSpline", "mSpline", "cyclicSpline", "raisedCosine", "decays", "identity", "oneHot"] as const;
-const OUTSIDE = ["fill", "fillRow", "clamp"] as const;
 
 export interface Curves {
   shape: (typeof SHAPES)[number];

@@ -1,9 +1,8 @@
 // What a kernel needs to compute a basis's columns at any rows. native/kernels/glm/design/term.cpp reads it.
+
 import { entriesBetween, type Sparse, sparseArrays } from "../array/sparse.js";
 import type { TypedArray } from "../base/dtype.js";
-
-/** In the order of `TermKind` in native/kernels/glm/design/term.hpp. */
-const TERM_KINDS = ["table", "curves", "fourier", "history", "sum", "product"] as const;
+import { TERM_KINDS } from "../base/enums.generated.js";
 
 /** Its columns are [channel, function]. It is plain data, so that it can be sent to a worker. */
 export type Term = { channels: number; functions: number } & (

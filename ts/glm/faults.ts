@@ -1,8 +1,6 @@
+import { FAULTS } from "../base/enums.generated.js";
 import { DataError } from "../base/errors.js";
 import { columnName, denseValues, type Matrix } from "./data.js";
-
-/** In the order of `Fault::Kind` in native/kernels/glm/design/design.hpp. */
-const FAULTS = ["infiniteFeature", "unsupportedResponse", "noRows", "extremeFeature"] as const;
 
 /** Throws the error that a GLM kernel's `fault` output stands for, if it is not empty. */
 export function throwOnFault(fault: Int32Array, design: Matrix, counts = design, support = "", firstRow = 0): void {

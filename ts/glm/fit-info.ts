@@ -1,11 +1,9 @@
 import { positions } from "../array/rows.js";
+import { FIGURES, STOP_REASONS } from "../base/enums.generated.js";
 import { formatNamed } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import type { Label } from "../series/index.js";
 import { labelled } from "./data.js";
-
-/** In the order of `Stop` in native/kernels/glm/optimizer/solver.hpp. */
-const STOP_REASONS = ["converged", "maxIter", "stalled", "silent"] as const;
 
 /** Why a fit ended: at the optimum, at `maxIter`, unable to go lower, or with no spikes to fit. */
 export type StopReason = (typeof STOP_REASONS)[number];
@@ -41,9 +39,6 @@ export interface FitInfo {
   rowsUsed: number;
   neurons: NeuronFitInfo[];
 }
-
-/** In the order of `Figure` in native/kernels/glm/optimizer/solver.hpp. */
-export const FIGURES = ["intercept", "objective", "gap", "stop", "iterations", "evaluations"] as const;
 
 /** Reads a kernel's figures, [figure, neuron]. */
 export function readFigures(figures: Float64Array): { intercept: Float64Array; neurons: NeuronFitInfo[] } {

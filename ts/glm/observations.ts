@@ -1,10 +1,7 @@
 import type { Random } from "../array/random.js";
 import { checkChoice, checkPositive } from "../base/check.js";
 import { Configurable, withDefault } from "../base/configurable.js";
-
-/** In the orders of `Distribution` and `Link` in native/kernels/glm/likelihood/family.hpp. */
-const DISTRIBUTIONS = ["Poisson", "Gamma", "Gaussian", "Bernoulli", "NegativeBinomial"] as const;
-export const LINKS = ["exp", "softplus", "identity", "logistic", "inverse"] as const;
+import { DISTRIBUTIONS, LINKS } from "../base/enums.generated.js";
 
 export type ObservationName = (typeof DISTRIBUTIONS)[number];
 

@@ -3,12 +3,10 @@ import { type ArrayInput, toDense } from "../array/input.js";
 import { NDArray } from "../array/ndarray.js";
 import { checkAtLeast, checkBoolean, checkChoice, checkInteger, checkPositive, invalid } from "../base/check.js";
 import { optional, type Rules, withDefault } from "../base/configurable.js";
+import { LINKS } from "../base/enums.generated.js";
 import { isNamed } from "./data.js";
-import { checkObservations, type InverseLink, LINKS, type ObservationName, type Observations } from "./observations.js";
+import { checkObservations, type InverseLink, type ObservationName, type Observations } from "./observations.js";
 import { checkFlags, checkRegularizer, type Regularizer, type RegularizerName } from "./regularizers.js";
-
-/** In the order of `Method` in native/kernels/glm/optimizer/solver.hpp. */
-export const METHODS = ["sampledHessian", "fullHessian", "firstOrder"] as const;
 
 export const SOLVERS = {
   auto: { method: "sampledHessian", sparse: true, maxIter: 500 },

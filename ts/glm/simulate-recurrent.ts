@@ -5,12 +5,13 @@ import { matmul, transpose } from "../array/reshape.js";
 import { kernels } from "../backend/kernels.js";
 import { checkChoice, checkOptions } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
+import { LINKS } from "../base/enums.generated.js";
 import { DataError, ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
 import { type TsdFrame, TsdTensor } from "../series/index.js";
 import { wrapValues } from "../series/wrap.js";
 import type { Simulated, SimulateOptions } from "./model.js";
-import { type InverseLink, kernelFamily, LINKS } from "./observations.js";
+import { type InverseLink, kernelFamily } from "./observations.js";
 
 export interface SimulateRecurrentOptions extends SimulateOptions {
   /** Default: "softplus", as in NeMoS. A Poisson `GLM` has "exp" by default. */

@@ -2,6 +2,7 @@
 
 import { positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
+import { SOLVER_METHODS } from "../base/enums.generated.js";
 import { checkMemory, withCure } from "../base/memory.js";
 import { frameOf, kernelData, type Matrix } from "./data.js";
 import { throwOnFault } from "./faults.js";
@@ -13,7 +14,7 @@ import { hasFreeCoefficient, type PenaltyTable, penaltyOf } from "./penalty.js";
 import { exactDesign, ranksOf } from "./rank.js";
 import type { Losses } from "./score.js";
 import { markRunaways } from "./separation.js";
-import { METHODS, MOST_FEATURES, nameOf, SOLVERS } from "./settings.js";
+import { MOST_FEATURES, nameOf, SOLVERS } from "./settings.js";
 import { shortenWeights } from "./shortest.js";
 
 type Solution = Pick<Fitted, "coef" | "intercept">;
@@ -112,7 +113,7 @@ export function planOf(model: Model, design: Matrix, neurons: number, start: Sol
   const none = new Float64Array(0);
   const { coef: startCoef, intercept: startIntercept } = start ? kernelWeights(start) : { coef: none, intercept: none };
   const solver = {
-    method: METHODS.indexOf(SOLVERS[model.solver].method),
+    method: SOLVER_METHODS.indexOf(SOLVERS[model.solver].method),
     tolerance: model.tol,
     maxIterations: model.maxIter,
   };
@@ -141,7 +142,7 @@ export const isUnpenalized = ({ ridge, groupWeights }: PenaltyTable): boolean =>
 
 /** Whether collinear columns could send the weights astray. Gradient steps do not move along them. */
 export const feelsCollinearity = (plan: Plan): boolean =>
-  METHODS[plan.method] !== "firstOrder" && hasFreeCoefficient(plan);
+  SOLVER_METHODS[plan.method] !== "firstOrder" && hasFreeCoefficient(plan);
 
 /** One of several shares of a population's neurons. */
 export interface Share {

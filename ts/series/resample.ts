@@ -1,8 +1,10 @@
 // A series' values at other times.
+
 import { splitAt, takeRowsOrNaN } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkChoice, checkOptions, invalid } from "../base/check.js";
 import type { TypedArray } from "../base/dtype.js";
+import { MODES } from "../base/enums.generated.js";
 import { circleOf, circularMean, type PeriodOptions, unwrapped } from "./angles.js";
 import { toBinSize } from "./grid.js";
 import { checkEpochs, type EpochsOptions, type IntervalSet } from "./interval-set.js";
@@ -11,9 +13,6 @@ import { provenanceOf } from "./provenance.js";
 import type { UnitsOptions } from "./time.js";
 import type { TimeSeries } from "./time-series.js";
 import type { ValuedSeries } from "./valued-series.js";
-
-/** In the order of `Match` in native/kernels/series/resample.cpp. */
-const MODES = ["closest", "before", "after"] as const;
 
 export interface ValueFromOptions {
   /** Where to work. Default: the time support of the values. */

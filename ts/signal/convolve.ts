@@ -1,11 +1,9 @@
 import type { ArrayInput } from "../array/input.js";
 import { kernels } from "../backend/kernels.js";
 import { checkChoice, checkOptions, invalid } from "../base/check.js";
+import { METHODS } from "../base/enums.generated.js";
 import { type AxisOptions, type Like, type Lines, shaped, toLines, zerosLike } from "./axis.js";
 import { toSignal } from "./samples.js";
-
-/** In the order of `FilterBank::Method` in native/kernels/convolve/filter_bank.hpp. */
-const METHODS = ["auto", "direct", "fft"] as const;
 
 export interface ConvolveOptions extends AxisOptions {
   /** Every term ("full", the default), the middle ones as long as `x`, or those that need no padding. */

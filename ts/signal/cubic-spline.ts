@@ -2,13 +2,11 @@ import { type ArrayInput, product, toDense, toFloat64 } from "../array/input.js"
 import { NDArray } from "../array/ndarray.js";
 import { kernels } from "../backend/kernels.js";
 import { checkBoolean, checkChoice, checkInteger, checkOptions } from "../base/check.js";
+import { END_CONDITIONS } from "../base/enums.generated.js";
 import { DataError, ShapeError } from "../base/errors.js";
 import { formatShape, Printable } from "../base/format.js";
 import type { Like } from "./axis.js";
 import { refuseValues, toSignal } from "./samples.js";
-
-/** In the order of `SplineEnds` in native/kernels/cubic_spline.hpp. */
-const END_CONDITIONS = ["not-a-knot", "natural", "clamped"] as const;
 
 export interface CubicSplineOptions {
   /** At each end, two pieces are one cubic (the default), the curvature is 0, or the slope is 0. */

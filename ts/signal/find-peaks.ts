@@ -1,9 +1,9 @@
 import type { ArrayInput } from "../array/input.js";
 import { kernels } from "../backend/kernels.js";
 import { checkOptions } from "../base/check.js";
+import { CONDITIONS } from "../base/enums.generated.js";
 import {
   applyNanPolicy,
-  CONDITIONS,
   type Condition,
   PEAK_OPTIONS,
   type PeakOptions,

@@ -1,6 +1,7 @@
 import type { ArrayInput } from "../array/input.js";
 import { checkAtLeast, checkChoice, invalid } from "../base/check.js";
 import { MAX_LENGTH } from "../base/dtype.js";
+import { CONDITIONS } from "../base/enums.generated.js";
 import { ShapeError } from "../base/errors.js";
 import { refuseValues, toSignal } from "./samples.js";
 
@@ -34,8 +35,6 @@ export interface PeakOptions {
   nanPolicy?: NanPolicy;
 }
 
-/** In the order of `Property` in native/kernels/peaks/find_peaks.cpp. */
-export const CONDITIONS = ["plateauSize", "height", "threshold", "prominence", "width"] as const;
 export const PEAK_OPTIONS = [...CONDITIONS, "distance", "wlen", "relHeight", "nanPolicy"] as const;
 
 export type ConditionName = (typeof CONDITIONS)[number];

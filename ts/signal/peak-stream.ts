@@ -2,12 +2,12 @@ import type { ArrayInput } from "../array/input.js";
 import { joinArrays } from "../array/rows.js";
 import { checkOptions } from "../base/check.js";
 import { MAX_LENGTH } from "../base/dtype.js";
+import { CONDITIONS } from "../base/enums.generated.js";
 import { ArgumentError } from "../base/errors.js";
 import { Printable } from "../base/format.js";
 import { findWithRules, type Peaks, shiftPositions } from "./find-peaks.js";
 import {
   applyNanPolicy,
-  CONDITIONS,
   limitsOf,
   PEAK_OPTIONS,
   type PeakOptions,

@@ -1,15 +1,13 @@
 // What Welch's method and the spectrogram share: the spectra of windowed segments.
+
 import { type ArrayInput, toFloat64, toVector } from "../array/input.js";
 import { kernels } from "../backend/kernels.js";
 import { checkBoolean, checkChoice, checkInteger, invalid } from "../base/check.js";
 import { allocate, checkLength } from "../base/dtype.js";
+import { SUMMARIES, TRENDS } from "../base/enums.generated.js";
 import { ShapeError } from "../base/errors.js";
 import type { Lines } from "./axis.js";
 import { periodicWindow, type WindowName } from "./windows.js";
-
-/** In the order of `Trend` and `Summary` in native/kernels/fft/segment_spectra.cpp. */
-const TRENDS = ["none", "constant", "linear"] as const;
-const SUMMARIES = ["none", "mean", "median"] as const;
 
 export interface SegmentOptions {
   /** A taper by name, in its periodic form, or a weight for each sample of a segment. Default: "hann". */

@@ -2,13 +2,11 @@ import { type ArrayInput, toDense, toFloat64 } from "../array/input.js";
 import { NDArray } from "../array/ndarray.js";
 import { kernels } from "../backend/kernels.js";
 import { checkChoice, checkInteger, checkOptions } from "../base/check.js";
+import { PAD_TYPES } from "../base/enums.generated.js";
 import { ArgumentError, ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
 import { type AxisOptions, type Like, shaped, toLines, zerosLike } from "./axis.js";
 import { refuseValues } from "./samples.js";
-
-/** In the order of `Padding` in native/kernels/sos.hpp. */
-const PAD_TYPES = ["odd", "even", "constant"] as const;
 
 const AT_REST = new Float64Array(0);
 

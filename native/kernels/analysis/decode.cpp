@@ -41,21 +41,6 @@ int32_t normalize(double* row, size_t stride, std::span<double> out) {
   return std::isnan(scale) ? -1 : best;
 }
 
-/// In the order of `MEASURED` in ts/analysis/metrics.ts.
-enum class Metric : uint8_t {
-  correlation,
-  cosine,
-  euclidean,
-  sqeuclidean,
-  cityblock,
-  chebyshev,
-  minkowski,
-  canberra,
-  braycurtis,
-  dice,
-  jensenshannon
-};
-
 /// Takes out of a vector what the metric ignores: its mean, its length or its sum.
 void standardize(Metric metric, double* x, size_t count, size_t stride) {
   const auto each = [&](const auto& body) {

@@ -9,10 +9,6 @@ namespace {
 
 constexpr size_t chunk = 1024;
 
-/// In the order of `ARITHMETIC` and `COMPARISONS` in ts/array/elementwise.ts.
-enum class Arithmetic : uint8_t { add, subtract, multiply, divide, power, mod, maximum, minimum, fill_nan };
-enum class Comparison : uint8_t { greater, greater_equal, less, less_equal, equal, not_equal, both, either };
-
 /// An array stretched to the result's shape: along an axis that it lacks, its stride is 0.
 struct Operand {
   AnyArray array;

@@ -8,9 +8,6 @@ namespace {
 
 constexpr size_t chunk_rows = 256;
 
-/// In the order of `STATISTICS` in ts/array/reduce.ts.
-enum class Statistic : uint8_t { sum, mean, deviation, min, max, argmin, argmax };
-
 /// Sums are taken by chunk and then combined, which keeps their rounding far below a running sum's.
 struct Moments {
   double count = 0;

@@ -9,13 +9,6 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-/// In the order of `SHAPES` in ts/basis/curves.ts.
-enum class Shape : uint8_t { b_spline, m_spline, cyclic_spline, raised_cosine, decays, identity, one_hot };
-
-/// What a sample beyond the bounds gets: `fill`; `fill` in every channel of its row; or the values at
-/// the nearer bound. In the order of `OUTSIDE` in ts/basis/curves.ts.
-enum class Outside : uint8_t { fill, fill_row, clamp };
-
 /// `settings` are the width, the last peak, and s for a stretch by log(1 + s * point), or 0 for none.
 void raised_cosines(const Run& run, size_t functions, In<double> settings) {
   const double width = settings[0];

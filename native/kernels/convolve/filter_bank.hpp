@@ -18,11 +18,10 @@ struct Stretch {
 /// Applies filters to stretches of a signal, in whichever of three ways costs least.
 class FilterBank {
  public:
-  enum class Method : uint8_t { cheapest, direct, fft };
   static constexpr size_t slack = 4 * strip;
 
   /// `taps` are finite, as [lag, filter]. `rows` is the length of the longest signal.
-  FilterBank(In<double> taps, size_t filters, size_t rows, Method method = Method::cheapest);
+  FilterBank(In<double> taps, size_t filters, size_t rows, Convolution method = Convolution::cheapest);
 
   size_t window() const { return window_; }
 
@@ -42,7 +41,7 @@ class FilterBank {
   In<double> taps_;
   size_t filters_;
   size_t window_;
-  Method method_;
+  Convolution method_;
   std::vector<double> reversed_;
   std::unique_ptr<BatchFft> fft_;
   size_t step_ = 0;              // The rows that one block of the FFT gives.

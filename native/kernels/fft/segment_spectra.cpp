@@ -10,10 +10,6 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-/// In the order of `TRENDS` and `SUMMARIES` in ts/signal/segment-spectra.ts.
-enum class Trend : uint8_t { none, constant, linear };
-enum class Summary : uint8_t { none, mean, median };
-
 /// Derived: a batch works in 128 bytes for each sample, so this is 4 MB. Longer segments go one at a time.
 constexpr size_t longest_batched_segment = 32768;
 

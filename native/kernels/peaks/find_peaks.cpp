@@ -11,8 +11,7 @@ namespace {
 
 constexpr size_t peaks_per_task = 2048;
 
-/// In the order of `CONDITIONS` in ts/signal/peak-conditions.ts.
-enum Property : uint8_t { plateau_size, height, threshold, prominence, width, property_count };
+using enum peak_property::Property;
 
 /// Limits on a property. Each is open (empty), one number, or one number for each sample.
 struct Condition {

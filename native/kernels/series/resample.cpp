@@ -6,9 +6,6 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-/// In the order of `MODES` in ts/series/resample.ts.
-enum class Match : uint8_t { closest, before, after };
-
 constexpr size_t none = SIZE_MAX;
 
 /// The sample that matches `time`, given the first one after it.

@@ -1,5 +1,6 @@
 import { checkChoice, checkFinite, checkInteger, checkOptions, checkPositive } from "../../base/check.js";
-import { ARRAY_TYPES, DTYPES, type Dtype } from "../../base/dtype.js";
+import { ARRAY_TYPES, type Dtype } from "../../base/dtype.js";
+import { DTYPES } from "../../base/enums.generated.js";
 import { ArgumentError, FileError } from "../../base/errors.js";
 import type { TsdFrame } from "../../series/index.js";
 import { readNeurosuiteXml } from "../folder/neurosuite-xml.js";

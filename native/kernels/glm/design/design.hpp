@@ -14,18 +14,19 @@
 
 TETRODE_TARGET_BEGIN
 
-/// Why data cannot be used. In the order of `FAULTS` in ts/glm/faults.ts.
+/// Why data cannot be used.
 struct Fault {
-  enum Kind : uint8_t { infinite_feature, unsupported_response, no_rows, extreme_feature };
-  Kind kind;
+  using enum FaultKind;
+  FaultKind kind;
   size_t row = 0;
   size_t column = 0;
 };
 
 /// Writes the fault, if there is one.
 inline bool reported(const std::optional<Fault>& fault, Out<int32_t> out) {
-  if (fault) out.assign({fault->kind, static_cast<int32_t>(fault->row), static_cast<int32_t>(fault->column)});
-  return fault.has_value();
+  if (!fault) return false;
+  out.assign({static_cast<int32_t>(fault->kind), static_cast<int32_t>(fault->row), static_cast<int32_t>(fault->column)});
+  return true;
 }
 
 /// Consecutive rows of X * coef + intercept, for consecutive neurons of the weights.

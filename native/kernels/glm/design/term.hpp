@@ -8,9 +8,6 @@
 
 TETRODE_TARGET_BEGIN
 
-/// In the order of `TERM_KINDS` in ts/basis/term.ts.
-enum class TermKind : uint8_t { table, curves, fourier, history, sum, product };
-
 /// Hands out a list of arrays, one after another.
 class ArrayQueue {
  public:

@@ -6,10 +6,6 @@
 
 TETRODE_TARGET_BEGIN
 
-/// In the orders of `DISTRIBUTIONS` and `LINKS` in ts/glm/observations.ts.
-enum class Distribution : uint8_t { poisson, gamma, gaussian, bernoulli, negative_binomial };
-enum class Link : uint8_t { exp, softplus, identity, logistic, inverse };
-
 /// Derived: below this, log(1 + e^x) rounds to e^x.
 inline constexpr double softplus_is_exp_below = -37;
 

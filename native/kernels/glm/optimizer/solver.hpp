@@ -8,15 +8,6 @@
 
 TETRODE_TARGET_BEGIN
 
-/// In the order of `METHODS` in ts/glm/settings.ts.
-enum class Method : uint8_t { sampled_hessian, full_hessian, first_order };
-
-/// Why a fit ended. In the order of `STOP_REASONS` in ts/glm/fit-info.ts.
-enum class Stop : uint8_t { converged, out_of_iterations, stalled, silent, running };
-
-/// The rows of a fit's figures. In the order of `FIGURES` in ts/glm/fit-info.ts.
-enum class Figure : uint8_t { intercept, objective, suboptimality, stop, iterations, evaluations, count };
-
 /// Figures that are NaN until a solver reports.
 std::span<double> allocate_figures(Out<double> out, size_t neurons);
 
