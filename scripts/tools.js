@@ -50,11 +50,12 @@ export function requirePrograms(packageOf) {
 export function requireVenv(name, requirements) {
   const folder = `.venv/${name}`;
   whenStale({ name: `${name}-venv`, inputs: [requirements], output: `${folder}/bin/python` }, () => {
-    requirePrograms({ python3: "python3" });
-    if (!attempt("python3", ["-m", "venv", folder])) {
+    const python = process.env.PYTHON ?? "python3";
+    if (!process.env.PYTHON) requirePrograms({ python3: "python3" });
+    if (!attempt(python, ["-m", "venv", folder])) {
       installOrExplain(["python3-venv"]);
       rmSync(folder, { recursive: true, force: true });
-      run("python3", ["-m", "venv", folder]);
+      run(python, ["-m", "venv", folder]);
     }
     run(`${folder}/bin/python`, ["-m", "pip", "install", "--quiet", "-r", requirements]);
   });

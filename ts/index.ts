@@ -26,8 +26,7 @@ export {
   TetrodeError,
 } from "./base/errors.js";
 export type { TetrodeWarning, WarningCode, WarningHandler } from "./base/warnings.js";
-export * from "./basis/index.js";
-export * from "./glm/index.js";
-export * from "./selection/index.js";
+export * from "./inference/index.js";
+export * from "./models.js";
 export * from "./series/index.js";
 export * from "./signal/index.js";

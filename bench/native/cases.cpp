@@ -34,7 +34,7 @@ Run glm_fit(int neurons) {
     const std::vector<double> none;
     const size_t cells = features * static_cast<size_t>(neurons);
     const Outputs out = invoke_kernel(target, "glm_fit", std::vector{argument(x)}, features,
-                                      std::vector{argument(y)}, neurons, std::vector<double>(3),
+                                      std::vector{argument(y)}, neurons, none, none, std::vector<double>(3),
                                       std::vector<uint8_t>(cells, 1), std::vector<double>(cells, 0.1),
                                       std::vector<int32_t>(cells, -1), none, none, none, 0, 1e-12, 500, 0, 1);
     const auto* evaluations = out.at<double>(2) + size_t{5} * neurons;
@@ -90,7 +90,7 @@ Run coupled_passes() {
     const std::vector<double> none;
     constexpr size_t cells = features * neurons;
     const Outputs out =
-        invoke_kernel(target, "glm_fit", x, features, y, neurons, std::vector<double>(3),
+        invoke_kernel(target, "glm_fit", x, features, y, neurons, none, none, std::vector<double>(3),
                       std::vector<uint8_t>(cells, 1), std::vector<double>(cells, 0.1),
                       std::vector<int32_t>(cells, -1), none, none, none, first_order, 1e-12, steps, 0, 1);
     const auto* evaluations = out.at<double>(2) + size_t{5} * neurons;

@@ -18,6 +18,13 @@ def find(name: str) -> Path | None:
     return None
 
 
+def required(name: str) -> Path:
+    """For a row that has no simulation."""
+    if path := find(name):
+        return path
+    raise FileNotFoundError(f"This row needs {name}, under TETRODE_DATA.")
+
+
 def simulated_counts(neurons: int, seconds: float, bin_size: float) -> np.ndarray:
     program = f"""
         const {{ simulateHeadDirection }} = await import("tetrode");

@@ -1,6 +1,7 @@
 // The choices that TypeScript and the kernels pass to each other by position. This is their one source:
-// scripts/kernel-enums.js makes the list that each comment names. A member's name there is its own in camelCase,
-// or the one in quotes after it; one that is marked "kernels only" is left out, and so must come last.
+// scripts/kernel-enums.js makes the list that each comment names. A member's name there is its own in
+// camelCase, or the one in quotes after it; one that is marked "kernels only" is left out, and so must come
+// last.
 #pragma once
 
 #include <cstdint>
@@ -79,7 +80,7 @@ enum class SplineEnds : uint8_t {
 };
 
 /// `METHODS`
-enum class Convolution : uint8_t {
+enum class ConvolutionMethod : uint8_t {
   cheapest,  // "auto"
   direct,
   fft,

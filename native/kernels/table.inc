@@ -163,7 +163,7 @@ TETRODE_KERNEL(band_envelope, AnyArray real_in, AnyArray imag_in, size_t length,
                double band_start, double band_stop, size_t n_out, bool squared, bool keep_below,
                bool keep_above, Out<double> envelope, Out<double> residual_real, Out<double> residual_imag)
 
-/// `count` terms of the full convolution, from term `first`. `method` is a Convolution.
+/// `count` terms of the full convolution, from term `first`. `method` is a ConvolutionMethod.
 TETRODE_KERNEL(convolve, AnyArray x, size_t length, size_t inner, In<double> kernel, size_t first,
                size_t count, size_t method, Out<double> y)
 
@@ -319,10 +319,10 @@ TETRODE_KERNEL(convolve_history, AnyArray x, size_t channels, In<double> filters
                double delay, In<int32_t> ranges, Out<double> features)
 
 // GLMs. `x` is a Design, [row, feature], `y` is its Observations, [row, neuron], and `coef` is
-// [feature, neuron]. Rows with a NaN are left out.
-// `fault` is empty, or is [Fault, row, column] (glm/design/design.hpp) and the only output.
-// `family` is a Family (glm/likelihood/family.hpp); `mask` to `group_weights` are a PenaltyTable
-// (glm/optimizer/penalty.hpp).
+// [feature, neuron]. Rows with a NaN are left out. `row_offsets` and `row_weights` are its RowTerms, and
+// `used` is the number of rows that are left and their total weight. `fault` is empty, or is [FaultKind, row,
+// column] and the only output to be read. `family` is a Family (glm/likelihood/family.hpp); `mask` to
+// `group_weights` are a PenaltyTable (glm/optimizer/penalty.hpp).
 
 /// The values of an implicit design.
 TETRODE_KERNEL(design_values, Arrays x, size_t features, Out<double> values)
@@ -333,17 +333,19 @@ TETRODE_KERNEL(complete_rows, Arrays x, size_t features, Out<int32_t> fault, Out
 /// Minimizes each neuron's mean loss plus its penalty, from the given weights if there are any. `method`
 /// is a Method, and `figures` are [Figure, neuron]. It fits one of `parts` shares
 /// of the neurons, and the others' figures are NaN.
-TETRODE_KERNEL(glm_fit, Arrays x, size_t features, Arrays y, size_t neurons, In<double> family,
-               In<uint8_t> mask, In<double> ridge, In<int32_t> groups, In<double> group_weights,
-               In<double> start_coef, In<double> start_intercept, size_t method, double tolerance,
-               size_t max_iterations, size_t part, size_t parts, Out<int32_t> fault, Out<double> coef,
-               Out<double> figures, Out<int32_t> rows_used)
+TETRODE_KERNEL(glm_fit, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+               In<double> row_weights, In<double> family, In<uint8_t> mask, In<double> ridge,
+               In<int32_t> groups, In<double> group_weights, In<double> start_coef,
+               In<double> start_intercept, size_t method, double tolerance, size_t max_iterations,
+               size_t part, size_t parts, Out<int32_t> fault, Out<double> coef, Out<double> figures,
+               Out<double> used)
 
 // The same fit in steps, for a design that comes in chunks; glm/optimizer/chunked.cpp has the layouts.
 
-/// Adds a chunk to the Statistics (glm/design/statistics.hpp), whose first number is the count of used rows.
-TETRODE_KERNEL(glm_statistics, Arrays x, size_t features, Arrays y, size_t neurons, In<double> family,
-               In<double> before, Out<int32_t> fault, Out<double> statistics)
+/// Adds a chunk to the Statistics (glm/design/statistics.hpp), which start as `used` does.
+TETRODE_KERNEL(glm_statistics, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+               In<double> row_weights, In<double> family, In<double> before, Out<int32_t> fault,
+               Out<double> statistics)
 
 /// Gives a subproblem's solver the answers to its queries, or with no `state` starts it. `figures` stay
 /// empty, and `queries` do not, until it has stopped.
@@ -355,46 +357,50 @@ TETRODE_KERNEL(glm_step, In<double> statistics, size_t features, size_t neurons,
                Out<double> progress, Out<double> coef, Out<double> figures)
 
 /// A chunk's part of the answers, and for query i its sampled rows and weights from `offsets[i]` on.
-TETRODE_KERNEL(glm_answer, Arrays x, size_t features, Arrays y, size_t neurons, In<double> family,
-               In<double> statistics, In<double> ridge, size_t first_row, In<double> queries,
-               Out<int32_t> fault, Out<double> answers, Out<int32_t> rows, Out<double> weights,
-               Out<int32_t> offsets)
+TETRODE_KERNEL(glm_answer, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+               In<double> row_weights, In<double> family, In<double> statistics, In<double> ridge,
+               size_t first_row, In<double> queries, Out<int32_t> fault, Out<double> answers,
+               Out<int32_t> rows, Out<double> weights, Out<int32_t> offsets)
 
 /// The part of a Hessian that weighted rows give: its lower triangle, by rows.
 TETRODE_KERNEL(glm_hessian, Arrays x, size_t features, size_t neurons, In<double> family,
                In<double> statistics, In<double> ridge, In<double> weights, Out<double> hessian)
 
-/// Fits a batch together with a quadratic that stands for `rows_seen` earlier rows, and gives the next
-/// quadratic: for each neuron, the gradient of the mean loss and then its Hessian.
-TETRODE_KERNEL(glm_update, Arrays x, size_t features, Arrays y, size_t neurons, In<double> family,
-               In<uint8_t> mask, In<double> ridge, In<int32_t> groups, In<double> group_weights,
-               In<double> start_coef, In<double> start_intercept, double rows_seen, In<double> past,
-               Out<int32_t> fault, Out<double> coef, Out<double> intercept, Out<double> quadratic,
-               Out<int32_t> rows_used)
+/// Fits a batch together with a quadratic that stands for earlier rows of weight `rows_seen`, and gives the
+/// next quadratic: for each neuron, the gradient of the mean loss and then its Hessian.
+TETRODE_KERNEL(glm_update, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+               In<double> row_weights, In<double> family, In<uint8_t> mask, In<double> ridge,
+               In<int32_t> groups, In<double> group_weights, In<double> start_coef,
+               In<double> start_intercept, double rows_seen, In<double> past, Out<int32_t> fault,
+               Out<double> coef, Out<double> intercept, Out<double> quadratic, Out<double> used)
 
 /// Expected values as [row, neuron].
-TETRODE_KERNEL(glm_predict, Arrays x, size_t features, In<double> family, In<double> coef,
-               In<double> intercept, Out<int32_t> fault, Out<double> rates)
+TETRODE_KERNEL(glm_predict, Arrays x, size_t features, In<double> row_offsets, In<double> family,
+               In<double> coef, In<double> intercept, Out<int32_t> fault, Out<double> rates)
 
 /// Each neuron's mean loss under the model, its own mean and a perfect prediction; the mean of the terms of
 /// the log-likelihood that no prediction changes; and the mean squared Pearson residual.
-TETRODE_KERNEL(glm_losses, Arrays x, size_t features, Arrays y, In<double> family, In<double> coef,
-               In<double> intercept, In<double> scales, Out<int32_t> fault, Out<double> model,
-               Out<double> constant, Out<double> saturated, Out<double> offset, Out<double> pearson)
+TETRODE_KERNEL(glm_losses, Arrays x, size_t features, Arrays y, In<double> row_offsets,
+               In<double> row_weights, In<double> family, In<double> coef, In<double> intercept,
+               In<double> scales, Out<int32_t> fault, Out<double> model, Out<double> constant,
+               Out<double> saturated, Out<double> offset, Out<double> pearson)
 
 /// The diagonal of the inverse Hessian of the summed loss, as [parameter, neuron] with the intercept last.
 /// It is NaN where the data do not determine a parameter.
-TETRODE_KERNEL(glm_variances, Arrays x, size_t features, Arrays y, In<double> family, In<uint8_t> mask,
-               In<double> coef, In<double> intercept, Out<int32_t> fault, Out<double> variances)
+TETRODE_KERNEL(glm_variances, Arrays x, size_t features, Arrays y, In<double> row_offsets,
+               In<double> row_weights, In<double> family, In<uint8_t> mask, In<double> coef,
+               In<double> intercept, Out<int32_t> fault, Out<double> variances)
 
 /// Of each row of `sets`, [set, feature], the columns that later ones (and a constant) do not span.
 /// `precision` is the relative error of the stored values.
-TETRODE_KERNEL(independent_columns, Arrays x, size_t features, Arrays y, size_t neurons, In<uint8_t> sets,
-               bool constant, double precision, Out<int32_t> fault, Out<uint8_t> kept)
+TETRODE_KERNEL(independent_columns, Arrays x, size_t features, Arrays y, size_t neurons,
+               In<double> row_offsets, In<double> row_weights, In<uint8_t> sets, bool constant,
+               double precision, Out<int32_t> fault, Out<uint8_t> kept)
 
 /// R of the QR decomposition of [x, 1], by rows, joined with the R of earlier chunks if there is one.
-TETRODE_KERNEL(design_factor, Arrays x, size_t features, Arrays y, size_t neurons, In<double> before,
-               bool sampled, Out<int32_t> fault, Out<double> factor)
+TETRODE_KERNEL(design_factor, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+               In<double> row_weights, In<double> before, bool sampled, Out<int32_t> fault,
+               Out<double> factor)
 
 /// The independent columns of such a factor, the constant last. For each column that the others span only to
 /// within `precision` (or exactly, if that is 0), `relations` has its position and then every column's
@@ -408,3 +414,71 @@ TETRODE_KERNEL(column_relations, In<double> factor, size_t features, double prec
 TETRODE_KERNEL(simulate_network, In<double> drive, size_t neurons, In<double> filters, In<double> past,
                In<double> family, In<double> draws, Out<double> counts, Out<double> rates,
                Out<int32_t> runaway)
+
+// Tests of a model
+
+/// For each set of features, a range, the Wald statistic of the summed loss and its degrees of freedom, as
+/// [set, neuron].
+TETRODE_KERNEL(glm_wald, Arrays x, size_t features, Arrays y, In<double> row_offsets, In<double> row_weights,
+               In<double> family, In<uint8_t> mask, In<double> coef, In<double> intercept, In<int32_t> sets,
+               Out<int32_t> fault, Out<double> statistics, Out<int32_t> degrees)
+
+/// Each neuron's intervals between events on the clock of its `rates`, as quantiles of the exponential
+/// distribution. Neuron i has those from `offsets[i]` on. `draws` place the events in their bins. `bad` is
+/// empty, or is the flat position of a rate or count that cannot be.
+TETRODE_KERNEL(rescale_intervals, AnyArray rates, AnyArray counts, size_t neurons, bool bernoulli,
+               In<double> draws, Out<double> bad, Out<double> quantiles, Out<int32_t> offsets)
+
+// Classifiers. Classes take the place of neurons, and `y` has a 1 for each row's class.
+
+/// As `glm_fit`. `runaway` is empty, or flags the features along which the loss falls for ever.
+TETRODE_KERNEL(classifier_fit, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+               In<double> row_weights, In<uint8_t> mask, In<double> ridge, In<int32_t> groups,
+               In<double> group_weights, In<double> start_coef, In<double> start_intercept, size_t method,
+               double tolerance, size_t max_iterations, Out<int32_t> fault, Out<double> coef,
+               Out<double> figures, Out<double> used, Out<uint8_t> runaway)
+
+/// Log probabilities as [row, class], and the first of each row's most likely classes, or -1.
+TETRODE_KERNEL(classifier_predict, Arrays x, size_t features, In<double> row_offsets, In<double> coef,
+               In<double> intercept, Out<int32_t> fault, Out<double> log_proba, Out<int32_t> best)
+
+// GLM-HMMs of one column `y`. `ranges` are the sessions. A model is one array: `coef` as [feature, state],
+// each state's intercept, scale and initial probability, and the transitions as [from, to].
+
+/// Fits from `start`, or if that is empty from each [state, feature + 1] of `noise`. The penalty is on the
+/// summed loss, and `priors` are the Dirichlet alphas of the initial probabilities and then the transitions.
+/// Each fit gives a model, each state's share of the rows, [log-likelihood, Stop, iterations], and from
+/// `offsets[i]` on its objective at the start and after each step that it kept.
+TETRODE_KERNEL(hmm_fit, Arrays x, size_t features, AnyArray y, In<double> row_offsets, In<double> family,
+               In<int32_t> ranges, size_t states, In<uint8_t> mask, In<double> ridge, In<int32_t> groups,
+               In<double> group_weights, In<double> priors, In<double> start, In<double> noise,
+               double tolerance, size_t max_iterations, Out<int32_t> fault, Out<double> used,
+               Out<double> models, Out<double> occupancies, Out<double> figures, Out<double> history,
+               Out<int32_t> offsets)
+
+/// The log-likelihood, and for an Inference its probabilities as [row, state] or its most likely path. Rows
+/// before a session's first used one, or after its last, get NaN or -1.
+TETRODE_KERNEL(hmm_infer, Arrays x, size_t features, AnyArray y, In<double> row_offsets, In<double> family,
+               In<int32_t> ranges, size_t states, In<double> model, size_t inference, Out<int32_t> fault,
+               Out<double> log_likelihood, Out<double> probabilities, Out<int32_t> path)
+
+// GAMs
+
+/// The eigenvalues of a matrix that is symmetric and has none below 0, falling, and an eigenvector in each
+/// row.
+TETRODE_KERNEL(symmetric_eigen, In<double> matrix, size_t size, Out<double> values, Out<double> vectors)
+
+/// The weighted mean and covariance of the used rows.
+TETRODE_KERNEL(design_moments, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+               In<double> row_weights, In<double> family, Out<int32_t> fault, Out<double> used,
+               Out<double> mean, Out<double> covariance)
+
+/// Fits the `chosen` neurons. Each row of `directions` is a parameter's coefficients and intercept, and the
+/// last parameter is the intercept's own. Each row of `penalties` is the diagonal of one penalty on the
+/// parameters. For each neuron it gives the parameters, their information matrix at a scale of 1, the inverse
+/// of that plus the penalty, each penalty's smoothing and the scale. `figures` are [Figure, chosen neuron].
+TETRODE_KERNEL(gam_fit, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+               In<double> row_weights, In<double> family, In<double> directions, In<double> penalties,
+               In<int32_t> chosen, double tolerance, size_t max_iterations, Out<int32_t> fault,
+               Out<double> parameters, Out<double> information, Out<double> covariance, Out<double> smoothing,
+               Out<double> scale, Out<double> figures)

@@ -39,3 +39,5 @@ export const digest = (values) => [
   values.length,
   values.reduce((total, value, i) => total + value * (1 + (i % 7)), 0) / values.length,
 ];
+
+export const blobOf = (base64) => new Blob([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))]);

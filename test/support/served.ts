@@ -8,7 +8,8 @@ import { afterAll, expect } from "vitest";
 import { host } from "#backend-host";
 import { callFailure } from "../../ts/backend/native.js";
 import { reportProgress } from "../../ts/backend/progress.js";
-import { ARRAY_TYPES, allocate, DTYPES, dtypeCodeOf } from "../../ts/base/dtype.js";
+import { ARRAY_TYPES, allocate, dtypeCodeOf } from "../../ts/base/dtype.js";
+import { DTYPES } from "../../ts/base/enums.generated.js";
 import { memoryLimit } from "../../ts/base/memory.js";
 
 const [DONE, PROGRESS, TEXT, OUT_OF_MEMORY] = [-1, -2, -3, -4];

@@ -29,6 +29,12 @@ export function watchProgress<T>(next: (share: number) => void, work: () => T): 
   }
 }
 
+/** Runs one of several equal parts of some work, whose progress is then that of the whole. */
+export function withinProgress<T>(part: number, parts: number, work: () => T): T {
+  const outer = listener;
+  return outer ? watchProgress((share) => outer((part + share) / parts), work) : work();
+}
+
 /** Runs synchronous work, whose progress goes to 1. It ends with the signal's reason, or with the listener's error. */
 export function underControl<T>({ signal, onProgress }: Control, work: () => T): T {
   signal?.throwIfAborted();

@@ -23,6 +23,8 @@ export type WarningCode =
   | "BIN_SIZE_DIFFERS"
   | "SCALES_DIFFER"
   | "OPTION_IGNORED"
+  | "OFFSET_MISSING"
+  | "EMPTY_CLASS"
   | "NOT_CONVERGED"
   | "SILENT_NEURON"
   | "NO_FINITE_OPTIMUM"

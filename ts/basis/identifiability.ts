@@ -42,6 +42,8 @@ function constrain(caller: string, X: ArrayInput, options: IdentifiabilityOption
       features,
       y: [],
       neurons: 0,
+      rowOffsets: new Float64Array(0),
+      rowWeights: new Float64Array(0),
       sets,
       constant,
       precision: precisionOf(dense.data),

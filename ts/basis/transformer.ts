@@ -6,6 +6,7 @@ import { Configurable, withDefault } from "../base/configurable.js";
 import type { TypedArray } from "../base/dtype.js";
 import { DataError, NotFittedError, ShapeError } from "../base/errors.js";
 import { describe } from "../base/format.js";
+import { record, vector } from "../base/schema.js";
 import { SparseCounts, type TsdFrame } from "../series/index.js";
 import { type Basis, checkBasis, type InputShape, type Use } from "./basis.js";
 import { Component, type Learned } from "./component.js";
@@ -97,6 +98,21 @@ export class TransformerBasis extends Configurable {
     return this.fit(X).transform(X);
   }
 
+  /** @internal Whether loaded values are what `fit` could have learned. */
+  isWhole(learned: unknown): boolean {
+    const leaves = this.basis.leaves();
+    const fits = (own: unknown, leaf: Component): boolean => {
+      const channels = leaf.nInputs * product(leaf.channelShape());
+      const mixing = "decayRates" in leaf ? vector(channels * leaf.nBasisFuncs ** 2) : (value: unknown) => !value;
+      return record({ lows: vector(channels), highs: vector(channels), mixing })(own);
+    };
+    return (
+      Array.isArray(learned) &&
+      learned.length === leaves.length &&
+      learned.every((own, i) => own === undefined || fits(own, leaves[i]!))
+    );
+  }
+
   private use(): Use {
     const { learned } = this;
     if (learned) return { atPoints: false, learned: new Map(this.basis.leaves().map((leaf, i) => [leaf, learned[i]])) };
@@ -105,7 +121,8 @@ export class TransformerBasis extends Configurable {
     );
   }
 
-  private split(X: ArrayInput, keepSparse: boolean): Samples[] {
+  /** @internal Each input of the basis. */
+  split(X: ArrayInput, keepSparse: boolean): Samples[] {
     for (const leaf of this.basis.leaves()) leaf.channelShape();
     const shapes = this.basis.inputShapes as number[][];
     const matrix = X instanceof SparseCounts ? X : toRank("X", X, 2, "[time, column]");

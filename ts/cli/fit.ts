@@ -8,6 +8,7 @@ import { describe, formatTable } from "../base/format.js";
 import { collectWarnings, type TetrodeWarning, warn } from "../base/warnings.js";
 import { RaisedCosineLogConv } from "../basis/index.js";
 import { PopulationGLM } from "../glm/index.js";
+import { timeRescalingTest } from "../inference/index.js";
 import { saveModel } from "../io/index.js";
 import { blaming } from "../io/source/source.js";
 import { writeFile } from "../io/source/target.js";
@@ -37,7 +38,8 @@ export interface FitSummary {
   heldOutBins: number;
   strength: number;
   candidates: { strength: number; score: number }[];
-  neurons: { label: Label; score: number; converged: boolean }[];
+  /** The last two are of the time-rescaling test, on the held-out bins. */
+  neurons: { label: Label; score: number; converged: boolean; ksStatistic: number; ksPValue: number }[];
   warnings: string[];
   seconds: number;
   model: string;
@@ -95,6 +97,8 @@ export async function fitCommand(file: string | undefined, flags: FitFlags): Pro
   const scores = collectWarnings(heard, () =>
     search.score(heldOut, heldOut, { scoreType: "pseudo-r2-McFadden", perNeuron: true }),
   );
+  // The scores have already warned of silent neurons.
+  const rescaling = collectWarnings([], () => timeRescalingTest(search.predict(heldOut), heldOut, { seed: 0 }));
   const fitted = await withProgress("Fitting", (onProgress) =>
     collectWarnings(heard, () => search.bestEstimator.fit(counts, counts, { onProgress })),
   );
@@ -112,6 +116,8 @@ export async function fitCommand(file: string | undefined, flags: FitFlags): Pro
       label,
       score: scores[n]!,
       converged: fitted.model.fitInfo.neurons[n]!.converged,
+      ksStatistic: rescaling.statistic[n]!,
+      ksPValue: rescaling.pValue[n]!,
     })),
     warnings: heard.map(({ message }) => message),
     seconds: Math.round(performance.now() - began) / 1000,
@@ -119,7 +125,7 @@ export async function fitCommand(file: string | undefined, flags: FitFlags): Pro
     report: join(folder, "report.html"),
   };
   await saveModel(summary.model, fitted);
-  const { html, hint } = await reportOf(summary, search, basis, fitted.model);
+  const { html, hint } = await reportOf(summary, search, basis, fitted.model, rescaling);
   await writeFile(summary.report, [new TextEncoder().encode(html)]);
   if (hint) console.error(hint);
   (flags.json ? printJson : printSummary)(summary);

@@ -2,6 +2,7 @@ import type { ArrayInput } from "../array/input.js";
 import type { RaisedCosineLogConv } from "../basis/index.js";
 import { couplingFilters } from "../basis/index.js";
 import type { PopulationGLM } from "../glm/index.js";
+import type { TimeRescaling } from "../inference/index.js";
 import { type Block, toHtml } from "../plot/markup.js";
 import type { CvResults } from "../selection/index.js";
 import type { FitSummary } from "./fit.js";
@@ -18,6 +19,7 @@ export async function reportOf(
   search: { cvResults: CvResults },
   basis: RaisedCosineLogConv,
   model: PopulationGLM,
+  rescaling: TimeRescaling<Float64Array, Float64Array[]>,
 ): Promise<{ html: string; hint?: string }> {
   const { data, neurons, bins, binSize, strength, heldOutBins } = summary;
   const plot = await importOptional(() => import("../plot/index.js"), "@observablehq/plot linkedom").catch(
@@ -56,6 +58,20 @@ export async function reportOf(
       table: [
         ["neuron", "pseudo-R²", "converged"],
         ...neurons.map(({ label, score, converged }) => [label, scoreText(score), converged ? "yes" : "no"]),
+      ],
+    },
+    { heading: "Goodness of fit" },
+    `The time-rescaling test, on the same bins, rejects the model at the 5% level for ${neurons.filter(({ ksPValue }) => ksPValue < 0.05).length} of the ${neurons.length} neurons. With many spikes it finds even a small misfit, so read the distance too: 0 is perfect.`,
+    ...figure(({ plotTimeRescaling }) => plotTimeRescaling(rescaling)),
+    {
+      table: [
+        ["neuron", "spikes", "KS distance", "p-value"],
+        ...neurons.map(({ label, ksStatistic, ksPValue }, n) => [
+          label,
+          rescaling.quantiles[n]!.length,
+          scoreText(ksStatistic),
+          Number.isNaN(ksPValue) ? "" : ksPValue.toPrecision(2),
+        ]),
       ],
     },
   ];

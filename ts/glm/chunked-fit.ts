@@ -3,11 +3,20 @@ import { joinArrays, positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { invalid, isRecord } from "../base/check.js";
 import { breathe, type Control } from "../base/control.js";
-import { allocate, allocateLike, type TypedArray } from "../base/dtype.js";
+import { allocate, allocateLike } from "../base/dtype.js";
 import { FIGURES } from "../base/enums.generated.js";
 import { DataError, ShapeError } from "../base/errors.js";
 import type { Chunks } from "./chunks.js";
-import { denseValues, kernelData, type Matrix, precisionOfMatrix, toCounts, toDesign } from "./data.js";
+import {
+  denseValues,
+  type KernelData,
+  kernelData,
+  type Matrix,
+  NONE,
+  precisionOfMatrix,
+  toCounts,
+  toDesign,
+} from "./data.js";
 import { throwOnFault } from "./faults.js";
 import { readFigures, summarizeFit } from "./fit-info.js";
 import type { Fitted } from "./fitted.js";
@@ -15,6 +24,7 @@ import type { Model } from "./model.js";
 import type { Block, Passing } from "./passes.js";
 import { couplesNeurons } from "./penalty.js";
 import { type Relation, ranksInChunks, roundedRelations, withExactRelations } from "./rank.js";
+import { rowTermsOf } from "./row-options.js";
 import { markRunaways } from "./separation.js";
 import { nameOf } from "./settings.js";
 import { shortenWeights } from "./shortest.js";
@@ -38,13 +48,9 @@ const QUERY_HEADER = 4;
 const SAMPLE_SIZE = 1;
 const ANSWER_HEADER = 2;
 
-const NONE = new Float64Array(0);
+type ChunkedPlan = Plan & { family: Float64Array; statistics: Float64Array };
 
-interface Piece {
-  x: TypedArray[];
-  y: TypedArray[];
-  features: number;
-  neurons: number;
+interface Piece extends KernelData {
   firstRow: number;
   check(fault: Int32Array): void;
 }
@@ -74,10 +80,11 @@ class Passes {
       await this.pause();
       if (!isRecord(chunk)) throw invalid("Each chunk", "{ X, y }", chunk);
       const design = toDesign(chunk.X, this.first?.design.parts);
-      const counts = toCounts(chunk.y, this.model.isPopulation, design);
+      const observed = toCounts(chunk.y, this.model.isPopulation, design);
+      const counts = { ...observed, ...rowTermsOf(chunk, design, observed.columns) };
       this.first ??= {
         design: { ...design, values: NONE, series: design.series?.slice(0, 0) },
-        counts: { ...counts, values: NONE },
+        counts: { ...counts, values: NONE, offsets: counts.offsets && NONE, weights: undefined },
       };
       const shapes = [design, counts, this.first.design, this.first.counts].map(({ columns }) => columns);
       if (shapes[0] !== shapes[2] || shapes[1] !== shapes[3]) {
@@ -130,7 +137,7 @@ function addTo(total: Float64Array, part: Float64Array): Float64Array {
   return total;
 }
 
-function answer(running: readonly Running[], piece: Piece, plan: Plan & { statistics: Float64Array }): void {
+function answer(running: readonly Running[], piece: Piece, plan: ChunkedPlan): void {
   const queries = joinArrays(
     Float64Array,
     running.map((solver) => solver.queries),
@@ -163,7 +170,7 @@ function answer(running: readonly Running[], piece: Piece, plan: Plan & { statis
 async function estimateScalesInChunks(
   passes: Passes,
   model: Model,
-  plan: Plan,
+  plan: ChunkedPlan,
   weights: Pick<Fitted, "coef" | "intercept">,
   rows: number,
 ): Promise<Float64Array> {
@@ -171,7 +178,7 @@ async function estimateScalesInChunks(
   if (!model.traits.estimatesScale) return scales;
   const pearson = new Float64Array(plan.neurons);
   await passes.run((piece) => {
-    const [used = 0] = kernels.glmStatistics({ ...plan, ...piece, before: NONE }).statistics;
+    const [, used = 0] = kernels.glmStatistics({ ...plan, ...piece, before: NONE }).statistics;
     if (used > 0)
       addTo(
         pearson,
@@ -200,11 +207,15 @@ async function statisticsOfChunks(passes: Passes, model: Model): Promise<Float64
 export async function fitInChunks(model: Model, chunks: Chunks, { signal, onProgress }: Control): Promise<Fitted> {
   const passes = new Passes(model, chunks, signal);
   const statistics = await statisticsOfChunks(passes, model);
-  const [rows = 0] = statistics;
-  if (rows === 0) throw new DataError("The chunks have no row without a NaN.");
+  const [rowsUsed = 0, rows = 0] = statistics;
+  if (rowsUsed === 0) throw new DataError("The chunks have no row without a NaN or a weight of 0.");
   const { design, counts } = passes.first!;
   const neurons = counts.columns;
-  const plan = { ...planOf(model, design, neurons, model.warmWeights(design.columns, neurons)), statistics };
+  const plan = {
+    ...planOf(model, design, neurons, model.warmWeights(design.columns, neurons)),
+    family: model.family,
+    statistics,
+  };
   if (feelsCollinearity(plan)) {
     passes.relations = await passes.complete(roundedRelations(design.columns, passes.precision));
     if (passes.relations.length > 0) plan.statistics = await statisticsOfChunks(passes, model);
@@ -262,10 +273,10 @@ export async function fitInChunks(model: Model, chunks: Chunks, { signal, onProg
   const { intercept, neurons: reports } = readFigures(figures);
   if (feelsCollinearity(plan)) await passes.complete(shortenWeights(plan, { coef, intercept }));
   const scale = await estimateScalesInChunks(passes, model, plan, { coef, intercept }, rows);
-  const info = summarizeFit(reports, rows);
+  const info = summarizeFit(reports, rowsUsed);
   // The check allows for the rounding of the values as they are stored.
   passes.relations = [];
-  await passes.complete(markRunaways(model, plan, { coef, intercept }, info));
+  await passes.complete(markRunaways(model, plan, { coef, intercept, rows }, info));
   return {
     coef,
     intercept,

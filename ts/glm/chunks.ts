@@ -10,9 +10,10 @@ import { SparseCounts } from "../series/index.js";
 import { isValued } from "../series/kinds.js";
 import { Lazy } from "../series/lazy.js";
 import type { Features } from "./data.js";
+import { ROW_OPTIONS, type RowOptions } from "./row-options.js";
 
 /** Some rows of a design, with their observations. */
-export interface Chunk {
+export interface Chunk extends RowOptions {
   X: Features;
   y: ArrayInput;
 }
@@ -20,7 +21,7 @@ export interface Chunk {
 /** Gives all the chunks, anew at each call. */
 export type Chunks = () => Iterable<Chunk> | AsyncIterable<Chunk>;
 
-export interface DesignChunkOptions {
+export interface DesignChunkOptions extends RowOptions {
   /** Rows in each chunk. Default: as many as make 32 MB of design. */
   size?: number;
 }
@@ -59,17 +60,29 @@ function cut(
   options: DesignChunkOptions,
   design: (start: number, stop: number) => Promise<ArrayInput>,
 ): Chunks {
-  checkOptions(caller, options, ["size"]);
+  checkOptions(caller, options, ["size", ...ROW_OPTIONS]);
   const size = checkInteger("size", options.size ?? Math.ceil(2 ** 22 / (features + 1)), 1);
   if (inputs.some(({ length }) => length !== y.length)) {
     throw new ShapeError(
       `y has ${y.length} rows, and the inputs have ${inputs.map(({ length }) => length).join(", ")}; all need one for each time bin.`,
     );
   }
+  const [offset, sampleWeight] = ROW_OPTIONS.map((name) => {
+    const given = options[name];
+    if (given === undefined || typeof given === "number") return { slice: () => given };
+    const rows = toRows(name, given);
+    if (rows.length === y.length) return rows;
+    throw new ShapeError(`${name} has ${rows.length} rows and y has ${y.length}; both need one for each time bin.`);
+  });
   return async function* () {
     for (let start = 0; start < y.length; start += size) {
       const stop = Math.min(start + size, y.length);
-      yield { X: await design(start, stop), y: await y.slice(start, stop) };
+      yield {
+        X: await design(start, stop),
+        y: await y.slice(start, stop),
+        offset: await offset!.slice(start, stop),
+        sampleWeight: (await sampleWeight!.slice(start, stop)) as ArrayInput,
+      };
     }
   };
 }

@@ -34,7 +34,13 @@ export interface Matrix {
   rows: number;
   columns: number;
   series: TimeSeries | undefined;
+  /** Of observations: [row] or [row, column]. */
+  offsets?: Float64Array;
+  /** Of observations. */
+  weights?: Float64Array;
 }
+
+export const NONE = new Float64Array(0);
 
 function toMatrix(name: string, input: ArrayInput, rank: number, axes: string): Matrix {
   if (input instanceof Promise)
@@ -105,6 +111,13 @@ export function toDesign(X: Features, fitted?: Parts): Matrix {
     : toMatrix("X", X as ArrayInput, 2, "[time, feature]");
 }
 
+/** A design for weights that have `features` coefficients. */
+export function matchingDesign(X: Features, features: number, parts: Parts | undefined): Matrix {
+  const design = toDesign(X, parts);
+  if (design.columns === features) return design;
+  throw new ShapeError(`X has ${design.columns} features, but the model was fitted on ${features}.`);
+}
+
 /** Rows `begin` up to `end`, row-major. They are computed if they are not stored. */
 export function denseValues({ values, rows, columns }: Matrix, begin = 0, end = rows): TypedArray {
   if (values instanceof Design) return values.slice(begin, end).data;
@@ -126,14 +139,31 @@ export function kernelDesign(design: Matrix): { x: TypedArray[]; features: numbe
   return columns > 0 ? { x: kernelArrays(design), features: columns } : { x: [new Uint8Array(rows)], features: 1 };
 }
 
-/** The design and the observations, as kernels take them. */
-export const kernelData = (
-  design: Matrix,
-  counts: Matrix,
-): { x: TypedArray[]; features: number; y: TypedArray[]; neurons: number } => ({
+/** A design and its observations, as kernels take them. */
+export interface KernelData {
+  x: TypedArray[];
+  features: number;
+  y: TypedArray[];
+  neurons: number;
+  rowOffsets: Float64Array;
+  rowWeights: Float64Array;
+}
+
+/** A design for a kernel that can do without observations. */
+export const unobserved = (design: Matrix): KernelData => ({
+  ...kernelDesign(design),
+  y: [],
+  neurons: 0,
+  rowOffsets: NONE,
+  rowWeights: NONE,
+});
+
+export const kernelData = (design: Matrix, counts: Matrix): KernelData => ({
   ...kernelDesign(design),
   y: kernelArrays(counts),
   neurons: counts.columns,
+  rowOffsets: counts.offsets ?? NONE,
+  rowWeights: counts.weights ?? NONE,
 });
 
 function toObserved(y: ArrayInput, population: boolean): Matrix {
@@ -163,7 +193,7 @@ export function labelled(column: number, labels: readonly Label[] | undefined): 
 }
 
 /** The series whose columns are the matrix's, if they have labels. */
-export const frameOf = ({ series, parts }: Matrix): TsdFrame | SparseCounts | undefined =>
+export const frameOf = ({ series, parts }: Pick<Matrix, "series" | "parts">): TsdFrame | SparseCounts | undefined =>
   !parts && (series instanceof TsdFrame || series instanceof SparseCounts) ? series : undefined;
 
 export const columnName = (matrix: Matrix, column: number): string => labelled(column, frameOf(matrix)?.columns);

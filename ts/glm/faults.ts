@@ -18,7 +18,9 @@ export function throwOnFault(fault: Int32Array, design: Matrix, counts = design,
       throw new DataError(`y is ${value(counts)} at row ${firstRow + row}${neuron()}. ${support}`);
     case "noRows":
       throw new DataError(
-        design.rows === 0 ? "X and y have no rows." : "Every row has a NaN in X or y, so none is left.",
+        design.rows === 0
+          ? "X and y have no rows."
+          : `Every row has a NaN in X or y${counts.offsets ? " or offset" : ""}${counts.weights ? ", or a sampleWeight of 0" : ""}, so none is left.`,
       );
     default:
       throw new DataError(

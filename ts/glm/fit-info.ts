@@ -1,6 +1,7 @@
 import { positions } from "../array/rows.js";
 import { FIGURES, STOP_REASONS } from "../base/enums.generated.js";
 import { formatNamed } from "../base/format.js";
+import { isCount, isFlag, isNumber, isText, list, maybe, record, type Test } from "../base/schema.js";
 import { warn } from "../base/warnings.js";
 import type { Label } from "../series/index.js";
 import { labelled } from "./data.js";
@@ -35,9 +36,21 @@ export interface FitInfo {
   iterations: number;
   /** The sum of the neurons' objectives. */
   objective: number;
-  /** The number of rows without a NaN. */
+  /** The number of rows without a NaN or a weight of 0. */
   rowsUsed: number;
   neurons: NeuronFitInfo[];
+}
+
+export function isFitInfo(count: number): Test {
+  const progress = { converged: isFlag, iterations: isNumber, objective: isNumber };
+  const neuron = record({
+    ...progress,
+    stopReason: maybe(isText),
+    evaluations: isNumber,
+    gap: isNumber,
+    runawayFeatures: maybe(list(undefined, isCount)),
+  });
+  return record({ ...progress, rowsUsed: isCount, neurons: list(count, neuron) });
 }
 
 /** Reads a kernel's figures, [figure, neuron]. */
@@ -58,6 +71,16 @@ export function readFigures(figures: Float64Array): { intercept: Float64Array; n
   return { intercept: figures.slice(0, count), neurons };
 }
 
+/** What a share of a population says of the other shares' neurons. */
+export const NOT_FITTED_HERE: NeuronFitInfo = {
+  converged: false,
+  stopReason: "stalled",
+  iterations: 0,
+  evaluations: 0,
+  objective: Number.NaN,
+  gap: Number.NaN,
+};
+
 export function summarizeFit(neurons: NeuronFitInfo[], rowsUsed: number): FitInfo {
   return {
     converged: neurons.every(({ converged }) => converged),
@@ -68,7 +91,11 @@ export function summarizeFit(neurons: NeuronFitInfo[], rowsUsed: number): FitInf
   };
 }
 
-export function warnOfTrouble({ neurons }: FitInfo, labels: readonly Label[] | undefined): void {
+export function warnOfTrouble(
+  { neurons }: FitInfo,
+  labels: readonly Label[] | undefined,
+  cure = "Raise maxIter, or add a ridge penalty",
+): void {
   for (const reason of STOP_REASONS) {
     const affected = neurons.flatMap(({ stopReason }, n) => (stopReason === reason ? [n] : []));
     if (reason === "converged" || affected.length === 0) continue;
@@ -87,7 +114,7 @@ export function warnOfTrouble({ neurons }: FitInfo, labels: readonly Label[] | u
     const gap = affected.reduce((most, n) => Math.max(most, neurons[n]!.gap), 0).toExponential(1);
     const why =
       reason === "maxIter"
-        ? `it reached maxIter (${neurons[affected[0]!]!.iterations}). Raise maxIter, or add a ridge penalty`
+        ? `it reached maxIter (${neurons[affected[0]!]!.iterations}). ${cure}`
         : "no step lowers the objective in float64. Raise tol, remove nearly collinear columns, add a ridge penalty, or choose a link that cannot leave the support";
     warn("NOT_CONVERGED", `The fit of ${who} stopped about ${gap} above the optimum: ${why}.`);
   }

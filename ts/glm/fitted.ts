@@ -3,18 +3,23 @@ import { type ArrayInput, toDense } from "../array/input.js";
 import { checkOptions, checkPositive } from "../base/check.js";
 import { DataError, ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
+import { isCount, isFlag, isLabel, isNumber, isText, list, maybe, record, type Test, vector } from "../base/schema.js";
+import { warn } from "../base/warnings.js";
 import type { Label } from "../series/index.js";
-import type { MetadataTable } from "../series/metadata-table.js";
+import { MetadataTable } from "../series/metadata-table.js";
 import { isNamed, type Parts } from "./data.js";
-import type { FitInfo } from "./fit-info.js";
+import { type FitInfo, isFitInfo } from "./fit-info.js";
+import type { RowOptions } from "./row-options.js";
 
 export interface Fitted {
   /** [feature, neuron] */
   coef: Float64Array;
   intercept: Float64Array;
   scale: Float64Array;
-  /** How many rows the weights rest on. */
+  /** How many rows the weights rest on, each counted by its sample weight. */
   rows: number;
+  /** Set if they had offsets. */
+  hasOffset?: true;
   /** Whether they are known to be an optimum without a penalty. */
   unpenalized: boolean;
   info?: FitInfo;
@@ -69,4 +74,38 @@ export function fromWeights(name: string, weights: Weights, population: boolean)
     unpenalized: false,
     parts: named ? pieces.map(({ part, data }) => [part, data.length / neurons]) : undefined,
   };
+}
+
+export const isNeuronLabels = (count: number): Test =>
+  maybe(
+    record({ columns: list(count, isLabel), info: (info) => info instanceof MetadataTable && info.length === count }),
+  );
+
+/** Whether loaded values are the weights of `count` neurons. */
+export function isWholeFit(fitted: Fitted, count: number): boolean {
+  const features = fitted?.coef?.length / count;
+  const whole = record({
+    coef: vector(features * count),
+    intercept: vector(count),
+    scale: vector(count),
+    rows: (rows) => isNumber(rows) && (rows as number) >= 0,
+    unpenalized: isFlag,
+    info: maybe(isFitInfo(count)),
+    parts: maybe(list(undefined, (part) => Array.isArray(part) && isText(part[0]) && isCount(part[1]))),
+    features: maybe(list(features, isLabel)),
+    neurons: isNeuronLabels(count),
+    quadratic: maybe(vector(count * (features + 1) * (features + 2))),
+  });
+  return (
+    isCount(features) &&
+    whole(fitted) &&
+    !fitted.scale.some((scale) => scale < 0) &&
+    (fitted.parts?.reduce((total, [, width]) => total + width, 0) ?? features) === features
+  );
+}
+
+/** A prediction without the offset is the rate at an offset of 0, but a score or a test without it is seldom meant. */
+export function warnOfLostOffset({ hasOffset }: Fitted, { offset }: RowOptions): void {
+  if (hasOffset && offset === undefined)
+    warn("OFFSET_MISSING", "The model was fitted with an offset, and this call has none. Pass it, or offset: 0.");
 }

@@ -3,6 +3,7 @@ import type { Design } from "../basis/design.js";
 import { type SparseCounts, Tsd, type TsdFrame, type ValuedSeries } from "../series/index.js";
 import type { Features, Matrix } from "./data.js";
 import { Model, type Simulated, type SimulateOptions } from "./model.js";
+import type { RowOptions } from "./row-options.js";
 import type { GLMOptions } from "./settings.js";
 
 /** A design that has timestamps, so that what is made from it is a series. */
@@ -44,10 +45,10 @@ export class GLM extends Model {
   }
 
   /** The expected value in each bin; NaN where the row of `X` has one. */
-  predict(X: TimedFeatures): Tsd;
-  predict(X: Features): Float64Array;
-  predict(X: Features): Float64Array | Tsd {
-    const { rates, design } = this.rates(X);
+  predict(X: TimedFeatures, options?: RowOptions): Tsd;
+  predict(X: Features, options?: RowOptions): Float64Array;
+  predict(X: Features, options: RowOptions = {}): Float64Array | Tsd {
+    const { rates, design } = this.rates(X, options);
     return shaped(rates, design);
   }
 
@@ -72,8 +73,8 @@ export class GLM extends Model {
    * const [X, y] = [[[0], [1]], [4, 9]];
    * new GLM().fit(X, y).standardErrors(X, y).intercept.toFixed(3); // => "0.500"
    */
-  standardErrors(X: Features, y: ArrayInput): { coef: Float64Array; intercept: number } {
-    const { coef, intercept } = this.errors(X, y);
+  standardErrors(X: Features, y: ArrayInput, options: RowOptions = {}): { coef: Float64Array; intercept: number } {
+    const { coef, intercept } = this.errors(X, y, options);
     return { coef, intercept: intercept[0]! };
   }
 }

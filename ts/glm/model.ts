@@ -2,21 +2,19 @@ import type { ArrayInput } from "../array/input.js";
 import { randomFor } from "../array/random.js";
 import { positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
-import { underControl } from "../backend/progress.js";
 import { checkBoolean, checkChoice, checkOptions } from "../base/check.js";
-import { Configurable } from "../base/configurable.js";
 import { type Control, checkControl } from "../base/control.js";
-import { ArgumentError, NotFittedError, ShapeError } from "../base/errors.js";
+import { ArgumentError, ShapeError } from "../base/errors.js";
 import { describe, formatTable } from "../base/format.js";
 import { withCure } from "../base/memory.js";
-import { warn } from "../base/warnings.js";
 import { fitInChunks } from "./chunked-fit.js";
 import type { Chunks } from "./chunks.js";
-import { type Features, kernelDesign, type Matrix, toCounts, toDesign } from "./data.js";
+import { type Features, kernelDesign, type Matrix, matchingDesign, NONE, toCounts, toDesign } from "./data.js";
 import { drawActivity } from "./draw.js";
+import { BaseEstimator, type FitRequest } from "./estimator.js";
 import { throwOnFault } from "./faults.js";
-import { type FitInfo, warnOfTrouble } from "./fit-info.js";
-import { type Fitted, fromWeights, type Weights } from "./fitted.js";
+import { warnOfTrouble } from "./fit-info.js";
+import { type Fitted, fromWeights, isWholeFit, type Weights, warnOfLostOffset } from "./fitted.js";
 import {
   type InverseLink,
   kernelFamily,
@@ -26,19 +24,31 @@ import {
   TRAITS,
 } from "./observations.js";
 import type { Regularizer, RegularizerName } from "./regularizers.js";
+import { ROW_OPTIONS, type RowOptions, rowTermsOf } from "./row-options.js";
 import { warnOfRunaways } from "./runaway-warning.js";
 import { SCORE_TYPES, type ScoreOptions, scoresOf } from "./score.js";
-import { type GLMOptions, nameOf, type PerFeature, RULES, SOLVERS, type Solver } from "./settings.js";
+import {
+  checkSolver,
+  chosenOptions,
+  describePenalty,
+  type GLMOptions,
+  nameOf,
+  type PerFeature,
+  RULES,
+  reviewPenalty,
+  SOLVERS,
+  type Solver,
+} from "./settings.js";
 import { standardErrors } from "./standard-errors.js";
-import { fitWeights, kernelWeights, lossesOf, type Share, updateWeights } from "./training.js";
+import { fitWeights, kernelWeights, lossesOf, mergeShares, offsetNullLosses, updateWeights } from "./training.js";
 
 /** `fit` holds its thread, so only `onProgress` can abort the signal during it. On a pool, anything can. */
-export interface FitOptions extends Control {
+export interface FitOptions extends Control, RowOptions {
   /** Where to start. A start that is worse than no features at all is not used. */
   initParams?: Weights;
 }
 
-export interface SimulateOptions {
+export interface SimulateOptions extends RowOptions {
   /** Default: a new one for each call. */
   seed?: number;
 }
@@ -50,7 +60,7 @@ export interface Simulated<T> {
 }
 
 /** What `GLM` and `PopulationGLM` share. They differ only in the shapes that they take and give. */
-export abstract class Model extends Configurable {
+export abstract class Model extends BaseEstimator {
   declare observationModel: ObservationName | Observations;
   declare regularizer: RegularizerName | Regularizer;
   declare regularizerStrength: PerFeature;
@@ -65,11 +75,7 @@ export abstract class Model extends Configurable {
   /** @internal */
   protected constructor(kind: "GLM" | "PopulationGLM", options: GLMOptions) {
     super(kind, RULES, {}, options);
-    this.review(
-      Object.entries(options).flatMap(([name, value]) =>
-        value && value !== RULES[name]!(name, undefined) ? [name] : [],
-      ),
-    );
+    this.review(chosenOptions(RULES, options));
   }
 
   get inverseLink(): InverseLink {
@@ -80,33 +86,43 @@ export abstract class Model extends Configurable {
     return (this.params.maxIter as number | undefined) ?? SOLVERS[this.solver].maxIter;
   }
 
-  /** How the last fit went. */
-  get fitInfo(): FitInfo {
-    const { info } = this.fitted("fitInfo");
-    if (info) return info;
-    throw new NotFittedError(`The weights of this ${this.kind} do not come from fit(X, y), so it has no fitInfo.`);
-  }
-
   /**
    * Fits the observations `y` on the design `X`, and returns this model. A row with a NaN anywhere in `X` or `y`
    * is left out. A fit that does not reach the optimum, or has no finite one, warns.
    */
-  fit(X: Features, y: ArrayInput, options: FitOptions = {}): this {
-    checkOptions("fit", options, ["initParams", "signal", "onProgress"]);
-    checkControl(options);
-    const start = options.initParams && fromWeights("initParams", options.initParams, this.isPopulation);
-    return this.accept(underControl(options, () => this.solve(X, y, start)));
+  override fit(X: Features, y: ArrayInput, options: FitOptions = {}): this {
+    return super.fit(X, y, options);
   }
 
   /** @internal */
-  fitFrom(X: Features, y: ArrayInput, given: Fitted | undefined): this {
-    return this.accept(this.solve(X, y, given));
+  solve(X: Features, y: ArrayInput, { rows, start, share }: FitRequest<Fitted>): Fitted {
+    const { design, counts } = this.data(X, y, start, rows);
+    return fitWeights(this, design, counts, start ?? this.warmWeights(design.columns, counts.columns), share);
   }
 
   /** @internal */
-  solve(X: Features, y: ArrayInput, given: Fitted | undefined, share: Share = { part: 0, parts: 1 }): Fitted {
-    const { design, counts } = this.data(X, y, given);
-    return fitWeights(this, design, counts, given ?? this.warmWeights(design.columns, counts.columns), share);
+  isWhole(state: Fitted): boolean {
+    return isWholeFit(state, this.isPopulation ? state.intercept?.length : 1);
+  }
+
+  /** @internal */
+  override toStart(initParams: Weights): Fitted {
+    return fromWeights("initParams", initParams, this.isPopulation);
+  }
+
+  /** @internal */
+  override get isConvex(): boolean {
+    return true;
+  }
+
+  /** @internal */
+  override mostShares(): number {
+    return this.isPopulation ? Infinity : 1;
+  }
+
+  /** @internal */
+  protected override mergeShares(shares: readonly Fitted[]): Fitted {
+    return mergeShares(shares);
   }
 
   /** @internal */
@@ -117,11 +133,9 @@ export abstract class Model extends Configurable {
   }
 
   /** @internal */
-  accept(fitted: Fitted): this {
-    this.state = fitted;
-    warnOfTrouble(this.fitInfo, fitted.neurons?.columns);
-    warnOfRunaways(fitted);
-    return this;
+  protected override warnOfFit(): void {
+    warnOfTrouble(this.fitInfo, this.state!.neurons?.columns);
+    warnOfRunaways(this.state!);
   }
 
   /**
@@ -147,8 +161,9 @@ export abstract class Model extends Configurable {
    * for (let pass = 0; pass < 50; pass++) model.update([[0], [1]], [1, 5]).update([[0], [1]], [3, 7]);
    * model.predict([[0], [1]]).map(Math.round); // => [2, 6]
    */
-  update(X: Features, y: ArrayInput): this {
-    const { design, counts } = this.data(X, y, this.state);
+  update(X: Features, y: ArrayInput, options: RowOptions = {}): this {
+    checkOptions("update", options, ROW_OPTIONS);
+    const { design, counts } = this.data(X, y, this.state, options);
     this.state = updateWeights(this, design, counts, this.state);
     return this;
   }
@@ -171,13 +186,14 @@ export abstract class Model extends Configurable {
   score(X: Features, y: ArrayInput, options?: ScoreOptions & { perNeuron?: false }): number;
   score(X: Features, y: ArrayInput, options: ScoreOptions): number | Float64Array;
   score(X: Features, y: ArrayInput, options: ScoreOptions = {}): number | Float64Array {
-    checkOptions("score", options, ["scoreType", "perNeuron"]);
+    checkOptions("score", options, ["scoreType", "perNeuron", ...ROW_OPTIONS]);
     const type = checkChoice("scoreType", options.scoreType ?? "log-likelihood", SCORE_TYPES);
     const perNeuron = checkBoolean("perNeuron", options.perNeuron ?? false);
     const fitted = this.fitted("score");
-    const { design, counts } = this.data(X, y, fitted);
+    const { design, counts } = this.data(X, y, fitted, options);
     const neurons = positions(counts.columns);
     const losses = lossesOf(this, fitted, fitted.scale, design, counts);
+    if (counts.offsets && type !== "log-likelihood") losses.constant = offsetNullLosses(this, design, counts);
     const scores = scoresOf(type, losses, this.lossUnits(), perNeuron ? neurons.map((n) => [n]) : [neurons], counts);
     return perNeuron ? scores : scores[0]!;
   }
@@ -202,18 +218,14 @@ export abstract class Model extends Configurable {
     return this.kind === "PopulationGLM";
   }
 
-  /** @internal */
-  fitted(use: string): Fitted {
-    if (this.state) return this.state;
-    throw new NotFittedError(`This ${this.kind} has not been fitted: call fit(X, y) before ${use}.`);
-  }
-
   /** @internal Expected values as [row, neuron]. */
-  protected rates(X: Features, use = "predict"): { rates: Float64Array; design: Matrix } {
+  protected rates(X: Features, options: RowOptions, use = "predict"): { rates: Float64Array; design: Matrix } {
+    checkOptions(use, options, ROW_OPTIONS);
     const fitted = this.fitted(use);
-    const design = matchingDesign(X, fitted);
+    const design = designFor(X, fitted);
+    const { offsets: rowOffsets = NONE } = rowTermsOf(options, design, fitted.intercept.length);
     const { fault, rates } = withCure("Take some rows at a time, as with X.slice(0, 10000).", () =>
-      kernels.glmPredict({ ...kernelDesign(design), family: this.family, ...kernelWeights(fitted) }),
+      kernels.glmPredict({ ...kernelDesign(design), rowOffsets, family: this.family, ...kernelWeights(fitted) }),
     );
     throwOnFault(fault, design);
     return { rates, design };
@@ -221,16 +233,18 @@ export abstract class Model extends Configurable {
 
   /** @internal */
   protected draw(X: Features, options: SimulateOptions): Simulated<Float64Array> & { design: Matrix } {
-    checkOptions("simulate", options, ["seed"]);
-    const random = randomFor(options);
-    const { rates, design } = this.rates(X, "simulate");
+    checkOptions("simulate", options, ["seed", ...ROW_OPTIONS]);
+    const { seed, ...rows } = options;
+    const random = randomFor({ seed });
+    const { rates, design } = this.rates(X, rows, "simulate");
     return { activity: drawActivity(this.traits.draw, random, rates, this.fitted("simulate").scale), rates, design };
   }
 
   /** @internal Standard errors as [feature, neuron], then the intercepts'. */
-  protected errors(X: Features, y: ArrayInput): { coef: Float64Array; intercept: Float64Array } {
+  protected errors(X: Features, y: ArrayInput, options: RowOptions): { coef: Float64Array; intercept: Float64Array } {
+    checkOptions("standardErrors", options, ROW_OPTIONS);
     const fitted = this.fitted("standardErrors");
-    const { design, counts } = this.data(X, y, fitted);
+    const { design, counts } = this.data(X, y, fitted, options);
     return standardErrors(this, fitted, design, counts);
   }
 
@@ -248,17 +262,12 @@ export abstract class Model extends Configurable {
 
   /** @internal */
   protected override settle(): void {
-    const regularizer = nameOf(this.regularizer);
     if (nameOf(this.observationModel) === "Bernoulli" && this.inverseLink !== "logistic") {
       throw new ArgumentError(
         `A Bernoulli mean lies between 0 and 1, so inverseLink must be "logistic"; got ${describe(this.inverseLink)}.`,
       );
     }
-    if (!SOLVERS[this.solver].sparse && regularizer !== "UnRegularized" && regularizer !== "Ridge") {
-      throw new ArgumentError(
-        `The solver ${describe(this.solver)} cannot fit ${regularizer}, which is not smooth. Use "auto", "Newton" or "ProximalGradient".`,
-      );
-    }
+    checkSolver(this);
   }
 
   /** @internal Weights keep their meaning under another penalty or solver, and can start the next fit. */
@@ -269,13 +278,7 @@ export abstract class Model extends Configurable {
 
   /** @internal */
   override review(paths: readonly string[]): void {
-    const regularizer = nameOf(this.regularizer);
-    if (paths.includes("regularizerStrength") && regularizer === "UnRegularized" && !paths.includes("regularizer")) {
-      warn("OPTION_IGNORED", 'regularizerStrength has no effect without a regularizer, such as "Ridge".');
-    }
-    if (paths.includes("l1Ratio") && regularizer !== "ElasticNet" && this.l1Ratio !== 0.5) {
-      warn("OPTION_IGNORED", 'l1Ratio has no effect unless the regularizer is "ElasticNet".');
-    }
+    reviewPenalty(this, paths);
   }
 
   /** @internal */
@@ -283,21 +286,18 @@ export abstract class Model extends Configurable {
     return this.fitted("score").scale.map((scale) => this.traits.lossUnit?.(scale) ?? 1);
   }
 
-  /** Checks the data, against weights if there are any. */
-  private data(X: Features, y: ArrayInput, weights: Fitted | undefined): { design: Matrix; counts: Matrix } {
-    const design = weights ? matchingDesign(X, weights) : toDesign(X);
+  /** @internal Checks the data, against weights if there are any. */
+  data(X: Features, y: ArrayInput, weights: Fitted | undefined, rows: RowOptions): { design: Matrix; counts: Matrix } {
+    const design = weights ? designFor(X, weights) : toDesign(X);
     const counts = toCounts(y, this.isPopulation, design);
-    if (!weights || counts.columns === weights.intercept.length) return { design, counts };
-    throw new ShapeError(`y has ${counts.columns} neurons, but the model was fitted to ${weights.intercept.length}.`);
+    if (weights && counts.columns !== weights.intercept.length)
+      throw new ShapeError(`y has ${counts.columns} neurons, but the model was fitted to ${weights.intercept.length}.`);
+    if (weights) warnOfLostOffset(weights, rows);
+    return { design, counts: { ...counts, ...rowTermsOf(rows, design, counts.columns) } };
   }
 
   override toString(): string {
-    const regularizer = nameOf(this.regularizer);
-    const strength =
-      regularizer !== "UnRegularized" && typeof this.regularizerStrength === "number"
-        ? ` ${this.regularizerStrength}`
-        : "";
-    const title = `${this.kind}: ${nameOf(this.observationModel)}, ${this.inverseLink} link, ${regularizer}${strength}`;
+    const title = `${this.kind}: ${nameOf(this.observationModel)}, ${this.inverseLink} link, ${describePenalty(this)}`;
     if (!this.state) return `${title}, not fitted`;
     const { coef, intercept, info } = this.state;
     const fields = info ? (["objective", "iterations", "stopReason"] as const) : [];
@@ -310,9 +310,5 @@ export abstract class Model extends Configurable {
   }
 }
 
-function matchingDesign(X: Features, { coef, intercept, parts }: Fitted): Matrix {
-  const design = toDesign(X, parts);
-  const features = coef.length / intercept.length;
-  if (design.columns === features) return design;
-  throw new ShapeError(`X has ${design.columns} features, but the model was fitted on ${features}.`);
-}
+const designFor = (X: Features, { coef, intercept, parts }: Fitted): Matrix =>
+  matchingDesign(X, coef.length / intercept.length, parts);

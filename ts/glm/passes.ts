@@ -3,7 +3,7 @@ import { kernels } from "../backend/kernels.js";
 import type { TypedArray } from "../base/dtype.js";
 import { Design } from "../basis/design.js";
 import { SparseCounts } from "../series/index.js";
-import { denseValues, kernelDesign, type Matrix } from "./data.js";
+import { denseValues, kernelDesign, type Matrix, NONE } from "./data.js";
 import { throwOnFault } from "./faults.js";
 import { kernelFamily } from "./observations.js";
 
@@ -32,18 +32,23 @@ export function inMemory<Result>(work: Passing<Result>, design: Matrix, counts: 
 export const LINEAR = kernelFamily("Gaussian", "identity");
 
 /** The link of X · vector, as [row, vector]; NaN where X has one. Each vector ends with its intercept. */
-export function products(design: Matrix, family: Float64Array, vectors: readonly Float64Array[]): Float64Array {
+export function products(
+  design: Matrix,
+  family: Float64Array,
+  vectors: readonly Float64Array[],
+  rowOffsets: Float64Array = NONE,
+): Float64Array {
   const { x, features } = kernelDesign(design);
   const coef = new Float64Array(features * vectors.length).map(
     (_, i) => vectors[i % vectors.length]![Math.floor(i / vectors.length)]!,
   );
   const intercept = Float64Array.from(vectors, (vector) => vector.at(-1)!);
-  return kernels.glmPredict({ x, features, family, coef, intercept }).rates;
+  return kernels.glmPredict({ x, features, rowOffsets, family, coef, intercept }).rates;
 }
 
-/** Flags the rows without a NaN. */
+/** Flags the rows without a NaN or a weight of 0. */
 export function completeRows(matrix: Matrix): Uint8Array {
-  const { values, rows, columns } = matrix;
+  const { values, rows, columns, offsets = NONE, weights = NONE } = matrix;
   if (values instanceof Design) {
     const { fault, complete } = kernels.completeRows(kernelDesign(matrix));
     throwOnFault(fault, matrix);
@@ -55,6 +60,9 @@ export function completeRows(matrix: Matrix): Uint8Array {
   for (let i = 0; i < data.length; i++) {
     if (Number.isNaN(data[i])) flags[sparse ? sparse.rows[i]! : Math.floor(i / columns)] = 0;
   }
+  for (let i = 0; i < offsets.length; i++)
+    if (Number.isNaN(offsets[i])) flags[Math.floor(i / (offsets.length / rows))] = 0;
+  for (let row = 0; row < weights.length; row++) if (weights[row] === 0) flags[row] = 0;
   return flags;
 }
 
@@ -71,6 +79,11 @@ export function* piecesOf(block: Block): Generator<Block> {
     const cut = (matrix: Matrix): Matrix => ({
       ...matrix,
       rows: end - begin,
+      offsets: matrix.offsets?.subarray(
+        begin * (matrix.offsets.length / matrix.rows),
+        end * (matrix.offsets.length / matrix.rows),
+      ),
+      weights: matrix.weights?.subarray(begin, end),
       values: matrix.values instanceof Design ? matrix.values.slice(begin, end) : denseValues(matrix, begin, end),
     });
     yield { design: cut(design), counts: cut(counts), firstRow: firstRow + begin };

@@ -6,9 +6,8 @@ import { allocate } from "../base/dtype.js";
 import { ShapeError } from "../base/errors.js";
 import { describe, formatShape } from "../base/format.js";
 import { isNamed, type Matrix } from "./data.js";
-import type { Model } from "./model.js";
 import { GroupLasso } from "./regularizers.js";
-import { MOST_FEATURES, nameOf } from "./settings.js";
+import { MOST_FEATURES, nameOf, type PenaltySettings } from "./settings.js";
 
 /** A `PenaltyTable` of native/kernels/glm/optimizer/penalty.hpp. All but the last are [feature, neuron]. */
 export interface PenaltyTable {
@@ -122,16 +121,20 @@ function groupLasso(
   return { groups, groupWeights: sizes.map((size, group) => Math.sqrt(size) * strengths[Math.floor(group / copies)]!) };
 }
 
-export function maskOf({ featureMask }: Model, design: Layout, neurons: number): Uint8Array {
+export function maskOf(
+  { featureMask }: Pick<PenaltySettings, "featureMask">,
+  design: Layout,
+  neurons: number,
+): Uint8Array {
   const mask = Uint8Array.from(perCoefficient("featureMask", featureMask ?? 1, design, neurons, "neuron"));
   return design.columns > 0 ? mask : new Uint8Array(neurons);
 }
 
 /** Whether a group may span neurons, which must then be fitted together. */
-export const couplesNeurons = ({ regularizer }: Model): boolean =>
+export const couplesNeurons = ({ regularizer }: PenaltySettings): boolean =>
   regularizer instanceof GroupLasso && regularizer.mask?.shape.length === 3;
 
-export function penaltyOf(model: Model, design: Layout, neurons: number): PenaltyTable {
+export function penaltyOf(model: PenaltySettings, design: Layout, neurons: number): PenaltyTable {
   const { regularizer, regularizerStrength, l1Ratio } = model;
   if (design.columns > MOST_FEATURES) {
     throw new ShapeError(

@@ -5,6 +5,7 @@ import { TsdFrame } from "../series/index.js";
 import type { Features, Matrix } from "./data.js";
 import type { TimedFeatures } from "./glm.js";
 import { Model, type Simulated, type SimulateOptions } from "./model.js";
+import type { RowOptions } from "./row-options.js";
 import type { GLMOptions } from "./settings.js";
 
 /**
@@ -44,10 +45,10 @@ export class PopulationGLM extends Model {
    * Expected values as [time, neuron]; NaN where the row of `X` has one. A frame gets the labels and
    * metadata of the observations that were fitted.
    */
-  predict(X: TimedFeatures): TsdFrame;
-  predict(X: Features): NDArray;
-  predict(X: Features): NDArray | TsdFrame {
-    const { rates, design } = this.rates(X);
+  predict(X: TimedFeatures, options?: RowOptions): TsdFrame;
+  predict(X: Features, options?: RowOptions): NDArray;
+  predict(X: Features, options: RowOptions = {}): NDArray | TsdFrame {
+    const { rates, design } = this.rates(X, options);
     return this.shaped(rates, design);
   }
 
@@ -60,8 +61,8 @@ export class PopulationGLM extends Model {
   }
 
   /** Each neuron's `GLM.standardErrors`. */
-  standardErrors(X: Features, y: ArrayInput): { coef: NDArray; intercept: Float64Array } {
-    const { coef, intercept } = this.errors(X, y);
+  standardErrors(X: Features, y: ArrayInput, options: RowOptions = {}): { coef: NDArray; intercept: Float64Array } {
+    const { coef, intercept } = this.errors(X, y, options);
     return { coef: this.byNeuron(coef), intercept };
   }
 

@@ -3,13 +3,11 @@
 // Columns that sum to 1 do so only to 7 digits in float32. A solver in float64 would take the remainder for a feature,
 // and fit the rounding errors with huge coefficients. So such relations are found first, and made exact.
 import { gather } from "../array/input.js";
-import { positions } from "../array/rows.js";
+import { joinArrays, positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { allocate } from "../base/dtype.js";
-import { denseValues, kernelData, kernelDesign, type Matrix, precisionOfMatrix } from "./data.js";
+import { denseValues, kernelData, type Matrix, NONE, precisionOfMatrix, unobserved } from "./data.js";
 import { inMemory, type Passing } from "./passes.js";
-
-const NONE = new Float64Array(0);
 
 /** A column that is a weighted sum of later ones and a constant, but for rounding. */
 export interface Relation {
@@ -86,26 +84,33 @@ export function withExactRelations(design: Matrix, relations: readonly Relation[
 export const exactDesign = (design: Matrix, counts: Matrix): Matrix =>
   withExactRelations(design, inMemory(roundedRelations(design.columns, precisionOfMatrix(design)), design, counts));
 
-function ranksWithin(rows: Matrix, y: Matrix | undefined, mask: Uint8Array, neurons: number): number[] {
-  const data = y ? kernelData(rows, y) : { ...kernelDesign(rows), y: [], neurons: 0 };
+function ranksWithin(
+  rows: Matrix,
+  y: Matrix | undefined,
+  mask: Uint8Array,
+  neurons: number,
+  constant = false,
+): number[] {
+  const data = y ? kernelData(rows, y) : unobserved(rows);
   const { features } = data;
-  const keys = positions(neurons).map((n) => gather(mask, [features], [neurons], n).join(""));
-  const distinct = [...new Set(keys)];
+  const distinct: Uint8Array[] = [];
+  const setOf = positions(neurons).map((n) => {
+    const own = gather(mask, [features], [neurons], n);
+    const known = distinct.findIndex((other) => other.every((flag, k) => flag === own[k]));
+    return known >= 0 ? known : distinct.push(own) - 1;
+  });
   const { kept } = kernels.independentColumns({
     ...data,
-    sets: Uint8Array.from(distinct.join(""), Number),
-    constant: false,
+    sets: joinArrays(Uint8Array, distinct),
+    constant,
     precision: precisionOfMatrix(rows),
   });
-  return keys.map((key) => {
-    const first = distinct.indexOf(key) * features;
-    return kept.subarray(first, first + features).reduce((a, b) => a + b, 0);
-  });
+  return setOf.map((set) => kept.subarray(set * features, (set + 1) * features).reduce((a, b) => a + b, 0));
 }
 
-/** The rank of the columns that each neuron uses. `mask` is [feature, neuron]. */
-export const ranksOf = (design: Matrix, counts: Matrix, mask: Uint8Array): number[] =>
-  ranksWithin(design, counts, mask, counts.columns);
+/** The rank of the columns that each neuron uses, less what a `constant` spans. `mask` is [feature, neuron]. */
+export const ranksOf = (design: Matrix, counts: Matrix, mask: Uint8Array, constant = false): number[] =>
+  ranksWithin(design, counts, mask, counts.columns, constant);
 
 /** The same for chunks whose relations are exact: any columns of R have the rank of those of X. */
 export function* ranksInChunks(features: number, mask: Uint8Array, neurons: number): Passing<number[]> {

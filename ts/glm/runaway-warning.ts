@@ -3,11 +3,13 @@ import { warn } from "../base/warnings.js";
 import { labelled } from "./data.js";
 import type { Fitted } from "./fitted.js";
 
+type Named = Pick<Fitted, "parts" | "features" | "neurons" | "info">;
+
 /** The neurons whose features a warning spells out. */
 const MOST_SHOWN = 5;
 
 /** A position, with its label or its place in a named part: `3 (speed[1])`. */
-function featureName({ parts, features }: Fitted, feature: number): string {
+function featureName({ parts, features }: Named, feature: number): string {
   let first = 0;
   for (const [name, width] of parts ?? []) {
     if (feature < first + width) return `${feature} (${name}[${feature - first}])`;
@@ -17,7 +19,10 @@ function featureName({ parts, features }: Fitted, feature: number): string {
 }
 
 /** One warning for all the neurons that have no finite optimum. */
-export function warnOfRunaways(fitted: Fitted): void {
+export function warnOfRunaways(
+  fitted: Named,
+  harm = "silence the neuron in some rows, or separate its 0s from its 1s",
+): void {
   const affected = fitted.info!.neurons.flatMap(({ runawayFeatures: features }, n) =>
     features ? [{ name: labelled(n, fitted.neurons?.columns), features }] : [],
   );
@@ -44,7 +49,7 @@ export function warnOfRunaways(fitted: Fitted): void {
       "neuron",
       affected.map(({ name }) => name),
     )} has no finite optimum, so the size of its weights means nothing. ` +
-      "It improves for ever as they silence the neuron in some rows, or separate its 0s from its 1s, " +
+      `It improves for ever as they ${harm}, ` +
       `through ${causes.join("; ")}. ${cures.join(" ")}`,
   );
 }

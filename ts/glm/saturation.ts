@@ -13,7 +13,7 @@ export interface Saturation {
   /** -1 or 1 if the row's linear predictor may go to that infinity, and 0 if it is held. */
   side(mean: number, y: number): number;
   /** Whether the row is as near its end as a runaway fit would have brought it. */
-  isSaturated(mean: number, side: number): boolean;
+  isSaturated(mean: number, side: number, weight: number): boolean;
   /** How much the row's squared error falls at the end of its way. */
   gain(mean: number, y: number, side: number): number;
 }
@@ -30,7 +30,7 @@ export function saturationOf(model: Model, { gap, objective }: NeuronFitInfo, ro
   const arrivedLoss = ARRIVED * (gaussian ? objective : 1);
   const arrived = distanceFor(arrivedLoss);
   // Runaway rows can lose all of their loss together, so none has more than the whole fit has left to lose.
-  const near = distanceFor(Math.max(arrivedLoss, GAP_MARGIN * rows * gap));
+  const near = (weight: number): number => distanceFor(Math.max(arrivedLoss, (GAP_MARGIN * rows * gap) / weight));
   const bounded = link === "logistic";
   const endOf = (side: number): number => (bounded && side > 0 ? 1 : 0);
   return {
@@ -42,7 +42,7 @@ export function saturationOf(model: Model, { gap, objective }: NeuronFitInfo, ro
       if (gaussian && Math.abs(mean) <= arrived) return down;
       return bounded && 1 - mean <= arrived ? 1 : 0;
     },
-    isSaturated: (mean, side) => side !== 0 && Math.abs(mean - endOf(side)) <= near,
+    isSaturated: (mean, side, weight) => side !== 0 && Math.abs(mean - endOf(side)) <= near(weight),
     gain: (mean, y, side) => (endOf(side) - mean) * (2 * y - endOf(side) - mean),
   };
 }

@@ -2,20 +2,21 @@ import type { kernels } from "../backend/kernels.js";
 import { formatNamed } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import { columnName, type Matrix } from "./data.js";
+import type { RowOptions } from "./row-options.js";
 
 export const SCORE_TYPES = ["log-likelihood", "pseudo-r2-McFadden", "pseudo-r2-Cohen"] as const;
 
-/** The mean log-likelihood per bin, or a pseudo-R² against each neuron's mean in the scored data. */
+/** The mean log-likelihood per bin, or a pseudo-R² against each neuron's best constant, beside any offset, in the scored data. */
 export type ScoreType = (typeof SCORE_TYPES)[number];
 
-export interface ScoreOptions {
+export interface ScoreOptions extends RowOptions {
   /** Default: "log-likelihood". */
   scoreType?: ScoreType;
   /** Gives a score for each neuron. Default: false. */
   perNeuron?: boolean;
 }
 
-export type Losses = ReturnType<typeof kernels.glmLosses>;
+export type Losses = Omit<ReturnType<typeof kernels.glmLosses>, "fault">;
 
 /** `units` turn each neuron's loss into minus its log-likelihood. Cohen's score is of deviances, and needs none. */
 function scoreOf(type: ScoreType, losses: Losses, units: Float64Array, neurons: readonly number[]): number {

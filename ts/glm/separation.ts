@@ -17,8 +17,8 @@
 //
 // Where the loss is not convex, as for a Gaussian with "exp", some rows can drag others to the end against their own
 // loss. These get a side once they have arrived, and d must then lower the moved rows' error in sum.
-import { positions } from "../array/rows.js";
-import { denseValues, precisionOfMatrix } from "./data.js";
+import { positions, takeAlong } from "../array/rows.js";
+import { denseValues, type Matrix, precisionOfMatrix } from "./data.js";
 import type { FitInfo } from "./fit-info.js";
 import type { Fitted } from "./fitted.js";
 import type { Model } from "./model.js";
@@ -52,6 +52,13 @@ function sweepBlock(block: Block, family: Float64Array, all: readonly (Suspect &
   for (const piece of piecesOf(block)) sweepPiece(piece, family, all, readsFeatures);
 }
 
+/** The offsets of some neurons. */
+function offsetsOf({ offsets, rows, columns }: Matrix, suspects: readonly Suspect[]): Float64Array | undefined {
+  if (!offsets || offsets.length === rows) return offsets;
+  const neurons = suspects.map(({ neuron }) => neuron);
+  return takeAlong({ data: offsets, shape: [rows, columns] }, 1, neurons).data;
+}
+
 function sweepPiece(
   { design, counts, firstRow }: Block,
   family: Float64Array,
@@ -67,6 +74,7 @@ function sweepPiece(
       design,
       family,
       batch.map(({ weights }) => weights),
+      offsetsOf(counts, batch),
     );
     const moves = batch.some(({ direction }) => direction)
       ? products(
@@ -83,8 +91,8 @@ function sweepPiece(
         const { neuron, saturation, visit } = batch[i]!;
         const y = ys[row * counts.columns + neuron]!;
         shown.side = saturation.side(means[at]!, y);
-        shown.saturated = saturation.isSaturated(means[at]!, shown.side);
-        shown.gain = shown.side === 0 ? 0 : saturation.gain(means[at]!, y, shown.side);
+        shown.saturated = saturation.isSaturated(means[at]!, shown.side, counts.weights?.[row] ?? 1);
+        shown.gain = shown.side === 0 ? 0 : saturation.gain(means[at]!, y, shown.side) * (counts.weights?.[row] ?? 1);
         shown.move = moves[at]!;
         visit(shown);
       }
@@ -128,7 +136,7 @@ function* movableFeatures(
   yield ({ design, counts, firstRow }) => {
     if (design.rows === 0) return;
     const values = Float32Array.from(heldRows.get(firstRow)!, (held) => (held ? 0 : Number.NaN));
-    factor = extendFactor(factor, design, { ...counts, values, columns: 1 }, true);
+    factor = extendFactor(factor, design, { values, rows: counts.rows, columns: 1, series: undefined }, true);
   };
   if (factor.length === 0) return undefined;
   const floors = spread.map((size, k) => size * Math.max(STILL, ROUNDINGS * noise[k]!));
@@ -140,7 +148,7 @@ function* movableFeatures(
 export function* markRunaways(
   model: Model,
   penalty: PenaltyTable,
-  { coef, intercept }: Pick<Fitted, "coef" | "intercept">,
+  { coef, intercept, rows }: Pick<Fitted, "coef" | "intercept" | "rows">,
   info: FitInfo,
 ): Passing<void> {
   if (model.inverseLink === "identity") return;
@@ -155,7 +163,7 @@ export function* markRunaways(
       ...positions(features).map((k) => coef[k * neurons + neuron]!),
       intercept[neuron]!,
     ]);
-    return [{ neuron, free, weights, saturation: saturationOf(model, own, info.rowsUsed) }];
+    return [{ neuron, free, weights, saturation: saturationOf(model, own, rows) }];
   });
   if (suspects.length === 0) return;
 

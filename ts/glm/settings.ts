@@ -4,6 +4,9 @@ import { NDArray } from "../array/ndarray.js";
 import { checkAtLeast, checkBoolean, checkChoice, checkInteger, checkPositive, invalid } from "../base/check.js";
 import { optional, type Rules, withDefault } from "../base/configurable.js";
 import { LINKS } from "../base/enums.generated.js";
+import { ArgumentError } from "../base/errors.js";
+import { describe } from "../base/format.js";
+import { warn } from "../base/warnings.js";
 import { isNamed } from "./data.js";
 import { checkObservations, type InverseLink, type ObservationName, type Observations } from "./observations.js";
 import { checkFlags, checkRegularizer, type Regularizer, type RegularizerName } from "./regularizers.js";
@@ -18,7 +21,7 @@ export const SOLVERS = {
 
 export type Solver = keyof typeof SOLVERS;
 
-/** The most coefficients that share a Hessian. native/kernels/glm/penalty.cpp has the same limit. */
+/** The most coefficients that share a Hessian. native/kernels/glm/optimizer/penalty.cpp has the same limit. */
 export const MOST_FEATURES = 16384;
 
 /** One value, an array with one for each coefficient, or either for each named part of the design. */
@@ -66,7 +69,9 @@ function checkStrength(name: string, value: unknown): number | NDArray {
   );
 }
 
-export const RULES: Rules = {
+const TOLERANCE = 1e-12;
+
+export const RULES = {
   regularizer: withDefault("UnRegularized", checkRegularizer),
   regularizerStrength: withDefault(1, eachPart(checkStrength)),
   l1Ratio: withDefault(0.5, (name, value) => {
@@ -81,10 +86,54 @@ export const RULES: Rules = {
     ),
   ),
   solver: withDefault("auto", (name, value) => checkChoice(name, value, Object.keys(SOLVERS))),
-  tol: withDefault(1e-12, checkPositive),
+  tol: withDefault(TOLERANCE, checkPositive),
   maxIter: optional((name, value) => checkInteger(name, value, 1)),
   warmStart: withDefault(false, checkBoolean),
-};
+} satisfies Rules;
 
 export const nameOf = <T extends string>(choice: T | { name: T }): T =>
   typeof choice === "string" ? choice : choice.name;
+
+export type PenaltySettings = Required<Pick<GLMOptions, "regularizer" | "regularizerStrength" | "l1Ratio">> &
+  Pick<GLMOptions, "featureMask">;
+
+export type SolverSettings = Required<Pick<GLMOptions, "solver" | "tol" | "maxIter">>;
+
+/** The default settings. */
+export const PLAIN_FIT: PenaltySettings & SolverSettings = {
+  regularizer: "UnRegularized",
+  regularizerStrength: 0,
+  l1Ratio: 0,
+  solver: "auto",
+  tol: TOLERANCE,
+  maxIter: SOLVERS.auto.maxIter,
+};
+
+export function checkSolver({ solver, regularizer }: PenaltySettings & Pick<SolverSettings, "solver">): void {
+  const name = nameOf(regularizer);
+  if (SOLVERS[solver].sparse || name === "UnRegularized" || name === "Ridge") return;
+  throw new ArgumentError(
+    `The solver ${describe(solver)} cannot fit ${name}, which is not smooth. Use "auto", "Newton" or "ProximalGradient".`,
+  );
+}
+
+/** The names of the options that are not their defaults. */
+export const chosenOptions = (rules: Rules, options: object): string[] =>
+  Object.entries(options).flatMap(([name, value]) => (value && value !== rules[name]!(name, undefined) ? [name] : []));
+
+/** Warns of changes to these paths that can have no effect. */
+export function reviewPenalty({ regularizer, l1Ratio }: PenaltySettings, paths: readonly string[]): void {
+  const name = nameOf(regularizer);
+  if (paths.includes("regularizerStrength") && name === "UnRegularized" && !paths.includes("regularizer")) {
+    warn("OPTION_IGNORED", 'regularizerStrength has no effect without a regularizer, such as "Ridge".');
+  }
+  if (paths.includes("l1Ratio") && name !== "ElasticNet" && l1Ratio !== 0.5) {
+    warn("OPTION_IGNORED", 'l1Ratio has no effect unless the regularizer is "ElasticNet".');
+  }
+}
+
+/** Such as "Ridge 0.1". */
+export function describePenalty({ regularizer, regularizerStrength }: PenaltySettings): string {
+  const name = nameOf(regularizer);
+  return name !== "UnRegularized" && typeof regularizerStrength === "number" ? `${name} ${regularizerStrength}` : name;
+}

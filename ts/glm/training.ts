@@ -4,17 +4,18 @@ import { positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { SOLVER_METHODS } from "../base/enums.generated.js";
 import { checkMemory, withCure } from "../base/memory.js";
-import { frameOf, kernelData, type Matrix } from "./data.js";
+import { frameOf, kernelData, type Matrix, NONE } from "./data.js";
+import { type Share, WHOLE } from "./estimator.js";
 import { throwOnFault } from "./faults.js";
 import { readFigures, summarizeFit } from "./fit-info.js";
 import type { Fitted } from "./fitted.js";
 import type { Model } from "./model.js";
-import { inMemory } from "./passes.js";
+import { completeRows, inMemory } from "./passes.js";
 import { hasFreeCoefficient, type PenaltyTable, penaltyOf } from "./penalty.js";
 import { exactDesign, ranksOf } from "./rank.js";
 import type { Losses } from "./score.js";
 import { markRunaways } from "./separation.js";
-import { MOST_FEATURES, nameOf, SOLVERS } from "./settings.js";
+import { MOST_FEATURES, nameOf, type PenaltySettings, PLAIN_FIT, SOLVERS, type SolverSettings } from "./settings.js";
 import { shortenWeights } from "./shortest.js";
 
 type Solution = Pick<Fitted, "coef" | "intercept">;
@@ -39,6 +40,15 @@ export function lossesOf(
   });
   throwOnFault(losses.fault, design, counts, model.traits.support);
   return losses;
+}
+
+/** Each neuron's mean loss under the best model that has its offsets, an intercept and no features. */
+export function offsetNullLosses(model: Model, design: Matrix, counts: Matrix): Float64Array {
+  const values = Float32Array.from(completeRows(design), (complete) => (complete ? 0 : Number.NaN));
+  const blank = { values, rows: design.rows, columns: 1, series: undefined };
+  const plan = planOf(PLAIN_FIT, blank, counts.columns, undefined);
+  const { figures } = kernels.glmFit({ ...kernelData(blank, counts), ...plan, family: model.family, ...WHOLE });
+  return Float64Array.from(readFigures(figures).neurons, ({ objective }) => objective);
 }
 
 /** How many values in each column of [feature, neuron] are not 0. */
@@ -81,7 +91,6 @@ export function featuresInUse(model: Model, mask: Uint8Array, { coef, intercept 
 export interface Plan extends PenaltyTable {
   features: number;
   neurons: number;
-  family: Float64Array;
   startCoef: Float64Array;
   startIntercept: Float64Array;
   method: number;
@@ -98,7 +107,7 @@ const BYTES_PER_HESSIAN_ENTRY = 12;
 const SMALLER_MODEL = "Use fewer basis functions or inputs, or fit fewer neurons at a time.";
 
 /** Refuses a fit for the least that it would hold, before any work. */
-function checkFitMemory({ solver }: Model, features: number, neurons: number): void {
+export function checkFitMemory({ solver }: SolverSettings, features: number, neurons: number): void {
   if (features > MOST_FEATURES) return;
   const tables = BYTES_PER_COEFFICIENT * features * neurons;
   withCure(SMALLER_MODEL, () => checkMemory(`A fit of ${features} features to ${neurons} neurons`, tables));
@@ -107,11 +116,15 @@ function checkFitMemory({ solver }: Model, features: number, neurons: number): v
   withCure(SMALLER_MODEL, () => checkMemory(what, tables + BYTES_PER_HESSIAN_ENTRY * (features + 1) ** 2));
 }
 
-export function planOf(model: Model, design: Matrix, neurons: number, start: Solution | undefined): Plan {
+export function planOf(
+  model: PenaltySettings & SolverSettings,
+  design: Matrix,
+  neurons: number,
+  start: Solution | undefined,
+): Plan {
   checkFitMemory(model, design.columns, neurons);
   const penalty = penaltyOf(model, design, neurons);
-  const none = new Float64Array(0);
-  const { coef: startCoef, intercept: startIntercept } = start ? kernelWeights(start) : { coef: none, intercept: none };
+  const { coef: startCoef, intercept: startIntercept } = start ? kernelWeights(start) : { coef: NONE, intercept: NONE };
   const solver = {
     method: SOLVER_METHODS.indexOf(SOLVERS[model.solver].method),
     tolerance: model.tol,
@@ -120,7 +133,6 @@ export function planOf(model: Model, design: Matrix, neurons: number, start: Sol
   return {
     features: Math.max(design.columns, 1),
     neurons,
-    family: model.family,
     ...penalty,
     startCoef,
     startIntercept,
@@ -128,9 +140,10 @@ export function planOf(model: Model, design: Matrix, neurons: number, start: Sol
   };
 }
 
-export function labelsOf(design: Matrix, counts: Matrix): Pick<Fitted, "parts" | "features" | "neurons"> {
+export function labelsOf(design: Matrix, counts: Matrix): Pick<Fitted, "parts" | "features" | "neurons" | "hasOffset"> {
   const observed = frameOf(counts);
   return {
+    ...(counts.offsets && { hasOffset: true }),
     parts: design.parts,
     features: frameOf(design)?.columns,
     neurons: observed && { columns: observed.columns, info: observed.info },
@@ -144,12 +157,6 @@ export const isUnpenalized = ({ ridge, groupWeights }: PenaltyTable): boolean =>
 export const feelsCollinearity = (plan: Plan): boolean =>
   SOLVER_METHODS[plan.method] !== "firstOrder" && hasFreeCoefficient(plan);
 
-/** One of several shares of a population's neurons. */
-export interface Share {
-  part: number;
-  parts: number;
-}
-
 /** The neurons of other shares get NaN for an intercept. */
 export function fitWeights(
   model: Model,
@@ -160,19 +167,21 @@ export function fitWeights(
 ): Fitted {
   const plan = planOf(model, design, counts.columns, start);
   const exact = feelsCollinearity(plan) ? exactDesign(design, counts) : design;
-  const result = withCure(SMALLER_MODEL, () => kernels.glmFit({ ...kernelData(exact, counts), ...plan, ...share }));
+  const result = withCure(SMALLER_MODEL, () =>
+    kernels.glmFit({ ...kernelData(exact, counts), ...plan, family: model.family, ...share }),
+  );
   throwOnFault(result.fault, design, counts, model.traits.support);
   const { intercept, neurons } = readFigures(result.figures);
   const weights = { coef: result.coef.subarray(0, design.columns * counts.columns), intercept };
   if (feelsCollinearity(plan)) inMemory(shortenWeights(plan, weights), exact, counts);
-  const rows = result.rowsUsed[0]!;
+  const [rowsUsed = 0, rows = 0] = result.used;
   const scale = scalesOf(model, weights, rows, design, counts, () =>
     nameOf(model.regularizer) === "UnRegularized"
       ? ranksOf(design, counts, plan.mask)
       : featuresInUse(model, plan.mask, weights),
   );
-  const info = summarizeFit(neurons, rows);
-  inMemory(markRunaways(model, plan, weights, info), design, counts);
+  const info = summarizeFit(neurons, rowsUsed);
+  inMemory(markRunaways(model, plan, { ...weights, rows }, info), design, counts);
   return {
     ...weights,
     scale,
@@ -194,7 +203,7 @@ export function mergeShares(shares: readonly Fitted[]): Fitted {
     first[field].map((_, i) => owners[i % owners.length]![field][i]!);
   const info = summarizeFit(
     owners.map((owner, n) => owner.info!.neurons[n]!),
-    first.rows,
+    first.info!.rowsUsed,
   );
   return { ...first, coef: merged("coef"), intercept: merged("intercept"), scale: merged("scale"), info };
 }
@@ -204,12 +213,13 @@ export function updateWeights(model: Model, design: Matrix, counts: Matrix, befo
   const result = kernels.glmUpdate({
     ...kernelData(design, counts),
     ...planOf(model, design, counts.columns, before),
+    family: model.family,
     rowsSeen,
-    past: before?.quadratic ?? new Float64Array(0),
+    past: before?.quadratic ?? NONE,
   });
   throwOnFault(result.fault, design, counts, model.traits.support);
   const weights = { coef: result.coef.subarray(0, design.columns * counts.columns), intercept: result.intercept };
-  const rows = rowsSeen + result.rowsUsed[0]!;
+  const rows = rowsSeen + result.used[1]!;
   // The batch's estimate joins a running mean.
   const scale = scalesOf(model, weights, rows, design, counts, () => countByNeuron(weights.coef, counts.columns)).map(
     (own, n) => {
@@ -224,6 +234,7 @@ export function updateWeights(model: Model, design: Matrix, counts: Matrix, befo
     rows,
     unpenalized: false,
     quadratic: result.quadratic,
+    ...(labels.hasOffset && { hasOffset: true }),
     parts: labels.parts ?? before?.parts,
     neurons: labels.neurons ?? before?.neurons,
   };

@@ -1,7 +1,7 @@
 import { invalid } from "../base/check.js";
 import { FileError } from "../base/errors.js";
 import { describe } from "../base/format.js";
-import type { GridSearchCV, Pipeline } from "../selection/index.js";
+import type { ClassifierGLM, ClassifierPopulationGLM, GridSearchCV, Pipeline } from "../models.js";
 import type { TsGroup } from "../series/index.js";
 import type { NWBFile } from "./nwb/nwb-file.js";
 import type { Recording } from "./recording/recording.js";
@@ -23,9 +23,13 @@ export type InstanceOf<Class> = Class extends typeof TsGroup
         ? Pipeline
         : Class extends typeof GridSearchCV
           ? GridSearchCV
-          : Class extends ClassOf<infer T>
-            ? T
-            : never;
+          : Class extends typeof ClassifierGLM
+            ? ClassifierGLM
+            : Class extends typeof ClassifierPopulationGLM
+              ? ClassifierPopulationGLM
+              : Class extends ClassOf<infer T>
+                ? T
+                : never;
 
 /** Checks the class now, and gives a function that checks what is then loaded. */
 export function expectClass(type: ClassOf<unknown> | undefined): <T>(name: string, value: T) => T {

@@ -15,7 +15,14 @@ export { loadNpy, loadNpySeries, loadNpz, type NumpyValue } from "./load-npy.js"
 export { loadCellExplorer } from "./matlab/cell-explorer.js";
 export { loadMat, type MatOptions, type MatVariables } from "./matlab/load-mat.js";
 export { type MatValue, SparseMatrix } from "./matlab/values.js";
-export { loadModel, modelToBlob, type SavedModel, saveModel } from "./model/index.js";
+export {
+  type AnySavedModel,
+  loadModel,
+  modelToBlob,
+  type SavedModel,
+  type SaveModelOptions,
+  saveModel,
+} from "./model/index.js";
 export { loadNeuralynx, type NeuralynxOptions } from "./neuralynx/load-neuralynx.js";
 export type { NWBEntry } from "./nwb/catalog.js";
 export { NWBFile, type NWBReadOptions } from "./nwb/nwb-file.js";

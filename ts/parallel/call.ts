@@ -2,12 +2,11 @@
 import { positions } from "../array/rows.js";
 import type { Control } from "../base/control.js";
 import { warn } from "../base/warnings.js";
-import type { Fitted } from "../glm/fitted.js";
-import { mergeShares } from "../glm/training.js";
 import { type LeftOut, unionOf } from "../selection/common-rows.js";
+import type { checkCv } from "../selection/folds.js";
 import type { GridSearchCV } from "../selection/index.js";
-import type { checkCv, Fold, SplitOptions } from "../selection/splitters.js";
-import { type Estimator, modelOf, type Trial } from "../selection/trials.js";
+import type { Fold, SplitOptions } from "../selection/splitters.js";
+import { type AnyEstimator, modelOf, type Trial } from "../selection/trials.js";
 import { type Reply, restore, snapshot } from "./messages.js";
 import type { Task } from "./tasks.js";
 import type { Dataset, Transport } from "./transport.js";
@@ -66,40 +65,47 @@ export class Call {
     );
   }
 
-  /** A population's neurons are shared among the idle workers. The result does not depend on how. */
-  async fit(estimator: Estimator, start: Fitted | undefined, onProgress: Listener): Promise<Estimator> {
-    const parts = modelOf(estimator).isPopulation ? Math.max(1, await this.transport.idle()) : 1;
+  /** A fit's independent parts, such as neurons, are shared among the idle workers. The result does not depend on how. */
+  async fit(estimator: AnyEstimator, start: unknown, onProgress: Listener): Promise<AnyEstimator> {
+    const mostShares = modelOf(estimator).mostShares(start);
+    const parts = mostShares > 1 ? Math.min(mostShares, Math.max(1, await this.transport.idle())) : 1;
     const tasks = positions(parts).map((part): Task => ({ kind: "fit", estimator, start, share: { part, parts } }));
     const shares = (await this.all(
       tasks,
       tasks.map(() => 1),
       true,
       onProgress,
-    )) as Estimator[];
-    modelOf(shares[0]!).accept(mergeShares(shares.map((share) => modelOf(share).state!)));
+    )) as AnyEstimator[];
+    modelOf(shares[0]!).joinShares(shares.map(modelOf));
     return shares[0]!;
   }
 
-  private async rowsLeftOut(rivals: readonly Estimator[], fold: Fold): Promise<LeftOut | undefined> {
+  private async rowsLeftOut(rivals: readonly AnyEstimator[], fold: Fold): Promise<LeftOut | undefined> {
     const found = await Promise.all(
       rivals.map((estimator) => this.submit({ kind: "leftOut", estimator, fold }, false)),
     );
     return unionOf(found as (LeftOut | undefined)[]);
   }
 
-  async search(search: GridSearchCV, options: SplitOptions, onProgress: Listener): Promise<GridSearchCV> {
-    const folds = await this.submit({ kind: "folds", cv: search.cv as ReturnType<typeof checkCv>, options }, false);
+  async search(
+    search: GridSearchCV<AnyEstimator>,
+    options: SplitOptions,
+    onProgress: Listener,
+  ): Promise<GridSearchCV<AnyEstimator>> {
+    const folds = await this.submit(
+      { kind: "folds", cv: search.cv as ReturnType<typeof checkCv>, options, model: modelOf(search.estimator) },
+      false,
+    );
     const { rivals, tasks, conclude } = search.plan(folds as Fold[]);
     const leftOut = new Map(
       await Promise.all((folds as Fold[]).map(async (fold) => [fold, await this.rowsLeftOut(rivals, fold)] as const)),
     );
-    const settings = { scoring: search.scoring, returnTrainScore: search.returnTrainScore };
     const found = await this.all(
       tasks.map(({ estimators, fold }) => ({
         kind: "trials",
         estimators,
         fold,
-        settings: { ...settings, leftOut: leftOut.get(fold) },
+        settings: { ...search.trialSettings, leftOut: leftOut.get(fold) },
       })),
       tasks.map(({ estimators }) => estimators.length),
       false,
@@ -108,7 +114,6 @@ export class Call {
     for (const [i, { record }] of tasks.entries()) record(found[i] as Trial[]);
     const outcome = conclude();
     outcome.bestEstimator &&= await this.fit(outcome.bestEstimator, undefined, undefined);
-    search.outcome = outcome;
-    return search;
+    return search.accept(outcome);
   }
 }

@@ -4,20 +4,20 @@ import { type Control, checkControl } from "../base/control.js";
 import { ExecutorError } from "../base/errors.js";
 import { Printable } from "../base/format.js";
 import { type Features, isNamed } from "../glm/data.js";
-import { fromWeights } from "../glm/fitted.js";
-import type { FitOptions } from "../glm/index.js";
+import type { FitOptions, SessionOptions, Targets } from "../glm/index.js";
+import { pickRowOptions } from "../glm/row-options.js";
 import { GridSearchCV, type SplitOptions } from "../selection/index.js";
-import { checkEstimator, type Estimator, modelOf } from "../selection/trials.js";
+import { type AnyEstimator, checkEstimator, modelOf } from "../selection/trials.js";
 import type { AnyTsd } from "../series/index.js";
 import type { PeakOptions, Peaks } from "../signal/index.js";
 import { type AnalysisArguments, type AnalysisName, type AnalysisResult, analysisNamed } from "./analyses.js";
 import { Call } from "./call.js";
 import type { FileData } from "./file-data.js";
-import { restore, snapshot } from "./messages.js";
+import { ByRow, restore, snapshot } from "./messages.js";
 import type { Transport } from "./transport.js";
 
 /** `groups` is for a search, and `initParams` for a model or a pipeline. */
-export interface ExecutorFitOptions extends Control, SplitOptions, FitOptions {}
+export interface ExecutorFitOptions extends Control, SplitOptions, FitOptions, SessionOptions {}
 
 type FilterName = Extract<AnalysisName, `apply${string}Filter`>;
 type Rest<Args> = Args extends [unknown, ...infer Others] ? Others : never;
@@ -46,24 +46,24 @@ export class Executor extends Printable {
 
   /**
    * A fitted copy of a model, pipeline or search, with the result of its own `fit`. A search is spread over its
-   * designs and folds, and a population over its neurons.
+   * designs and folds, a population over its neurons, and a `GLMHMM` over its restarts.
    */
-  async fit<E extends Estimator | GridSearchCV>(
+  async fit<E extends AnyEstimator | GridSearchCV<AnyEstimator>>(
     estimator: E,
     X: Features | FileData,
-    y: ArrayInput | FileData,
+    y: Targets | FileData,
     options: ExecutorFitOptions = {},
   ): Promise<E> {
     const isSearch = estimator instanceof GridSearchCV;
-    checkOptions("fit", options, ["signal", "onProgress", isSearch ? "groups" : "initParams"]);
+    const model = modelOf(isSearch ? estimator.estimator : checkEstimator("estimator", estimator));
+    checkOptions("fit", options, ["signal", "onProgress", isSearch ? "groups" : "initParams", ...model.rowOptions]);
     checkControl(options);
     const { signal, groups, initParams, onProgress = isSearch ? estimator.onProgress : undefined } = options;
-    const start =
-      initParams && fromWeights("initParams", initParams, modelOf(checkEstimator("estimator", estimator)).isPopulation);
-    const [copy, split] = restore(
-      snapshot([isSearch ? estimator.clone() : checkEstimator("estimator", estimator), { groups }]),
-    ) as [Estimator | GridSearchCV, SplitOptions];
-    return this.start([X, y], signal, (call) =>
+    const [copy, split, start] = restore(
+      snapshot([isSearch ? estimator.clone() : estimator, { groups }, initParams && model.toStart(initParams)]),
+    ) as [AnyEstimator | GridSearchCV<AnyEstimator>, SplitOptions, unknown];
+    const rows = pickRowOptions(options, model.rowOptions);
+    return this.start(Object.keys(rows).length > 0 ? [X, y, new ByRow(rows)] : [X, y], signal, (call) =>
       copy instanceof GridSearchCV ? call.search(copy, split, onProgress) : call.fit(copy, start, onProgress),
     ) as Promise<E>;
   }

@@ -3,6 +3,7 @@ import { breathe } from "../base/control.js";
 import { allocateLike, type TypedArray } from "../base/dtype.js";
 import * as errors from "../base/errors.js";
 import type { TetrodeWarning } from "../base/warnings.js";
+import type { AnyRowOptions } from "../glm/row-options.js";
 import { DATA_CODECS } from "../io/records/data.js";
 import { MODEL_CODECS } from "../io/records/models.js";
 import { type Codec, codecOf, type Packed, pack, unpack } from "../io/records/tree.js";
@@ -12,6 +13,11 @@ export type { Packed };
 
 /** How a task ended. */
 export type Reply = ({ result: unknown } | { error: unknown }) & { warnings: TetrodeWarning[] };
+
+/** A fit's offsets, weights or sessions. They have a class so that a worker too old to know them refuses the job. */
+export class ByRow {
+  constructor(readonly options: AnyRowOptions) {}
+}
 
 const ERROR_CLASSES = new Map<string, unknown>(Object.entries({ ...errors, TypeError, RangeError, SyntaxError }));
 
@@ -40,6 +46,12 @@ const CODECS: readonly Codec[] = [
   ...MODEL_CODECS,
   ...FOREIGN_CODECS,
   ERROR_CODEC,
+  codecOf(
+    "ByRow",
+    ByRow,
+    ({ options }) => options,
+    (options) => new ByRow(options),
+  ),
   codecOf(
     "FileData",
     FileData,

@@ -1,27 +1,26 @@
 // The work that a worker can be asked for.
-import type { ArrayInput } from "../array/input.js";
 import { watchProgress } from "../backend/progress.js";
 import { type Configuration, configure } from "../backend/select.js";
 import { setWarningHandler, type TetrodeWarning } from "../base/warnings.js";
 import type { Features } from "../glm/data.js";
-import type { Fitted } from "../glm/fitted.js";
-import type { Share } from "../glm/training.js";
+import type { BaseEstimator, Share } from "../glm/estimator.js";
+import { toObserved } from "../glm/rows.js";
+import type { Targets } from "../glm/targets.js";
 import { type Access, limitAccess } from "../io/source/access.js";
-import { Pipeline } from "../selection/index.js";
-import { packed } from "../selection/rows.js";
-import { type checkCv, type Fold, makeFolds, type SplitOptions } from "../selection/splitters.js";
-import { type Estimator, modelOf, rowsLeftOut, runTrials, type TrialSettings } from "../selection/trials.js";
+import { type checkCv, makeFolds } from "../selection/folds.js";
+import type { Fold, SplitOptions } from "../selection/splitters.js";
+import { type AnyEstimator, rowsLeftOut, runTrials, type TrialSettings } from "../selection/trials.js";
 import { analysisNamed } from "./analyses.js";
 import { FileData } from "./file-data.js";
-import { type Packed, type Reply, restore, snapshot } from "./messages.js";
+import { type ByRow, type Packed, type Reply, restore, snapshot } from "./messages.js";
 
-/** The data of "run" are its arguments, and those of the others [X, y]. */
+/** The data of "run" are its arguments, and those of the others are X, y and perhaps a `ByRow`. */
 export type Task =
   | { kind: "run"; name: string }
-  | { kind: "folds"; cv: ReturnType<typeof checkCv>; options: SplitOptions }
-  | { kind: "leftOut"; estimator: Estimator; fold: Fold }
-  | { kind: "trials"; estimators: Estimator[]; fold: Fold; settings: TrialSettings }
-  | { kind: "fit"; estimator: Estimator; start: Fitted | undefined; share: Share };
+  | { kind: "folds"; cv: ReturnType<typeof checkCv>; options: SplitOptions; model?: BaseEstimator }
+  | { kind: "leftOut"; estimator: AnyEstimator; fold: Fold }
+  | { kind: "trials"; estimators: AnyEstimator[]; fold: Fold; settings: TrialSettings }
+  | { kind: "fit"; estimator: AnyEstimator; start: unknown; share: Share };
 
 /** What a pool posts to a worker. */
 export interface Order {
@@ -34,18 +33,17 @@ export interface Order {
 
 function perform(task: Task, data: unknown[], report: (share: number) => void): unknown {
   if (task.kind === "run") return analysisNamed(task.name)(...data);
-  const [X, y] = [packed("X", data[0] as Features), packed("y", data[1] as ArrayInput)];
-  if (task.kind === "folds") return makeFolds(task.cv, X, y, task.options);
-  if (task.kind === "leftOut") return rowsLeftOut(task.estimator, X, y, task.fold);
+  const observed = toObserved(data[0] as Features, data[1] as Targets, (data[2] as ByRow | undefined)?.options);
+  if (task.kind === "folds") return makeFolds(task.cv, observed, task.options.groups, task.model);
+  if (task.kind === "leftOut") return rowsLeftOut(task.estimator, observed, task.fold);
   if (task.kind === "trials") {
     let done = 0;
-    return runTrials(task.estimators, X, y, task.fold, task.settings, () => report(++done / task.estimators.length));
+    return runTrials(task.estimators, observed, task.fold, task.settings, () =>
+      report(++done / task.estimators.length),
+    );
   }
   const { estimator, start, share } = task;
-  const design = estimator instanceof Pipeline ? estimator.fitTransformers(X, y) : X;
-  const model = modelOf(estimator);
-  model.state = watchProgress(report, () => model.solve(design, y, start, share));
-  return estimator;
+  return watchProgress(report, () => estimator.fitShare(observed.X, observed.y, { rows: observed.rows, start, share }));
 }
 
 let configured = "";

@@ -7,9 +7,10 @@ import { allocate } from "../base/dtype.js";
 import { Design } from "../basis/design.js";
 import { type Features, toDesign } from "../glm/data.js";
 import { completeRows } from "../glm/passes.js";
+import { mapParts } from "../glm/rows.js";
+import { isLabelList, type Targets } from "../glm/targets.js";
 import { SparseCounts } from "../series/index.js";
 import { isValued } from "../series/kinds.js";
-import { mapParts } from "./rows.js";
 
 /** A flag for each of a fold's training rows and test rows, set if it is left out. */
 export interface LeftOut {
@@ -31,9 +32,13 @@ export function unionOf(designs: readonly (LeftOut | undefined)[]): LeftOut | un
 }
 
 /** A copy with NaN in the flagged rows. A series stays one. */
-export function blankRows<T extends Features>(values: T, flags: Uint8Array | undefined): T {
+export function blankRows<T extends Features | Targets>(values: T, flags: Uint8Array | undefined): T {
   if (!flags?.includes(1)) return values;
-  return mapParts(values, (given): ArrayInput => {
+  if (isLabelList(values)) {
+    const blank = (row: unknown): unknown => (Array.isArray(row) ? row.map(blank) : Number.NaN);
+    return values.map((row, i) => (flags[i] ? blank(row) : row)) as unknown as T;
+  }
+  return mapParts(values as Features, (given): ArrayInput => {
     if (given instanceof SparseCounts) return given.derive({ entries: withNaNRows(given.entries, flags) });
     const part = given instanceof Design ? given.compute() : given;
     const { data, shape } = toDense("X and y", part);

@@ -1,12 +1,22 @@
-import type { ArrayInput } from "../array/input.js";
 import { checkOptions } from "../base/check.js";
 import type { Features } from "../glm/data.js";
+import { type AnyRowOptions, pickRowOptions } from "../glm/row-options.js";
+import { toObserved } from "../glm/rows.js";
+import type { Targets } from "../glm/targets.js";
+import { type CrossValidation, checkCv, makeFolds } from "./folds.js";
 import { repeatWarnings } from "./results.js";
-import { packed } from "./rows.js";
-import { type CrossValidation, checkCv, makeFolds, type SplitOptions } from "./splitters.js";
-import { checkEstimator, checkScoring, type Estimator, runTrials, type Scoring } from "./trials.js";
+import type { SplitOptions } from "./splitters.js";
+import {
+  type AnyEstimator,
+  checkEstimator,
+  checkScoring,
+  type Estimator,
+  modelOf,
+  runTrials,
+  type Scoring,
+} from "./trials.js";
 
-export interface CrossValScoreOptions<E = Estimator> extends SplitOptions {
+export interface CrossValScoreOptions<E = Estimator> extends SplitOptions, AnyRowOptions {
   /** Default: 5. */
   cv?: CrossValidation;
   /** Default: "log-likelihood". */
@@ -19,17 +29,18 @@ export interface CrossValScoreOptions<E = Estimator> extends SplitOptions {
  * @example
  * crossValScore(new GLM(), [[0], [1], [0], [1]], [1, 4, 2, 5], { cv: 2 }).length; // => 2
  */
-export function crossValScore<E extends Estimator>(
+export function crossValScore<E extends AnyEstimator>(
   estimator: E,
   X: Features,
-  y: ArrayInput,
+  y: Targets,
   options: CrossValScoreOptions<E> = {},
 ): Float64Array {
-  checkOptions("crossValScore", options, ["cv", "scoring", "groups"]);
+  const model = modelOf(checkEstimator("estimator", estimator));
+  checkOptions("crossValScore", options, ["cv", "scoring", "groups", ...model.rowOptions]);
   const settings = { scoring: checkScoring("scoring", options.scoring ?? "log-likelihood"), returnTrainScore: false };
-  const [inputs, observed] = [packed("X", X), packed("y", y)];
-  const trials = makeFolds(checkCv("cv", options.cv ?? 5), inputs, observed, { groups: options.groups }).map((fold) => {
-    const [trial] = runTrials([checkEstimator("estimator", estimator)], inputs, observed, fold, settings);
+  const observed = toObserved(X, y, pickRowOptions(options, model.rowOptions));
+  const trials = makeFolds(checkCv("cv", options.cv ?? 5), observed, options.groups, model).map((fold) => {
+    const [trial] = runTrials([estimator], observed, fold, settings);
     if ("error" in trial!) throw trial.error;
     return trial!;
   });

@@ -7,22 +7,27 @@ import { DataError, NotFittedError, TetrodeError } from "../base/errors.js";
 import { describe, formatNamed, formatTable } from "../base/format.js";
 import { collectWarnings, type TetrodeWarning, warn } from "../base/warnings.js";
 import { type Features, isNamed } from "../glm/data.js";
-import type { ScoreOptions } from "../glm/score.js";
+import { type AnyRowOptions, pickRowOptions, type RowOptions } from "../glm/row-options.js";
+import { toObserved } from "../glm/rows.js";
+import type { Targets } from "../glm/targets.js";
 import { unionOf } from "./common-rows.js";
 import { groupPositions } from "./fingerprint.js";
-import { type FinalOf, Pipeline, type Prediction } from "./pipeline.js";
+import { type CrossValidation, checkCv, makeFolds } from "./folds.js";
+import { type AnyScoreOptions, type FinalOf, methodOf, Pipeline, type Prediction } from "./pipeline.js";
 import { type CvResults, repeatWarnings, tabulateTrials } from "./results.js";
-import { packed } from "./rows.js";
-import { type CrossValidation, checkCv, type Fold, makeFolds, type SplitOptions } from "./splitters.js";
+import type { Fold, SplitOptions } from "./splitters.js";
 import {
+  type AnyEstimator,
   checkEstimator,
   checkScoring,
   type Estimator,
   failedTrial,
+  modelOf,
   rowsLeftOut,
   runTrials,
   type Scoring,
   type Trial,
+  type TrialSettings,
 } from "./trials.js";
 
 /** The values to try for each parameter path. */
@@ -77,7 +82,7 @@ function candidatesOf(grid: ParamGrid): Params[] {
 
 /** @internal Candidates that share a design, on one fold. */
 export interface SearchTask {
-  estimators: Estimator[];
+  estimators: AnyEstimator[];
   fold: Fold;
   /** Files the trials, which are in the order of the estimators. */
   record(trials: readonly Trial[]): void;
@@ -86,7 +91,7 @@ export interface SearchTask {
 export interface Outcome {
   cvResults: CvResults;
   bestIndex: number;
-  bestEstimator?: Estimator;
+  bestEstimator?: AnyEstimator;
 }
 
 /**
@@ -99,7 +104,7 @@ export interface Outcome {
  * const search = new GridSearchCV(new GLM({ regularizer: "Ridge" }), { regularizerStrength: [0.01, 100] }, { cv: 2 });
  * search.fit(X, y).bestParams; // => { regularizerStrength: 0.01 }
  */
-export class GridSearchCV<E extends Estimator = Estimator> extends Configurable {
+export class GridSearchCV<E extends AnyEstimator = Estimator> extends Configurable {
   declare estimator: E;
   declare paramGrid: ParamGrid | readonly ParamGrid[];
   declare cv: CrossValidation;
@@ -139,46 +144,61 @@ export class GridSearchCV<E extends Estimator = Estimator> extends Configurable 
   }
 
   /** Runs the search, and returns it. The estimator that it was given is not changed. */
-  fit(X: Features, y: ArrayInput, options: SplitOptions = {}): this {
-    checkOptions("fit", options, ["groups"]);
-    const [inputs, observed] = [packed("X", X), packed("y", y)];
-    const folds = makeFolds(this.cv as ReturnType<typeof checkCv>, inputs, observed, options);
+  fit(X: Features, y: Targets, options: SplitOptions & AnyRowOptions = {}): this {
+    const model = modelOf(this.estimator);
+    checkOptions("fit", options, ["groups", ...model.rowOptions]);
+    const observed = toObserved(X, y, pickRowOptions(options, model.rowOptions));
+    const folds = makeFolds(this.cv as ReturnType<typeof checkCv>, observed, options.groups, model);
     const { rivals, tasks, conclude } = this.plan(folds);
     const leftOut = new Map(
-      folds.map((fold) => [fold, unionOf(rivals.map((rival) => rowsLeftOut(rival, inputs, observed, fold)))]),
+      folds.map((fold) => [fold, unionOf(rivals.map((rival) => rowsLeftOut(rival, observed, fold)))]),
     );
     const total = tasks.reduce((count, { estimators }) => count + estimators.length, 0);
     let done = 0;
     for (const { estimators, fold, record } of tasks) {
-      const settings = { scoring: this.scoring, returnTrainScore: this.returnTrainScore, leftOut: leftOut.get(fold) };
-      record(runTrials(estimators, inputs, observed, fold, settings, () => this.onProgress?.({ done: ++done, total })));
+      const settings = { ...this.trialSettings, leftOut: leftOut.get(fold) };
+      record(runTrials(estimators, observed, fold, settings, () => this.onProgress?.({ done: ++done, total })));
     }
     const outcome = conclude();
-    outcome.bestEstimator?.fit(inputs, observed);
+    outcome.bestEstimator?.fit(observed.X, observed.y, observed.rows);
+    return this.accept(outcome);
+  }
+
+  /** @internal */
+  get trialSettings(): TrialSettings {
+    return { scoring: this.scoring as Scoring<AnyEstimator>, returnTrainScore: this.returnTrainScore };
+  }
+
+  /** @internal */
+  accept(outcome: Outcome): this {
     this.outcome = outcome;
     return this;
   }
 
-  predict<X extends Features>(X: X): Prediction<E extends Pipeline<infer Steps> ? FinalOf<Steps> : E, X> {
-    return (this.bestEstimator as Pipeline).predict(X) as never;
+  predict<X extends Features>(
+    X: X,
+    options?: RowOptions,
+  ): Prediction<E extends Pipeline<infer Steps> ? FinalOf<Steps> : E, X> {
+    return methodOf(this.bestEstimator, "predict")(X, options) as never;
   }
 
-  /** The best estimator's score. Without options, it is the one that the search went by. */
-  score(X: Features, y: ArrayInput, options: ScoreOptions & { perNeuron: true }): Float64Array;
-  score(X: Features, y: ArrayInput, options?: ScoreOptions & { perNeuron?: false }): number;
-  score(X: Features, y: ArrayInput, options: ScoreOptions): number | Float64Array;
-  score(X: Features, y: ArrayInput, options?: ScoreOptions): number | Float64Array {
-    const { scoring, bestEstimator } = this;
-    if (typeof scoring === "function")
-      return options ? (bestEstimator as Pipeline).score(X, y, options) : scoring(bestEstimator, X, y);
-    return (bestEstimator as Pipeline).score(X, y, { scoreType: scoring, ...options });
+  /** The best estimator's score. Unless an option says which, it is the one that the search went by. */
+  score(X: Features, y: Targets, options: AnyScoreOptions & { perNeuron: true }): Float64Array;
+  score(X: Features, y: Targets, options?: AnyScoreOptions & { perNeuron?: false }): number;
+  score(X: Features, y: Targets, options: AnyScoreOptions): number | Float64Array;
+  score(X: Features, y: Targets, options?: AnyScoreOptions): number | Float64Array {
+    const [{ scoring }, best] = [this.trialSettings, this.bestEstimator as Pipeline];
+    if (typeof scoring === "string") return best.score(X, y, { scoreType: scoring, ...options });
+    const rows = pickRowOptions(options ?? {}, modelOf(best).rowOptions);
+    const onlyRows = !options || (Object.keys(rows).length > 0 && Object.keys(options).every((name) => name in rows));
+    return onlyRows ? scoring(best, X, y as ArrayInput, rows) : best.score(X, y, options);
   }
 
   /**
    * @internal `rivals` has an estimator for each design, if there are several, whose left-out rows every task needs.
    * The tasks may run anywhere, in any order. `conclude` then gives the best estimator, not yet fitted.
    */
-  plan(folds: readonly Fold[]): { rivals: Estimator[]; tasks: SearchTask[]; conclude(): Outcome } {
+  plan(folds: readonly Fold[]): { rivals: AnyEstimator[]; tasks: SearchTask[]; conclude(): Outcome } {
     const candidates = [this.paramGrid].flat().flatMap(candidatesOf);
     const trials: Trial[][] = candidates.map(() => []);
     const warnings: TetrodeWarning[] = [];
@@ -188,7 +208,7 @@ export class GridSearchCV<E extends Estimator = Estimator> extends Configurable 
         return [
           {
             candidate,
-            estimator: collectWarnings(warnings, () => this.estimator.clone().setParams(copies) as Estimator),
+            estimator: collectWarnings(warnings, () => this.estimator.clone().setParams(copies) as AnyEstimator),
           },
         ];
       } catch (error) {
@@ -201,9 +221,10 @@ export class GridSearchCV<E extends Estimator = Estimator> extends Configurable 
     for (const [first = 0] of groupPositions(warnings, ({ message }) => message))
       warn(warnings[first]!.code, warnings[first]!.message);
 
-    const designs = groupPositions(viable, ({ estimator }) =>
+    const designs = groupPositions(viable, ({ estimator }) => [
       estimator instanceof Pipeline ? estimator.transformers : [],
-    );
+      modelOf(estimator).ownTransformer(),
+    ]);
     const tasks = designs.flatMap((members) =>
       folds.map(
         (fold, f): SearchTask => ({

@@ -1,9 +1,16 @@
 export { type CrossValScoreOptions, crossValScore } from "./cross-val-score.js";
+export type { CrossValidation } from "./folds.js";
 export { GridSearchCV, type GridSearchOptions, type ParamGrid } from "./grid-search.js";
-export { type FinalOf, Pipeline, type PipelineTransformer, type Prediction, type Step } from "./pipeline.js";
+export {
+  type AnyStep,
+  type FinalOf,
+  Pipeline,
+  type PipelineTransformer,
+  type Prediction,
+  type Step,
+} from "./pipeline.js";
 export type { CvResults } from "./results.js";
 export {
-  type CrossValidation,
   type Fold,
   GroupKFold,
   KFold,
@@ -13,4 +20,5 @@ export {
   TimeSeriesSplit,
   type TimeSeriesSplitOptions,
 } from "./splitters.js";
-export type { Estimator, Scoring } from "./trials.js";
+export { StratifiedKFold } from "./stratified.js";
+export type { AnyEstimator, Estimator, Scoring } from "./trials.js";

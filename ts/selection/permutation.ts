@@ -21,13 +21,18 @@ function mersenneTwister(seed: number): () => number {
 
 export const checkSeed = (name: string, value: unknown): number => checkInteger(name, value, 0, 2 ** 32 - 1);
 
-export function permutation(length: number, seed = Math.floor(Math.random() * 2 ** 32)): Int32Array {
+/** Shuffles arrays in place, one after another, from one stream of draws. */
+export function shuffler(seed = Math.floor(Math.random() * 2 ** 32)): (order: Int32Array) => Int32Array {
   const next = mersenneTwister(seed);
-  const order = new Int32Array(length).map((_, i) => i);
-  for (let i = length - 1; i > 0; i--) {
-    let j = length;
-    while (j > i) j = next() & (-1 >>> Math.clz32(i));
-    [order[i], order[j]] = [order[j]!, order[i]!];
-  }
-  return order;
+  return (order) => {
+    for (let i = order.length - 1; i > 0; i--) {
+      let j = order.length;
+      while (j > i) j = next() & (-1 >>> Math.clz32(i));
+      [order[i], order[j]] = [order[j]!, order[i]!];
+    }
+    return order;
+  };
 }
+
+export const permutation = (length: number, seed?: number): Int32Array =>
+  shuffler(seed)(new Int32Array(length).map((_, i) => i));

@@ -5,12 +5,15 @@ import { Configurable } from "../base/configurable.js";
 import { ArgumentError } from "../base/errors.js";
 import { describe } from "../base/format.js";
 import { Basis, TransformerBasis } from "../basis/index.js";
+import type { ClassifierScoreOptions, ProbaOptions } from "../classifier/index.js";
 import type { Features } from "../glm/data.js";
+import { BaseEstimator, type FitRequest } from "../glm/estimator.js";
 import type { GLM, TimedFeatures } from "../glm/glm.js";
-import { type FitOptions, Model, type Simulated, type SimulateOptions } from "../glm/model.js";
+import type { FitOptions, Model, Simulated, SimulateOptions } from "../glm/model.js";
 import type { PopulationGLM } from "../glm/population-glm.js";
-import type { ScoreOptions } from "../glm/score.js";
-import type { SparseCounts, Tsd, TsdFrame } from "../series/index.js";
+import type { AnyRowOptions, RowOptions, SessionOptions } from "../glm/row-options.js";
+import type { Targets } from "../glm/targets.js";
+import type { SparseCounts, Tsd, TsdFrame, ValuedSeries } from "../series/index.js";
 
 /** A step before the model. One that has `fit` also needs `clone`, so that each fold can have its own. */
 export interface PipelineTransformer {
@@ -21,35 +24,52 @@ export interface PipelineTransformer {
 
 export type Step = readonly [name: string, step: PipelineTransformer | Model];
 
+/** A step of a pipeline that may end in any model, and not only in a GLM. */
+export type AnyStep = readonly [name: string, step: PipelineTransformer | BaseEstimator];
+
+/** The options of any model's `score`. */
+export type AnyScoreOptions = ClassifierScoreOptions & AnyRowOptions;
+
 /** The model at the end of some steps. */
-export type FinalOf<Steps extends readonly Step[]> = Steps extends readonly [
+export type FinalOf<Steps extends readonly AnyStep[]> = Steps extends readonly [
   ...unknown[],
-  readonly [string, infer Last extends Model],
+  readonly [string, infer Last extends BaseEstimator],
 ]
   ? Last
-  : Model;
+  : Steps extends readonly Step[]
+    ? Model
+    : BaseEstimator;
 
 /** What a model predicts for a design of this type. */
-export type Prediction<M, X> = X extends TimedFeatures ? ByModel<M, Tsd, TsdFrame> : ByModel<M, Float64Array, NDArray>;
+export type Prediction<M, X> = M extends { predictProba: unknown; predict(X: Features): infer Labels }
+  ? Labels
+  : X extends TimedFeatures
+    ? ByModel<M, Tsd, TsdFrame>
+    : ByModel<M, Float64Array, NDArray>;
 
 type ByModel<M, One, Many> = M extends GLM ? One : M extends PopulationGLM ? Many : One | Many;
 
-interface Predictor {
-  predict(X: Features): unknown;
-  simulate(X: Features, options?: SimulateOptions): unknown;
+/** A method that only some models have. */
+export function methodOf(
+  model: Configurable,
+  name: "predict" | "predictProba" | "simulate",
+): (X: Features, options?: object) => unknown {
+  const method: unknown = Reflect.get(model, name);
+  if (typeof method === "function") return method.bind(model);
+  throw new ArgumentError(`A ${model.kind} has no ${name}.`);
 }
 
-function checkSteps(name: string, value: unknown): Step[] {
+function checkSteps(name: string, value: unknown): AnyStep[] {
   const isStep = (step: unknown): boolean => Array.isArray(step) && step.length === 2 && typeof step[0] === "string";
   if (!Array.isArray(value) || value.length === 0 || !value.every(isStep))
     throw invalid(name, "a list of [name, step]", value);
-  return (value as Step[]).map(([label, step], i, steps) => {
+  return (value as AnyStep[]).map(([label, step], i, steps) => {
     const which = `The step ${describe(label)}`;
     if (label === "steps" || steps.findIndex(([other]) => other === label) !== i)
       throw new ArgumentError(`${which} needs a name of its own.`);
     if (step instanceof Basis) throw new ArgumentError(`${which} is a basis; pass basis.toTransformer().`);
     if (i === steps.length - 1) {
-      if (!(step instanceof Model)) throw invalid(`${which}, the last,`, "a GLM or a PopulationGLM", step);
+      if (!(step instanceof BaseEstimator)) throw invalid(`${which}, the last,`, "a model, such as a GLM", step);
       return [label, step];
     }
     const { transform, fit, clone } = (step ?? {}) as PipelineTransformer;
@@ -68,7 +88,7 @@ function checkSteps(name: string, value: unknown): Step[] {
  * const pipeline = new Pipeline([["basis", basis], ["glm", new GLM()]]).fit([[0], [10]], [2, 8]);
  * pipeline.predict([[5]]).map(Math.round); // => [4]
  */
-export class Pipeline<const Steps extends readonly Step[] = readonly Step[]> extends Configurable {
+export class Pipeline<const Steps extends readonly AnyStep[] = readonly Step[]> extends Configurable {
   declare steps: Steps;
 
   constructor(steps: Steps) {
@@ -85,8 +105,8 @@ export class Pipeline<const Steps extends readonly Step[] = readonly Step[]> ext
   }
 
   /** Fits each step on what the one before it gives, and returns this pipeline. */
-  fit(X: Features, y: ArrayInput, options: FitOptions = {}): this {
-    const model: Model = this.model;
+  fit(X: Features, y: Targets, options: FitOptions & SessionOptions = {}): this {
+    const model: BaseEstimator = this.model;
     const before = this.transformers.map((step) => (step instanceof TransformerBasis ? step.learned : undefined));
     try {
       model.fit(this.fitTransformers(X, y), y, options);
@@ -106,18 +126,26 @@ export class Pipeline<const Steps extends readonly Step[] = readonly Step[]> ext
     return this.transformers.reduce((values, step) => step.transform(values as ArrayInput), X);
   }
 
-  predict<X extends Features>(X: X): Prediction<FinalOf<Steps>, X> {
-    return this.fittedModel("predict").predict(this.cheapestDesign(X)) as never;
+  predict<X extends Features>(X: X, options?: RowOptions): Prediction<FinalOf<Steps>, X> {
+    return methodOf(this.fittedModel("predict"), "predict")(this.cheapestDesign(X), options) as never;
   }
 
-  simulate<X extends Features>(X: X, options?: SimulateOptions): Simulated<Prediction<FinalOf<Steps>, X>> {
-    return this.fittedModel("simulate").simulate(this.cheapestDesign(X), options) as never;
+  /** A classifier's `predictProba`. */
+  predictProba(X: Features, options?: ProbaOptions): NDArray | ValuedSeries {
+    return methodOf(this.fittedModel("predictProba"), "predictProba")(this.cheapestDesign(X), options) as never;
   }
 
-  score(X: Features, y: ArrayInput, options: ScoreOptions & { perNeuron: true }): Float64Array;
-  score(X: Features, y: ArrayInput, options?: ScoreOptions & { perNeuron?: false }): number;
-  score(X: Features, y: ArrayInput, options: ScoreOptions): number | Float64Array;
-  score(X: Features, y: ArrayInput, options: ScoreOptions = {}): number | Float64Array {
+  simulate<X extends Features>(
+    X: X,
+    options?: SimulateOptions & SessionOptions,
+  ): Simulated<Prediction<FinalOf<Steps>, X>> {
+    return methodOf(this.fittedModel("simulate"), "simulate")(this.cheapestDesign(X), options) as never;
+  }
+
+  score(X: Features, y: Targets, options: AnyScoreOptions & { perNeuron: true }): Float64Array;
+  score(X: Features, y: Targets, options?: AnyScoreOptions & { perNeuron?: false }): number;
+  score(X: Features, y: Targets, options: AnyScoreOptions): number | Float64Array;
+  score(X: Features, y: Targets, options: AnyScoreOptions = {}): number | Float64Array {
     return this.fittedModel("score").score(this.cheapestDesign(X), y, options);
   }
 
@@ -134,10 +162,16 @@ export class Pipeline<const Steps extends readonly Step[] = readonly Step[]> ext
     return this.steps.slice(0, -1).map(([, step]) => step as PipelineTransformer);
   }
 
+  /** @internal As a model's. */
+  fitShare(X: Features, y: Targets, request: FitRequest): this {
+    (this.model as BaseEstimator).fitShare(this.fitTransformers(X, y), y, request);
+    return this;
+  }
+
   /** @internal Returns the cheapest design. */
-  fitTransformers(X: Features, y: ArrayInput): Features {
+  fitTransformers(X: Features, y: Targets): Features {
     return this.transformers.reduce((values, step, i) => {
-      step.fit?.(values as ArrayInput, y);
+      step.fit?.(values as ArrayInput, y as ArrayInput);
       return this.applyStep(i, values);
     }, X);
   }
@@ -158,10 +192,10 @@ export class Pipeline<const Steps extends readonly Step[] = readonly Step[]> ext
       : step.transform(values as ArrayInput);
   }
 
-  private fittedModel(use: string): Model & Predictor {
-    const model: Model = this.model;
+  private fittedModel(use: string): BaseEstimator {
+    const model: BaseEstimator = this.model;
     model.fitted(use);
-    return model as Model & Predictor;
+    return model;
   }
 
   /** @internal A whole step may be swapped for a bare basis. */
@@ -176,7 +210,7 @@ export class Pipeline<const Steps extends readonly Step[] = readonly Step[]> ext
 
   /** @internal */
   protected override parts(): Map<string, Configurable> {
-    return new Map(this.steps.filter(([, step]) => step instanceof Configurable) as [string, Model][]);
+    return new Map(this.steps.filter(([, step]) => step instanceof Configurable) as [string, BaseEstimator][]);
   }
 
   /** @internal A transformer that does not know its input shapes takes those of the one before it. */

@@ -1,12 +1,13 @@
 import { type ArrayInput, toVector } from "../array/input.js";
 import { positions } from "../array/rows.js";
-import { checkBoolean, checkInteger, checkOptions, invalid, isRecord } from "../base/check.js";
+import { checkBoolean, checkInteger, checkOptions, isRecord } from "../base/check.js";
 import { Configurable, optional, type Rules, withDefault } from "../base/configurable.js";
 import { ArgumentError, DataError, ShapeError } from "../base/errors.js";
 import type { Features } from "../glm/data.js";
+import { countRows, seriesIn } from "../glm/rows.js";
+import type { Targets } from "../glm/targets.js";
 import { IntervalSet, type TimeSeries } from "../series/index.js";
 import { checkSeed, permutation } from "./permutation.js";
-import { countRows, seriesIn } from "./rows.js";
 
 /** Ascending rows to fit on, and to score on. */
 export interface Fold {
@@ -38,16 +39,21 @@ export abstract class Splitter extends Configurable {
     super(kind, { nSplits: withDefault(5, (name, value) => checkInteger(name, value, 2)), ...rules }, {}, options);
   }
 
-  split(X: Features, y?: ArrayInput, options: SplitOptions = {}): Fold[] {
+  split(X: Features, y?: Targets, options: SplitOptions = {}): Fold[] {
     checkOptions("split", options, ["groups"]);
     if (options.groups !== undefined && !(this instanceof GroupKFold)) {
       throw new ArgumentError(`${this.kind} does not keep groups together. Use GroupKFold, or leave groups out.`);
     }
-    return this.folds(countRows(X, y), options.groups, seriesIn(X, y));
+    return this.folds(countRows(X, y), options.groups, seriesIn(X, y), y);
   }
 
   /** @internal */
-  protected abstract folds(rows: number, groups: SplitOptions["groups"], series: TimeSeries | undefined): Fold[];
+  protected abstract folds(
+    rows: number,
+    groups: SplitOptions["groups"],
+    series: TimeSeries | undefined,
+    y: Targets | undefined,
+  ): Fold[];
 
   /** @internal */
   protected override settle(): void {
@@ -56,7 +62,7 @@ export abstract class Splitter extends Configurable {
   }
 }
 
-const SHUFFLE_RULES: Rules = { shuffle: withDefault(false, checkBoolean), seed: optional(checkSeed) };
+export const SHUFFLE_RULES: Rules = { shuffle: withDefault(false, checkBoolean), seed: optional(checkSeed) };
 
 /** Deals `order` into runs of nearly equal length, the longer ones first, and gives each item's run. */
 function dealInRuns(order: ArrayLike<number>, runs: number, items: string): Int32Array {
@@ -70,7 +76,7 @@ function dealInRuns(order: ArrayLike<number>, runs: number, items: string): Int3
   return dealt;
 }
 
-function foldsOf(foldOfRow: Int32Array, count: number): Fold[] {
+export function foldsOf(foldOfRow: Int32Array, count: number): Fold[] {
   const rows = foldOfRow.map((_, row) => row);
   return positions(count).map((fold) => ({
     train: rows.filter((row) => foldOfRow[row] !== fold),
@@ -210,30 +216,4 @@ export class TimeSeriesSplit extends Splitter {
       return { train: span(Math.max(0, start - gap - maxTrainSize), start - gap), test: span(start, start + testSize) };
     });
   }
-}
-
-/** A number of `KFold` folds, a splitter, or the folds themselves. */
-export type CrossValidation = number | Splitter | readonly { train: ArrayInput; test: ArrayInput }[];
-
-export function checkCv(name: string, cv: unknown): number | Splitter | Fold[] {
-  if (typeof cv === "number") return checkInteger(name, cv, 2);
-  if (cv instanceof Splitter) return cv.clone();
-  if (!Array.isArray(cv) || cv.length === 0 || !cv.every(isRecord))
-    throw invalid(name, "a number of folds, a splitter, or a list of { train, test }", cv);
-  const rowsOf = (given: unknown): Int32Array => {
-    const rows = Int32Array.from(toVector("A fold's rows", given as ArrayInput), (row) =>
-      checkInteger("A fold's row", row, 0),
-    ).sort();
-    if (rows.length > 0 && rows.every((row, i) => row !== rows[i - 1])) return rows;
-    throw new ArgumentError("Each train and test must list at least one row, and none twice.");
-  };
-  return cv.map(({ train, test }) => ({ train: rowsOf(train), test: rowsOf(test) }));
-}
-
-export function makeFolds(cv: ReturnType<typeof checkCv>, X: Features, y: ArrayInput, options: SplitOptions): Fold[] {
-  if (!Array.isArray(cv)) return (typeof cv === "number" ? new KFold(cv) : cv).split(X, y, options);
-  const rows = countRows(X, y);
-  const last = cv.reduce((most, { train, test }) => Math.max(most, train.at(-1)!, test.at(-1)!), 0);
-  if (last < rows) return cv;
-  throw new ShapeError(`A fold names a row beyond the ${rows} of X: row ${last}.`);
 }

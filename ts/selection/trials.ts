@@ -3,30 +3,42 @@ import type { ArrayInput } from "../array/input.js";
 import { checkChoice, invalid } from "../base/check.js";
 import { collectWarnings, type TetrodeWarning } from "../base/warnings.js";
 import type { Features } from "../glm/data.js";
-import type { Fitted } from "../glm/fitted.js";
-import { Model } from "../glm/model.js";
+import { BaseEstimator, WHOLE } from "../glm/estimator.js";
+import type { Model } from "../glm/model.js";
+import type { AnyRowOptions } from "../glm/row-options.js";
+import { type Observed, selectRows } from "../glm/rows.js";
 import { SCORE_TYPES, type ScoreType } from "../glm/score.js";
+import type { Targets } from "../glm/targets.js";
 import { blankRows, incompleteRows, type LeftOut } from "./common-rows.js";
 import { groupPositions } from "./fingerprint.js";
-import { Pipeline, type Step } from "./pipeline.js";
-import { selectRows } from "./rows.js";
+import { type AnyStep, Pipeline } from "./pipeline.js";
 import type { Fold } from "./splitters.js";
 
-/** What can be fitted and scored. */
+/** A GLM, or a pipeline that ends in one. */
 export type Estimator = Model | Pipeline;
 
-/** A type of score, or a function of the fitted estimator and the rows to score. Higher is better. */
-export type Scoring<E = Estimator> = ScoreType | ((estimator: E, X: Features, y: ArrayInput) => number);
+/** What can be fitted and scored. */
+export type AnyEstimator = BaseEstimator | Pipeline<readonly AnyStep[]>;
 
-export function checkEstimator(name: string, value: unknown): Estimator {
-  if (value instanceof Model || value instanceof Pipeline) return value;
-  throw invalid(name, "a GLM, a PopulationGLM or a Pipeline", value);
+/**
+ * A type of score, or a function of the fitted estimator, the rows to score, and their offsets, weights or sessions.
+ * Higher is better. "accuracy" is for classifiers.
+ */
+export type Scoring<E = Estimator> =
+  ScoreType | "accuracy" | ((estimator: E, X: Features, y: ArrayInput, options: AnyRowOptions) => number);
+
+export function checkEstimator(name: string, value: unknown): AnyEstimator {
+  if (value instanceof BaseEstimator || value instanceof Pipeline) return value;
+  throw invalid(name, "a model, such as a GLM, or a Pipeline", value);
 }
 
-export const checkScoring = (name: string, value: unknown): Scoring =>
-  typeof value === "function" ? (value as Scoring) : checkChoice(name, value, SCORE_TYPES);
+export const checkScoring = (name: string, value: unknown): Scoring<AnyEstimator> =>
+  typeof value === "function"
+    ? (value as Scoring<AnyEstimator>)
+    : checkChoice(name, value, [...SCORE_TYPES, "accuracy"] as const);
 
-export const modelOf = (estimator: Estimator): Model => (estimator instanceof Pipeline ? estimator.model : estimator);
+export const modelOf = (estimator: AnyEstimator): BaseEstimator =>
+  estimator instanceof Pipeline ? estimator.model : estimator;
 
 /** One estimator on one fold. */
 export interface Trial {
@@ -40,7 +52,7 @@ export interface Trial {
 }
 
 export interface TrialSettings {
-  scoring: Scoring;
+  scoring: Scoring<AnyEstimator>;
   returnTrainScore: boolean;
   /** The rows that some design of the search leaves out. */
   leftOut?: LeftOut;
@@ -56,30 +68,35 @@ export const failedTrial = (error: unknown): Trial => ({
 });
 
 /** Models that differ in strength alone, strongest first, so that each fit can start from the one before. */
-function chainsOf(models: readonly Model[]): number[][] {
-  const strength = (i: number): number =>
-    typeof models[i]!.regularizerStrength === "number" ? models[i]!.regularizerStrength : 0;
+function chainsOf(models: readonly BaseEstimator[]): number[][] {
+  const strength = (i: number): number => {
+    const { regularizerStrength } = models[i]!.params;
+    return typeof regularizerStrength === "number" ? regularizerStrength : 0;
+  };
   const chains = groupPositions(models, ({ kind, params }) => [kind, { ...params, regularizerStrength: 0 }]);
   return chains.map((chain) => chain.sort((a, b) => strength(b) - strength(a)));
 }
 
-interface Side {
-  X: Features;
-  y: ArrayInput;
+interface Side extends Observed {
   design: Features;
   leftOut?: Uint8Array;
 }
 
+type Front = Pipeline<readonly AnyStep[]>;
+
 /** A fold's rows and their designs. `front` is a copy of a pipeline, with its transformers fitted. */
 function prepare(
-  estimator: Estimator,
-  X: Features,
-  y: ArrayInput,
+  estimator: AnyEstimator,
+  { X, y, rows: options }: Observed,
   fold: Fold,
-): { front?: Pipeline; train: Side; test: Side } {
+): { front?: Front; train: Side; test: Side } {
   const front = estimator instanceof Pipeline ? estimator.clone() : undefined;
-  const side = (rows: Int32Array, design: (X: Features, y: ArrayInput) => Features | undefined): Side => {
-    const own = { X: selectRows(X, rows), y: selectRows(y, rows) };
+  const side = (rows: Int32Array, design: (X: Features, y: Targets) => Features | undefined): Side => {
+    const own = {
+      X: selectRows(X, rows),
+      y: selectRows(y, rows),
+      rows: modelOf(estimator).selectRowOptions(options, rows, X, y),
+    };
     return { ...own, design: design(own.X, own.y) ?? own.X };
   };
   const train = side(fold.train, (rows, observed) => front?.fitTransformers(rows, observed));
@@ -87,10 +104,17 @@ function prepare(
 }
 
 /** The rows of a fold that an estimator's design leaves out. One that cannot be used takes no rows from the others. */
-export function rowsLeftOut(estimator: Estimator, X: Features, y: ArrayInput, fold: Fold): LeftOut | undefined {
+export function rowsLeftOut(estimator: AnyEstimator, observed: Observed, fold: Fold): LeftOut | undefined {
   try {
-    const sides = collectWarnings([], () => prepare(estimator, X, y, fold));
-    const [train, test] = [incompleteRows(sides.train.design), incompleteRows(sides.test.design)];
+    const [train, test] = collectWarnings([], () => {
+      const sides = prepare(estimator, observed, fold);
+      const own = modelOf(estimator)
+        .ownTransformer()
+        ?.fit(sides.train.design as ArrayInput);
+      const flags = ({ design }: Side): Uint8Array =>
+        incompleteRows(own?.cheapestDesign(design as ArrayInput) ?? design);
+      return [flags(sides.train), flags(sides.test)] as const;
+    });
     const usable = train.length === fold.train.length && test.length === fold.test.length;
     return usable && train.includes(0) && test.includes(0) ? { train, test } : undefined;
   } catch {
@@ -100,9 +124,9 @@ export function rowsLeftOut(estimator: Estimator, X: Features, y: ArrayInput, fo
 }
 
 /** The fitted pipeline that a scoring function gets. It predicts NaN in the scored rows that are left out. */
-function scoredPipeline(front: Pipeline, model: Model, { X: scored, design, leftOut }: Side): Pipeline {
+function scoredPipeline(front: Front, model: BaseEstimator, { X: scored, design, leftOut }: Side): Front {
   const pipeline = new Pipeline(
-    front.steps.map(([name, step], i): Step => [name, i + 1 < front.steps.length ? step : model]),
+    front.steps.map(([name, step], i): AnyStep => [name, i + 1 < front.steps.length ? step : model]),
   );
   if (!leftOut) return pipeline;
   const blanking = (method: (X: Features) => Features) => (X: Features) =>
@@ -115,9 +139,8 @@ function scoredPipeline(front: Pipeline, model: Model, { X: scored, design, left
 
 /** The estimators must have the same transformers, whose design is computed once. They are not changed. */
 export function runTrials(
-  estimators: readonly Estimator[],
-  X: Features,
-  y: ArrayInput,
+  estimators: readonly AnyEstimator[],
+  observed: Observed,
   fold: Fold,
   { scoring, returnTrainScore, leftOut }: TrialSettings,
   onTrial?: () => void,
@@ -128,19 +151,20 @@ export function runTrials(
     y: blankRows(side.y, rows),
     leftOut: rows,
   });
-  let front: Pipeline | undefined;
+  let front: Front | undefined;
   let [train, test]: Side[] = [];
   let failure: Trial | undefined;
   try {
-    const sides = collectWarnings(shared, () => prepare(estimators[0]!, X, y, fold));
+    const sides = collectWarnings(shared, () => prepare(estimators[0]!, observed, fold));
     [front, train, test] = [sides.front, without(sides.train, leftOut?.train), without(sides.test, leftOut?.test)];
   } catch (error) {
     failure = failedTrial(error);
   }
 
-  const scoreOn = (model: Model, side: Side): number => {
-    if (typeof scoring === "string") return model.score(side.design, side.y, { scoreType: scoring });
-    const score = scoring(front ? scoredPipeline(front, model, side) : model, side.X, side.y);
+  const scoreOn = (model: BaseEstimator, side: Side): number => {
+    if (typeof scoring === "string")
+      return model.score(side.design, side.y, { scoreType: scoring, ...side.rows }) as number;
+    const score = scoring(front ? scoredPipeline(front, model, side) : model, side.X, side.y as ArrayInput, side.rows);
     if (typeof score === "number") return score;
     throw invalid("The result of scoring", "a number", score);
   };
@@ -148,7 +172,7 @@ export function runTrials(
   const trials: Trial[] = [];
   const models = estimators.map((estimator) => modelOf(estimator));
   for (const chain of chainsOf(models)) {
-    let start: Fitted | undefined;
+    let start: unknown;
     for (const i of chain) {
       const warnings = [...shared];
       try {
@@ -156,9 +180,10 @@ export function runTrials(
           failure ??
           collectWarnings(warnings, () => {
             const began = performance.now();
-            const model = models[i]!.clone().fitFrom(train!.design, train!.y, start);
+            const model = models[i]!.clone();
+            model.accept(model.solve(train!.design, train!.y, { rows: train!.rows, start, share: WHOLE }));
             const fitTime = (performance.now() - began) / 1000;
-            start = model.state;
+            start = model.isConvex ? model.state : undefined;
             const trainScore = returnTrainScore ? scoreOn(model, train!) : Number.NaN;
             const converged = model.fitInfo.neurons.every(
               ({ stopReason }) => stopReason === "converged" || stopReason === "silent",

@@ -77,4 +77,16 @@ void Cholesky::solve(Vector& vector) const {
   }
 }
 
+Matrix Cholesky::inverse() const {
+  Matrix result(size_, size_);
+  for (size_t i = 0; i < size_; ++i) {
+    checkpoint();
+    Vector column(size_);
+    column[i] = 1;
+    solve(column);
+    std::copy(column.begin(), column.end(), result[i]);
+  }
+  return result;
+}
+
 TETRODE_TARGET_END

@@ -13,6 +13,14 @@ class Cholesky {
   /// Multiplies `vector` by the inverse, in place.
   void solve(Vector& vector) const;
 
+  Matrix inverse() const;
+
+  /// The part of a diagonal entry that earlier rows do not account for. Their product is the determinant.
+  double pivot(size_t row) const {
+    const double inverse_root = lower_[row_start(row) + row];
+    return 1 / (inverse_root * inverse_root);
+  }
+
   void transfer(Archive& archive, size_t size) {
     size_ = size;
     lower_.resize(row_start(size));

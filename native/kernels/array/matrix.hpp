@@ -61,6 +61,17 @@ class Matrix {
     values_.resize(rows * stride_);
   }
 
+  /// From row-major values.
+  Matrix(In<double> values, size_t rows, size_t columns) : Matrix(rows, columns) {
+    require(values.size() == uint64_t{rows} * columns, "a matrix has the wrong size");
+    for (size_t i = 0; i < rows; ++i) std::copy_n(values.data() + i * columns, columns, (*this)[i]);
+  }
+
+  /// Writes the rows end to end.
+  void write(double* out) const {
+    for (size_t i = 0; i < rows_; ++i) std::copy_n((*this)[i], columns_, out + i * columns_);
+  }
+
   size_t rows() const { return rows_; }
   size_t columns() const { return columns_; }
   size_t stride() const { return stride_; }

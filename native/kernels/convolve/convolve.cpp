@@ -90,14 +90,14 @@ void convolve(AnyArray x, size_t length, size_t inner, In<double> kernel, size_t
   const bool finite_kernel = std::equal(taps.begin(), taps.end(), kernel.begin());
   const Convolution convolution{x, inner, taps, y.allocate(lines.count, count)};
 
-  const auto chosen = static_cast<Convolution>(method);
+  const auto chosen = static_cast<ConvolutionMethod>(method);
   const bool long_kernel = kernel.size() > longest_blocked_kernel;
   // One transform costs about as much for each sample as 500 taps do.
   const bool at_once =
-      long_kernel && chosen != Convolution::direct &&
-      (chosen == Convolution::fft || static_cast<double>(count) * static_cast<double>(kernel.size()) >
-                                                500.0 * static_cast<double>(length + kernel.size()));
-  const FilterBank bank(taps, 1, count, long_kernel ? Convolution::direct : chosen);
+      long_kernel && chosen != ConvolutionMethod::direct &&
+      (chosen == ConvolutionMethod::fft || static_cast<double>(count) * static_cast<double>(kernel.size()) >
+                                               500.0 * static_cast<double>(length + kernel.size()));
+  const FilterBank bank(taps, 1, count, long_kernel ? ConvolutionMethod::direct : chosen);
 
   lines.for_each([&](size_t line) {
     const Job job{lines.first(line, length), length, first, count, lines.first(line, count)};

@@ -33,20 +33,20 @@ bool deal_blocks(In<double> x, size_t step, size_t size, double* cells) {
 
 }  // namespace
 
-FilterBank::FilterBank(In<double> taps, size_t filters, size_t rows, Convolution method)
+FilterBank::FilterBank(In<double> taps, size_t filters, size_t rows, ConvolutionMethod method)
     : taps_(taps), filters_(filters), window_(filters > 0 ? taps.size() / filters : 0), method_(method) {
   require(window_ > 0 && taps.size() % filters == 0, "the filters are not a matrix");
   for (size_t lag = window_; lag-- > 0;) {
     reversed_.insert(reversed_.end(), &taps[lag * filters], &taps[lag * filters] + filters);
   }
-  if (method == Convolution::direct) return;
+  if (method == ConvolutionMethod::direct) return;
 
   // Blocks of about four windows waste little on overlap; a short signal needs no more than it fills.
   size_t size = 16;
   while (size < 4 * window_ && size < window_ + rows / cell + 1) size *= 2;
   step_ = size - window_ + 1;
   const double sliding = static_cast<double>(std::min(rows, cell * step_)) * static_cast<double>(taps.size());
-  if (method == Convolution::cheapest && sliding <= transform_cost(size, filters)) return;
+  if (method == ConvolutionMethod::cheapest && sliding <= transform_cost(size, filters)) return;
   fft_ = std::make_unique<BatchFft>(size);
   transform_taps();
 }
@@ -75,9 +75,9 @@ void FilterBank::apply(const Stretch& stretch, std::vector<double>& scratch) con
 
   // Counts stay off the FFT even where it is a little cheaper: its rounding would fill in their exact
   // zeros, which a fit skips.
-  if (method_ != Convolution::fft && scattering < std::min(sliding, 4 * transforming)) {
+  if (method_ != ConvolutionMethod::fft && scattering < std::min(sliding, 4 * transforming)) {
     scatter(stretch, scratch);
-  } else if (method_ != Convolution::fft && sliding <= transforming) {
+  } else if (method_ != ConvolutionMethod::fft && sliding <= transforming) {
     slide(stretch);
   } else {
     overlap_save(stretch, scratch);

@@ -21,7 +21,8 @@ class FilterBank {
   static constexpr size_t slack = 4 * strip;
 
   /// `taps` are finite, as [lag, filter]. `rows` is the length of the longest signal.
-  FilterBank(In<double> taps, size_t filters, size_t rows, Convolution method = Convolution::cheapest);
+  FilterBank(In<double> taps, size_t filters, size_t rows,
+             ConvolutionMethod method = ConvolutionMethod::cheapest);
 
   size_t window() const { return window_; }
 
@@ -41,7 +42,7 @@ class FilterBank {
   In<double> taps_;
   size_t filters_;
   size_t window_;
-  Convolution method_;
+  ConvolutionMethod method_;
   std::vector<double> reversed_;
   std::unique_ptr<BatchFft> fft_;
   size_t step_ = 0;              // The rows that one block of the FFT gives.

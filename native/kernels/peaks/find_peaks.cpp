@@ -11,7 +11,7 @@ namespace {
 
 constexpr size_t peaks_per_task = 2048;
 
-using enum peak_property::Property;
+using namespace peak_property;
 
 /// Limits on a property. Each is open (empty), one number, or one number for each sample.
 struct Condition {

@@ -3,9 +3,7 @@ import { NDArray } from "../../array/ndarray.js";
 import { checkList, checkRecord } from "../../base/check.js";
 import type { Configurable, Params } from "../../base/configurable.js";
 import { collectWarnings } from "../../base/warnings.js";
-import * as bases from "../../basis/index.js";
-import * as glm from "../../glm/index.js";
-import * as selection from "../../selection/index.js";
+import * as models from "../../models.js";
 import { MetadataTable } from "../../series/metadata-table.js";
 import { checkLearned, learnedField } from "./learned.js";
 import { type Codec, codecOf } from "./tree.js";
@@ -15,8 +13,11 @@ type Class = (new (...args: never[]) => Configurable) & { prototype: Configurabl
 const EVAL = ["nBasisFuncs"];
 const CONV = ["nBasisFuncs", "windowSize"];
 
-/** Each class's positional parameters. The others are its options. */
-const POSITIONAL = {
+/**
+ * The one table of what can be saved, and sent to a pool or a queue: each class of `tetrode`, with its positional
+ * parameters. The others are its options.
+ */
+export const POSITIONAL = {
   BSplineEval: EVAL,
   BSplineConv: CONV,
   MSplineEval: EVAL,
@@ -49,12 +50,18 @@ const POSITIONAL = {
   GroupLasso: [],
   GLM: [],
   PopulationGLM: [],
+  ClassifierGLM: [],
+  ClassifierPopulationGLM: [],
+  GLMHMM: ["nStates"],
+  GAM: ["basis"],
+  PopulationGAM: ["basis"],
   KFold: [],
+  StratifiedKFold: [],
   GroupKFold: [],
   TimeSeriesSplit: [],
   Pipeline: ["steps"],
   GridSearchCV: ["estimator", "paramGrid"],
-} satisfies Partial<Record<keyof typeof bases | keyof typeof glm | keyof typeof selection, string[]>>;
+} satisfies Partial<Record<keyof typeof classes, string[]>>;
 
 function configurableCodec(type: string, Type: Class, positional: readonly string[]): Codec {
   return codecOf(
@@ -87,7 +94,7 @@ function configurableCodec(type: string, Type: Class, positional: readonly strin
   );
 }
 
-const classes = { ...bases, ...glm, ...selection };
+const classes = { ...models };
 
 export const MODEL_CODECS: readonly Codec[] = [
   ...Object.entries(POSITIONAL).map(([type, positional]) =>

@@ -16,7 +16,6 @@ TETRODE_TARGET_BEGIN
 
 /// Why data cannot be used.
 struct Fault {
-  using enum FaultKind;
   FaultKind kind;
   size_t row = 0;
   size_t column = 0;
@@ -25,11 +24,12 @@ struct Fault {
 /// Writes the fault, if there is one.
 inline bool reported(const std::optional<Fault>& fault, Out<int32_t> out) {
   if (!fault) return false;
-  out.assign({static_cast<int32_t>(fault->kind), static_cast<int32_t>(fault->row), static_cast<int32_t>(fault->column)});
+  out.assign({static_cast<int32_t>(fault->kind), static_cast<int32_t>(fault->row),
+              static_cast<int32_t>(fault->column)});
   return true;
 }
 
-/// Consecutive rows of X * coef + intercept, for consecutive neurons of the weights.
+/// Consecutive rows of X * coef + intercept + offset, for consecutive neurons of the weights.
 struct Patch {
   /// Chosen: longer patches waste less at their ends, and shorter ones stay in the cache.
   static constexpr size_t most_rows = 512;
@@ -60,6 +60,13 @@ struct Pass {
   std::span<const size_t> observed;  // The column of y for each neuron of the weights, or empty for none.
   PatchVisitor& visitor;
   bool wants_gradient;
+  bool whole_rows = false;  // Whether each patch must hold all the neurons, as for the classes of a softmax.
+};
+
+/// What rows have beside features and observations. Either may be empty.
+struct RowTerms {
+  In<double> offsets;  // Added to the predictors: [row] or [row, neuron]. A NaN leaves its row out.
+  In<double> weights;  // How many times each row counts. 0 leaves it out.
 };
 
 class Design {
@@ -67,7 +74,7 @@ class Design {
   /// `x` is one array as [row, feature], or an implicit design's arrays. Rows with a NaN in `x`, or in `y`
   /// if there are `neurons`, are left out. `family` says which observations are possible.
   static std::unique_ptr<const Design> make(Arrays x, size_t features, Arrays y, size_t neurons,
-                                            Family family);
+                                            Family family, RowTerms terms = {});
 
   Design(const Design&) = delete;
   Design& operator=(const Design&) = delete;
@@ -83,8 +90,24 @@ class Design {
   size_t features() const { return features_; }
   bool uses(size_t row) const { return (used_[row / tile_rows] >> row % tile_rows & 1) != 0; }
 
+  bool has_offsets() const { return !terms_.offsets.empty(); }
+  bool has_weights() const { return !terms_.weights.empty(); }
+  double weight(size_t row) const { return has_weights() ? terms_.weights[row] : 1; }
+  double offset(size_t row, size_t neuron) const {
+    return has_offsets() ? terms_.offsets[row * offset_width_ + (offset_width_ > 1 ? neuron : 0)] : 0;
+  }
+
+  /// The sum of the used rows' weights.
+  double total_weight() const { return total_weight_; }
+
+  /// One neuron's observations, in all the rows.
+  Vector observed(size_t neuron) const;
+
   /// The units of parallel work: runs of tiles, fixed by the number of rows alone.
   size_t blocks() const { return ceil_div(used_.size(), block_tiles_); }
+
+  /// `coef`, which is [feature, neuron], as a pass takes it.
+  Weights padded_weights(In<double> coef, In<double> intercept) const;
 
   /// Shows the visitor every patch. Returns X' * residuals as [neuron, feature], if that is wanted.
   Matrix multiply(const Pass& pass) const;
@@ -153,7 +176,7 @@ class Design {
     for (size_t i = 0; i < rows * width; ++i) {
       if (std::isnan(values[i])) used &= ~(1U << i / width);
       if (std::isinf(values[i]))
-        return Fault{Fault::infinite_feature, first_row + i / width, column_of(i % width)};
+        return Fault{FaultKind::infinite_feature, first_row + i / width, column_of(i % width)};
     }
     return std::nullopt;
   }
@@ -177,9 +200,12 @@ class Design {
   size_t features_;
   Observations observations_;
   Family family_;
+  RowTerms terms_;
+  size_t offset_width_ = 0;
   std::vector<uint16_t> used_;  // A bit for each row of each tile.
   size_t block_tiles_;
   size_t used_rows_ = 0;
+  double total_weight_ = 0;
   std::optional<Fault> fault_;
 };
 

@@ -227,7 +227,7 @@ std::optional<Fault> ImplicitDesign::scan_tile(size_t first_row, size_t rows, ui
       for (const SparseRows::Entry& entry : history.non_finite_in_window(row)) {
         used &= ~(1U << r);
         if (std::isinf(entry.value))
-          return Fault{Fault::infinite_feature, first_row + r,
+          return Fault{FaultKind::infinite_feature, first_row + r,
                        first_column + entry.column * term->functions()};
       }
     }

@@ -38,7 +38,7 @@ struct Dependence {
 };
 
 /// The weights of the columns `basis` that come nearest to `column`, by back substitution.
-Vector weights_of(const Matrix& columns, const std::vector<size_t>& basis, size_t column) {
+Vector nearest_weights(const Matrix& columns, const std::vector<size_t>& basis, size_t column) {
   Vector weights(columns[column], columns[column] + basis.size());
   for (size_t j = basis.size(); j-- > 0;) {
     weights[j] /= columns[basis[j]][j];
@@ -74,7 +74,7 @@ Dependence find_dependence(const Matrix& factor, const uint8_t* wanted, bool con
     const bool exact = !(residual > negligible);
     bool independent = !exact;
     if (exact == (precision == 0)) {
-      const Vector weights = weights_of(columns, basis, i);
+      const Vector weights = nearest_weights(columns, basis, i);
       Vector terms{lengths[i]};
       for (size_t j = 0; j < basis.size(); ++j) {
         if (order[basis[j]] + 1 < width) terms.push_back(weights[j] * lengths[basis[j]]);  // Ones are exact.
@@ -108,11 +108,12 @@ size_t sampling_step(const Design& design) {
 
 }  // namespace
 
-void independent_columns(Arrays x, size_t features, Arrays y, size_t neurons, In<uint8_t> sets, bool constant,
-                         double precision, Out<int32_t> fault, Out<uint8_t> kept) {
+void independent_columns(Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+                         In<double> row_weights, In<uint8_t> sets, bool constant, double precision,
+                         Out<int32_t> fault, Out<uint8_t> kept) {
   // Tuned: far enough above rounding that all the rows would agree with the sample.
   constexpr double sample_tolerance = 1e-6;
-  const auto design = Design::make(x, features, y, neurons, least_squares);
+  const auto design = Design::make(x, features, y, neurons, least_squares, {row_offsets, row_weights});
   require(sets.size() % features == 0, "the sets do not match the design");
   if (reported(design->fault(), fault)) return;
   const std::span<uint8_t> out = kept.allocate(sets.size());
@@ -130,16 +131,16 @@ void independent_columns(Arrays x, size_t features, Arrays y, size_t neurons, In
   }
 }
 
-void design_factor(Arrays x, size_t features, Arrays y, size_t neurons, In<double> before, bool sampled,
-                   Out<int32_t> fault, Out<double> factor) {
-  const auto design = Design::make(x, features, y, neurons, least_squares);
+void design_factor(Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+                   In<double> row_weights, In<double> before, bool sampled, Out<int32_t> fault,
+                   Out<double> factor) {
+  const auto design = Design::make(x, features, y, neurons, least_squares, {row_offsets, row_weights});
   const size_t width = features + 1;
   require(before.empty() || (before.size() % width == 0 && before.size() / width == width),
           "the factor does not match the design");
   if (reported(design->fault(), fault)) return;
   const Matrix rows = reduce_rows(*design, sampled ? sampling_step(*design) : 1, before).transposed();
-  double* const out = factor.allocate(width, width).data();
-  for (size_t i = 0; i < width; ++i) std::copy_n(rows[i], width, out + i * width);
+  rows.write(factor.allocate(width, width).data());
 }
 
 void column_relations(In<double> factor, size_t features, double precision, In<double> floors,
@@ -147,8 +148,7 @@ void column_relations(In<double> factor, size_t features, double precision, In<d
   const size_t width = features + 1;
   require(features < factor.size() && factor.size() % width == 0 && factor.size() / width == width,
           "the factor does not match the design");
-  Matrix rows(width, width);
-  for (size_t i = 0; i < width; ++i) std::copy_n(&factor[i * width], width, rows[i]);
+  const Matrix rows(factor, width, width);
   const std::vector<uint8_t> all(features, 1);
   const Dependence found =
       find_dependence(rows.transposed(), all.data(), true, arithmetic_tolerance(0), precision, floors);

@@ -47,27 +47,28 @@ struct StripSums {
   }
 };
 
-/// The mean of term(y, neuron) for each neuron.
+/// The weighted mean of term(y, row, neuron) for each neuron.
 template <class Term>
 std::vector<double> mean_by_neuron(const Design& design, const Term& term) {
   const size_t neurons = design.neurons();
   std::vector<std::vector<double>> blocks(design.blocks(), std::vector<double>(neurons));
   parallel_for(blocks.size(), [&](size_t block) {
-    design.for_each_response(block, [&, sums = blocks[block].data()](size_t /*row*/, const double* y) {
-      for (size_t n = 0; n < neurons; ++n) sums[n] += term(y[n], n);
+    design.for_each_response(block, [&, sums = blocks[block].data()](size_t row, const double* y) {
+      const double weight = design.weight(row);
+      for (size_t n = 0; n < neurons; ++n) sums[n] += weight * term(y[n], row, n);
     });
   });
   std::vector<double> means(neurons);
   for (size_t n = 0; n < neurons; ++n) {
     for (const auto& sums : blocks) means[n] += sums[n];
-    means[n] /= static_cast<double>(design.used_rows());
+    means[n] /= design.total_weight();
   }
   return means;
 }
 
-constexpr Vector Statistics::* statistics_fields[] = {&Statistics::lowest, &Statistics::highest,
-                                                      &Statistics::total,  &Statistics::magnitude,
-                                                      &Statistics::mean,   &Statistics::variance};
+constexpr Vector Statistics::* statistics_fields[] = {
+    &Statistics::lowest, &Statistics::highest,  &Statistics::total,       &Statistics::magnitude,
+    &Statistics::mean,   &Statistics::variance, &Statistics::mean_offset, &Statistics::lowest_offset};
 
 }  // namespace
 
@@ -77,7 +78,9 @@ Statistics::Statistics(size_t features, size_t neurons)
       total(features),
       magnitude(features),
       mean(neurons),
-      variance(neurons) {}
+      variance(neurons),
+      mean_offset(neurons),
+      lowest_offset(neurons, infinity) {}
 
 Statistics::Statistics(const Design& design) : Statistics(response_statistics(design)) {
   std::vector<StripSums> parts(design.blocks(), StripSums(ceil_div(design.features(), strip)));
@@ -99,14 +102,15 @@ Statistics::Statistics(In<double> numbers, size_t features, size_t neurons) : St
   if (numbers.empty()) return;
   require(numbers.size() == flat().size(), "the statistics do not match the data");
   rows = numbers[0];
-  const double* next = &numbers[1];
+  weight = numbers[1];
+  const double* next = &numbers[2];
   for (const auto field : statistics_fields) {
     for (double& value : this->*field) value = *next++;
   }
 }
 
 Vector Statistics::flat() const {
-  Vector numbers{rows};
+  Vector numbers{rows, weight};
   for (const auto field : statistics_fields)
     numbers.insert(numbers.end(), (this->*field).begin(), (this->*field).end());
   return numbers;
@@ -120,21 +124,36 @@ void Statistics::merge(const Statistics& other) {
     magnitude[k] += other.magnitude[k];
   }
   rows += other.rows;
-  const double share = other.rows / rows;
+  weight += other.weight;
+  const double share = other.weight / weight;
   for (size_t n = 0; n < mean.size(); ++n) {
     const double apart = other.mean[n] - mean[n];
     mean[n] += share * apart;
     variance[n] += share * (other.variance[n] - variance[n] + (1 - share) * apart * apart);
+    mean_offset[n] += share * (other.mean_offset[n] - mean_offset[n]);
+    lowest_offset[n] = std::min(lowest_offset[n], other.lowest_offset[n]);
   }
 }
 
 Statistics response_statistics(const Design& design) {
   Statistics statistics(design.features(), design.neurons());
   statistics.rows = static_cast<double>(design.used_rows());
-  statistics.mean = mean_by_neuron(design, [](double y, size_t) { return y; });
+  statistics.weight = design.total_weight();
+  statistics.mean = mean_by_neuron(design, [](double y, size_t, size_t) { return y; });
   if (design.family().distribution == Distribution::gaussian) {
-    statistics.variance = mean_by_neuron(
-        design, [&](double y, size_t n) { return (y - statistics.mean[n]) * (y - statistics.mean[n]); });
+    statistics.variance = mean_by_neuron(design, [&](double y, size_t, size_t n) {
+      return (y - statistics.mean[n]) * (y - statistics.mean[n]);
+    });
+  }
+  if (!design.has_offsets()) {
+    statistics.lowest_offset = statistics.mean_offset;
+    return statistics;
+  }
+  statistics.mean_offset =
+      mean_by_neuron(design, [&](double, size_t row, size_t n) { return design.offset(row, n); });
+  for (size_t row = 0; row < design.rows(); ++row) {
+    for (size_t n = 0; design.uses(row) && n < design.neurons(); ++n)
+      statistics.lowest_offset[n] = std::min(statistics.lowest_offset[n], design.offset(row, n));
   }
   return statistics;
 }

@@ -17,17 +17,20 @@ struct Statistics {
   void merge(const Statistics& other);
 
   double rows = 0;
+  double weight = 0;  // Of all the rows.
   // By feature.
   Vector lowest;
   Vector highest;
   Vector total;
   Vector magnitude;  // The sum of absolute values.
-  // By neuron.
+  // By neuron. Means are weighted.
   Vector mean;
   Vector variance;  // Measured for Gaussian observations only.
+  Vector mean_offset;
+  Vector lowest_offset;
 };
 
-/// Each neuron's `mean` and `variance`, without the features'.
+/// The neurons' statistics, without the features'.
 Statistics response_statistics(const Design& design);
 
 TETRODE_TARGET_END

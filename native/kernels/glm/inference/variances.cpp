@@ -1,6 +1,6 @@
 // The uncertainty of unpenalized weights, from the expected information.
 #include "kernels/array/cholesky.hpp"
-#include "kernels/glm/optimizer/penalty.hpp"
+#include "kernels/glm/inference/information.hpp"
 #include "kernels/table.hpp"
 #include "simd/parallel.hpp"
 
@@ -26,42 +26,32 @@ double variance_along(const Vector& a, const Matrix& hessian, const Cholesky& ch
 
 }  // namespace
 
-void glm_variances(Arrays x, size_t features, Arrays y, In<double> family, In<uint8_t> mask, In<double> coef,
-                   In<double> intercept, Out<int32_t> fault, Out<double> variances) {
+void glm_variances(Arrays x, size_t features, Arrays y, In<double> row_offsets, In<double> row_weights,
+                   In<double> family, In<uint8_t> mask, In<double> coef, In<double> intercept,
+                   Out<int32_t> fault, Out<double> variances) {
   const size_t neurons = intercept.size();
-  const Vector no_ridge(mask.size());
-  const std::vector<int32_t> no_groups(mask.size(), -1);
-  const PenaltyTable table{mask, no_ridge, no_groups, {}};
-  const std::vector<Subproblem> subproblems = table.subproblems(features, neurons);
-  require_start(coef, intercept, features, neurons);
-  const auto design = Design::make(x, features, y, neurons, Family::from(family));
+  const auto design = Design::make(x, features, y, neurons, Family::from(family), {row_offsets, row_weights});
   if (reported(design->fault(), fault)) return;
-  const Problem problem(Statistics(*design), design->family(), no_ridge, Coordinates::standard);
-  if (reported(problem.fault, fault)) return;
-  const Data data(problem, *design);
   const std::span<double> out = variances.allocate(features + 1, neurons);
   std::fill(out.begin(), out.end(), not_a_number);
-  const auto count = static_cast<double>(problem.rows);
-
-  parallel_for(neurons, [&](size_t n) {
-    const Penalty penalty(problem, table, subproblems[n], true);
-    const Query query{n, problem.to_point(coef, intercept, mask, n), design->used_rows()};
-    const Matrix hessian = penalty.hessian({sampled_hessian(data, evaluate(data, {&query})[0].sample)});
+  const auto invert = [&](const Information& found) {
+    const Problem& problem = found.problem;
     Cholesky cholesky;
-    if (problem.null_models[n].silent || !cholesky.factor(hessian)) return;
-
+    if (!cholesky.factor(found.hessian)) return;
     Vector of_intercept(features + 1);
     of_intercept[features] = 1;
     for (size_t k = 0; k < features; ++k) {
-      if (!penalty.free[k]) continue;
+      if (!found.free[k]) continue;
       Vector axis(features + 1);
       axis[k] = 1;
-      out[k * neurons + n] =
-          variance_along(axis, hessian, cholesky) / count * problem.scale[k] * problem.scale[k];
+      out[k * neurons + found.neuron] = variance_along(axis, found.hessian, cholesky) / problem.weight *
+                                        problem.scale[k] * problem.scale[k];
       of_intercept[k] = -problem.center[k] * problem.scale[k];
     }
-    out[features * neurons + n] = variance_along(of_intercept, hessian, cholesky) / count;
-  });
+    out[features * neurons + found.neuron] =
+        variance_along(of_intercept, found.hessian, cholesky) / problem.weight;
+  };
+  reported(for_each_information(*design, mask, coef, intercept, invert), fault);
 }
 
 TETRODE_TARGET_END

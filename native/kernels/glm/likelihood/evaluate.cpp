@@ -24,18 +24,6 @@ struct SamplingRule {
   }
 };
 
-/// What the neurons share about a patch's rows, padded to whole tiles.
-struct PatchRows {
-  double leverage[Patch::most_rows];
-  double draw[Patch::most_rows];
-
-  PatchRows(const Data& data, const Patch& patch, bool samples) {
-    const size_t padded = round_up(patch.rows, tile_rows);
-    std::fill(std::copy_n(&data.leverage[patch.first_row], patch.rows, leverage), leverage + padded, 0.0);
-    for (size_t r = 0; samples && r < padded; ++r) draw[r] = uniform_draw(data.first + patch.first_row + r);
-  }
-};
-
 /// One neuron's sums over one block, lane by lane.
 struct Sums {
   double loss[lanes]{};
@@ -73,11 +61,8 @@ class LossVisitor final : public PatchVisitor {
       residual += sum(load(sums_[at].residual));
       total.sample.insert(total.sample.end(), sums_[at].sample.begin(), sums_[at].sample.end());
     }
-    const auto rows = static_cast<double>(problem.rows);
-    total.loss /= rows;
-    total.gradient.resize(problem.parameters(), residual / rows);
-    for (size_t k = 0; k < problem.features; ++k)
-      total.gradient[k] = (gradient[k] - problem.center[k] * residual) / rows * problem.scale[k];
+    total.loss /= static_cast<double>(problem.rows);
+    total.gradient = problem.to_gradient(gradient, residual);
     return total;
   }
 
@@ -93,6 +78,8 @@ class LossVisitor final : public PatchVisitor {
     double* const values = patch.predictors + n * patch.stride;
     const double* const observed = patch.observed + n * patch.stride;
     Sums& sums = sums_[patch.block * queries_.size() + query];
+    const double* weights = data_.design.has_weights() ? rows.weight : nullptr;
+    if (queries_[query]->posterior != nullptr) weights = queries_[query]->posterior + patch.first_row;
 
     Vec loss = load(sums.loss);
     Vec residual = load(sums.residual);
@@ -106,8 +93,12 @@ class LossVisitor final : public PatchVisitor {
       const Mask used = leverage > 0;
       const Mean mean = family.mean(eta);
       const Terms terms = family.terms(eta, mean, y);
-      const Vec slope = used ? terms.slope : Vec{};
-      loss += used ? terms.loss : Vec{};
+      const auto weighed = [&](Vec term) {
+        if (weights != nullptr) term *= load(weights + r);
+        return used ? term : Vec{};
+      };
+      const Vec slope = weighed(terms.slope);
+      loss += weighed(terms.loss);
       residual += slope;
       store(values + r, slope);
 
@@ -116,7 +107,7 @@ class LossVisitor final : public PatchVisitor {
       Vec curvature =
           LogPoisson && kind == Curvature::averaged ? (terms.curvature + y) * 0.5 : terms.curvature;
       if (!LogPoisson && kind == Curvature::observed) curvature = family.observed_curvature(mean, terms);
-      curvature = used ? curvature : Vec{};
+      curvature = weighed(curvature);
       importance = mul_add(leverage, curvature, importance);
       store(curvatures + r, curvature);
     }
@@ -143,15 +134,28 @@ class LossVisitor final : public PatchVisitor {
 
 }  // namespace
 
+PatchRows::PatchRows(const Data& data, const Patch& patch, bool samples) {
+  const size_t padded = round_up(patch.rows, tile_rows);
+  std::fill(std::copy_n(&data.leverage[patch.first_row], patch.rows, leverage), leverage + padded, 0.0);
+  for (size_t r = 0; data.design.has_weights() && r < padded; ++r)
+    weight[r] = r < patch.rows ? data.design.weight(patch.first_row + r) * data.problem.weight_unit : 0;
+  for (size_t r = 0; samples && r < padded; ++r) draw[r] = uniform_draw(data.first + patch.first_row + r);
+}
+
+Weights weights_of(const Problem& problem, const std::vector<const Query*>& queries) {
+  Weights weights(problem.features, queries.size());
+  for (size_t q = 0; q < queries.size(); ++q)
+    weights.intercept[q] =
+        problem.to_weights(queries[q]->point.data(), queries[q]->neuron, &weights.coef[q], queries.size());
+  return weights;
+}
+
 std::vector<Evaluation> evaluate(const Data& data, const std::vector<const Query*>& queries) {
   const size_t count = queries.size();
   if (count == 0) return {};
-  Weights weights(data.problem.features, count);
+  const Weights weights = weights_of(data.problem, queries);
   std::vector<size_t> neurons(count);
-  for (size_t q = 0; q < count; ++q) {
-    weights.intercept[q] = data.problem.to_weights(queries[q]->point.data(), &weights.coef[q], count);
-    neurons[q] = queries[q]->neuron;
-  }
+  for (size_t q = 0; q < count; ++q) neurons[q] = queries[q]->neuron;
   LossVisitor visitor(data, queries);
   const Matrix gradients = data.design.multiply({weights, neurons, visitor, true});
   std::vector<Evaluation> results(count);

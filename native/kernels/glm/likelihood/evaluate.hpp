@@ -20,6 +20,7 @@ struct Query {
   size_t sample_size = 0;          // About how many rows to draw for the Hessian there; 0 for none.
   double expected_importance = 0;  // `Evaluation::importance` at a point nearby.
   Curvature curvature = Curvature::expected;
+  const double* posterior = nullptr;  // If given, it weighs the rows. It must run a tile beyond the last.
 };
 
 /// The rows of a chunk give their part of each field, and the parts add up.
@@ -31,7 +32,19 @@ struct Evaluation {
   Matrix hessian;  // Of the sample. `evaluate` leaves it to `sampled_hessian`.
 };
 
-/// The queries must be of distinct neurons.
+/// What the neurons share about a patch's rows, padded to whole tiles.
+struct PatchRows {
+  PatchRows(const Data& data, const Patch& patch, bool samples);
+
+  double leverage[Patch::most_rows];  // 0 in rows that are not used.
+  double weight[Patch::most_rows];    // If the design has weights, with a mean of 1 over all its rows.
+  double draw[Patch::most_rows];      // If it `samples`.
+};
+
+/// The coefficients of the original columns, for the points that are asked about.
+Weights weights_of(const Problem& problem, const std::vector<const Query*>& queries);
+
+/// Sparse observations need queries of distinct neurons.
 std::vector<Evaluation> evaluate(const Data& data, const std::vector<const Query*>& queries);
 
 TETRODE_TARGET_END

@@ -41,6 +41,11 @@ struct Family {
 
   bool is_log_poisson() const { return distribution == Distribution::poisson && link == Link::exp; }
 
+  /// Whether the variance has a factor that is estimated.
+  bool has_scale() const {
+    return distribution == Distribution::gamma || distribution == Distribution::gaussian;
+  }
+
   /// False for NaN.
   TETRODE_INLINE Mask supports(Vec y) const {
     switch (distribution) {

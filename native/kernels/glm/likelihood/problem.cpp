@@ -18,6 +18,8 @@ Problem::Problem(const Statistics& statistics, Family family, In<double> ridge, 
     : family(family),
       features(statistics.total.size()),
       neurons(statistics.mean.size()),
+      weight(statistics.weight),
+      weight_unit(statistics.rows / weight),
       share(round_up(features, strip)) {
   require(statistics.rows >= 1 && statistics.rows <= static_cast<double>(SIZE_MAX / 4),
           "too few rows, or too many");
@@ -31,7 +33,7 @@ Problem::Problem(const Statistics& statistics, Family family, In<double> ridge, 
     const double floor = std::sqrt(*std::max_element(strengths.begin(), strengths.end()));
     const double unit = spread[k] == 0 ? infinity : std::max(spread[k], floor);
     if (!fault && (unit < least_spread || statistics.magnitude[k] > most_magnitude)) {
-      fault = Fault{Fault::extreme_feature, 0, k};
+      fault = Fault{FaultKind::extreme_feature, 0, k};
     }
     center.push_back(raw ? 0 : statistics.total[k] / statistics.rows);
     scale.push_back(raw ? 1 : 1 / unit);
@@ -41,15 +43,19 @@ Problem::Problem(const Statistics& statistics, Family family, In<double> ridge, 
       ++total_leverage;
     }
   }
+  // Where a predictor must stay above 0, no offset may lower it at the start.
+  const bool positive = family.link == Link::inverse ||
+                        (family.link == Link::identity && family.distribution != Distribution::gaussian);
+  offset_center = positive ? statistics.lowest_offset : statistics.mean_offset;
   // A silent batch only shows that the rate is below one spike in its rows.
   for (size_t n = 0; n < neurons; ++n) {
     null_models.emplace_back(family, statistics.mean[n], statistics.variance[n],
-                             raw ? 0.5 / statistics.rows : silent_rate);
+                             raw ? 0.5 / std::max(weight, 1.0) : silent_rate);
   }
 }
 
-double Problem::to_weights(const double* point, double* coef, size_t stride) const {
-  double intercept = point[features];
+double Problem::to_weights(const double* point, size_t neuron, double* coef, size_t stride) const {
+  double intercept = point[features] - offset_center[neuron];
   for (size_t k = 0; k < features; ++k) {
     coef[k * stride] = point[k] * scale[k];
     intercept -= coef[k * stride] * center[k];
@@ -57,10 +63,17 @@ double Problem::to_weights(const double* point, double* coef, size_t stride) con
   return intercept;
 }
 
+Vector Problem::to_gradient(const double* products, double residual) const {
+  const auto count = static_cast<double>(rows);
+  Vector gradient(parameters(), residual / count);
+  for (size_t k = 0; k < features; ++k) gradient[k] = (products[k] - center[k] * residual) / count * scale[k];
+  return gradient;
+}
+
 std::vector<double> Problem::to_point(In<double> coef, In<double> intercept, In<uint8_t> mask,
                                       size_t neuron) const {
   std::vector<double> point(parameters());
-  point.back() = intercept[neuron];
+  point.back() = intercept[neuron] + offset_center[neuron];
   for (size_t k = 0, cell = neuron; k < features; ++k, cell += neurons) {
     if (mask[cell] == 0) continue;
     if (scale[k] > 0) point[k] = coef[cell] / scale[k];

@@ -24,7 +24,10 @@ struct Problem {
   size_t parameters() const { return features + 1; }
 
   /// Writes the coefficients of the original columns, `stride` apart, and returns the intercept.
-  double to_weights(const double* point, double* coef, size_t stride) const;
+  double to_weights(const double* point, size_t neuron, double* coef, size_t stride) const;
+
+  /// The mean loss's gradient at a point, from X' * residuals and the residuals' sum.
+  Vector to_gradient(const double* products, double residual) const;
 
   /// The point of one neuron's weights, less the coefficients that the mask holds at 0.
   std::vector<double> to_point(In<double> coef, In<double> intercept, In<uint8_t> mask, size_t neuron) const;
@@ -32,9 +35,15 @@ struct Problem {
   Family family;
   size_t features;
   size_t neurons;
-  size_t rows;  // That are used.
+  size_t rows;         // That are used.
+  double weight;       // Their total.
+  double weight_unit;  // It scales the rows' weights to a mean of 1.
   std::optional<Fault> fault;
   std::vector<NullModel> null_models;
+
+  /// By neuron: the part of the offset that a point's intercept stands in for, so that a null model, which
+  /// knows no offset, is still a good start.
+  std::vector<double> offset_center;
 
   std::vector<double> center;
   std::vector<double> scale;      // 0 for a constant column: the intercept does its work.

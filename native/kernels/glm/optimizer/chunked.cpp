@@ -40,13 +40,14 @@ Problem problem_of(In<double> statistics, size_t features, size_t neurons, In<do
 }
 
 /// A chunk may well have no rows to use.
-bool is_empty(const Design& design) { return design.fault() && design.fault()->kind == Fault::no_rows; }
+bool is_empty(const Design& design) { return design.fault() && design.fault()->kind == FaultKind::no_rows; }
 
 }  // namespace
 
-void glm_statistics(Arrays x, size_t features, Arrays y, size_t neurons, In<double> family, In<double> before,
-                    Out<int32_t> fault, Out<double> statistics) {
-  const auto design = Design::make(x, features, y, neurons, Family::from(family));
+void glm_statistics(Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+                    In<double> row_weights, In<double> family, In<double> before, Out<int32_t> fault,
+                    Out<double> statistics) {
+  const auto design = Design::make(x, features, y, neurons, Family::from(family), {row_offsets, row_weights});
   Statistics all(before, features, neurons);
   if (!is_empty(*design)) {
     if (reported(design->fault(), fault)) return;
@@ -101,10 +102,11 @@ void glm_step(In<double> statistics, size_t features, size_t neurons, In<double>
   queries.assign(asked.saved());
 }
 
-void glm_answer(Arrays x, size_t features, Arrays y, size_t neurons, In<double> family, In<double> statistics,
-                In<double> ridge, size_t first_row, In<double> queries, Out<int32_t> fault,
-                Out<double> answers, Out<int32_t> rows, Out<double> weights, Out<int32_t> offsets) {
-  const auto design = Design::make(x, features, y, neurons, Family::from(family));
+void glm_answer(Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+                In<double> row_weights, In<double> family, In<double> statistics, In<double> ridge,
+                size_t first_row, In<double> queries, Out<int32_t> fault, Out<double> answers,
+                Out<int32_t> rows, Out<double> weights, Out<int32_t> offsets) {
+  const auto design = Design::make(x, features, y, neurons, Family::from(family), {row_offsets, row_weights});
   if (!is_empty(*design) && reported(design->fault(), fault)) return;
   const Problem problem = problem_of(statistics, features, neurons, family, ridge);
   std::vector<Query> asked(queries.size() / (query_header + problem.parameters()));

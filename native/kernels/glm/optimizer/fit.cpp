@@ -121,24 +121,24 @@ std::vector<Solver*> next_batch(std::vector<std::unique_ptr<Solver>>& running, s
 
 }  // namespace
 
-void glm_fit(Arrays x, size_t features, Arrays y, size_t neurons, In<double> family, In<uint8_t> mask,
-             In<double> ridge, In<int32_t> groups, In<double> group_weights, In<double> start_coef,
-             In<double> start_intercept, size_t method, double tolerance, size_t max_iterations, size_t part,
-             size_t parts, Out<int32_t> fault, Out<double> coef, Out<double> figures,
-             Out<int32_t> rows_used) {
+void glm_fit(Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+             In<double> row_weights, In<double> family, In<uint8_t> mask, In<double> ridge,
+             In<int32_t> groups, In<double> group_weights, In<double> start_coef, In<double> start_intercept,
+             size_t method, double tolerance, size_t max_iterations, size_t part, size_t parts,
+             Out<int32_t> fault, Out<double> coef, Out<double> figures, Out<double> used) {
   const PenaltyTable table{mask, ridge, groups, group_weights};
   const std::vector<Subproblem> all = table.subproblems(features, neurons);
   require(part < parts, "no such part");
   std::vector<Subproblem> waiting(all.data() + uint64_t{all.size()} * part / parts,
                                   all.data() + uint64_t{all.size()} * (part + 1) / parts);
   require_start(start_coef, start_intercept, features, neurons);
-  const auto design = Design::make(x, features, y, neurons, Family::from(family));
+  const auto design = Design::make(x, features, y, neurons, Family::from(family), {row_offsets, row_weights});
   if (reported(design->fault(), fault)) return;
   const Problem problem(Statistics(*design), design->family(), ridge, Coordinates::standard);
   if (reported(problem.fault, fault)) return;
   const Data data(problem, *design);
 
-  rows_used.assign({static_cast<int32_t>(design->used_rows())});
+  used.assign({static_cast<double>(problem.rows), problem.weight});
   const auto coefs = coef.allocate(features, neurons);
   const auto reports = allocate_figures(figures, neurons);
   const auto collect = [&](const std::unique_ptr<Solver>& solver) {

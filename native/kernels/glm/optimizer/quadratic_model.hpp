@@ -17,7 +17,7 @@ struct NewtonStep {
 
 class QuadraticModel {
  public:
-  /// `parameters` is the number that one neuron has.
+  /// `parameters` is the number that share curvature: those of one neuron, or all under a joint loss.
   QuadraticModel(const Penalty& penalty, size_t parameters) : penalty_(penalty), parameters_(parameters) {}
 
   /// Starts again from an estimate, which must last until the next reset.

@@ -54,7 +54,7 @@ QuasiNewton::QuasiNewton(const Settings& settings, const Subproblem& neurons)
       sharing_(settings.shared_hessians != nullptr),
       sample_size_(settings.method == Method::full_hessian ? settings.problem.rows
                                                            : first_sample_size(parameters_)),
-      model_(penalty_, parameters_) {
+      model_(penalty_, settings.joint_loss ? point_.size() : parameters_) {
   if (sharing_ && stop_ == Stop::running) {
     shared_estimate_ = settings.shared_hessians->estimate(neurons[0], penalty_);
     model_.reset(*shared_estimate_);
@@ -95,6 +95,7 @@ void QuasiNewton::step(Value value, std::span<Evaluation> answers) {
 void QuasiNewton::adopt_own_hessian(std::span<Evaluation> answers) {
   std::vector<Matrix> blocks;
   for (Evaluation& answer : answers) blocks.push_back(std::move(answer.hessian));
+  if (settings_.joint_loss) blocks.resize(1);
   own_hessian_ = {};
   own_hessian_ = {penalty_.hessian(std::move(blocks)), penalty_.is_smooth()};
   model_.reset(own_hessian_);

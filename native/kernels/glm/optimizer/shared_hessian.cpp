@@ -205,7 +205,9 @@ std::vector<float> SharedHessians::curvatures_of(size_t cluster) const {
       double change = 0;
       for (size_t i = 0; i < members.size(); ++i)
         change += slopes[i] * (y[members[i]] - problem.null_models[members[i]].mean);
-      curvatures[row] = static_cast<float>(std::max(0.0, 1 + change / static_cast<double>(members.size())));
+      const double weight = data_.design.weight(row) * problem.weight_unit;
+      curvatures[row] =
+          static_cast<float>(weight * std::max(0.0, 1 + change / static_cast<double>(members.size())));
     });
   });
 

@@ -90,7 +90,7 @@ void Solver::report(std::span<double> coef, std::span<double> figures) const {
     const auto put = [&](Figure row, auto value) {
       figures[static_cast<size_t>(row) * problem.neurons + n] = static_cast<double>(value);
     };
-    put(Figure::intercept, problem.to_weights(&point_[first], &coef[n], problem.neurons));
+    put(Figure::intercept, problem.to_weights(&point_[first], n, &coef[n], problem.neurons));
     put(Figure::objective, value_.losses[member] + penalty_.share(point_, first, first + parameters_));
     put(Figure::suboptimality, suboptimality_);
     put(Figure::stop, problem.null_models[n].silent ? Stop::silent : stop_);

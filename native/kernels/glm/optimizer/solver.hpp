@@ -26,6 +26,10 @@ struct Settings {
   /// For a wide design: the estimates to start from, and what a Hessian of one's own costs, in passes.
   SharedHessians* shared_hessians = nullptr;
   double own_hessian_cost = 0;
+
+  /// Whether the loss ties a subproblem's members together. The first one's answer then has the Hessian of
+  /// all.
+  bool joint_loss = false;
 };
 
 /// Minimizes one subproblem's objective. It does not call the loss but asks for it (reverse communication),

@@ -31,7 +31,7 @@ class Update {
         penalty_(problem_, table, subproblem, false),
         neurons_(subproblem),
         parameters_(problem_.parameters()),
-        all_rows_(rows_seen + static_cast<double>(problem_.rows)),
+        all_rows_(rows_seen + problem_.weight),
         past_share_(rows_seen / all_rows_) {}
 
   /// `past` is empty for weights that come from a whole fit, or from nowhere.
@@ -96,7 +96,7 @@ class Update {
   void write(std::span<double> coef, std::span<double> intercept, std::span<double> quadratic) const {
     for (size_t member = 0; member < neurons_.size(); ++member) {
       const size_t n = neurons_[member];
-      intercept[n] = problem_.to_weights(&point_[member * parameters_], &coef[n], intercept.size());
+      intercept[n] = problem_.to_weights(&point_[member * parameters_], n, &coef[n], intercept.size());
       double* const out = &quadratic[n * (parameters_ + 1) * parameters_];
       const Vector gradient = loss_of(member).gradient;
       const Matrix hessian = hessian_of(member);
@@ -149,9 +149,7 @@ class Update {
   /// Moving costs as much as one more row would, or for counts one more spike. Without it, the first batches
   /// would send the weights of rare features toward infinity. It is not remembered, so it leaves no bias.
   double damping(size_t member, size_t k) const {
-    const Family& family = problem_.family;
-    const bool counted =
-        family.distribution != Distribution::gamma && family.distribution != Distribution::gaussian;
+    const bool counted = !problem_.family.has_scale();
     const double row = problem_.null_models[neurons_[member]].curvature;
     // A column that is constant in this batch has no spread, and would otherwise move for free.
     const double size = k + 1 < parameters_ ? std::max(problem_.spread[k], problem_.mean_size[k]) : 1;
@@ -187,19 +185,20 @@ class Update {
 
 }  // namespace
 
-void glm_update(Arrays x, size_t features, Arrays y, size_t neurons, In<double> family, In<uint8_t> mask,
-                In<double> ridge, In<int32_t> groups, In<double> group_weights, In<double> start_coef,
+void glm_update(Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+                In<double> row_weights, In<double> family, In<uint8_t> mask, In<double> ridge,
+                In<int32_t> groups, In<double> group_weights, In<double> start_coef,
                 In<double> start_intercept, double rows_seen, In<double> past, Out<int32_t> fault,
-                Out<double> coef, Out<double> intercept, Out<double> quadratic, Out<int32_t> rows_used) {
+                Out<double> coef, Out<double> intercept, Out<double> quadratic, Out<double> used) {
   const PenaltyTable table{mask, ridge, groups, group_weights};
   const std::vector<Subproblem> subproblems = table.subproblems(features, neurons);
   require_start(start_coef, start_intercept, features, neurons);
-  const auto design = Design::make(x, features, y, neurons, Family::from(family));
+  const auto design = Design::make(x, features, y, neurons, Family::from(family), {row_offsets, row_weights});
   if (reported(design->fault(), fault)) return;
   const Problem problem(Statistics(*design), design->family(), ridge, Coordinates::raw);
   if (reported(problem.fault, fault)) return;
   const Data data(problem, *design);
-  rows_used.assign({static_cast<int32_t>(design->used_rows())});
+  used.assign({static_cast<double>(problem.rows), problem.weight});
   const auto coefs = coef.allocate(features, neurons);
   const auto intercepts = intercept.allocate(neurons);
   const auto next = quadratic.allocate(neurons, features + 2, features + 1);

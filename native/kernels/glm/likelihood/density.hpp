@@ -1,0 +1,19 @@
+// What turns a loss into a log-likelihood, which is own_term + shared_term - loss / loss_unit.
+#pragma once
+
+#include "kernels/glm/likelihood/family.hpp"
+
+TETRODE_TARGET_BEGIN
+
+/// The terms that depend on the observation but not on the prediction.
+double own_term(const Family& family, double y, double scale);
+
+/// Those that depend on neither.
+double shared_term(const Family& family, double scale);
+
+double loss_unit(const Family& family, double scale);
+
+/// The most likely scale of Gamma observations whose mean loss is `excess` above a perfect prediction's.
+double gamma_scale(double excess);
+
+TETRODE_TARGET_END

@@ -1,0 +1,82 @@
+// What every estimator must do. One that is in the table of saved classes and not in SAMPLES fails here.
+import * as T from "tetrode";
+import { loadModel, modelToBlob } from "tetrode/io";
+import { createPool } from "tetrode/parallel";
+import { afterAll, describe, expect, it } from "vitest";
+import { BaseEstimator } from "../../ts/glm/estimator.js";
+import { POSITIONAL } from "../../ts/io/records/models.js";
+import { expectClose, expectError, expectRejection } from "../support/expect.js";
+import { SAMPLES, X } from "./samples.js";
+
+const pool = createPool({ workers: 2 });
+afterAll(() => pool.close());
+
+it("has a sample of every estimator, and a line in the table for each that is exported", () => {
+  const exported = Object.entries(T).flatMap(([name, value]) =>
+    value.prototype instanceof BaseEstimator ? [name] : [],
+  );
+  expect(Object.keys(SAMPLES).sort()).toEqual(exported.sort());
+  expect(Object.keys(POSITIONAL)).toEqual(expect.arrayContaining(exported));
+});
+
+describe.each(Object.entries(SAMPLES))("%s", (kind, { make, y, rows, grid }) => {
+  const fitted = () => make().fit(X, y, rows);
+  const scoreOf = (model) => model.score(X, y, rows);
+
+  it("refuses use before a fit, unknown options and rows that do not match", () => {
+    expectError(() => scoreOf(make()), "NOT_FITTED", /fit/);
+    expectError(() => make().fit(X, y, { ofset: 0 }), "UNKNOWN_OPTION", /offset/);
+    expectError(() => make().fit(X.toArray().slice(1), y), "SHAPE_MISMATCH", /119/);
+  });
+
+  it("clones its parameters without its fit, and prints", () => {
+    const [model, copy] = [fitted(), fitted().clone()];
+    expect([`${copy}`.endsWith("not fitted"), `${model}`.startsWith(kind), model.fitInfo.converged]).toEqual([
+      true,
+      true,
+      true,
+    ]);
+    expect(scoreOf(copy.setParams(model.getParams({ deep: false })).fit(X, y, rows))).toBe(scoreOf(model));
+  });
+
+  it("reports progress, and keeps its fit when the next is stopped", () => {
+    const [model, controller] = [fitted(), new AbortController()];
+    expect(() =>
+      model.fit(X, y, { signal: controller.signal, onProgress: () => controller.abort(new Error("enough")) }),
+    ).toThrow("enough");
+    expect(scoreOf(model)).toBe(scoreOf(fitted()));
+  });
+
+  it("is saved and loaded, but not with a damaged state", async () => {
+    const model = fitted();
+    const loaded = await loadModel(modelToBlob(model), model.constructor);
+    expect([scoreOf(loaded), loaded.fitInfo, `${loaded}`]).toEqual([scoreOf(model), model.fitInfo, `${model}`]);
+    for (const field of Object.keys(model.state).filter((name) => typeof model.state[name] === "object")) {
+      const damaged = Object.assign(make(), { state: { ...model.state, [field]: 7 } });
+      await expectRejection(loadModel(modelToBlob(damaged)), "FILE_INVALID", /do not fit each other/);
+    }
+  });
+
+  it("ends a pipeline, in a search, here and on a pool", async () => {
+    const front = new T.IdentityEval().toTransformer().setInputShape(2);
+    const paths = Object.fromEntries(Object.entries(grid).map(([path, values]) => [`model.${path}`, values]));
+    const search = new T.GridSearchCV(
+      new T.Pipeline([
+        ["front", front],
+        ["model", make()],
+      ]),
+      paths,
+      { cv: 2 },
+    );
+    const remote = await pool.fit(search, X, y, rows);
+    const { splitTestScores } = search.fit(X, y, rows).cvResults;
+    expectClose(splitTestScores.data.slice(0, 2), T.crossValScore(make(), X, y, { cv: 2, ...rows }), 1e-5);
+    expectClose(remote.cvResults.splitTestScores, splitTestScores, 1e-9);
+    expectClose(scoreOf(await loadModel(modelToBlob(remote))), scoreOf(search), 1e-9);
+  });
+
+  it("is fitted in shares on a pool", async () => {
+    const remote = await pool.fit(make(), X, y, rows);
+    expectClose([scoreOf(remote), remote.fitInfo.objective], [scoreOf(fitted()), fitted().fitInfo.objective], 1e-9);
+  });
+});

@@ -1,0 +1,75 @@
+import { NDArray } from "../array/ndarray.js";
+import type { Features, Matrix } from "../glm/data.js";
+import type { TimedFeatures } from "../glm/glm.js";
+import type { SimulateOptions } from "../glm/model.js";
+import type { RowOptions } from "../glm/row-options.js";
+import type { ClassLabel } from "../glm/targets.js";
+import { Tsd, TsdFrame } from "../series/index.js";
+import { Classifier, type ClassifierOptions, type ProbaOptions } from "./classifier.js";
+
+/** Labels that are numbers come in an array or a series, with NaN for none. Others come in a list, with null. */
+export type Labels<L, Numbers, List> = L extends number ? Numbers : List;
+
+/**
+ * Multinomial logistic regression: the probabilities of the classes are the softmax of their linear predictors.
+ * `ClassifierGLM<number>` or `ClassifierGLM<string>` narrows the types of what it gives.
+ *
+ * @example
+ * const model = new ClassifierGLM({ regularizerStrength: 0.01 }).fit([[0], [1], [5], [6]], ["left", "left", "right", "right"]);
+ * model.classes; // => ["left", "right"]
+ * model.predict([[0.5], [7]]); // => ["left", "right"]
+ */
+export class ClassifierGLM<L extends ClassLabel = ClassLabel> extends Classifier<L> {
+  constructor(options: ClassifierOptions = {}) {
+    super("ClassifierGLM", options);
+  }
+
+  /** Weights as [feature, class]. */
+  get coef(): NDArray {
+    const { coef, intercept } = this.fitted("coef").fits[0]!;
+    return new NDArray(coef, [coef.length / intercept.length, intercept.length]);
+  }
+
+  /** One for each class. They add up to 0. */
+  get intercept(): Float64Array {
+    return this.fitted("intercept").fits[0]!.intercept;
+  }
+
+  /** The most likely label of each row. */
+  predict(X: TimedFeatures, options?: RowOptions): Labels<L, Tsd, (L | null)[]>;
+  predict(X: Features, options?: RowOptions): Labels<L, Float64Array, (L | null)[]>;
+  predict(X: Features, options: RowOptions = {}): unknown {
+    return this.labelled(this.likeliest(X, options));
+  }
+
+  /**
+   * The classes' log probabilities, or probabilities, as [time, class].
+   *
+   * @example
+   * new ClassifierGLM().withWeights({ coef: [[0, 1]], intercept: [0, 0] }).predictProba([[0]], { returnType: "proba" }).data; // => [0.5, 0.5]
+   */
+  predictProba(X: TimedFeatures, options?: ProbaOptions): TsdFrame;
+  predictProba(X: Features, options?: ProbaOptions): NDArray;
+  predictProba(X: Features, options: ProbaOptions = {}): NDArray | TsdFrame {
+    const { design, values } = this.probabilities(X, options);
+    const columns = this.classes.map((label) =>
+      typeof label === "boolean" ? String(label) : (label as string | number),
+    );
+    return design.series
+      ? TsdFrame.of(design.series, values, columns)
+      : new NDArray(values, [design.rows, columns.length]);
+  }
+
+  /** Draws a label for each row of `X`. */
+  simulate(X: TimedFeatures, options?: SimulateOptions): { activity: Labels<L, Tsd, (L | null)[]> };
+  simulate(X: Features, options?: SimulateOptions): { activity: Labels<L, Float64Array, (L | null)[]> };
+  simulate(X: Features, options: SimulateOptions = {}): { activity: unknown } {
+    return { activity: this.labelled(this.drawn(X, options)) };
+  }
+
+  private labelled({ design, codes }: { design: Matrix; codes: Int32Array[] }): Tsd | Float64Array | (L | null)[] {
+    const [numbers, { classes }] = [this.asNumbers(codes), this];
+    if (!numbers) return Array.from(codes[0]!, (code) => classes[code] ?? null);
+    return design.series ? Tsd.of(design.series, numbers) : numbers;
+  }
+}

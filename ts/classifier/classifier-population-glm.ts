@@ -1,0 +1,74 @@
+import { NDArray } from "../array/ndarray.js";
+import { concatenateDense } from "../array/reshape.js";
+import { joinArrays, positions } from "../array/rows.js";
+import type { Features, Matrix } from "../glm/data.js";
+import type { TimedFeatures } from "../glm/glm.js";
+import type { SimulateOptions } from "../glm/model.js";
+import type { RowOptions } from "../glm/row-options.js";
+import type { ClassLabel } from "../glm/targets.js";
+import { TsdFrame, TsdTensor } from "../series/index.js";
+import { Classifier, type ClassifierOptions, type ProbaOptions } from "./classifier.js";
+import type { Labels } from "./classifier-glm.js";
+
+/**
+ * One `ClassifierGLM` for each column of labels, all on the same design and with the same classes.
+ *
+ * @example
+ * new ClassifierPopulationGLM().fit([[0], [1], [2]], [[0, 1], [1, 2], [2, 0]]).coef.shape; // => [1, 2, 3]
+ */
+export class ClassifierPopulationGLM<L extends ClassLabel = ClassLabel> extends Classifier<L> {
+  constructor(options: ClassifierOptions = {}) {
+    super("ClassifierPopulationGLM", options);
+  }
+
+  /** Weights as [feature, neuron, class]. */
+  get coef(): NDArray {
+    const { classes, fits } = this.fitted("coef");
+    const parts = fits.map(({ coef }) => ({ data: coef, shape: [coef.length / classes.length, 1, classes.length] }));
+    const { data, shape } = concatenateDense(parts, 1);
+    return new NDArray(data as Float64Array, shape);
+  }
+
+  /** [neuron, class] */
+  get intercept(): NDArray {
+    const { classes, fits } = this.fitted("intercept");
+    return new NDArray(
+      joinArrays(
+        Float64Array,
+        fits.map(({ intercept }) => intercept),
+      ),
+      [fits.length, classes.length],
+    );
+  }
+
+  /** The most likely labels, as [time, neuron]. */
+  predict(X: TimedFeatures, options?: RowOptions): Labels<L, TsdFrame, (L | null)[][]>;
+  predict(X: Features, options?: RowOptions): Labels<L, NDArray, (L | null)[][]>;
+  predict(X: Features, options: RowOptions = {}): unknown {
+    return this.labelled(this.likeliest(X, options));
+  }
+
+  /** The classes' log probabilities, or probabilities, as [time, neuron, class]. */
+  predictProba(X: TimedFeatures, options?: ProbaOptions): TsdTensor;
+  predictProba(X: Features, options?: ProbaOptions): NDArray;
+  predictProba(X: Features, options: ProbaOptions = {}): NDArray | TsdTensor {
+    const { design, values } = this.probabilities(X, options);
+    const inner = this.intercept.shape;
+    return design.series ? TsdTensor.of(design.series, values, inner) : new NDArray(values, [design.rows, ...inner]);
+  }
+
+  /** Draws a label for each row of `X` and each neuron. */
+  simulate(X: TimedFeatures, options?: SimulateOptions): { activity: Labels<L, TsdFrame, (L | null)[][]> };
+  simulate(X: Features, options?: SimulateOptions): { activity: Labels<L, NDArray, (L | null)[][]> };
+  simulate(X: Features, options: SimulateOptions = {}): { activity: unknown } {
+    return { activity: this.labelled(this.drawn(X, options)) };
+  }
+
+  private labelled({ design, codes }: { design: Matrix; codes: Int32Array[] }): TsdFrame | NDArray | (L | null)[][] {
+    const [numbers, { classes }, { neurons }] = [this.asNumbers(codes), this, this.state!];
+    if (!numbers) return positions(design.rows).map((row) => codes.map((own) => classes[own[row]!] ?? null));
+    return design.series
+      ? TsdFrame.of(design.series, numbers, neurons?.columns ?? positions(codes.length), neurons?.info)
+      : new NDArray(numbers, [design.rows, codes.length]);
+  }
+}

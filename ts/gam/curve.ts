@@ -1,0 +1,111 @@
+// A term's curve, with its band.
+import { product } from "../array/input.js";
+import { block, dot, entryOf, kronecker, matrixOf, rowOf, times } from "../array/linear.js";
+import { NDArray, toResult } from "../array/ndarray.js";
+import { positions } from "../array/rows.js";
+import { allocate } from "../base/dtype.js";
+import { ArgumentError } from "../base/errors.js";
+import { describe } from "../base/format.js";
+import { products } from "../glm/passes.js";
+import { chiSquareTail } from "../glm/tail.js";
+import { isFilter, tabulate } from "./margins.js";
+import type { GamState } from "./state.js";
+import { marginsOf } from "./training.js";
+
+/** `values`, `lower` and `upper` have an axis for each of the term's inputs, and in a population a last for the neurons. */
+export interface Curve<Values = Float64Array, Points = Float64Array> {
+  /** The input's values, a filter's lags in rows, or a category's positions. For several inputs, [...grid, input]. */
+  points: Points;
+  /** The same for each input by itself. */
+  axes: Float64Array[];
+  values: Values;
+  lower: Values;
+  upper: Values;
+}
+
+/** Chosen: the normal quantile is then right to the last digit of the tail's. */
+const BISECTIONS = 40;
+const WIDEST_BAND = 10;
+
+/** How many standard deviations either way hold this share of a normal distribution. */
+function deviationsFor(level: number): number {
+  let [low, high] = [0, WIDEST_BAND];
+  for (let i = 0; i < BISECTIONS; i++) {
+    const middle = (low + high) / 2;
+    if (chiSquareTail(middle ** 2, [[1, 1]]) > 1 - level) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+export interface CurveRequest {
+  position: number;
+  channel: number;
+  count: number;
+  level: number;
+  /** If given, the curve is of the mean. */
+  family: Float64Array | undefined;
+  isPopulation: boolean;
+}
+
+export function curveOf(
+  state: GamState,
+  { position, channel, count, level, family, isPopulation }: CurveRequest,
+): Curve<unknown, unknown> {
+  const { term, first, shape } = state.transformer.basis.layout()[position]!;
+  const tables = marginsOf(state, term, channel).map((margin) => tabulate(margin, count));
+  const functions = tables.map(({ values }) => values).reduce(kronecker);
+  const [axes, filters, width] = [tables.map(({ points }) => points), term.leaves().some(isFilter), term.nBasisFuncs];
+  if (filters && family)
+    throw new ArgumentError(`${describe(term.label)} is a filter, which has no response at a point.`);
+  const grid = axes.map(({ length }) => length);
+  const [size, own] = [product(grid), positions(width).map((k) => channel * width + k)];
+  // The last column is the part that the mean linear predictor takes.
+  const rows = matrixOf(size, width + 1, (i, k) =>
+    k === width
+      ? Number(family !== undefined)
+      : entryOf(functions, i, k) - (filters ? 0 : state.mean[first + own[k]!]!),
+  );
+
+  const { coef, intercept } = state.glms;
+  const neurons = intercept.length;
+  const [values, lower, upper] = positions(3).map(() => allocate(Float64Array, size * neurons)) as [
+    Float64Array,
+    Float64Array,
+    Float64Array,
+  ];
+  const reach = deviationsFor(level);
+  for (let n = 0; n < neurons; n++) {
+    const meanPredictor = state.mean.reduce((total, value, k) => total + value * coef[k * neurons + n]!, intercept[n]!);
+    const weights = [...own.map((k) => coef[(first + k) * neurons + n]!), meanPredictor];
+    const side = product(shape) + 1;
+    const spread = times(
+      rows,
+      block({ data: state.terms[n]![position]!.covariance, shape: [side, side] }, [...own, side - 1]),
+    );
+    for (let i = 0, at = n; i < size; i++, at += neurons) {
+      const half = reach * Math.sqrt(Math.max(0, dot(rowOf(spread, i), rowOf(rows, i))));
+      values[at] = dot(weights, rowOf(rows, i));
+      [lower[at], upper[at]] = [values[at]! - half, values[at]! + half];
+    }
+  }
+  const linked = (data: Float64Array): Float64Array =>
+    family
+      ? products({ values: data, rows: data.length, columns: 1, series: undefined }, family, [Float64Array.of(1, 0)])
+      : data;
+  const [a, b] = [linked(lower), linked(upper)];
+  const shaped = (data: Float64Array): unknown => toResult({ data, shape: isPopulation ? [...grid, neurons] : grid });
+  const mesh = matrixOf(
+    size,
+    axes.length,
+    (i, input) => axes[input]![Math.floor(i / product(grid.slice(input + 1))) % grid[input]!]!,
+  );
+  return {
+    points: axes.length === 1 ? axes[0] : new NDArray(mesh.data, [...grid, axes.length]),
+    axes,
+    values: shaped(linked(values)),
+    // The link "inverse" falls.
+    lower: shaped(a.map((value, i) => Math.min(value, b[i]!))),
+    upper: shaped(a.map((value, i) => Math.max(value, b[i]!))),
+  };
+}

@@ -1,0 +1,353 @@
+import type { ArrayInput } from "../array/input.js";
+import { NDArray } from "../array/ndarray.js";
+import { randomFor } from "../array/random.js";
+import { positions } from "../array/rows.js";
+import { kernels } from "../backend/kernels.js";
+import { checkChoice, checkOptions } from "../base/check.js";
+import type { Control } from "../base/control.js";
+import { allocate } from "../base/dtype.js";
+import { INFERENCES } from "../base/enums.generated.js";
+import { DataError } from "../base/errors.js";
+import { formatTable } from "../base/format.js";
+import { warn } from "../base/warnings.js";
+import {
+  denseValues,
+  type Features,
+  kernelDesign,
+  type Matrix,
+  matchingDesign,
+  NONE,
+  toCounts,
+  toDesign,
+} from "../glm/data.js";
+import { drawActivity, drawCategory } from "../glm/draw.js";
+import { BaseEstimator, type FitRequest, type Folding } from "../glm/estimator.js";
+import { throwOnFault } from "../glm/faults.js";
+import { warnOfLostOffset } from "../glm/fitted.js";
+import { GLM, type TimedFeatures } from "../glm/glm.js";
+import type { Simulated } from "../glm/model.js";
+import type { InverseLink, ObservationName, Observations } from "../glm/observations.js";
+import type { Regularizer, RegularizerName } from "../glm/regularizers.js";
+import { type AnyRowOptions, type RowOptions, rowTermsOf, type SessionOptions } from "../glm/row-options.js";
+import { countRows, seriesIn } from "../glm/rows.js";
+import { chosenOptions, describePenalty, nameOf, type PerFeature, reviewPenalty } from "../glm/settings.js";
+import type { Targets } from "../glm/targets.js";
+import { kernelWeights } from "../glm/training.js";
+import { Tsd, TsdFrame } from "../series/index.js";
+import { rangesOf, sessionFlags } from "./sessions.js";
+import { type GLMHMMOptions, HMM_RULES } from "./settings.js";
+import { flatten, type HmmFitInfo, type HmmState, type HmmWeights, isWholeHmm, toHmmState } from "./state.js";
+import { fitRestarts, type HmmData, mergeRestarts } from "./training.js";
+
+/** There is no `sampleWeight`: a row that is repeated would take more steps of the chain. */
+export interface HmmRowOptions extends SessionOptions, Pick<RowOptions, "offset"> {}
+
+export interface GLMHMMFitOptions extends Control, HmmRowOptions {
+  /** The one start, in place of the random ones. The states then keep its order. */
+  initParams?: HmmWeights;
+}
+
+export interface DecodeStateOptions extends HmmRowOptions {
+  /** Flags as [time, state], or each row's state. Default: "one-hot", as in NeMoS. */
+  stateFormat?: "one-hot" | "index";
+}
+
+export interface SimulatedStates<T> extends Simulated<T> {
+  /** Each row's state. */
+  states: T;
+}
+
+const HMM_ROW_OPTIONS = ["sessionStarts", "offset"] as const;
+
+/**
+ * A GLM for each of several hidden states, between which a Markov chain moves from row to row. After a fit from random
+ * starts, state 0 is the one that is most often occupied. A row with a NaN tells nothing of its state, and the chain
+ * passes through it; those at a session's ends are dropped.
+ *
+ * @example
+ * const model = new GLMHMM(2, { observationModel: "Poisson" });
+ * const y = [0, 1, 0, 0, 1, 0, 9, 11, 10, 0];
+ * const X = y.map(() => [0]);
+ * model.fit(X, y).decodeState(X, y, { stateFormat: "index" }); // => [0, 0, 0, 0, 0, 0, 1, 1, 1, 0]
+ */
+export class GLMHMM extends BaseEstimator {
+  declare nStates: number;
+  declare observationModel: ObservationName | Observations;
+  declare regularizer: RegularizerName | Regularizer;
+  declare regularizerStrength: PerFeature;
+  declare l1Ratio: number;
+  declare featureMask: GLMHMMOptions["featureMask"];
+  declare dirichletInitialProba: GLMHMMOptions["dirichletInitialProba"];
+  declare dirichletTransitionProba: GLMHMMOptions["dirichletTransitionProba"];
+  declare restarts: number;
+  declare seed: number;
+  declare tol: number;
+  declare maxIter: number;
+  /** @internal */
+  declare state: HmmState | undefined;
+  /** @internal A GLM of the same family. */
+  declare glm: GLM;
+
+  constructor(nStates: number, options: GLMHMMOptions = {}) {
+    super("GLMHMM", HMM_RULES, { nStates }, options);
+    this.review(chosenOptions(HMM_RULES, options));
+  }
+
+  get inverseLink(): InverseLink {
+    return this.glm.inverseLink;
+  }
+
+  /** Weights as [feature, state]. */
+  get coef(): NDArray {
+    const { coef } = this.fitted("coef").glms;
+    return new NDArray(coef, [coef.length / this.nStates, this.nStates]);
+  }
+
+  /** One for each state. */
+  get intercept(): Float64Array {
+    return this.fitted("intercept").glms.intercept;
+  }
+
+  /** Each state's `GLM.scale`. Where it is estimated, that is by maximum likelihood. */
+  get scale(): Float64Array {
+    return this.fitted("scale").glms.scale;
+  }
+
+  /** The probability of each state in a session's first row. */
+  get initialProb(): Float64Array {
+    return this.fitted("initialProb").chain.slice(0, this.nStates);
+  }
+
+  /** The probability of each step, as [from, to]. */
+  get transitionProb(): NDArray {
+    return new NDArray(this.fitted("transitionProb").chain.slice(this.nStates), [this.nStates, this.nStates]);
+  }
+
+  override get fitInfo(): HmmFitInfo {
+    return super.fitInfo as HmmFitInfo;
+  }
+
+  /** Fits by expectation-maximization, which finds a local optimum, and returns this model. */
+  override fit(X: Features, y: ArrayInput, options: GLMHMMFitOptions = {}): this {
+    return super.fit(X, y, options);
+  }
+
+  /** A model with these settings and the given parameters. */
+  withWeights(weights: HmmWeights): this {
+    const copy = this.clone();
+    copy.state = this.toStart(weights, "weights");
+    return copy;
+  }
+
+  /** The log-likelihood, over all the sequences of states. As in NeMoS it is the sum over the rows, not the mean. */
+  score(X: Features, y: ArrayInput, options: HmmRowOptions & { scoreType?: "log-likelihood" } = {}): number {
+    checkOptions("score", options, ["scoreType", ...HMM_ROW_OPTIONS]);
+    checkChoice("scoreType", options.scoreType ?? "log-likelihood", ["log-likelihood"]);
+    return this.infer("score", "likelihood", X, y, options).logLikelihood[0]!;
+  }
+
+  /** Each state's probability given the whole session, as [time, state]. */
+  smoothProba(X: TimedFeatures, y: ArrayInput, options?: HmmRowOptions): TsdFrame;
+  smoothProba(X: Features, y: Tsd, options?: HmmRowOptions): TsdFrame;
+  smoothProba(X: Features, y: ArrayInput, options?: HmmRowOptions): NDArray;
+  smoothProba(X: Features, y: ArrayInput, options: HmmRowOptions = {}): NDArray | TsdFrame {
+    checkOptions("smoothProba", options, HMM_ROW_OPTIONS);
+    const { probabilities, axis } = this.infer("smoothProba", "smooth", X, y, options);
+    return this.byState(probabilities, axis);
+  }
+
+  /** Each state's probability given the session up to and with that row, as [time, state]. */
+  filterProba(X: TimedFeatures, y: ArrayInput, options?: HmmRowOptions): TsdFrame;
+  filterProba(X: Features, y: Tsd, options?: HmmRowOptions): TsdFrame;
+  filterProba(X: Features, y: ArrayInput, options?: HmmRowOptions): NDArray;
+  filterProba(X: Features, y: ArrayInput, options: HmmRowOptions = {}): NDArray | TsdFrame {
+    checkOptions("filterProba", options, HMM_ROW_OPTIONS);
+    const { probabilities, axis } = this.infer("filterProba", "filter", X, y, options);
+    return this.byState(probabilities, axis);
+  }
+
+  /** The most likely sequence of states (Viterbi's). */
+  decodeState(X: TimedFeatures, y: ArrayInput, options: DecodeStateOptions & { stateFormat: "index" }): Tsd;
+  decodeState(X: Features, y: Tsd, options: DecodeStateOptions & { stateFormat: "index" }): Tsd;
+  decodeState(X: Features, y: ArrayInput, options: DecodeStateOptions & { stateFormat: "index" }): Float64Array;
+  decodeState(X: TimedFeatures, y: ArrayInput, options?: DecodeStateOptions): TsdFrame;
+  decodeState(X: Features, y: Tsd, options?: DecodeStateOptions): TsdFrame;
+  decodeState(X: Features, y: ArrayInput, options?: DecodeStateOptions): NDArray;
+  decodeState(X: Features, y: ArrayInput, options: DecodeStateOptions = {}): Tsd | Float64Array | TsdFrame | NDArray {
+    checkOptions("decodeState", options, ["stateFormat", ...HMM_ROW_OPTIONS]);
+    const format = checkChoice("stateFormat", options.stateFormat ?? "one-hot", ["one-hot", "index"]);
+    const { path, axis } = this.infer("decodeState", "viterbi", X, y, options);
+    const states = Float64Array.from(path, (state) => (state < 0 ? Number.NaN : state));
+    if (format === "index") return byRow(states, axis);
+    const flags = allocate(Float64Array, path.length * this.nStates).map((_, i) => {
+      const state = states[Math.floor(i / this.nStates)]!;
+      return Number.isNaN(state) ? state : Number(state === i % this.nStates);
+    });
+    return this.byState(flags, axis);
+  }
+
+  /** Draws a state and an observation for each row of `X`. */
+  simulate(X: TimedFeatures, options?: HmmRowOptions & { seed?: number }): SimulatedStates<Tsd>;
+  simulate(X: Features, options?: HmmRowOptions & { seed?: number }): SimulatedStates<Float64Array>;
+  simulate(X: Features, options: HmmRowOptions & { seed?: number } = {}): SimulatedStates<Float64Array | Tsd> {
+    checkOptions("simulate", options, ["seed", ...HMM_ROW_OPTIONS]);
+    const [{ glms, chain }, { nStates, glm }, random] = [this.fitted("simulate"), this, randomFor(options)];
+    const design = matchingDesign(X, glms.coef.length / nStates, glms.parts);
+    const { offsets: rowOffsets = NONE } = rowTermsOf(options, design, 1);
+    const means = kernels.glmPredict({
+      ...kernelDesign(design),
+      rowOffsets,
+      family: glm.family,
+      ...kernelWeights(glms),
+    });
+    throwOnFault(means.fault, design);
+    let state = 0;
+    const states = Float64Array.from(sessionFlags(options, design.rows, design.series), (starts) => {
+      const first = (starts ? 0 : state + 1) * nStates;
+      state = drawCategory(random, chain.subarray(first, first + nStates));
+      return state;
+    });
+    const rates = states.map((own, row) => means.rates[row * nStates + own]!);
+    const activity = drawActivity(
+      glm.traits.draw,
+      random,
+      rates,
+      states.map((own) => glms.scale[own]!),
+      1,
+    );
+    return { activity: byRow(activity, design), rates: byRow(rates, design), states: byRow(states, design) };
+  }
+
+  /** @internal */
+  solve(X: Features, y: ArrayInput, request: FitRequest<HmmState>): HmmState {
+    return fitRestarts(this, this.glm, this.data(X, y, request.start, request.rows), request);
+  }
+
+  /** @internal */
+  isWhole(state: HmmState): boolean {
+    return isWholeHmm(state, this.nStates);
+  }
+
+  /** @internal */
+  override toStart(weights: HmmWeights, name = "initParams"): HmmState {
+    const state = toHmmState(name, weights, this.nStates);
+    if (!this.glm.traits.estimatesScale) state.glms.scale.fill(this.glm.dispersion ?? 1);
+    return state;
+  }
+
+  /** @internal */
+  override get rowOptions(): readonly (keyof AnyRowOptions)[] {
+    return HMM_ROW_OPTIONS;
+  }
+
+  /** @internal A session also starts wherever a fold skips rows. */
+  override selectRowOptions(
+    { sessionStarts, ...others }: AnyRowOptions,
+    rows: Int32Array,
+    X: Features,
+    y: Targets,
+  ): AnyRowOptions {
+    const flags = sessionFlags({ sessionStarts }, countRows(X, y), seriesIn(X, y));
+    const starts = Uint8Array.from(rows, (row, i) => (rows[i - 1] === row - 1 ? flags[row]! : 1));
+    return { ...super.selectRowOptions(others, rows, X, y), sessionStarts: starts };
+  }
+
+  /** @internal */
+  override folding(X: Features, y: Targets, options: AnyRowOptions): Folding {
+    let session = -1;
+    const groups = Int32Array.from(sessionFlags(options, countRows(X, y), seriesIn(X, y)), (starts) =>
+      starts ? ++session : session,
+    );
+    return session > 0 ? { groups } : undefined;
+  }
+
+  /** @internal */
+  override mostShares(start: unknown): number {
+    return start ? 1 : this.restarts;
+  }
+
+  /** @internal */
+  protected override mergeShares(shares: readonly HmmState[]): HmmState {
+    return mergeRestarts(shares);
+  }
+
+  /** @internal */
+  protected override warnOfFit(): void {
+    const { stopReason, iterations } = this.fitInfo.neurons[0]!;
+    if (stopReason === "converged") return;
+    const why =
+      stopReason === "maxIter"
+        ? `it reached maxIter (${iterations}). Raise maxIter or tol`
+        : "a state fits its rows exactly, or no step gains anything. Use fewer states, more restarts or a penalty";
+    warn("NOT_CONVERGED", `The GLMHMM's fit did not converge: ${why}.`);
+  }
+
+  /** @internal */
+  protected override settle(): void {
+    this.glm = new GLM({
+      observationModel: this.observationModel,
+      inverseLink: this.params.inverseLink as InverseLink,
+    });
+  }
+
+  /** @internal */
+  override review(paths: readonly string[]): void {
+    reviewPenalty(this, paths);
+  }
+
+  private data(X: Features, y: ArrayInput, given: HmmState | undefined, options: HmmRowOptions): HmmData {
+    const states = this.nStates;
+    const design = given ? matchingDesign(X, given.glms.coef.length / states, given.glms.parts) : toDesign(X);
+    const counts = { ...toCounts(y, false, design), ...rowTermsOf(options, design, 1) };
+    const ranges = rangesOf(sessionFlags(options, design.rows, design.series ?? counts.series));
+    const inputs = {
+      ...kernelDesign(design),
+      y: denseValues(counts),
+      rowOffsets: counts.offsets ?? NONE,
+      family: this.glm.family,
+      ranges,
+      states,
+    };
+    return { design, counts, inputs };
+  }
+
+  private infer(
+    use: string,
+    inference: (typeof INFERENCES)[number],
+    X: Features,
+    y: ArrayInput,
+    options: HmmRowOptions,
+  ): ReturnType<typeof kernels.hmmInfer> & { axis: Axis } {
+    const state = this.fitted(use);
+    warnOfLostOffset(state.glms, options);
+    const { design, counts, inputs } = this.data(X, y, state, options);
+    const result = kernels.hmmInfer({ ...inputs, model: flatten(state), inference: INFERENCES.indexOf(inference) });
+    throwOnFault(result.fault, design, counts, this.glm.traits.support);
+    if (Number.isFinite(result.logLikelihood[0]))
+      return { ...result, axis: { series: design.series ?? counts.series } };
+    throw new DataError("A state predicts a mean that the distribution cannot have, or no state can give y.");
+  }
+
+  private byState(values: Float64Array, { series }: Axis): NDArray | TsdFrame {
+    return series
+      ? TsdFrame.of(series, values, positions(this.nStates))
+      : new NDArray(values, [values.length / this.nStates, this.nStates]);
+  }
+
+  override toString(): string {
+    const title = `GLMHMM: ${this.nStates} states, ${nameOf(this.observationModel)}, ${describePenalty(this)}`;
+    if (!this.state) return `${title}, not fitted`;
+    const { intercept, initialProb, transitionProb } = this;
+    return formatTable(title, {
+      rows: this.nStates,
+      columns: 4,
+      header: (column) => ["state", "intercept", "starts", "stays"][column],
+      cell: (row, column) => [row, intercept[row], initialProb[row], transitionProb.at(row, row)][column],
+    });
+  }
+}
+
+type Axis = Pick<Matrix, "series">;
+
+const byRow = (values: Float64Array, { series }: Axis): Float64Array | Tsd =>
+  series ? Tsd.of(series, values) : values;

@@ -1,0 +1,3 @@
+export { falseDiscoveryControl } from "./false-discovery.js";
+export { type TimeRescaling, type TimeRescalingOptions, timeRescalingTest } from "./time-rescaling.js";
+export { type WaldOptions, type WaldTest, waldTest } from "./wald.js";

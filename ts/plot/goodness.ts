@@ -1,0 +1,63 @@
+import * as Plot from "@observablehq/plot";
+import { type ArrayInput, toVector } from "../array/input.js";
+import { positions } from "../array/rows.js";
+import { checkRecord } from "../base/check.js";
+import { colorAt, compose, type FigureOptions, INK, widthOf } from "./figure.js";
+import type { Figure } from "./markup.js";
+
+/** Kolmogorov's 95% point: a right model stays within this over the root of the number of spikes. */
+const BAND = 1.358;
+
+/** Chosen: the most points of each line. */
+const MOST_POINTS = 200;
+
+/**
+ * The differential Kolmogorov-Smirnov plot of a `timeRescalingTest`: a line for each neuron, in units of its own 95%
+ * band. Below 0 at the left, there are more short intervals than the model expects, as in bursts.
+ */
+export function plotTimeRescaling(
+  test: { quantiles: Float64Array | readonly Float64Array[] },
+  options: FigureOptions = {},
+): Figure {
+  const width = widthOf("plotTimeRescaling", options);
+  const { quantiles } = checkRecord("test", "the result of timeRescalingTest", test);
+  const lists = (Array.isArray(quantiles) ? quantiles : [quantiles])
+    .map((own) => toVector("quantiles", own as ArrayInput))
+    .filter(({ length }) => length > 0);
+  const lines = lists.map((own) => {
+    const step = Math.ceil(own.length / MOST_POINTS);
+    const at = (i: number): [number, number] => [
+      (i + 0.5) / own.length,
+      ((own[i]! - (i + 0.5) / own.length) * Math.sqrt(own.length)) / BAND,
+    ];
+    // Of each stretch, the point that strays most.
+    const points = positions(Math.ceil(own.length / step)).map((k) =>
+      positions(Math.min(step, own.length - k * step))
+        .map((i) => at(k * step + i))
+        .reduce((a, b) => (Math.abs(b[1]) > Math.abs(a[1]) ? b : a)),
+    );
+    return { points, leaves: points.some(([, y]) => Math.abs(y) > 1) };
+  });
+  const marks = [
+    Plot.rect([0], { x1: 0, x2: 1, y1: -1, y2: 1, fill: INK, fillOpacity: 0.1 }),
+    ...lines.map(({ points, leaves }) =>
+      Plot.line(points, { stroke: colorAt(Number(leaves)), strokeWidth: lines.length > 1 ? 1 : 1.5 }),
+    ),
+  ];
+  const {
+    height = 260,
+    xLabel = "Quantile of the rescaled intervals",
+    yLabel = "Observed − expected (95% bands)",
+  } = options;
+  const leaving = lines.filter(({ leaves }) => leaves).length;
+  return compose([{ width, height, marks, x: { domain: [0, 1], label: xLabel }, y: { label: yLabel, nice: true } }], {
+    ...options,
+    width,
+    xLabel,
+    yLabel,
+    key: [
+      [`within the band (${lines.length - leaving})`, colorAt(0)],
+      [`beyond it (${leaving})`, colorAt(1)],
+    ],
+  });
+}
