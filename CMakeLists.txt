@@ -24,6 +24,10 @@ if(MSVC)  # clang-cl: the kernels need its vector types.
 else()
   add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wno-psabi)
 endif()
+# Clang 14 miscounts a GLM-HMM's transitions when it pairs up scalar code. The kernels choose their own vectors.
+if(CMAKE_CXX_COMPILER_ID MATCHES "Clang" AND NOT MSVC)
+  add_compile_options(-fno-tree-slp-vectorize)
+endif()
 tetrode_sources(kernel_sources kernels)
 
 # Each folder of kernels is compiled as one unit: parsing the headers takes longer than most kernels do.

@@ -2,7 +2,7 @@
 {
   "variables": {
     "kernel_sources": ["<!@(node scripts/sources.js kernels)"],
-    "flags": ["-std=c++20", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-Wno-psabi"],
+    "flags": ["-std=c++20", "-O3", "-ffp-contract=off", "-fno-tree-slp-vectorize", "-fno-math-errno", "-fvisibility=hidden", "-Wno-psabi"],
   },
   "target_defaults": {
     "include_dirs": ["native"],

@@ -17,12 +17,19 @@ const portable = { include: ["test/**/*.test.ts"], exclude: ["**/*.node.test.ts"
 const inNode = { include: portable.include, exclude: ["**/*.{process,peers}.test.ts"] };
 
 // These folders add no kernel of their own, so the CPU's best level and WASM are enough for them.
-const byLevel = { ...portable, exclude: [...portable.exclude, "test/{io,plot,parallel,selection}/**"] };
+const byLevel = {
+  ...portable,
+  exclude: [...portable.exclude, "test/{io,plot,parallel,selection}/**", "test/models/estimators.test.ts"],
+};
 
 // The tests that reach kernels, for scripts/check-kernels.js.
 const served = {
-  include: ["test/{analysis,array,awkward,backend,basis,glm,series,signal}/*.test.ts"],
-  exclude: ["test/{analysis,glm,signal}/*.node.test.ts", "test/backend/*.process.test.ts"],
+  include: ["test/{analysis,array,awkward,backend,basis,glm,models,series,signal}/*.test.ts"],
+  exclude: [
+    "test/models/estimators.test.ts",
+    "test/{analysis,glm,signal}/*.node.test.ts",
+    "test/backend/*.process.test.ts",
+  ],
   setupFiles: ["test/support/served.ts"],
   testTimeout: 1_200_000,
   env: { TETRODE_BACKEND: "native", TETRODE_SIMD: process.env.TETRODE_SERVED_SIMD },

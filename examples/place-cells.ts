@@ -4,19 +4,21 @@ import {
   columnStack,
   computeTuningCurves,
   createFeatureMask,
+  falseDiscoveryControl,
   GLM,
   GridSearchCV,
   IntervalSet,
   MSplineEval,
   NDArray,
   Pipeline,
+  PopulationGAM,
   type Tsd,
   TsdFrame,
   TsGroup,
   Zero,
 } from "tetrode";
 import { loadFolder } from "tetrode/io";
-import { plotScores, plotTrace, plotTuningCurves } from "tetrode/plot";
+import { plotLines, plotScores, plotTrace, plotTuningCurves } from "tetrode/plot";
 import { linearTrack } from "./simulations.js";
 import { path, report, rounded } from "./support.js";
 
@@ -61,6 +63,28 @@ const swapped = new GridSearchCV(pipeline, [{ "basis.speed": [new Zero()] }, { "
 const masks = [["position"], ["speed"], ["position", "speed"]].map((kept) => createFeatureMask(basis, kept));
 const masked = new GridSearchCV(pipeline, { "glm.featureMask": masks }, { cv: 3 }).fit(inputs, counts);
 
+// The same question for every unit that fires enough, with no search: each term's smoothness chooses itself.
+const LEAST_SPIKES = 50;
+const totals = population.sum({ axis: 0 });
+const active = population.filter((_, unit) => totals[unit]! >= LEAST_SPIKES);
+const smooths = new BSplineEval(20, { label: "position" }).add(new BSplineEval(8, { label: "speed" }));
+const gam = new PopulationGAM(smooths).fit(inputs, active);
+const [byPosition, bySpeed] = Object.values(gam.terms).map(({ edf, pValue }) => ({
+  edf,
+  q: falseDiscoveryControl(pValue),
+}));
+const verdicts = active.columns.map((unit, n) => {
+  const found = Number(byPosition!.q[n]! < 0.01) + 2 * Number(bySpeed!.q[n]! < 0.01);
+  const figures = [byPosition!, bySpeed!].flatMap(({ edf, q }) => [edf[n]!.toFixed(1), q[n]!.toPrecision(2)]);
+  return [unit, ["neither", "position", "speed", "both"][found]!, ...figures];
+});
+const tally = ["position", "speed", "both", "neither"].map(
+  (verdict) => `${verdicts.filter((row) => row[1] === verdict).length} ${verdict}`,
+);
+const busiest = NDArray.from(active.sum({ axis: 0 })).argmax();
+const field = gam.curve("position", { response: true });
+const inHertz = (values: NDArray): Float64Array => field.points.map((_, i) => values.at(i, busiest) / binSize);
+
 const rates = { measured: counts.divide(binSize), model: search.predict(inputs).divide(binSize) };
 function tuning(feature: Tsd, xLabel: string) {
   const curvesOf = (rate: Tsd) => computeTuningCurves(rate, feature, { bins: 30 });
@@ -84,4 +108,12 @@ await report("Place cells", [
   plotScores(masked, { labels }),
   tuning(position, "Position (px)"),
   tuning(speed, "Speed (px/s)"),
+  { heading: "What each unit encodes" },
+  `By a GAM, at a false-discovery rate of 1%: ${tally.join(", ")}. Bursts make these tests too eager, as the model has no history.`,
+  { table: [["unit", "encodes", "position: edf", "q", "speed: edf", "q"], ...verdicts] },
+  plotLines(
+    field.points,
+    { GAM: inHertz(field.values), "2.5%": inHertz(field.lower), "97.5%": inHertz(field.upper) },
+    { xLabel: "Position (px)", yLabel: "Rate of the busiest unit (Hz)" },
+  ),
 ]);

@@ -90,7 +90,7 @@ function wasm() {
       "-B",
       "build/wasm",
       "-DCMAKE_BUILD_TYPE=Release",
-      "-DCMAKE_CXX_FLAGS_RELEASE=-O3 -DNDEBUG",
+      "-DCMAKE_CXX_FLAGS_RELEASE=-O2 -DNDEBUG",
     ]);
     run("cmake", ["--build", "build/wasm", "--parallel", JOBS]);
     publish("build/wasm/tetrode.wasm", output);

@@ -2,6 +2,9 @@
 // look for binaries/ are.
 import { build } from "rolldown";
 
+/** Messages name the class of what they were given. */
+const CLASS_NAMES = { class: true, function: false };
+
 await build([
   // Node would spend most of a short program's time on loading the modules one by one. The entry points share
   // their chunks, so there is still one copy of each class.
@@ -23,6 +26,9 @@ await build([
   {
     input: "dist/index.js",
     platform: "browser",
-    output: { file: "dist/browser/tetrode.js", minify: true, keepNames: true },
+    output: {
+      file: "dist/browser/tetrode.js",
+      minify: { compress: { keepNames: CLASS_NAMES }, mangle: { keepNames: CLASS_NAMES } },
+    },
   },
 ]);

@@ -10,7 +10,16 @@ import { inParallel, run, stop, unitsByFolder } from "./workspace.js";
 
 const [, , output = "", chosen = "all"] = process.argv;
 const flags = [
-  ...["-std=c++20", "-O3", "-fPIC", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden", "-Wno-psabi"],
+  ...[
+    "-std=c++20",
+    "-O3",
+    "-fPIC",
+    "-ffp-contract=off",
+    "-fno-tree-slp-vectorize",
+    "-fno-math-errno",
+    "-fvisibility=hidden",
+    "-Wno-psabi",
+  ],
   ...["-Inative", "-Inode_modules/node-addon-api", "-Inode_modules/node-api-headers/include"],
   ...["-DNAPI_VERSION=8", "-DNAPI_CPP_EXCEPTIONS"],
   ...(chosen === "all" ? [] : [`-DTETRODE_ONLY=${chosen}`]),

@@ -330,7 +330,47 @@ const bases = [
 const sparse = group.countSparse(0.1);
 const design: T.Design = new T.RaisedCosineLogConv(2, 4).design(sparse);
 
+const rows = { offset: t, sampleWeight: y };
+const chain = {
+  coef: matrix(2, 2, (i, j) => i - j),
+  intercept: f(0, 1),
+  initialProb: f(0.5, 0.5),
+  transitionProb: matrix(2, 2, () => 0.5),
+};
+const hmm = new T.GLMHMM(2, { observationModel: "Poisson" }).withWeights(chain);
+const classifier = new T.ClassifierGLM().fit(X, y);
+const gam = new T.GAM(spline()).fit(x, y);
+
 const models = [
+  ($) => new T.GLM().fit(X, y, $(rows)).predict(X, $(rows)),
+  ($) => glm.score(X, y, $({ ...rows, scoreType: "pseudo-r2-Cohen" })),
+  ($) => T.crossValScore(ridge(), X, y, $({ cv: 2, ...rows })),
+  ($) =>
+    new T.ClassifierGLM($({ nClasses: 3 })).fit($(X), $(y), $(rows)).predictProba($(X), $({ returnType: "proba" })),
+  ($) => new T.ClassifierPopulationGLM().fit($(X), $(matrix(N, 2, (i, n) => (i + n) % 2))).predict($(frame)),
+  ($) => classifier.score($(X), $(y), $({ scoreType: "accuracy" })),
+  ($) =>
+    classifier
+      .withWeights($({ coef: chain.coef, intercept: f(0, 1), classes: ["a", "b"] }))
+      .simulate($(X), $({ seed: 1 })),
+  ($) => T.confusionMatrix($(y), $(y), $({ labels: [0, 1, 4], normalize: "true", sampleWeight: t })),
+  ($) => new T.StratifiedKFold($(2), $({ shuffle: true, seed: 1 })).split($(X), $(y)),
+  ($) =>
+    new T.GLMHMM($(1), $({ observationModel: "Poisson", seed: 1, dirichletInitialProba: 2 })).fit(
+      $(X),
+      $(y),
+      $({ sessionStarts: f(0, 9) }),
+    ).coef,
+  ($) => hmm.withWeights($(chain)).simulate($(X), $({ seed: 1 })),
+  ...each("score smoothProba filterProba decodeState", ($, name) =>
+    hmm[name]($(frame), $(y), $({ sessionStarts: whole, offset: t })),
+  ),
+  ($) => new T.GAM($(spline()), $({ tol: 1e-8 })).fit($(x), $(y), $(rows)).terms,
+  ($) => new T.PopulationGAM(spline()).fit($(tsd), $(Y)).predict($(x)),
+  ($) => gam.curve($("s"), $({ points: 5, level: 0.9, response: true, channel: 0 })),
+  ($) => T.waldTest($(glm), $(X), $(y), $({ by: "term", basis: new T.HistoryConv(2).setInputShape(1) })),
+  ($) => T.timeRescalingTest($(t), $(y), $({ seed: 1 })),
+  ($) => T.falseDiscoveryControl($(f(0.1, 0.5))),
   ($) =>
     $.self(group)
       .countSparse($(0.5), $({ epochs, timeUnits: "s" }))
@@ -486,6 +526,7 @@ export const FIGURES = [
   ($) => plot.plotBasis($(spline())),
   ($) => plot.plotConnectivity($(X), $({ width: 300 })),
   ($) => plot.plotCoupling($(new T.NDArray(x.slice(0, 20), [2, 2, 5])), $({ binSize: 0.1, labels: ["a", "b"] })),
+  ($) => plot.plotTimeRescaling($(T.timeRescalingTest(t, y, { seed: 1 })), $(size)),
   ($) => plot.plotScores($(search), $({ by: "regularizerStrength" })),
 ]
   .map(drawn)

@@ -5,7 +5,7 @@ import { createPool } from "tetrode/parallel";
 import { afterAll, describe, expect, it } from "vitest";
 import { BaseEstimator } from "../../ts/glm/estimator.js";
 import { POSITIONAL } from "../../ts/io/records/models.js";
-import { expectClose, expectError, expectRejection } from "../support/expect.js";
+import { expectClose, expectError, expectRejection, expectWarning } from "../support/expect.js";
 import { SAMPLES, X } from "./samples.js";
 
 const pool = createPool({ workers: 2 });
@@ -79,4 +79,19 @@ describe.each(Object.entries(SAMPLES))("%s", (kind, { make, y, rows, grid }) => 
     const remote = await pool.fit(make(), X, y, rows);
     expectClose([scoreOf(remote), remote.fitInfo.objective], [scoreOf(fitted()), fitted().fitInfo.objective], 1e-9);
   });
+});
+
+it("writes a GLM in NeMoS's layout, and says what that cannot hold", async () => {
+  const { make, y } = SAMPLES.PopulationGLM;
+  const model = make()
+    .setParams({ featureMask: [1, 0] })
+    .fit(X, y);
+  const loaded = await loadModel(modelToBlob(model, { format: "nemos" }), T.PopulationGLM);
+  expect([loaded.predict(X), loaded.regularizerStrength]).toEqual([model.predict(X), 0.1]);
+  expectWarning(
+    () => modelToBlob(model.setParams({ regularizer: "GroupLasso" }), { format: "nemos" }),
+    "METADATA_DROPPED",
+    /penalty/,
+  );
+  expectError(() => modelToBlob(SAMPLES.GAM.make(), { format: "nemos" }), "INVALID_ARGUMENT", /a GLM or/);
 });

@@ -15,18 +15,10 @@ const STICKY = {
 const neverFalls = ({ history }) => history.every((value, i) => i === 0 || value >= history[i - 1]);
 
 describe.each((await oracle("estimators")).hmm)("$family", ({ family, link, X, y, sessionStarts, start, ...peer }) => {
-  const priors = {
-    regularizerStrength: 2,
-    dirichletInitialProba: [2, 3],
-    dirichletTransitionProba: [
-      [5, 1],
-      [1, 5],
-    ],
-  };
   const options = {
     observationModel: family,
     inverseLink: link,
-    ...(family === "Bernoulli" ? priors : { regularizer: "UnRegularized" }),
+    ...(family === "Bernoulli" ? { regularizerStrength: 2 } : { regularizer: "UnRegularized" }),
   };
 
   it("infers what NeMoS does, from its file", async () => {
@@ -114,6 +106,48 @@ it.each([
     new T.GLMHMM(4, { observationModel, inverseLink, regularizer: "ElasticNet", maxIter: 30 }).fit(X, counts),
   );
   expect([neverFalls(model.fitInfo), model.fitInfo.history.length > 10]).toEqual([true, true]);
+});
+
+it.each([2, 3, 4])("counts the transitions of %d states as a sum over every path does", (count) => {
+  const normalized = (row) => row.map((value) => value / row.reduce((a, b) => a + b));
+  const draws = () => normalized(Array.from({ length: count }, () => 0.1 + random.uniform()));
+  const [initialProb, transitionProb, rates] = [draws(), draws().map(draws), draws().map((share) => 9 * share)];
+  const counts = [1, 4, 0, 2, 5];
+  const expected = transitionProb.map((row) => row.map(() => 0));
+  for (let code = 0; code < count ** counts.length; code++) {
+    const path = counts.map((_, t) => Math.floor(code / count ** t) % count);
+    const chance = path.reduce(
+      (p, s, t) => p * (t ? transitionProb[path[t - 1]] : initialProb)[s] * rates[s] ** counts[t] * Math.exp(-rates[s]),
+      1,
+    );
+    for (let t = 1; t < path.length; t++) expected[path[t - 1]][path[t]] += chance;
+  }
+  const initParams = { coef: [rates.map(() => 0)], intercept: rates.map(Math.log), initialProb, transitionProb };
+  const model = quietly(() =>
+    new T.GLMHMM(count, { observationModel: "Poisson", maxIter: 1 }).fit(
+      counts.map(() => [0]),
+      counts,
+      { initParams },
+    ),
+  );
+  expectClose(model.transitionProb.data, expected.map(normalized), 1e-12);
+});
+
+it("adds each alpha less 1 to the counts of states that are plain to see", () => {
+  const priors = {
+    dirichletInitialProba: [2, 4],
+    dirichletTransitionProba: [
+      [5, 1],
+      [2, 3],
+    ],
+  };
+  const counts = [900, 900, 900, 900, 90, 90, 900];
+  const model = new T.GLMHMM(2, { observationModel: "Poisson", ...priors }).fit(
+    counts.map(() => [0]),
+    counts,
+    { initParams: { coef: [[0, 0]], intercept: [7, 4], ...STICKY } },
+  );
+  expectClose([...model.initialProb, ...model.transitionProb.data], [2 / 5, 3 / 5, 7 / 8, 1 / 8, 2 / 5, 3 / 5], 1e-9);
 });
 
 it("takes sessions from epochs, flags or rows", () => {

@@ -49,7 +49,7 @@ it("recovers a network of 200 neurons", () => {
 });
 
 it("explains a simulated place cell better with its position than without", () => {
-  const [position, speed, both] = expectAgreement(run("place-cells", 5));
+  const [position, speed, both] = expectAgreement(run("place-cells", 6));
   expect(position).toBeGreaterThan(speed);
   expect(both).toBeGreaterThan(speed);
 });
@@ -63,6 +63,8 @@ it("recovers a receptive field and its filter", () => {
   expect(numbersAfter(text, "the average is")[0]).toBeGreaterThan(0.95);
   expect(numbersAfter(text, "recovered to")[0]).toBeLessThan(0.2);
 });
+
+it("finds a simulated animal's two strategies", () => expect(run("choices", 3)).toContain("prefer 2 states"));
 
 describeRecordings("the examples on recordings", () => {
   it("peaks", () =>
@@ -81,6 +83,8 @@ describeRecordings("the examples on recordings", () => {
     expect(run("head-direction", 8, "head-direction")).toMatch(
       /212078 × 152.*19 × 8 × 19[\s\S]*0.0216336779.*0.2593717006.*0.2437853175/,
     ));
-  it("place-cells", () => expect(expectAgreement(run("place-cells", 5, "linear-track"))).toHaveLength(3));
+  it("place-cells", () => expect(expectAgreement(run("place-cells", 6, "linear-track"))).toHaveLength(3));
+  it("choices", () =>
+    expect(run("choices", 3, "../samples/choices/rat-w053.csv")).toContain("20000 trials in 80 sessions"));
   it("calcium", () => expect(run("calcium", 5, "calcium")).toContain("in 20 cells"));
 });

@@ -2,7 +2,7 @@
 suppressMessages(library(mgcv))
 arguments <- commandArgs(TRUE)
 data <- read.csv(arguments[1])
-knots_of <- function(x) min(x) + diff(range(x)) * seq(-3, 10) / 7
+knots_of <- function(x) (1 - seq(-3, 10) / 7) * min(x) + seq(-3, 10) / 7 * max(x)
 knots <- lapply(data[c("position", "speed")], knots_of)
 for (discrete in c(FALSE, TRUE)) {
   fit <- function(unit) {

@@ -29,7 +29,12 @@ def glm_hmm() -> Outcome:
     y = table["choice"].to_numpy(float)
     starts = np.flatnonzero(np.diff(table["day"], prepend=-1))
     coef = 0.5 * np.random.default_rng(0).normal(size=(4, 3))
-    start = {"coef": coef, "intercept": np.zeros(3), "initial": np.full(3, 1 / 3), "transition": 0.925 * np.eye(3) + 0.025}
+    start = {
+        "coef": coef,
+        "intercept": np.zeros(3),
+        "initial": np.full(3, 1 / 3),
+        "transition": 0.925 * np.eye(3) + 0.025,
+    }
     model = nmo.glm_hmm.GLMHMM(3, regularizer="UnRegularized", maxiter=5000)
     given = (coef, start["intercept"], np.ones(3), start["initial"], start["transition"])
     timing = median("NeMoS", lambda: model.fit(X, y, given, session_starts=starts).coef_.block_until_ready())
@@ -88,7 +93,9 @@ def gam() -> Outcome:
         pd.DataFrame(np.c_[X, y], columns=columns).to_csv(f"{folder}/data.csv", index=False)
         command = ["Rscript", str(Path(__file__).with_name("gam.R")), f"{folder}/data.csv", str(CORES)]
         plain, discrete = np.loadtxt(subprocess.check_output(command, text=True).splitlines())
-    return Outcome({"X": X, "y": y}, plain[1:], [Timing("mgcv bam", plain[0]), Timing("mgcv bam, discrete", discrete[0])])
+    return Outcome(
+        {"X": X, "y": y}, plain[1:], [Timing("mgcv bam", plain[0]), Timing("mgcv bam, discrete", discrete[0])]
+    )
 
 
 ROWS: dict[str, Callable[[], Outcome]] = {"glm-hmm": glm_hmm, "classifier": classifier, "gam": gam}

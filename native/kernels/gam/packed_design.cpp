@@ -138,7 +138,7 @@ void PackedDesign::add_block(size_t block, const Response& response, const Vecto
       store(slopes + r, weight > 0 ? weight * terms.slope : Vec{});
       store(curvatures + r, weight > 0 ? weight * curvature : Vec{});
       if (family.has_scale())
-        pearson += (weight > 0) & (curvature > 0) ? weight * terms.slope * terms.slope / curvature : Vec{};
+        pearson += ((weight > 0) & (curvature > 0)) ? weight * terms.slope * terms.slope / curvature : Vec{};
     }
   };
   // The commonest family is known to the compiler, and takes no branches.

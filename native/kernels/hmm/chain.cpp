@@ -72,7 +72,7 @@ class Recursions {
       for (size_t s = 0; !std::is_same_v<Number, double> && s < states(); ++s) {
         for (size_t row = begin; row < end; ++row) posterior_[s][row] = std::exp(posterior_[s][row]);
       }
-      each([&](size_t s) { counts_[0][s] += posterior_[s][begin]; });
+      for (size_t s = 0; s < states(); ++s) counts_[0][s] += posterior_[s][begin];
     }
     for (size_t i = 0; i < pairs_.size(); ++i)
       counts_[1 + i / states()][i % states()] = plain(pairs_[i] * transitions_[i]);

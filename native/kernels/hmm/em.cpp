@@ -108,7 +108,8 @@ EmPoint Em::maximize(const EmPoint& point, bool new_hessians) {
                   new_hessians ? sample_size : 0,
                   importances_[s],
                   iterations_ == 0 ? Curvature::averaged : Curvature::expected,
-                  posterior_[s]};
+                  posterior_[s],
+                  data.problem.family.has_scale()};
     pointers.push_back(&queries[s]);
   }
   std::vector<Evaluation> answers = evaluate(data, pointers);

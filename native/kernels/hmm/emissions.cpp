@@ -32,7 +32,9 @@ Trials::Trials(const Design& design, In<int32_t> ranges) : design(design) {
   }
   const Vector y = design.observed(0);
   if (design.family().distribution == Distribution::gamma) log_y.resize(y.size());
+  used.resize(y.size() + tile_rows);
   for (size_t row = 0; row < y.size(); ++row) {
+    used[row] = design.uses(row) ? 1 : 0;
     if (!design.uses(row) || y[row] == 0) continue;
     if (log_y.empty()) {
       own_terms += own_term(design.family(), y[row], 1);
@@ -65,34 +67,50 @@ double Emissions::measure(const GlmHmm& model, bool logarithms) {
 }
 
 void Emissions::visit(const Patch& patch) {
-  const Design& design = trials_.design;
-  const Family family = design.family();
-  Vec total = load(sums_[patch.block]);
+  trials_.design.family().distribution == Distribution::bernoulli ? add<true>(patch) : add<false>(patch);
+}
+
+// The commonest family is known to the compiler, and takes no branches. Each loop runs along the rows, whose
+// steps do not wait for each other.
+template <bool Bernoulli>
+void Emissions::add(const Patch& patch) {
+  const Family family = Bernoulli ? logistic_regression : trials_.design.family();
   double used[Patch::most_rows];
-  for (size_t r = 0; r < round_up(patch.rows, lanes); ++r)
-    used[r] = r < patch.rows && design.uses(patch.first_row + r) ? 1 : 0;
-  for (size_t r = 0; r < patch.rows; r += lanes) {
-    const Vec y = load(patch.observed + r);
-    const Vec log_y = trials_.log_y.empty() ? Vec{} : log(y);
-    Vec greatest = splat(-infinity);
-    for (size_t s = 0; s < patch.neurons; ++s) {
-      double* const values = patch.predictors + s * patch.stride + r;
-      const Vec loss = family.terms(load(values), family.mean(load(values)), y).loss;
-      const Vec likelihood =
-          load(used + r) > 0 ? per_loss_[s] * loss + per_log_y_[s] * log_y + constant_[s] : Vec{};
+  double greatest[Patch::most_rows];
+  const size_t padded = round_up(patch.rows, lanes);
+  for (size_t r = 0; r < padded; r += lanes) {
+    store(used + r, load(&trials_.used[patch.first_row + r]));
+    store(greatest + r, splat(-infinity));
+  }
+  std::fill(used + patch.rows, used + padded, 0.0);
+  Vec total = load(sums_[patch.block]);
+  for (size_t s = 0; s < patch.neurons; ++s) {
+    double* const values = patch.predictors + s * patch.stride;
+    for (size_t r = 0; r < padded; r += lanes) {
+      const Vec y = load(patch.observed + r);
+      Vec likelihood =
+          per_loss_[s] * family.terms(load(values + r), family.mean(load(values + r)), y).loss + constant_[s];
+      if (family.distribution == Distribution::gamma) likelihood += per_log_y_[s] * log(y);
+      likelihood = load(used + r) > 0 ? likelihood : Vec{};
       // A NaN must reach the total.
-      greatest = (likelihood > greatest) | (likelihood != likelihood) ? likelihood : greatest;
-      store(values, likelihood);
-    }
-    total += greatest;
-    for (size_t s = 0; s < patch.neurons; ++s) {
-      double* const values = patch.predictors + s * patch.stride + r;
-      store(values, logarithms_ ? load(values) - greatest : exp(load(values) - greatest));
+      total += likelihood < infinity ? Vec{} : likelihood;
+      store(greatest + r, max(load(greatest + r), likelihood));
+      store(values + r, likelihood);
     }
   }
+  for (size_t r = 0; r < padded; r += lanes) total += load(greatest + r);
   store(sums_[patch.block], total);
-  for (size_t s = 0; s < patch.neurons; ++s)
-    std::copy_n(patch.predictors + s * patch.stride, patch.rows, values_[s] + patch.first_row);
+  for (size_t s = 0; s < patch.neurons; ++s) {
+    const double* const values = patch.predictors + s * patch.stride;
+    double* const out = values_[s] + patch.first_row;
+    for (size_t r = 0; r < padded; r += lanes) {
+      const Vec difference = load(values + r) - load(greatest + r);
+      const Vec relative = logarithms_ ? difference : exp(difference);
+      if (r + lanes <= patch.rows) store(out + r, relative);
+      for (size_t lane = 0; r + lanes > patch.rows && r + lane < patch.rows; ++lane)
+        out[r + lane] = relative[lane];
+    }
+  }
 }
 
 TETRODE_TARGET_END

@@ -32,6 +32,7 @@ struct Trials {
   /// step.
   std::vector<Session> sessions;
 
+  Vector used;           // 1 or 0 for each row, and 0 for a tile beyond.
   double own_terms = 0;  // Of the log-likelihood, where no state changes them.
   Vector log_y;          // For Gamma observations, where the scale does. It is 0 in rows that are left out.
 };
@@ -49,6 +50,8 @@ class Emissions final : PatchVisitor {
 
  private:
   void visit(const Patch& patch) override;
+  template <bool Bernoulli>
+  void add(const Patch& patch);
 
   const Trials& trials_;
   Matrix values_;

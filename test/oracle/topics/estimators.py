@@ -53,7 +53,13 @@ def weighted(rng: Rng) -> Cases:
         )
         wald = fit.wald_test(np.eye(4)[1:3], use_f=name in ("Gaussian", "Gamma"), scalar=True)
         given = {"family": name, "link": link, "X": X, "y": y, "offset": offset, "sampleWeight": weight}
-        found = {"weights": fit.params, "errors": fit.bse, "scale": fit.scale, "rates": fit.mu[:5], "pValue": wald.pvalue}
+        found = {
+            "weights": fit.params,
+            "errors": fit.bse,
+            "scale": fit.scale,
+            "rates": fit.mu[:5],
+            "pValue": wald.pvalue,
+        }
         yield "weighted", given | found | {"cohen": 1 - fit.deviance / null.deviance}
 
 
@@ -62,7 +68,13 @@ def classifiers(rng: Rng) -> Cases:
     codes = np.argmax(X @ normal(rng, 3, 4) + rng.gumbel(size=(90, 4)), 1)
     labels = np.array(["north", "east", "south", "west"])[codes]
     tight = {"solver_kwargs": {"tol": 1e-12, "maxiter": 50000}}
-    for name, strength in [("UnRegularized", None), ("Ridge", 0.1), ("Lasso", 0.03), ("ElasticNet", (0.05, 0.5)), ("GroupLasso", 0.08)]:
+    for name, strength in [
+        ("UnRegularized", None),
+        ("Ridge", 0.1),
+        ("Lasso", 0.03),
+        ("ElasticNet", (0.05, 0.5)),
+        ("GroupLasso", 0.08),
+    ]:
         model = nmo.glm.ClassifierGLM(4, regularizer=name, regularizer_strength=strength, **tight).fit(X, labels)
         scores = [model.score(X, labels, kind) for kind in ("log-likelihood", "pseudo-r2-McFadden")]
         given = {"X": X, "labels": labels, "regularizer": name, "strength": np.ravel(strength or 0)[0]}
@@ -76,7 +88,9 @@ def classifiers(rng: Rng) -> Cases:
     weight = rng.integers(0, 9, 90) / 4
     rival = LogisticRegression(C=1 / (0.1 * weight.sum()), solver="newton-cholesky", tol=1e-12).fit(X, labels, weight)
     guess = rival.predict(X)
-    confusion = {by: confusion_matrix(labels, guess, sample_weight=weight, normalize=by) for by in ("true", "pred", "all")}
+    confusion = {
+        by: confusion_matrix(labels, guess, sample_weight=weight, normalize=by) for by in ("true", "pred", "all")
+    }
     found = {"coef": rival.coef_.T, "accuracy": rival.score(X, labels, weight), "confusion": confusion}
     yield "weightedClassifier", {"X": X, "labels": labels, "sampleWeight": weight} | found
     for seed in (None, 3):
@@ -90,21 +104,30 @@ def hidden(rng: Rng) -> Cases:
     for name, link, family in [FAMILIES[i] for i in (5, 0, 2, 3)]:
         X, coef, intercept = normal(rng, rows, 2), np.array([[1.0, -0.7], [0.2, 0.4]]), np.array([-0.5, 1.5])
         y = draw(rng, name, family.link.inverse((X @ coef + intercept)[np.arange(rows), states]))
-        priors = {"dirichlet_initial_proba": np.array([2.0, 3]), "dirichlet_transition_proba": np.eye(2) * 4 + 1}
-        options = {"regularizer_strength": 2.0} | priors if name == "Bernoulli" else {"regularizer": "UnRegularized"}
+        options = {"regularizer_strength": 2.0} if name == "Bernoulli" else {"regularizer": "UnRegularized"}
         function = {"inverse_link_function": "exp"} if link == "exp" else {}
         model = GLMHMM(2, name, **function, **options, tol=1e-11, solver_kwargs={"tol": 1e-12})
         model.fit(X, y, (coef, intercept, np.ones(2), np.full(2, 0.5), np.eye(2) * 0.8 + 0.1), session_starts=starts)
         fields = {"coef": model.coef_, "intercept": model.intercept_, "scale": model.scale_}
         chain = {"initialProb": model.initial_prob_, "transitionProb": model.transition_prob_}
+        file = saved(model)
+        # After a fit NeMoS takes scale_ for its own logarithm, in everything that it infers.
+        model.scale_ = np.log(model.scale_)
         found = {
             "score": model.score(X, y, starts),
             "smooth": model.smooth_proba(X, y, starts)[95:105],
             "filter": model.filter_proba(X, y, starts)[95:105],
             "path": model.decode_state(X, y, starts, "index"),
         }
-        given = {"family": name, "link": link, "X": X, "y": y, "sessionStarts": starts, "start": {"coef": coef, "intercept": intercept}}
-        yield "hmm", given | found | {"weights": fields | chain, "file": saved(model)}
+        given = {
+            "family": name,
+            "link": link,
+            "X": X,
+            "y": y,
+            "sessionStarts": starts,
+            "start": {"coef": coef, "intercept": intercept},
+        }
+        yield "hmm", given | found | {"weights": fields | chain, "file": file}
 
 
 def tails(rng: Rng) -> Cases:

@@ -45,9 +45,17 @@ class LossVisitor final : public PatchVisitor {
 
   void visit(const Patch& patch) override {
     const PatchRows rows(data_, patch, samples_);
-    const bool log_poisson = data_.problem.family.is_log_poisson();
-    for (size_t n = 0; n < patch.neurons; ++n)
-      log_poisson ? add<true>(patch, rows, n) : add<false>(patch, rows, n);
+    const Family& family = data_.problem.family;
+    for (size_t n = 0; n < patch.neurons; ++n) {
+      if (family.is_log_poisson()) {
+        add<Known::log_poisson>(patch, rows, n);
+      } else if (family.distribution == Distribution::bernoulli &&
+                 !queries_[patch.first_neuron + n]->wants_loss) {
+        add<Known::bernoulli_slope>(patch, rows, n);
+      } else {
+        add<Known::nothing>(patch, rows, n);
+      }
+    }
   }
 
   /// Adds up one query's blocks, and moves the gradient of its coefficients to the solver's coordinates.
@@ -67,10 +75,15 @@ class LossVisitor final : public PatchVisitor {
   }
 
  private:
-  /// The commonest family is known to the compiler, and takes no branches.
-  template <bool LogPoisson>
+  /// The commonest cases are known to the compiler, and take no branches.
+  enum class Known : uint8_t { nothing, log_poisson, bernoulli_slope };
+
+  template <Known Case>
   void add(const Patch& patch, const PatchRows& rows, size_t n) {
-    const Family family = LogPoisson ? Family{Distribution::poisson, Link::exp} : data_.problem.family;
+    constexpr bool log_poisson = Case == Known::log_poisson;
+    const Family family = Case == Known::nothing ? data_.problem.family
+                          : log_poisson          ? Family{Distribution::poisson, Link::exp}
+                                                 : logistic_regression;
     const size_t query = patch.first_neuron + n;
     const Curvature kind = queries_[query]->curvature;
     const SamplingRule rule = rules_[query];
@@ -98,15 +111,15 @@ class LossVisitor final : public PatchVisitor {
         return used ? term : Vec{};
       };
       const Vec slope = weighed(terms.slope);
-      loss += weighed(terms.loss);
+      if (Case != Known::bernoulli_slope) loss += weighed(terms.loss);
       residual += slope;
       store(values + r, slope);
 
       // Far from the optimum, Newton's step overshoots up the exponential. The mean of the curvatures
       // here and at rate = y gives a step like log(y / rate) instead.
       Vec curvature =
-          LogPoisson && kind == Curvature::averaged ? (terms.curvature + y) * 0.5 : terms.curvature;
-      if (!LogPoisson && kind == Curvature::observed) curvature = family.observed_curvature(mean, terms);
+          log_poisson && kind == Curvature::averaged ? (terms.curvature + y) * 0.5 : terms.curvature;
+      if (!log_poisson && kind == Curvature::observed) curvature = family.observed_curvature(mean, terms);
       curvature = weighed(curvature);
       importance = mul_add(leverage, curvature, importance);
       store(curvatures + r, curvature);

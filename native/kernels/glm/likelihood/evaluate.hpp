@@ -21,6 +21,7 @@ struct Query {
   double expected_importance = 0;  // `Evaluation::importance` at a point nearby.
   Curvature curvature = Curvature::expected;
   const double* posterior = nullptr;  // If given, it weighs the rows. It must run a tile beyond the last.
+  bool wants_loss = true;
 };
 
 /// The rows of a chunk give their part of each field, and the parts add up.

@@ -126,4 +126,6 @@ struct Family {
 /// The family under which any finite observation is possible, and a prediction is the plain product.
 inline constexpr Family least_squares{Distribution::gaussian, Link::identity};
 
+inline constexpr Family logistic_regression{Distribution::bernoulli, Link::logistic};
+
 TETRODE_TARGET_END
