@@ -52,16 +52,15 @@ const hmm = search.bestEstimator;
 
 const probabilities = hmm.smoothProba(X, y, { sessionStarts });
 const middle = Math.floor(sessionStarts.length / 2);
-const shown = arange(sessionStarts[middle]!, sessionStarts[middle + 4] ?? y.length);
+const shown = arange(sessionStarts[middle]!, sessionStarts[middle + 1] ?? y.length);
 const byState = (values: (state: number) => Float64Array): Record<string, Float64Array> =>
   Object.fromEntries(Array.from(arange(hmm.nStates), (state) => [`state ${state}`, values(state)]));
 
 await report("Hidden strategies", [
   `${y.length} trials in ${sessionStarts.length} sessions. Held-out sessions prefer ${hmm.nStates} states, which take ${rounded(hmm.fitInfo.occupancy, 2)} of the trials.`,
   plotScores(search, {
-    labels: ["1 state", "2 states", "3 states"],
     xLabel: "States",
-    yLabel: "Held-out log-likelihood, mean ± SD",
+    yLabel: "Log-likelihood, held out",
   }),
   { heading: "Each state's weights" },
   plotLines(
@@ -72,7 +71,7 @@ await report("Hidden strategies", [
       yLabel: "Weight (log odds)",
     },
   ),
-  { heading: "Four sessions" },
+  { heading: "One session" },
   plotLines(
     shown,
     byState((state) => shown.map((trial) => probabilities.at(trial, state))),

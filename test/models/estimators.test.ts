@@ -6,6 +6,7 @@ import { afterAll, describe, expect, it } from "vitest";
 import { BaseEstimator } from "../../ts/glm/estimator.js";
 import { POSITIONAL } from "../../ts/io/records/models.js";
 import { expectClose, expectError, expectRejection, expectWarning } from "../support/expect.js";
+import { blobOf } from "../support/oracle.js";
 import { SAMPLES, X } from "./samples.js";
 
 const pool = createPool({ workers: 2 });
@@ -94,4 +95,12 @@ it("writes a GLM in NeMoS's layout, and says what that cannot hold", async () =>
     /penalty/,
   );
   expectError(() => modelToBlob(SAMPLES.GAM.make(), { format: "nemos" }), "INVALID_ARGUMENT", /a GLM or/);
+});
+
+it.each(
+  Object.entries(import.meta.glob("../io/saved/[CGP]*-v1.npz", { query: "?inline", import: "default", eager: true })),
+)("opens %s, which has its sample's fit", async (_, address) => {
+  const model = await loadModel(blobOf(address.split(",")[1]));
+  const { make, y, rows } = SAMPLES[model.constructor.name];
+  expectClose(model.score(X, y, rows), make().fit(X, y, rows).score(X, y, rows), 1e-6);
 });

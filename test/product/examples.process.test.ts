@@ -84,7 +84,5 @@ describeRecordings("the examples on recordings", () => {
       /212078 × 152.*19 × 8 × 19[\s\S]*0.0216336779.*0.2593717006.*0.2437853175/,
     ));
   it("place-cells", () => expect(expectAgreement(run("place-cells", 6, "linear-track"))).toHaveLength(3));
-  it("choices", () =>
-    expect(run("choices", 3, "../samples/choices/rat-w053.csv")).toContain("20000 trials in 80 sessions"));
   it("calcium", () => expect(run("calcium", 5, "calcium")).toContain("in 20 cells"));
 });

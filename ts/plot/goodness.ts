@@ -5,8 +5,8 @@ import { checkRecord } from "../base/check.js";
 import { colorAt, compose, type FigureOptions, INK, widthOf } from "./figure.js";
 import type { Figure } from "./markup.js";
 
-/** Kolmogorov's 95% point: a right model stays within this over the root of the number of spikes. */
-const BAND = 1.358;
+/** The distance that a right model stays within 95% of the time, by Stephens's (1970) formula. */
+const bandOf = (spikes: number): number => 1.358 / (Math.sqrt(spikes) + 0.12 + 0.11 / Math.sqrt(spikes));
 
 /** Chosen: the most points of each line. */
 const MOST_POINTS = 200;
@@ -26,10 +26,12 @@ export function plotTimeRescaling(
     .filter(({ length }) => length > 0);
   const lines = lists.map((own) => {
     const step = Math.ceil(own.length / MOST_POINTS);
-    const at = (i: number): [number, number] => [
-      (i + 0.5) / own.length,
-      ((own[i]! - (i + 0.5) / own.length) * Math.sqrt(own.length)) / BAND,
-    ];
+    const at = (i: number): [number, number] => {
+      const even = (i + 0.5) / own.length;
+      // The distance is to the far end of this spike's step, as in the test.
+      const distance = own[i]! - even + (own[i]! < even ? -0.5 : 0.5) / own.length;
+      return [even, distance / bandOf(own.length)];
+    };
     // Of each stretch, the point that strays most.
     const points = positions(Math.ceil(own.length / step)).map((k) =>
       positions(Math.min(step, own.length - k * step))
