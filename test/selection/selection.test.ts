@@ -140,11 +140,7 @@ describe("a pipeline", () => {
       "INVALID_ARGUMENT",
       /toTransformer/,
     );
-    expectError(
-      () => new Pipeline([["a", new Zero().toTransformer()]]),
-      "INVALID_ARGUMENT",
-      /a GLM or a PopulationGLM/,
-    );
+    expectError(() => new Pipeline([["a", new Zero().toTransformer()]]), "INVALID_ARGUMENT", /a model, such as a GLM/);
     expectError(
       () => pipelineOf().setParams({ "basis.plaec.nBasisFuncs": 5 }),
       "UNKNOWN_OPTION",

@@ -10,7 +10,9 @@ import {
   couplingFilters,
   createConvolutionalPredictor,
 } from "../basis/index.js";
+import { confusionMatrix } from "../classifier/index.js";
 import { createFeatureMask, simulateRecurrent } from "../glm/index.js";
+import * as inference from "../inference/index.js";
 import { crossValScore } from "../selection/index.js";
 import { columnStack, concatenate, envelope, type Lazy } from "../series/index.js";
 import * as signal from "../signal/index.js";
@@ -18,6 +20,7 @@ import type { FileData } from "./file-data.js";
 
 const EXPORTS = {
   ...analysis,
+  ...inference,
   ...signal,
   applyIdentifiabilityConstraints,
   applyIdentifiabilityConstraintsByBasisComponent,
@@ -25,6 +28,7 @@ const EXPORTS = {
   argsort,
   columnStack,
   concatenate,
+  confusionMatrix,
   couplingFilters,
   createConvolutionalPredictor,
   createFeatureMask,

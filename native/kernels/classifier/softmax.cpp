@@ -74,6 +74,7 @@ void Softmax::visit(const Patch& patch) {
 std::vector<Evaluation> Softmax::evaluate(const std::vector<Query>& queries) {
   const Design& design = data_.design;
   std::vector<const Query*> pointers;
+  pointers.reserve(queries.size());
   for (const Query& query : queries) pointers.push_back(&query);
   std::vector<size_t> columns(classes_);
   std::iota(columns.begin(), columns.end(), 0);

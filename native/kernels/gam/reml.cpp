@@ -108,6 +108,7 @@ Vector Reml::newton_step(const Smoothed& at, const Vector& point) const {
   }
 
   std::vector<Vector> solved;
+  solved.reserve(count);
   for (const Vector& pull : pulls) solved.push_back(inverse.times(pull));
   // From here on it holds what the two determinants' second derivatives weigh the penalties by.
   for (size_t i = 0; i < size; ++i) {
