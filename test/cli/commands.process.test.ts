@@ -52,7 +52,7 @@ describe("tetrode", () => {
     expect([stderr, stdout]).toEqual(["", expect.stringMatching(/16 of 16 neurons converged/)]);
     expect([...stdout.matchAll(/^ *\d+ +(\d\.\d+)$/gm)].filter(([, score]) => score > 0.15)).toHaveLength(16);
     const report = readFileSync(/^Report +(.*)$/m.exec(stdout)[1], "utf8");
-    expect([report.match(/<svg/g).length, /<script|src=|href=/.test(report)]).toEqual([2, false]);
+    expect([report.match(/<svg/g).length, /<script|src=|href=/.test(report)]).toEqual([3, false]);
   });
 
   it("fits a file alike on both backends, saves a model that predicts, and keeps labels as text", async () => {
