@@ -271,7 +271,7 @@ export abstract class Classifier<L extends ClassLabel = ClassLabel> extends Base
     checkOptions(name, weights, ["coef", "intercept", "classes"]);
     const { data, shape } = toDense("intercept", weights.intercept);
     const [neurons = 0, count = 0] = this.isPopulation ? shape : [1, ...shape];
-    const classes = [...(weights.classes ?? positions(count))];
+    const classes = toLabels("classes", weights.classes ?? positions(count)).labels as ClassLabel[];
     if (
       shape.length !== (this.isPopulation ? 2 : 1) ||
       neurons < 1 ||
