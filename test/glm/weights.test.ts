@@ -41,7 +41,10 @@ const Y = matrix(400, 3, () => random.poisson(2));
 const sampleWeight = vector(400, () => random.poisson(1));
 const offset = matrix(400, 3, (_, n) => random.uniform() - 7 * n);
 const copies = [...sampleWeight].flatMap((times, row) => Array(times).fill(row));
-const repeated = (values) => copies.map((row) => values.toArray()[row]);
+function repeated(values) {
+  const rows = values.toArray();
+  return copies.map((row) => rows[row]);
+}
 
 it.each(["UnRegularized", "Ridge", "Lasso", "GroupLasso"])(
   "takes whole weights for repeated rows, under %s",

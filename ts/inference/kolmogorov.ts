@@ -1,8 +1,7 @@
 // The distribution of the two-sided Kolmogorov-Smirnov statistic.
 
-/** Chosen: up to this n · d, the exact recursion is quick. Beyond it n is large or the tail is small. */
-const WIDEST_BAND = 40;
-const MOST_EXACT_SAMPLES = 2000;
+/** Chosen: the exact recursion takes n² steps, and beyond this the limit is right to about 1e-4. */
+const MOST_EXACT_SAMPLES = 200;
 
 /** Derived: below this, both one-sided statistics exceed d together in under a millionth of the cases. */
 const SMALL_TAIL = 0.02;
@@ -33,15 +32,18 @@ function exactCdf(d: number, n: number): number {
       return (1 - border) * inverseFactorials[i - j + 1]!;
     }),
   );
-  let vector = new Float64Array(size).fill(1, k - 1, k);
-  let logScale = 0;
+  let [vector, next] = [new Float64Array(size).fill(1, k - 1, k), new Float64Array(size)];
+  // The factors make n! / nⁿ. Taken along the way, they keep so few steps within range.
   for (let step = 1; step <= n; step++) {
-    const next = Float64Array.from(matrix, (row) => row.reduce((total, value, j) => total + value * vector[j]!, 0));
-    const largest = Math.max(...next, Number.MIN_VALUE);
-    vector = next.map((value) => value / largest);
-    logScale += Math.log((largest * step) / n);
+    for (let i = 0; i < size; i++) {
+      const row = matrix[i]!;
+      let total = 0;
+      for (let j = 0; j < row.length; j++) total += row[j]! * vector[j]!;
+      next[i] = (total * step) / n;
+    }
+    [vector, next] = [next, vector];
   }
-  return vector[k - 1]! * Math.exp(logScale);
+  return vector[k - 1]!;
 }
 
 /** Kolmogorov's limit, with Vrbik's (2018) correction for a finite n. */
@@ -59,6 +61,6 @@ function largeSampleTail(d: number, n: number): number {
 /** The probability that `n` uniform draws stray `d` or more from their distribution. */
 export function kolmogorovTail(d: number, n: number): number {
   const rough = largeSampleTail(d, n);
-  const exact = n <= MOST_EXACT_SAMPLES && n * d <= WIDEST_BAND;
+  const exact = n <= MOST_EXACT_SAMPLES;
   return Math.min(1, rough < SMALL_TAIL ? 2 * oneSidedTail(d, n) : exact ? 1 - exactCdf(d, n) : rough);
 }

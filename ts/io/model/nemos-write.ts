@@ -13,7 +13,7 @@ import { writeZip } from "../numpy/zip-write.js";
 const FUNCTIONS: Record<InverseLink, string> = {
   exp: "jax.numpy.exp",
   softplus: "jax.nn.softplus",
-  identity: "nemos.inverse_link_function_utils.identity",
+  identity: "identity",
   logistic: "jax.lax.logistic",
   inverse: "nemos.utils.one_over_x",
 };
