@@ -94,10 +94,11 @@ describe("the tarball", () => {
   it("runs from strict TypeScript, whose types catch mistakes", async () => {
     write(
       "job.ts",
-      `import { ${NAMES}, GridSearchCV, type TsdFrame, type TuningCurves } from "tetrode";
+      `import { ${NAMES}, type Estimator, GridSearchCV, type TsdFrame, type TuningCurves } from "tetrode";
       import { loadModel } from "tetrode/io";
       import { createPool } from "tetrode/parallel";
       ${JOB}
+      export const scoreOf = (fitted: Estimator | GridSearchCV): number => fitted.score(X, counts);
       export async function typed(): Promise<unknown> {
         const [pool, { spikes, angle }] = [createPool(), simulateHeadDirection()];
         const widths: Float64Array = (await pool.run("findPeaks", [1], { width: 1 })).widths;

@@ -13,7 +13,16 @@ import type { Targets } from "../glm/targets.js";
 import { unionOf } from "./common-rows.js";
 import { groupPositions } from "./fingerprint.js";
 import { type CrossValidation, checkCv, makeFolds } from "./folds.js";
-import { type AnyScoreOptions, type FinalOf, methodOf, Pipeline, type Prediction } from "./pipeline.js";
+import {
+  type AnyScoreOptions,
+  type AnyStep,
+  type FinalOf,
+  methodOf,
+  Pipeline,
+  type Prediction,
+  type ScoreOptionsOf,
+  type TargetsOf,
+} from "./pipeline.js";
 import { type CvResults, repeatWarnings, tabulateTrials } from "./results.js";
 import type { Fold, SplitOptions } from "./splitters.js";
 import {
@@ -45,6 +54,8 @@ export interface GridSearchOptions<E = Estimator> {
   /** Called after each candidate's fit on each fold. */
   onProgress?: (progress: Progress) => void;
 }
+
+type ModelOf<E> = E extends Pipeline<infer Steps> ? FinalOf<Steps> : E;
 
 function checkGrid(name: string, grid: unknown): ParamGrid {
   if (!isNamed(grid)) throw invalid(name, "an object of lists by parameter path, or a list of such objects", grid);
@@ -183,11 +194,11 @@ export class GridSearchCV<E extends AnyEstimator = Estimator> extends Configurab
   }
 
   /** The best estimator's score. Unless an option says which, it is the one that the search went by. */
-  score(X: Features, y: Targets, options: AnyScoreOptions & { perNeuron: true }): Float64Array;
-  score(X: Features, y: Targets, options?: AnyScoreOptions & { perNeuron?: false }): number;
-  score(X: Features, y: Targets, options: AnyScoreOptions): number | Float64Array;
+  score(X: Features, y: TargetsOf<ModelOf<E>>, options: ScoreOptionsOf<ModelOf<E>> & { perNeuron: true }): Float64Array;
+  score(X: Features, y: TargetsOf<ModelOf<E>>, options?: ScoreOptionsOf<ModelOf<E>> & { perNeuron?: false }): number;
+  score(X: Features, y: TargetsOf<ModelOf<E>>, options: ScoreOptionsOf<ModelOf<E>>): number | Float64Array;
   score(X: Features, y: Targets, options?: AnyScoreOptions): number | Float64Array {
-    const [{ scoring }, best] = [this.trialSettings, this.bestEstimator as Pipeline];
+    const [{ scoring }, best] = [this.trialSettings, this.bestEstimator as Pipeline<readonly AnyStep[]>];
     if (typeof scoring === "string") return best.score(X, y, { scoreType: scoring, ...options });
     const rows = pickRowOptions(options ?? {}, modelOf(best).rowOptions);
     const onlyRows = !options || (Object.keys(rows).length > 0 && Object.keys(options).every((name) => name in rows));

@@ -12,6 +12,7 @@ import type { GLM, TimedFeatures } from "../glm/glm.js";
 import type { FitOptions, Model, Simulated, SimulateOptions } from "../glm/model.js";
 import type { PopulationGLM } from "../glm/population-glm.js";
 import type { AnyRowOptions, RowOptions, SessionOptions } from "../glm/row-options.js";
+import type { ScoreOptions } from "../glm/score.js";
 import type { Targets } from "../glm/targets.js";
 import type { SparseCounts, Tsd, TsdFrame, ValuedSeries } from "../series/index.js";
 
@@ -29,6 +30,12 @@ export type AnyStep = readonly [name: string, step: PipelineTransformer | BaseEs
 
 /** The options of any model's `score`. */
 export type AnyScoreOptions = ClassifierScoreOptions & AnyRowOptions;
+
+/** For a GLM these are exactly its own, or `score` could not be called on a union such as `Estimator`. */
+export type ScoreOptionsOf<M> = [M] extends [Model] ? ScoreOptions : AnyScoreOptions;
+
+/** What a model of this type is scored against. */
+export type TargetsOf<M> = [M] extends [Model] ? ArrayInput : Targets;
 
 /** The model at the end of some steps. */
 export type FinalOf<Steps extends readonly AnyStep[]> = Steps extends readonly [
@@ -142,9 +149,17 @@ export class Pipeline<const Steps extends readonly AnyStep[] = readonly Step[]> 
     return methodOf(this.fittedModel("simulate"), "simulate")(this.cheapestDesign(X), options) as never;
   }
 
-  score(X: Features, y: Targets, options: AnyScoreOptions & { perNeuron: true }): Float64Array;
-  score(X: Features, y: Targets, options?: AnyScoreOptions & { perNeuron?: false }): number;
-  score(X: Features, y: Targets, options: AnyScoreOptions): number | Float64Array;
+  score(
+    X: Features,
+    y: TargetsOf<FinalOf<Steps>>,
+    options: ScoreOptionsOf<FinalOf<Steps>> & { perNeuron: true },
+  ): Float64Array;
+  score(
+    X: Features,
+    y: TargetsOf<FinalOf<Steps>>,
+    options?: ScoreOptionsOf<FinalOf<Steps>> & { perNeuron?: false },
+  ): number;
+  score(X: Features, y: TargetsOf<FinalOf<Steps>>, options: ScoreOptionsOf<FinalOf<Steps>>): number | Float64Array;
   score(X: Features, y: Targets, options: AnyScoreOptions = {}): number | Float64Array {
     return this.fittedModel("score").score(this.cheapestDesign(X), y, options);
   }
