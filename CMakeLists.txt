@@ -1,6 +1,7 @@
-# Builds the addon (under cmake-js), the WASM module (under emcmake), the native benchmarks and the test programs.
-# scripts/ drives it. binding.gyp builds the same addon where there is no CMake.
+# Builds the addon (under cmake-js, or with Zig for other platforms), the WASM module (under emcmake), the native
+# benchmarks and the test programs. scripts/ drives it. binding.gyp builds the same addon where there is no CMake.
 cmake_minimum_required(VERSION 3.18)
+set(CMAKE_OSX_DEPLOYMENT_TARGET 11.0 CACHE STRING "The oldest macOS to run on")
 project(tetrode CXX)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -81,19 +82,9 @@ if(TETRODE_BASELINE_LANES)
   target_compile_definitions(kernels_BASELINE PRIVATE TETRODE_LANES=${TETRODE_BASELINE_LANES})
 endif()
 
-if(CMAKE_JS_VERSION)
-  add_library(tetrode MODULE native/addon/addon.cpp ${CMAKE_JS_SRC})
-  set_target_properties(tetrode PROPERTIES PREFIX "" SUFFIX ".node")
-  target_include_directories(tetrode SYSTEM PRIVATE ${CMAKE_JS_INC})
-  target_compile_definitions(tetrode PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS)
-  target_link_libraries(tetrode PRIVATE kernels ${CMAKE_JS_LIB})
-  if(MSVC AND CMAKE_JS_NODELIB_DEF AND CMAKE_JS_NODELIB_TARGET)
-    execute_process(COMMAND ${CMAKE_AR} /def:${CMAKE_JS_NODELIB_DEF} /out:${CMAKE_JS_NODELIB_TARGET}
-                            ${CMAKE_STATIC_LINKER_FLAGS})
-  endif()
-  if(APPLE)
-    target_link_options(tetrode PRIVATE -undefined dynamic_lookup)
-  endif()
+option(TETRODE_PREBUILD "Build the addon without cmake-js, from the headers in node_modules")
+if(CMAKE_JS_VERSION OR TETRODE_PREBUILD)
+  include(native/addon/addon.cmake)
 endif()
 
 add_executable(bench_native EXCLUDE_FROM_ALL bench/native/main.cpp bench/native/cases.cpp)

@@ -1,8 +1,8 @@
 # The addon, for machines without CMake. The sources and flags are those of CMakeLists.txt.
 {
   "variables": {
-    "kernel_sources": ["<!@(node scripts/sources.js kernels)"],
-    "flags": ["-std=c++20", "-O3", "-ffp-contract=off", "-fno-tree-slp-vectorize", "-fno-math-errno", "-fvisibility=hidden", "-Wno-psabi"],
+    "kernel_sources": ["<!@(node scripts/sources.js --units kernels)"],
+    "flags": ["<!@(node scripts/sources.js flags)"],
   },
   "target_defaults": {
     "include_dirs": ["native"],

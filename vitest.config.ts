@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 import { playwright } from "@vitest/browser-playwright";
 import { defaultClientConditions, defaultServerConditions } from "vite";
 import { defineConfig } from "vitest/config";
-import { which } from "./scripts/workspace.js";
+import { findProgram } from "./scripts/tools.js";
 
 // Asked in another process: this one must stay free to rebuild the addon.
 const addon = `./binaries/tetrode-${process.platform}-${process.arch}.node`;
@@ -37,6 +37,18 @@ const served = {
 
 function project(name: string, test: object) {
   return { extends: true, test: { name, ...test } };
+}
+
+/** Some projects run only when they are asked for. */
+const isNamed = (name: string): boolean => process.argv[process.argv.indexOf(name) - 1] === "--project";
+
+function inBrowser(name: "chromium" | "firefox", channel?: string) {
+  const provider = playwright({ launchOptions: { executablePath: findProgram(name), channel } });
+  const instances = [{ browser: name, name }];
+  return project(`in ${name}`, {
+    ...portable,
+    browser: { enabled: true, headless: true, screenshotFailures: false, instances, provider },
+  });
 }
 
 export default defineConfig({
@@ -74,18 +86,11 @@ export default defineConfig({
       ),
       project("wasm", { ...inNode, env: { TETRODE_BACKEND: "wasm" } }),
       project("process", { include: ["test/**/*.process.test.ts"] }),
-      ...(process.env.TETRODE_PEERS ? [project("peers", { include: ["test/**/*.peers.test.ts"] })] : []),
+      ...(isNamed("peers") ? [project("peers", { include: ["test/**/*.peers.test.ts"] })] : []),
       ...(process.env.TETRODE_SERVED ? [project("served", served)] : []),
-      project("browser", {
-        ...portable,
-        browser: {
-          enabled: true,
-          headless: true,
-          screenshotFailures: false,
-          instances: [{ browser: "chromium", name: "chromium" }],
-          provider: playwright({ launchOptions: { executablePath: process.env.CHROMIUM ?? which("chromium") } }),
-        },
-      }),
+      inBrowser("chromium"),
+      // This channel drives an ordinary Firefox, through WebDriver BiDi.
+      ...(isNamed("firefox") ? [inBrowser("firefox", "moz-firefox")] : []),
     ],
   },
 });

@@ -3,7 +3,7 @@ import { readdirSync } from "node:fs";
 import type { AddressInfo } from "node:net";
 import { chromium } from "playwright";
 import { createServer } from "vite";
-import { which } from "../scripts/workspace.js";
+import { findProgram } from "../scripts/tools.js";
 import type { Measurement } from "./row.js";
 
 const HOST = "127.0.0.1";
@@ -19,7 +19,7 @@ export async function measureInChromium(id: string): Promise<Measurement & { ver
   });
   server.middlewares.use("/blank", (_request, response) => response.setHeader("Content-Type", "text/html").end());
   await server.listen();
-  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? which("chromium") });
+  const browser = await chromium.launch({ executablePath: findProgram("chromium") });
   try {
     const origin = `http://${HOST}:${(server.httpServer!.address() as AddressInfo).port}`;
     const page = await browser.newPage();

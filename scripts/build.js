@@ -1,28 +1,16 @@
 // node scripts/build.js TARGET...
 // Installs and builds whatever the targets need that is missing or stale.
-import { spawnSync } from "node:child_process";
-import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { dirname, join } from "node:path";
+import { addon, buildWithCMake, canBuildAddon, KERNEL_INPUTS } from "./addon.js";
 import { translateEnums } from "./kernel-enums.js";
 import { translateTable } from "./kernel-table.js";
-import { requireLinters, requirePeers, requirePrograms } from "./tools.js";
-import { isFresh, run, stop, whenStale, which } from "./workspace.js";
+import { installCommand, packageManager } from "./programs.js";
+import { findProgram, requireLinters, requirePeers, requirePrograms } from "./tools.js";
+import { isWindows, publish, run, stop, whenStale } from "./workspace.js";
 
-const JOBS = String(availableParallelism());
-const KERNEL_INPUTS = ["native", "CMakeLists.txt", "scripts/sources.js"];
-
-/**
- * Puts a binary in place by renaming, so that a process that has the old one loaded keeps running.
- * @param {string} built
- * @param {string} output
- * @returns {void}
- */
-function publish(built, output) {
-  mkdirSync(dirname(output), { recursive: true });
-  copyFileSync(built, `${output}.new`);
-  renameSync(`${output}.new`, output);
-}
+/** @type {import("./programs.js").Program[]} */
+const WASM_TOOLS = ["emscripten", "cmake", "make"];
 
 /** @returns {void} */
 function packages() {
@@ -30,59 +18,11 @@ function packages() {
   whenStale(step, () => run("npm", ["ci", "--ignore-scripts", "--include=dev", "--no-audit", "--no-fund"]));
 }
 
-/** The widest of our instruction sets first, each with the compiler's macros for what it needs. */
-const LEVEL_MACROS = {
-  avx512: ["AVX512F", "AVX512DQ", "AVX512VL", "AVX512BW"],
-  avx2: ["AVX2", "FMA", "BMI2", "LZCNT"],
-  baseline: [],
-};
-
-/** @returns {string | undefined} The widest instruction set that this CPU has. */
-function levelOfCpu() {
-  const { stdout } = spawnSync("c++", ["-march=native", "-dM", "-E", "-x", "c++", "-"], {
-    input: "",
-    encoding: "utf8",
-  });
-  return Object.entries(LEVEL_MACROS).find(([, macros]) => macros.every((name) => stdout.includes(`__${name}__`)))?.[0];
-}
-
-/** @type {(only: string) => void} */
-const configure = (only) =>
-  run("cmake-js", ["configure", "--out", "build/native", "--log-level", "error", `--CDTETRODE_ONLY=${only}`]);
-
-/**
- * @param {{ forThisCpu?: boolean }} [options] With one instruction set, it compiles in a third of the time.
- * @returns {void}
- */
-function addon({ forThisCpu = false } = {}) {
-  const output = `binaries/tetrode-${process.platform}-${process.arch}.node`;
-  const step = { name: "addon", inputs: [...KERNEL_INPUTS, "binding.gyp"], output };
-  if (isFresh(step)) return;
-  requirePrograms({ "c++": "g++" });
-  const only = (forThisCpu && levelOfCpu()) || "all";
-  whenStale({ ...step, variant: only === "all" ? "" : only }, () => {
-    if (which("cmake") && which("make")) {
-      configure(only);
-      run("cmake", ["--build", "build/native", "--target", "tetrode", "--parallel", JOBS]);
-      publish("build/native/Release/tetrode.node", output);
-    } else if (only === "all" && which("make") && which("python3")) {
-      // Without --nodedir, node-gyp downloads headers that most installations already have.
-      const prefix = dirname(dirname(process.execPath));
-      const headers = existsSync(join(prefix, "include/node/node_api.h")) ? [`--nodedir=${prefix}`] : [];
-      run("node-gyp", ["configure", "build", "--silent", "--jobs", JOBS, ...headers]);
-      publish("build/Release/tetrode.node", output);
-    } else {
-      run(process.execPath, ["scripts/compile.js", "build/direct/tetrode.node", only]);
-      publish("build/direct/tetrode.node", output);
-    }
-  });
-}
-
 /** @returns {void} */
 function wasm() {
   const output = "binaries/tetrode.wasm";
   whenStale({ name: "wasm", inputs: [...KERNEL_INPUTS, "wasm"], output }, () => {
-    requirePrograms({ emcmake: "emscripten", cmake: "cmake", make: "make" });
+    requirePrograms(...WASM_TOOLS);
     run("emcmake", [
       "cmake",
       "-S",
@@ -92,7 +32,7 @@ function wasm() {
       "-DCMAKE_BUILD_TYPE=Release",
       "-DCMAKE_CXX_FLAGS_RELEASE=-O2 -DNDEBUG",
     ]);
-    run("cmake", ["--build", "build/wasm", "--parallel", JOBS]);
+    run("cmake", ["--build", "build/wasm", "--parallel", String(availableParallelism())]);
     publish("build/wasm/tetrode.wasm", output);
   });
 }
@@ -130,6 +70,35 @@ function dist() {
   });
 }
 
+/**
+ * Makes the browser's entry points say why they cannot work. A bundler passes over a missing asset, so the page would
+ * fail only when it is opened; it stops at a missing import, and prints its name.
+ * @returns {void}
+ */
+function explainMissingWasm() {
+  const message =
+    "Tetrode was installed without Emscripten, so it has no WASM for browsers. Install Emscripten and CMake, then install Tetrode again";
+  writeFileSync("dist/backend/host-browser.js", `export { host } from "./ ${message}";\n`);
+  writeFileSync(
+    "dist/browser/tetrode.js",
+    `import "data:text/javascript,throw new Error('${message}.')";\n${readFileSync("dist/browser/tetrode.js", "utf8")}`,
+  );
+  rmSync("build/stamps/dist");
+}
+
+/** @returns {void} An install from git builds what this machine has the tools for, and installs none. */
+function install() {
+  const canBuildWasm = WASM_TOOLS.every(findProgram);
+  if (!canBuildAddon() && !canBuildWasm) {
+    const cure = installCommand(isWindows ? ["compiler", "cmake"] : ["compiler"], packageManager());
+    stop(`Building Tetrode needs a C++ compiler, or Emscripten. ${cure}`);
+  }
+  if (canBuildAddon()) addon();
+  if (canBuildWasm) wasm();
+  dist();
+  if (!canBuildWasm) explainMissingWasm();
+}
+
 /** @type {Record<string, () => unknown>} */
 const TARGETS = {
   addon,
@@ -137,21 +106,15 @@ const TARGETS = {
   dist,
   peers: requirePeers,
   linters: requireLinters,
-  chromium: () => process.env.CHROMIUM ?? requirePrograms({ chromium: "chromium" }),
-  redis: () => requirePrograms({ "redis-server": "redis-server" }),
-  // An install from git builds what this machine has the tools for, and installs none.
-  install: () => {
-    if (!which("c++") && !which("emcmake")) stop("Building Tetrode needs a C++ compiler, as `c++`, or Emscripten.");
-    if (which("c++")) addon();
-    if (which("emcmake") && which("cmake") && which("make")) wasm();
-    dist();
-  },
+  chromium: () => requirePrograms("chromium"),
+  // Redis has no build for Windows, where the queue's tests are skipped.
+  redis: () => isWindows || requirePrograms("redis-server"),
+  install,
   // What `npm start` will run on. Emscripten is needed only if WASM is asked for.
   backend: () => (process.env.TETRODE_BACKEND === "wasm" ? wasm() : addon({ forThisCpu: !process.env.TETRODE_SIMD })),
   "native-bench": () => {
-    requirePrograms({ cmake: "cmake" });
-    configure("all");
-    run("cmake", ["--build", "build/native", "--target", "bench_native", "--parallel", JOBS]);
+    requirePrograms("compiler", "cmake");
+    buildWithCMake("bench_native", "all");
   },
 };
 

@@ -12,7 +12,7 @@ import { run, stop, which } from "./workspace.js";
  * @returns {string} The program.
  */
 function build(name, target, settings) {
-  requirePrograms({ "c++": "g++", cmake: "cmake", make: "make" });
+  requirePrograms("compiler", "cmake", "make");
   const options = Object.entries(settings).map(([key, value]) => `-D${key}=${value}`);
   run("cmake", ["-S", ".", "-B", `build/${name}`, "-DTETRODE_ONLY=baseline", "--log-level=WARNING", ...options]);
   run("cmake", ["--build", `build/${name}`, "--target", target, "--parallel", String(availableParallelism())]);
@@ -60,7 +60,7 @@ const CHECKS = {
   },
   threads: () => testServed(unrandomized(build("threads", "serve_kernels", { TETRODE_SANITIZE: "thread" }))),
   arm64: () => {
-    requirePrograms({ "aarch64-linux-gnu-g++": "g++-aarch64-linux-gnu", "qemu-aarch64": "qemu-user" });
+    requirePrograms("aarch64-linux-gnu-g++", "qemu-aarch64");
     const program = build("arm64", "serve_kernels", {
       CMAKE_BUILD_TYPE: "Release",
       CMAKE_SYSTEM_NAME: "Linux",

@@ -1,6 +1,6 @@
 // node scripts/compile.js OUTPUT [INSTRUCTION_SET]
-// Builds the addon with a C++ compiler alone, where there is no CMake and node-gyp lacks make or Python. The flags are
-// those of CMakeLists.txt, and CXXFLAGS adds to them.
+// Builds the addon with a C++ compiler alone, where there is no CMake and node-gyp lacks make or Python.
+// CXXFLAGS adds to the flags.
 import { execFile } from "node:child_process";
 import { mkdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
@@ -10,16 +10,7 @@ import { inParallel, run, stop, unitsByFolder } from "./workspace.js";
 
 const [, , output = "", chosen = "all"] = process.argv;
 const flags = [
-  ...[
-    "-std=c++20",
-    "-O3",
-    "-fPIC",
-    "-ffp-contract=off",
-    "-fno-tree-slp-vectorize",
-    "-fno-math-errno",
-    "-fvisibility=hidden",
-    "-Wno-psabi",
-  ],
+  ...(groups.flags ?? []),
   ...["-Inative", "-Inode_modules/node-addon-api", "-Inode_modules/node-api-headers/include"],
   ...["-DNAPI_VERSION=8", "-DNAPI_CPP_EXCEPTIONS"],
   ...(chosen === "all" ? [] : [`-DTETRODE_ONLY=${chosen}`]),

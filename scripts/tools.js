@@ -1,6 +1,8 @@
-// Installs the programs that npm cannot.
-import { rmSync } from "node:fs";
-import { attempt, run, stop, whenStale, which } from "./workspace.js";
+// Installs the programs that npm cannot, or says how to.
+import { existsSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { entryOf, installCommand, packageManager } from "./programs.js";
+import { attempt, isWindows, run, stop, whenStale, which } from "./workspace.js";
 
 /**
  * Tries to install Debian packages without asking for a password.
@@ -9,37 +11,52 @@ import { attempt, run, stop, whenStale, which } from "./workspace.js";
  */
 function aptInstall(packages) {
   const root = process.getuid?.() === 0;
-  if (!which("apt-get") || !(root || which("sudo"))) return false;
+  if (process.env.TETRODE_NO_INSTALL || !(root || (which("sudo") && attempt("sudo", ["-n", "true"])))) return false;
   /** @type {(...args: string[]) => boolean} */
   const apt = (...args) => {
     const command = ["DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", ...args];
     return root ? attempt("env", command) : attempt("sudo", ["-n", "env", ...command]);
   };
-  console.error(`Installing ${packages.join(", ")}...`);
+  console.error(
+    `Installing the system packages ${packages.join(", ")} with apt-get. TETRODE_NO_INSTALL=1 forbids this.`,
+  );
   apt("update"); // One unreachable source fails this, and need not stop the install.
   return apt("install", "-y", "--no-install-recommends", ...packages);
 }
 
 /**
- * @param {string[]} packages
+ * @param {import("./programs.js").Program[]} programs
  * @returns {void}
  */
-function installOrExplain(packages) {
-  if (aptInstall(packages)) return;
-  const names = packages.join(" ");
-  stop(`Could not install ${names}. On Debian or Ubuntu, run this and try again:
-  sudo apt-get update && sudo apt-get install -y ${names}`);
+function installOrExplain(programs) {
+  const manager = packageManager();
+  const packages = programs.map((name) => entryOf(name).apt);
+  if (manager === "apt" && packages.every(Boolean) && aptInstall(packages.join(" ").split(" "))) return;
+  stop(`This needs ${programs.join(", ")}. ${installCommand(programs, manager)}`);
 }
 
 /**
- * Makes sure that programs are on the PATH.
- * @param {Record<string, string>} packageOf The Debian package of each program.
+ * Where a program is: in the variable that may name it, on the PATH, or where its installer puts it.
+ * @param {import("./programs.js").Program} name
+ * @returns {string | undefined}
+ */
+export function findProgram(name) {
+  const { variable, commands = [name], places = [] } = entryOf(name);
+  return (variable && process.env[variable]) || commands.map(which).find(Boolean) || places.find(existsSync);
+}
+
+/**
+ * Makes sure that programs are installed.
+ * @param {...import("./programs.js").Program} names
  * @returns {void}
  */
-export function requirePrograms(packageOf) {
-  const missing = Object.entries(packageOf).filter(([program]) => !which(program));
-  if (missing.length > 0) installOrExplain(missing.map(([, name]) => name));
+export function requirePrograms(...names) {
+  const missing = names.filter((name) => !findProgram(name));
+  if (missing.length > 0) installOrExplain(missing);
 }
+
+/** @type {(name: string) => string} The folder of the programs in `.venv/<name>`. */
+export const venvPrograms = (name) => join(".venv", name, isWindows ? "Scripts" : "bin");
 
 /**
  * Makes sure that `.venv/<name>` holds the packages of a requirements file.
@@ -48,18 +65,18 @@ export function requirePrograms(packageOf) {
  * @returns {string} The folder of its programs.
  */
 export function requireVenv(name, requirements) {
-  const folder = `.venv/${name}`;
-  whenStale({ name: `${name}-venv`, inputs: [requirements], output: `${folder}/bin/python` }, () => {
-    const python = process.env.PYTHON ?? "python3";
-    if (!process.env.PYTHON) requirePrograms({ python3: "python3" });
+  const [folder, programs] = [`.venv/${name}`, venvPrograms(name)];
+  whenStale({ name: `${name}-venv`, inputs: [requirements], output: programs }, () => {
+    requirePrograms("python");
+    const python = String(findProgram("python"));
     if (!attempt(python, ["-m", "venv", folder])) {
-      installOrExplain(["python3-venv"]);
+      installOrExplain(["venv"]);
       rmSync(folder, { recursive: true, force: true });
       run(python, ["-m", "venv", folder]);
     }
-    run(`${folder}/bin/python`, ["-m", "pip", "install", "--quiet", "-r", requirements]);
+    run(join(programs, "python"), ["-m", "pip", "install", "--quiet", "-r", requirements]);
   });
-  return `${folder}/bin`;
+  return programs;
 }
 
 /** @returns {string} The folder of clang-tidy, clang-format, Ruff and mypy. */

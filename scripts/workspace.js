@@ -1,12 +1,24 @@
 // What the scripts share. They run before `npm install`, so they use Node's own modules only.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { availableParallelism } from "node:os";
-import { delimiter, dirname, join } from "node:path";
+import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+
+export const isWindows = process.platform === "win32";
 
 /**
  * The files at or below a path, sorted.
@@ -53,6 +65,9 @@ export async function inParallel(items, work) {
   await Promise.all(Array.from({ length: availableParallelism() }, lane));
 }
 
+/** Emscripten has a shell script beside each of its batch files, so on Windows a bare name will not do. */
+const EXTENSIONS = isWindows ? [".exe", ".bat", ".cmd"] : [""];
+
 /**
  * Where a program is on the PATH.
  * @param {string} program
@@ -61,8 +76,41 @@ export async function inParallel(items, work) {
 export function which(program) {
   return (process.env.PATH ?? "")
     .split(delimiter)
-    .flatMap((folder) => [join(folder, program), join(folder, `${program}.exe`)])
+    .flatMap((folder) => EXTENSIONS.map((extension) => join(folder, program + extension)))
     .find((path) => existsSync(path));
+}
+
+/** @type {Record<string, string>} The script behind each command that a package gives. */
+const PACKAGED = {
+  biome: "@biomejs/biome/bin/biome",
+  "cmake-js": "cmake-js/bin/cmake-js",
+  napi: "@napi-rs/cli/dist/cli.js",
+  "node-gyp": "node-gyp/bin/node-gyp.js",
+  tsc: "typescript/bin/tsc",
+  vitest: "vitest/vitest.mjs",
+};
+
+/** @returns {string} The script behind `npm`: the one that started this, or the one that came with Node. */
+function npmScript() {
+  const bundled = join(dirname(process.execPath), isWindows ? "" : "../lib", "node_modules/npm/bin/npm-cli.js");
+  const found = [process.env.npm_execpath, bundled].find(
+    (path) => path && basename(path) === "npm-cli.js" && existsSync(path),
+  );
+  return found ?? which("npm") ?? stop("This needs npm.");
+}
+
+/**
+ * The program and arguments that run a command without a shell. On Windows, npm and the packages' commands are batch
+ * files, which only a shell starts, so their scripts are given to Node.
+ * @param {string} command
+ * @param {string[]} args
+ * @returns {[string, string[]]}
+ */
+export function commandLine(command, args) {
+  const packaged = PACKAGED[command];
+  const script = command === "npm" ? npmScript() : packaged && resolve("node_modules", packaged);
+  if (script) return [process.execPath, [script, ...args]];
+  return /[.](bat|cmd)$/.test(which(command) ?? "") ? ["cmd.exe", ["/d", "/c", command, ...args]] : [command, args];
 }
 
 /**
@@ -71,12 +119,28 @@ export function which(program) {
  * @param {string} command
  * @param {string[]} args
  * @param {NodeJS.ProcessEnv} [env]
+ * @param {string} [cwd]
  * @returns {boolean}
  */
-export function attempt(command, args, env = {}) {
-  const path = [join(process.cwd(), "node_modules/.bin"), process.env.PATH].join(delimiter);
-  const options = { env: { ...process.env, PATH: path, ...env } };
-  return spawnSync(command, args, { ...options, stdio: ["ignore", 2, 2] }).status === 0;
+export function attempt(command, args, env = {}, cwd = ".") {
+  const options = { cwd, env: { ...process.env, ...env } };
+  const { status, error } = spawnSync(...commandLine(command, args), { ...options, stdio: ["ignore", 2, 2] });
+  if (error) console.error(error.message);
+  return status === 0;
+}
+
+/**
+ * What a command prints. The script ends if it fails.
+ * @param {string} command
+ * @param {string[]} args
+ * @returns {string}
+ */
+export function outputOf(command, args) {
+  const { status, stdout, stderr } = spawnSync(...commandLine(command, args), {
+    encoding: "utf8",
+    maxBuffer: Infinity,
+  });
+  return status === 0 ? stdout.trim() : stop(`${stderr ?? ""}This command failed: ${command} ${args.join(" ")}`);
 }
 
 /**
@@ -84,10 +148,11 @@ export function attempt(command, args, env = {}) {
  * @param {string} command
  * @param {string[]} args
  * @param {NodeJS.ProcessEnv} [env]
+ * @param {string} [cwd]
  * @returns {void}
  */
-export function run(command, args, env) {
-  if (!attempt(command, args, env)) stop(`This command failed: ${command} ${args.join(" ")}`);
+export function run(command, args, env, cwd) {
+  if (!attempt(command, args, env, cwd)) stop(`This command failed: ${command} ${args.join(" ")}`);
 }
 
 /**
@@ -97,6 +162,20 @@ export function run(command, args, env) {
 export function stop(message) {
   console.error(message);
   process.exit(1);
+}
+
+/**
+ * Puts a binary in place by renaming, so that a process that has the old one loaded keeps running.
+ * @param {string} built
+ * @param {string} output
+ * @returns {void}
+ */
+export function publish(built, output) {
+  mkdirSync(dirname(output), { recursive: true });
+  copyFileSync(built, `${output}.new`);
+  // Windows will not replace a loaded library, but lets it be moved away.
+  if (isWindows && existsSync(output)) renameSync(output, `build/${basename(output)}.${process.pid}.old`);
+  renameSync(`${output}.new`, output);
 }
 
 /** @typedef {{ name: string, inputs: string[], output: string, variant?: string }} Step */

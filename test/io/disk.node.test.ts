@@ -48,7 +48,7 @@ describe("save", () => {
     expect([await loadFile(path), readdirSync(folder)]).toEqual([tsd, ["a.npz"]]);
   });
 
-  it("writes through a link, and keeps the file's permissions", async () => {
+  it.skipIf(process.platform === "win32")("writes through a link, and keeps the file's permissions", async () => {
     const folder = folderWith({ "real.npz": "" });
     chmodSync(join(folder, "real.npz"), 0o600);
     symlinkSync("real.npz", join(folder, "link.npz"));

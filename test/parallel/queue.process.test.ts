@@ -5,12 +5,15 @@ import { Redis } from "ioredis";
 import { findPeaks, GLM, PopulationGLM, RaisedCosineLogConv, ShapeError, simulateHeadDirection } from "tetrode";
 import { save, toBlob } from "tetrode/io";
 import { createQueue, fileData } from "tetrode/queue";
-import { expect, it, onTestFinished, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { noise } from "../support/draw.js";
 import { expectClose, expectError, expectRejection } from "../support/expect.js";
 import { launch, runNode, scratchFolder } from "../support/process.js";
 import { serveFiles } from "../support/server.js";
 import { endless, expectSameSearch, network, underway } from "./problems.js";
+
+// Redis has no build for Windows.
+const it = test.skipIf(process.platform === "win32");
 
 /** A port of this test's own, with nothing behind it until `startRedis`. */
 async function freePort() {

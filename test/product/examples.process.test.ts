@@ -1,6 +1,7 @@
 // The figures that the real recordings must give come from SciPy, pynapple and a plain Newton fit.
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import { expect, it } from "vitest";
 import { runNode, scratchFolder } from "../support/process.js";
 import { describeRecordings, recording } from "../support/recordings.js";
@@ -9,7 +10,7 @@ function run(name, figures, path?) {
   const folder = scratchFolder();
   const args = [
     "--import",
-    resolve("node_modules/tsx/dist/loader.mjs"),
+    pathToFileURL("node_modules/tsx/dist/loader.mjs").href,
     resolve(`examples/${name}.ts`),
     ...(path ? [recording(path)] : []),
   ];

@@ -13,24 +13,29 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
-import { which } from "../../scripts/workspace.js";
+import { isWindows, which } from "../../scripts/workspace.js";
 import { browse } from "../support/browser.js";
 import { runProgram } from "../support/process.js";
 
 const root = mkdtempSync(join(tmpdir(), "tetrode-"));
 afterAll(() => rmSync(root, { recursive: true }), 120_000);
 
-/** An environment whose PATH holds Node, npm, a shell and these programs alone. */
+/** An environment whose PATH holds Node, npm, a shell and these programs alone. Windows' programs cannot be so moved. */
 function environmentWith(...programs) {
-  const folder = mkdtempSync(join(root, "bin-"));
-  for (const name of ["node", "npm", "sh", ...programs]) symlinkSync(realpathSync(which(name)), join(folder, name));
   const own = Object.entries(process.env).filter(
     ([name]) => !/^(npm_(?!config_(registry|cache))|TETRODE_|NODE_ENV|NODE_PATH|VITEST)/.test(name),
   );
+  if (isWindows) return Object.fromEntries(own);
+  const folder = mkdtempSync(join(root, "bin-"));
+  for (const name of ["node", "npm", "sh", ...programs]) symlinkSync(realpathSync(which(name)), join(folder, name));
   return { ...Object.fromEntries(own), PATH: folder };
 }
+
+/** The installed command, as `npx tetrode` finds it. */
+const TETRODE = ["npm", "exec", "--offline", "--", "tetrode"];
 
 async function succeed(cwd, env, program, ...args) {
   const { status, stdout, stderr } = await runProgram(program, args, { cwd, env });
@@ -79,7 +84,7 @@ describe("the tarball", () => {
   });
 
   it("runs the command line, and says what the report's figures need", async () => {
-    const { status, stdout, stderr } = await runProgram("node_modules/.bin/tetrode", ["fit", "--bin-size", "0.2"], {
+    const { status, stdout, stderr } = await runProgram("npm", [...TETRODE.slice(1), "fit", "--bin-size", "0.2"], {
       cwd: folder,
       env,
     });
@@ -145,7 +150,9 @@ describe("the tarball", () => {
 
   it("takes its addon from a prebuilt package, and WASM where there is none", async () => {
     const platform = `${process.platform}-${process.arch}`;
-    const prebuilt = join(folder, `node_modules/tetrode-${platform}${process.platform === "linux" ? "-gnu" : ""}`);
+    const libc = process.report.getReport().header.glibcVersionRuntime ? "-gnu" : "-musl";
+    const abi = { linux: libc, win32: "-msvc" }[process.platform] ?? "";
+    const prebuilt = join(folder, `node_modules/tetrode-${platform}${abi}`);
     mkdirSync(prebuilt);
     renameSync(join(folder, `node_modules/tetrode/binaries/tetrode-${platform}.node`), join(prebuilt, "index.node"));
     write("prebuilt.mjs", `import { ${NAMES} } from "tetrode"; ${JOB} console.log(result);`);
@@ -155,7 +162,9 @@ describe("the tarball", () => {
   });
 });
 
-it("installs from git with only Node and a C++ compiler", { timeout: 600_000 }, async () => {
+it("installs from git with only Node and a C++ compiler, and says what a browser build then needs", {
+  timeout: 600_000,
+}, async () => {
   // A repository of the files as they are now, committed or not.
   const repository = join(root, "repository");
   const files = (
@@ -171,19 +180,19 @@ it("installs from git with only Node and a C++ compiler", { timeout: 600_000 }, 
     emptyProject("git"),
     { ...environmentWith("c++", "as", "ld", ...GIT), CXXFLAGS: "-O0 -DTETRODE_ONLY=baseline" },
   ];
-  await succeed(folder, env, "npm", "install", ...QUIET, `git+file://${repository}`);
-  expect(
-    await succeed(
-      folder,
-      env,
-      "node_modules/.bin/tetrode",
-      "fit",
-      "--bin-size",
-      "1",
-      "--window",
-      "3",
-      "--functions",
-      "2",
-    ),
-  ).toMatch(/native[\s\S]*16 of 16/);
+  await succeed(folder, env, "npm", "install", ...QUIET, `git+${pathToFileURL(repository)}`);
+  const report = await succeed(folder, env, ...TETRODE, "fit", "--bin-size", "1", "--window", "3", "--functions", "2");
+  expect(report).toMatch(/native[\s\S]*16 of 16/);
+
+  if (existsSync(join(folder, "node_modules/tetrode/binaries/tetrode.wasm"))) return expect(isWindows).toBe(true);
+  const cure = /Install Emscripten and CMake, then install Tetrode again/;
+  writeFileSync(
+    join(folder, "index.html"),
+    '<script type="module">import { findPeaks } from "tetrode"; findPeaks([]);</script>',
+  );
+  const bundled = await runProgram("node", [resolve("node_modules/vite/bin/vite.js"), "build"], { cwd: folder, env });
+  expect([bundled.status, bundled.stderr]).toEqual([1, expect.stringMatching(cure)]);
+  expect(bundled.stderr).toContain("1 error");
+  const plain = await runProgram("node", ["node_modules/tetrode/dist/browser/tetrode.js"], { cwd: folder, env });
+  expect(plain.stderr).toMatch(new RegExp(`Error: .*${cure.source}`));
 });

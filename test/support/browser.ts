@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { extname, join } from "node:path";
 import { chromium } from "playwright";
-import { which } from "../../scripts/workspace.js";
+import { findProgram } from "../../scripts/tools.js";
 
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css" };
 
@@ -16,7 +16,7 @@ export async function browse(folder) {
     );
   });
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? which("chromium") });
+  const browser = await chromium.launch({ executablePath: findProgram("chromium") });
   const origin = `http://127.0.0.1:${server.address().port}`;
   return {
     /** `faults` collects uncaught errors, and any request that is not a plain download from that server. */

@@ -1,8 +1,9 @@
 import { execFile, spawn, spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
+import { commandLine } from "../../scripts/workspace.js";
 
 /** Runs Node without the Tetrode settings of this process. */
 export function runNode(args, env = {}, cwd = ".") {
@@ -18,7 +19,7 @@ export function runNode(args, env = {}, cwd = ".") {
 /** The same without blocking, so that tests can run side by side. */
 export function runProgram(program, args, options = {}) {
   return new Promise((resolve) =>
-    execFile(program, args, { maxBuffer: 2 ** 26, ...options }, (error, stdout, stderr) =>
+    execFile(...commandLine(program, args), { maxBuffer: 2 ** 26, ...options }, (error, stdout, stderr) =>
       resolve({ status: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
     ),
   );
@@ -44,7 +45,7 @@ export function launch(program, args, ready, env = {}) {
 
 /** A folder that lasts as long as the test. */
 export function scratchFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "tetrode-"));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), "tetrode-")));
+  onTestFinished(() => rmSync(folder, { recursive: true, maxRetries: 10 }));
   return folder;
 }

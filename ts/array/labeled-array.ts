@@ -1,7 +1,7 @@
 import { checkChoice, checkIndex, checkList, checkOptions, invalid, isRecord } from "../base/check.js";
 import { isTypedArray, type TypedArray } from "../base/dtype.js";
 import { ArgumentError, ShapeError } from "../base/errors.js";
-import { describe, formatCell, formatList, formatTable } from "../base/format.js";
+import { describe, formatCell, formatList, formatSummary, type Summary, titled } from "../base/format.js";
 import { elementwise, scalar } from "./elementwise.js";
 import { type ArrayInput, product, toDense } from "./input.js";
 import { columnHeading, NDArray } from "./ndarray.js";
@@ -121,6 +121,11 @@ export class LabeledArray<Attrs extends object = Record<string, unknown>> extend
   }
 
   override toString(): string {
+    return formatSummary(this.summary());
+  }
+
+  /** @internal */
+  override summary(): Summary {
     const [first = "", ...rest] = this.dims;
     const width = product(this.shape.slice(1));
     const heading = (column: number): unknown => {
@@ -129,7 +134,7 @@ export class LabeledArray<Attrs extends object = Record<string, unknown>> extend
         ? this.coords[rest[0]!]![column]
         : rest.map((dim, i) => formatCell(this.coords[dim]![Number(labels[i])])).join();
     };
-    return formatTable(`LabeledArray [${this.dims.map((dim, axis) => `${dim}: ${this.shape[axis]}`).join(", ")}]`, {
+    return titled(`LabeledArray [${this.dims.map((dim, axis) => `${dim}: ${this.shape[axis]}`).join(", ")}]`, {
       rows: this.shape[0] ?? 1,
       columns: width + 1,
       header: (column) => (column === 0 ? first : heading(column - 1)),

@@ -1,7 +1,7 @@
 import { checkIndex } from "../base/check.js";
 import { type Dtype, dtypeOf, type TypedArray } from "../base/dtype.js";
 import { ShapeError } from "../base/errors.js";
-import { formatShape, formatTable } from "../base/format.js";
+import { formatShape, formatSummary, type Summary, titled } from "../base/format.js";
 import { checkListMemory } from "../base/memory.js";
 import { ArrayMath } from "./array-math.js";
 import { type ArrayInput, type Dense, product, stillAttached, toDense } from "./input.js";
@@ -107,8 +107,13 @@ export class NDArray<T extends TypedArray = Float64Array> extends ArrayMath<NDAr
   }
 
   override toString(): string {
+    return formatSummary(this.summary());
+  }
+
+  /** @internal */
+  override summary(): Summary {
     const width = product(this.shape.slice(1));
-    return formatTable(`NDArray ${formatShape(this.shape)} ${this.dtype}`, {
+    return titled(`NDArray ${formatShape(this.shape)} ${this.dtype}`, {
       rows: this.shape[0] ?? 1,
       columns: width + 1,
       header: (column) => (column === 0 ? "" : columnHeading(this.shape, column - 1)),

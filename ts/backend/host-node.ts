@@ -8,15 +8,27 @@ import { wasmEngine } from "./wasm.js";
 
 const binary = (name: string): string => fileURLToPath(new URL(`../../binaries/${name}`, import.meta.url));
 
-/** The suffixes that @napi-rs/cli gives the prebuilt packages. On musl the "gnu" one does not load, and WASM takes over. */
-const ABI: Partial<Record<NodeJS.Platform, string>> = { linux: "-gnu", win32: "-msvc" };
+/** Whether this process runs on musl, whose loader is also its C library. A machine may have both. */
+function isOnMusl(): boolean {
+  try {
+    return /\/ld-musl-|-musl\/libc\.so/.test(readFileSync("/proc/self/maps", "latin1"));
+  } catch {
+    return existsSync("/etc/alpine-release");
+  }
+}
+
+/** The suffix that @napi-rs/cli gives this platform's prebuilt package. */
+function abi(): string {
+  if (process.platform === "linux") return isOnMusl() ? "-musl" : "-gnu";
+  return process.platform === "win32" ? "-msvc" : "";
+}
 
 /** The addon that was built here, or else this platform's prebuilt package. */
 function loadAddon(): Addon {
   const require = createRequire(import.meta.url);
   const platform = `${process.platform}-${process.arch}`;
   const built = binary(`tetrode-${platform}.node`);
-  const prebuilt = `tetrode-${platform}${ABI[process.platform] ?? ""}`;
+  const prebuilt = `tetrode-${platform}${abi()}`;
   try {
     return require(existsSync(built) ? built : prebuilt) as Addon;
   } catch (error) {

@@ -1,13 +1,27 @@
 /** The method that Node's `console.log` looks for. */
 export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 
-/** Prints in `console.log` as its `toString()`. */
+/** The method that Deno's Jupyter kernel looks for. It gives the value in each media type that it has. */
+export const DISPLAY: unique symbol = Symbol.for("Jupyter.display");
+
+/** Prints in `console.log` as its `toString()`, and shows in a notebook as a table where it has one. */
 export abstract class Printable {
   abstract toString(): string;
 
   /** @internal */
   [INSPECT](): string {
     return this.toString();
+  }
+
+  /** @internal */
+  summary(): Summary {
+    return this.toString();
+  }
+
+  /** @internal */
+  [DISPLAY](): Record<string, string> {
+    const summary = this.summary();
+    return { "text/plain": this.toString(), ...(typeof summary !== "string" && { "text/html": htmlTable(summary) }) };
   }
 }
 
@@ -85,16 +99,52 @@ export interface Table {
   cell(row: number, column: number): unknown;
 }
 
-/** Right-aligned text, cut in the middle when long or wide. Only the cells shown are read. */
-export function formatTable(title: string, table: Table, mostRows = MOST_ROWS): string {
+/** What an object says of itself: a line of text, or a table under one. */
+export type Summary = string | TitledTable;
+type TitledTable = Table & { title: string };
+
+export const titled = (title: string, table: Table): Summary => ({ ...table, title });
+
+/** Each column's heading and cells, cut in the middle when long or wide. Only the cells shown are read. */
+function shownColumns(table: Table, mostRows = MOST_ROWS): string[][] {
   const rows = visible(table.rows, mostRows);
-  const columns = visible(table.columns, MOST_COLUMNS).map((column) => {
+  return visible(table.columns, MOST_COLUMNS).map((column) => {
     if (column === null) return ["...", ...rows.map(() => "...")];
-    const cells = rows.map((row) => (row === null ? "..." : table.cell(row, column)));
-    const texts = [table.header(column), ...cells].map(formatCell);
+    return [table.header(column), ...rows.map((row) => (row === null ? "..." : table.cell(row, column)))].map(
+      formatCell,
+    );
+  });
+}
+
+const rowsOf = (columns: string[][]): string[][] =>
+  (columns[0] ?? []).map((_, row) => columns.map((texts) => texts[row]!));
+
+/** Right-aligned text. */
+export function formatTable(title: string, table: Table, mostRows = MOST_ROWS): string {
+  const columns = shownColumns(table, mostRows).map((texts) => {
     const width = Math.max(...texts.map((text) => text.length));
     return texts.map((text) => text.padStart(width));
   });
-  const lines = (columns[0] ?? []).map((_, line) => columns.map((texts) => texts[line]).join("  "));
-  return [title, ...lines].join("\n");
+  return [title, ...rowsOf(columns).map((row) => row.join("  "))].join("\n");
 }
+
+export const formatSummary = (summary: Summary): string =>
+  typeof summary === "string" ? summary : formatTable(summary.title, summary);
+
+/** Text for HTML or SVG. XML has no way to write most control characters, so those become spaces. */
+export const escaped = (text: string): string =>
+  text.replace(/[&<>"']|(?![\n\t])[\p{Cc}\p{Cs}\ufffe\uffff]/gu, (character) =>
+    `&<>"'`.includes(character) ? `&#${character.charCodeAt(0)};` : " ",
+  );
+
+/** The rows of an HTML table, of which the first is its head. */
+export const htmlRows = (rows: readonly (readonly unknown[])[]): string =>
+  rows
+    .map(
+      (row, i) =>
+        `<tr>${row.map((cell) => `<t${i ? "d" : "h"}>${escaped(String(cell))}</t${i ? "d" : "h"}>`).join("")}</tr>`,
+    )
+    .join("\n");
+
+const htmlTable = (table: TitledTable): string =>
+  `<table><caption>${escaped(table.title)}</caption>${htmlRows(rowsOf(shownColumns(table)))}</table>`;

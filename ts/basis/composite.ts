@@ -3,7 +3,7 @@ import { kernels } from "../backend/kernels.js";
 import { checkText } from "../base/check.js";
 import { type Configurable, optional, type Rules } from "../base/configurable.js";
 import { ArgumentError } from "../base/errors.js";
-import { describe, formatShape, formatTable } from "../base/format.js";
+import { describe, formatShape, formatSummary, type Summary, titled } from "../base/format.js";
 import { Basis, checkBasis, type Use } from "./basis.js";
 import type { BasisOptions, Component } from "./component.js";
 import { commonShape, joinColumns, type Samples } from "./samples.js";
@@ -119,8 +119,13 @@ export abstract class CompositeBasis extends Basis {
   }
 
   override toString(): string {
+    return formatSummary(this.summary());
+  }
+
+  /** @internal */
+  override summary(): Summary {
     const leaves = this.leaves();
-    return formatTable(`${this.kind} ${describe(this.label)}`, {
+    return titled(`${this.kind} ${describe(this.label)}`, {
       rows: leaves.length,
       columns: 4,
       header: (column) => ["label", "kind", "functions", "input"][column],

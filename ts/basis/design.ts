@@ -4,7 +4,7 @@ import { kernels } from "../backend/kernels.js";
 import { checkSlice } from "../base/check.js";
 import { allocate, type TypedArray } from "../base/dtype.js";
 import { ArgumentError } from "../base/errors.js";
-import { formatTable, Printable } from "../base/format.js";
+import { formatSummary, Printable, type Summary, titled } from "../base/format.js";
 import { withCure } from "../base/memory.js";
 import { type IntervalSet, Ts, type TsdFrame } from "../series/index.js";
 import { takeRuns } from "../series/support.js";
@@ -107,8 +107,13 @@ export class Design<Values extends NDArray | TsdFrame = NDArray | TsdFrame> exte
   }
 
   override toString(): string {
+    return formatSummary(this.summary());
+  }
+
+  /** @internal */
+  override summary(): Summary {
     const { terms } = this;
-    return formatTable(`Design: ${this.shape.join(" × ")}, not stored`, {
+    return titled(`Design: ${this.shape.join(" × ")}, not stored`, {
       rows: terms.length,
       columns: 3,
       header: (column) => ["term", "channels", "functions"][column],

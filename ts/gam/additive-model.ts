@@ -10,7 +10,7 @@ import {
 } from "../base/check.js";
 import { type Rules, withDefault } from "../base/configurable.js";
 import type { Control } from "../base/control.js";
-import { formatTable } from "../base/format.js";
+import { formatSummary, type Summary, titled } from "../base/format.js";
 import { checkBasis } from "../basis/basis.js";
 import { type Basis, TransformerBasis } from "../basis/index.js";
 import type { Features } from "../glm/data.js";
@@ -191,13 +191,18 @@ export abstract class AdditiveModel<G extends Model = Model> extends BaseEstimat
   }
 
   override toString(): string {
+    return formatSummary(this.summary());
+  }
+
+  /** @internal */
+  override summary(): Summary {
     const title = `${this.kind}: ${nameOf(this.observationModel)}, ${this.inverseLink} link`;
     if (!this.state) return `${title}, not fitted`;
     const labels = this.state.transformer.basis.terms().map(({ label }) => label);
     const rows = this.state.terms.flatMap((own, n) =>
       own.map((term, i) => [n, labels[i], term.edf, term.statistic, term.pValue]),
     );
-    return formatTable(title, {
+    return titled(title, {
       rows: rows.length,
       columns: 5,
       header: (column) => ["neuron", "term", "edf", "statistic", "pValue"][column],

@@ -5,7 +5,7 @@ import { kernels } from "../backend/kernels.js";
 import { checkBoolean, checkChoice, checkOptions } from "../base/check.js";
 import { type Control, checkControl } from "../base/control.js";
 import { ArgumentError, ShapeError } from "../base/errors.js";
-import { describe, formatTable } from "../base/format.js";
+import { describe, formatSummary, type Summary, titled } from "../base/format.js";
 import { withCure } from "../base/memory.js";
 import { fitInChunks } from "./chunked-fit.js";
 import type { Chunks } from "./chunks.js";
@@ -297,11 +297,16 @@ export abstract class Model extends BaseEstimator {
   }
 
   override toString(): string {
+    return formatSummary(this.summary());
+  }
+
+  /** @internal */
+  override summary(): Summary {
     const title = `${this.kind}: ${nameOf(this.observationModel)}, ${this.inverseLink} link, ${describePenalty(this)}`;
     if (!this.state) return `${title}, not fitted`;
     const { coef, intercept, info } = this.state;
     const fields = info ? (["objective", "iterations", "stopReason"] as const) : [];
-    return formatTable(`${title}, ${coef.length / intercept.length} features`, {
+    return titled(`${title}, ${coef.length / intercept.length} features`, {
       rows: intercept.length,
       columns: fields.length + 2,
       header: (column) => ["neuron", "intercept", ...fields][column],

@@ -8,7 +8,7 @@ import type { Control } from "../base/control.js";
 import { allocate } from "../base/dtype.js";
 import { INFERENCES } from "../base/enums.generated.js";
 import { DataError } from "../base/errors.js";
-import { formatTable } from "../base/format.js";
+import { formatSummary, type Summary, titled } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import {
   denseValues,
@@ -335,10 +335,15 @@ export class GLMHMM extends BaseEstimator {
   }
 
   override toString(): string {
+    return formatSummary(this.summary());
+  }
+
+  /** @internal */
+  override summary(): Summary {
     const title = `GLMHMM: ${this.nStates} states, ${nameOf(this.observationModel)}, ${describePenalty(this)}`;
     if (!this.state) return `${title}, not fitted`;
     const { intercept, initialProb, transitionProb } = this;
-    return formatTable(title, {
+    return titled(title, {
       rows: this.nStates,
       columns: 4,
       header: (column) => ["state", "intercept", "starts", "stays"][column],

@@ -2,7 +2,8 @@
 import * as Plot from "@observablehq/plot";
 import { document } from "#document";
 import { checkOptions, checkPositive, checkText, invalid } from "../base/check.js";
-import type { Figure } from "./markup.js";
+import { DISPLAY } from "../base/format.js";
+import { type Figure, toSvg } from "./markup.js";
 
 export interface FigureOptions {
   title?: string;
@@ -188,5 +189,6 @@ export function compose(
     style: "max-width:100%;height:auto;color:#1a1a1a",
   });
   root.append(element("rect", { width, height, fill: "#ffffff" }), ...parts);
-  return root as Figure;
+  const figure = root as Figure;
+  return Object.assign(figure, { [DISPLAY]: () => ({ "image/svg+xml": toSvg(figure) }) });
 }

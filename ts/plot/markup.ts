@@ -1,14 +1,9 @@
 // Figures and reports as text. It needs no plotting library.
 import { checkList, checkText, invalid } from "../base/check.js";
+import { escaped, htmlRows } from "../base/format.js";
 
 /** An SVG element: the browser's own, or in Node one that only holds its markup. */
 export type Figure = SVGSVGElement;
-
-/** XML has no way to write most control characters, so those become spaces. */
-const escaped = (text: string): string =>
-  text.replace(/[&<>"']|(?![\n\t])[\p{Cc}\p{Cs}\ufffe\uffff]/gu, (character) =>
-    `&<>"'`.includes(character) ? `&#${character.charCodeAt(0)};` : " ",
-  );
 
 function markupOf(node: Node): string {
   if (node.nodeType === 3) return escaped(node.textContent ?? "");
@@ -33,13 +28,8 @@ function blockOf(block: Block): string {
     throw invalid("Each block", "text, a figure, { heading } or { table }", block);
   if ("heading" in block) return `<h2>${escaped(checkText("heading", block.heading))}</h2>`;
   if (!("table" in block)) return `<figure>${toSvg(block)}</figure>`;
-  const rows = checkList("table", block.table).map(
-    (row, i) =>
-      `<tr>${checkList("Each row of table", row)
-        .map((cell) => `<t${i ? "d" : "h"}>${escaped(String(cell))}</t${i ? "d" : "h"}>`)
-        .join("")}</tr>`,
-  );
-  return `<table>${rows.join("\n")}</table>`;
+  const rows = checkList("table", block.table).map((row) => checkList("Each row of table", row));
+  return `<table>${htmlRows(rows)}</table>`;
 }
 
 const STYLE = `body{font:16px/1.5 system-ui,sans-serif;max-width:760px;margin:2rem auto;padding:0 1rem;color:#1a1a1a;background:#fff;overflow-wrap:anywhere}

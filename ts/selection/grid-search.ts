@@ -4,7 +4,7 @@ import { Configurable, cloneParam, optional, type Params, type Rules, withDefaul
 import type { Progress } from "../base/control.js";
 import { isTypedArray, type TypedArray } from "../base/dtype.js";
 import { DataError, NotFittedError, TetrodeError } from "../base/errors.js";
-import { describe, formatNamed, formatTable } from "../base/format.js";
+import { describe, formatNamed, formatSummary, type Summary, titled } from "../base/format.js";
 import { collectWarnings, type TetrodeWarning, warn } from "../base/warnings.js";
 import { type Features, isNamed } from "../glm/data.js";
 import { type AnyRowOptions, pickRowOptions, type RowOptions } from "../glm/row-options.js";
@@ -272,10 +272,15 @@ export class GridSearchCV<E extends AnyEstimator = Estimator> extends Configurab
   }
 
   override toString(): string {
+    return formatSummary(this.summary());
+  }
+
+  /** @internal */
+  override summary(): Summary {
     if (!this.outcome) return `GridSearchCV of a ${this.estimator.kind}, not fitted`;
     const { params, meanTestScore, stdTestScore, rankTestScore } = this.cvResults;
     const paths = [...new Set(params.flatMap(Object.keys))];
-    return formatTable(`GridSearchCV: ${params.length} candidates`, {
+    return titled(`GridSearchCV: ${params.length} candidates`, {
       rows: params.length,
       columns: paths.length + 3,
       header: (column) => ["rank", "mean", "std", ...paths][column],

@@ -6,7 +6,7 @@ import { kernels } from "../backend/kernels.js";
 import { checkAtLeast, checkIndex, checkOptions, checkSlice, invalid, isRecord } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
 import { DataError, OutOfMemoryError, ShapeError } from "../base/errors.js";
-import { formatList, formatTable } from "../base/format.js";
+import { formatList, formatSummary, type Summary, titled } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import { Annotated } from "./annotated.js";
 import { elapsed } from "./grid.js";
@@ -277,8 +277,13 @@ export class IntervalSet extends Annotated {
   }
 
   override toString(): string {
+    return formatSummary(this.summary());
+  }
+
+  /** @internal */
+  override summary(): Summary {
     const columns = [...Object.entries(this.builtInColumns()), ...this.info.columns];
-    return formatTable(`IntervalSet [${this.length}], ${this.totLength()} s`, {
+    return titled(`IntervalSet [${this.length}], ${this.totLength()} s`, {
       rows: this.length,
       columns: columns.length + 1,
       header: (column) => columns[column - 1]?.[0] ?? "",

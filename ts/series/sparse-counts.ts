@@ -2,7 +2,7 @@ import { joinArrays } from "../array/rows.js";
 import { denseRows, type Sparse, stackSparse, takeSparseRanges, toSparse } from "../array/sparse.js";
 import { invalid } from "../base/check.js";
 import { allocate, type TypedArray } from "../base/dtype.js";
-import { formatTable } from "../base/format.js";
+import { formatSummary, type Summary, titled } from "../base/format.js";
 import type { IntervalSet } from "./interval-set.js";
 import { kinds } from "./kinds.js";
 import { Lazy } from "./lazy.js";
@@ -85,8 +85,13 @@ export class SparseCounts extends TimeSeries<TypedArray> {
   }
 
   override toString(): string {
+    return formatSummary(this.summary());
+  }
+
+  /** @internal */
+  override summary(): Summary {
     const { rows, columns, values } = this.entries;
-    return formatTable(`SparseCounts: ${this.shape.join(" × ")}, of which ${rows.length} are not 0`, {
+    return titled(`SparseCounts: ${this.shape.join(" × ")}, of which ${rows.length} are not 0`, {
       rows: rows.length,
       columns: 3,
       header: (column) => ["time (s)", "unit", "count"][column],

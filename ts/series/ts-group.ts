@@ -4,7 +4,7 @@ import { positions, stableOrder } from "../array/rows.js";
 import { ascending, maskOf, toSelection } from "../array/selector.js";
 import { checkChoice, checkFinite, checkOptions, checkSlice, invalid } from "../base/check.js";
 import { ArgumentError } from "../base/errors.js";
-import { describe, formatList, formatTable } from "../base/format.js";
+import { describe, formatList, formatSummary, type Summary, titled } from "../base/format.js";
 import { withCure } from "../base/memory.js";
 import { Annotated } from "./annotated.js";
 import {
@@ -300,8 +300,13 @@ export class TsGroup<U extends TimeSeries = Unit> extends Annotated {
   }
 
   override toString(): string {
+    return formatSummary(this.summary());
+  }
+
+  /** @internal */
+  override summary(): Summary {
     const columns = [["key", this.index] as const, ...this.fullInfo().columns];
-    return formatTable(`TsGroup [${this.length}]`, {
+    return titled(`TsGroup [${this.length}]`, {
       rows: this.length,
       columns: columns.length,
       header: (column) => columns[column]![0],

@@ -1,7 +1,7 @@
 import type { ArrayInput } from "../array/input.js";
 import { checkOptions, invalid } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
-import { formatTable } from "../base/format.js";
+import { formatSummary, type Summary, titled } from "../base/format.js";
 import { kinds } from "./kinds.js";
 import { buildAxis, type SeriesOptions, type TimeAxis } from "./time-axis.js";
 import { TimeSeries } from "./time-series.js";
@@ -40,7 +40,12 @@ export class Ts extends TimeSeries<Ts> {
   }
 
   override toString(): string {
-    return formatTable(`Ts [${this.length}]`, {
+    return formatSummary(this.summary());
+  }
+
+  /** @internal */
+  override summary(): Summary {
+    return titled(`Ts [${this.length}]`, {
       rows: this.length,
       columns: 1,
       header: () => "t (s)",

@@ -6,7 +6,7 @@ import { takeRanges, takeRows } from "../array/rows.js";
 import { checkOptions, invalid } from "../base/check.js";
 import { type Dtype, dtypeOf, type TypedArray } from "../base/dtype.js";
 import { DataError, ShapeError } from "../base/errors.js";
-import { formatShape, formatTable } from "../base/format.js";
+import { formatShape, formatSummary, type Summary, titled } from "../base/format.js";
 import type { Envelope, EnvelopeOptions } from "../signal/envelope.js";
 import { type UnwrapOptions, unwrap } from "./angles.js";
 import { resample } from "./change-rate.js";
@@ -237,9 +237,14 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
   }
 
   override toString(): string {
+    return formatSummary(this.summary());
+  }
+
+  /** @internal */
+  override summary(): Summary {
     const kind = ["Tsd", "TsdFrame"][this.shape.length - 1] ?? "TsdTensor";
     const { width } = this;
-    return formatTable(`${kind} ${formatShape(this.shape)} ${this.dtype}`, {
+    return titled(`${kind} ${formatShape(this.shape)} ${this.dtype}`, {
       rows: this.length,
       columns: width + 1,
       header: (column) => (column === 0 ? "t (s)" : this.heading(column - 1)),

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { closeSync, fstatSync, openSync, readSync, type Stats } from "node:fs";
 import { open, readdir, readFile, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { gunzip, inflate, inflateRaw } from "node:zlib";
@@ -84,6 +85,22 @@ async function checkAllowed(path: string): Promise<void> {
   if (!folders.some((folder) => isWithin(folder, real!))) throw notAllowed("it", "--root");
 }
 
+/** In milliseconds. A virus scanner or an indexer lets go of a file within this time. */
+const WAITS_FOR_READERS = [10, 40, 150, 400, 1400, 3000];
+
+/** Windows refuses to rename over a file that is open, so there it waits for the readers. */
+async function replace(temporary: string, target: string): Promise<void> {
+  for (const wait of process.platform === "win32" ? WAITS_FOR_READERS : []) {
+    try {
+      return await rename(temporary, target);
+    } catch (error) {
+      if (!["EPERM", "EACCES", "EBUSY"].includes((error as NodeJS.ErrnoException).code ?? "")) throw error;
+      await setTimeout(wait);
+    }
+  }
+  await rename(temporary, target);
+}
+
 export const files: Files = {
   resolve: (path) => resolve(/^file:/i.test(String(path)) ? fileURLToPath(path) : String(path)),
   join,
@@ -123,7 +140,7 @@ export const files: Files = {
       } finally {
         await handle.close();
       }
-      await rename(temporary, target);
+      await replace(temporary, target);
     } catch (error) {
       await rm(temporary, { force: true });
       throw error;

@@ -1,0 +1,27 @@
+# The addon: the target `tetrode`, which gives tetrode.node.
+add_library(tetrode SHARED native/addon/addon.cpp ${CMAKE_JS_SRC})
+set_target_properties(tetrode PROPERTIES PREFIX "" SUFFIX ".node")
+target_compile_definitions(tetrode PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS)
+target_link_libraries(tetrode PRIVATE kernels ${CMAKE_JS_LIB})
+if(APPLE)
+  target_link_options(tetrode PRIVATE -undefined dynamic_lookup)
+endif()
+
+if(CMAKE_JS_VERSION)
+  target_include_directories(tetrode SYSTEM PRIVATE ${CMAKE_JS_INC})
+  if(MSVC AND CMAKE_JS_NODELIB_DEF AND CMAKE_JS_NODELIB_TARGET)
+    execute_process(COMMAND ${CMAKE_AR} /def:${CMAKE_JS_NODELIB_DEF} /out:${CMAKE_JS_NODELIB_TARGET}
+                            ${CMAKE_STATIC_LINKER_FLAGS})
+  endif()
+  return()
+endif()
+
+target_include_directories(tetrode SYSTEM PRIVATE node_modules/node-api-headers/include node_modules/node-addon-api)
+if(WIN32)
+  file(STRINGS node_modules/node-api-headers/def/node_api.def imports REGEX "^(napi|node_api)_")
+  list(TRANSFORM imports REPLACE "(.+)" "TETRODE_IMPORT(\\1)\n")
+  file(WRITE ${PROJECT_BINARY_DIR}/node_api_imports.inc ${imports})
+  target_sources(tetrode PRIVATE native/addon/windows_imports.cpp)
+  target_include_directories(tetrode PRIVATE ${PROJECT_BINARY_DIR})
+  target_compile_definitions(tetrode PRIVATE "NAPI_EXTERN=__declspec(dllimport)")
+endif()
