@@ -42,8 +42,11 @@ function project(name: string, test: object) {
 /** Some projects run only when they are asked for. */
 const isNamed = (name: string): boolean => process.argv[process.argv.indexOf(name) - 1] === "--project";
 
+/** Playwright would otherwise set these, which Firefox's long-term release cannot. */
+const contextOptions = { colorScheme: null, reducedMotion: null, forcedColors: null, contrast: null };
+
 function inBrowser(name: "chromium" | "firefox", channel?: string) {
-  const provider = playwright({ launchOptions: { executablePath: findProgram(name), channel } });
+  const provider = playwright({ launchOptions: { executablePath: findProgram(name), channel }, contextOptions });
   const instances = [{ browser: name, name }];
   return project(`in ${name}`, {
     ...portable,

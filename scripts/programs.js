@@ -107,7 +107,6 @@ const PROGRAMS = {
   "aarch64-linux-gnu-g++": { apt: "g++-aarch64-linux-gnu" },
   "qemu-aarch64": { apt: "qemu-user" },
   "arm64 libraries": { apt: "libstdc++6-arm64-cross", places: ["/usr/aarch64-linux-gnu/lib/libstdc++.so.6"] },
-  musl: { apt: "musl", places: ["/lib/ld-musl-x86_64.so.1"] },
   wine: { apt: "wine wine64" },
   "llvm-objdump": { apt: "llvm" },
   micromamba: {},

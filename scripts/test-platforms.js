@@ -8,13 +8,14 @@ import { bundleSuites, install, runIn, testInstalled } from "./platforms/install
 import { RUNTIMES, requireDeno, requireJupyter } from "./platforms/runtimes.js";
 import { RELEASE } from "./platforms/targets.js";
 import { requirePrograms } from "./tools.js";
-import { run, stop } from "./workspace.js";
+import { commandLine, run, stop } from "./workspace.js";
 
 /** @returns {void} The build scripts start their tools under Windows' Node, and name its cure for a missing one. */
 function scriptsOnWindows() {
   const { command, env } = RUNTIMES.windows ?? stop("There is no runtime for Windows.");
   const script = `Z:${resolve("test/platforms/scripts.js")}`;
-  console.log(runIn("build", [...command(), script], env).trim());
+  const [, [npm]] = commandLine("npm", []);
+  console.log(runIn("build", [...command(), script], { ...env, npm_execpath: `Z:${npm}` }).trim());
 }
 
 /** @returns {void} */

@@ -59,7 +59,8 @@ const FACTS = {
   Windows: (_, headers) => ({ "exports Node-API's entry point": headers.includes(ENTRY_POINT) }),
   Darwin: (path, headers, processor) => {
     const symbols = outputOf("llvm-nm", ["-m", "--extern-only", path]);
-    const lookedUp = captures(symbols, /external _(\S+) \(dynamically looked up\)/g);
+    const bindings = outputOf("llvm-objdump", ["--macho", "--bind", "--lazy-bind", path]);
+    const lookedUp = captures(bindings, /flat-namespace +_(\S+)/g);
     const [signature] = captures(headers, /LC_CODE_SIGNATURE\s+cmdsize \d+\s+dataoff (\d+)/g);
     return {
       "exports Node-API's entry point": new RegExp(`__text\\) external _${ENTRY_POINT}`).test(symbols),

@@ -91,9 +91,10 @@ export function runIn(folder, [program = "", ...args], env = {}) {
  * @param {Partial<import("./runtimes.js").Runtime> & { command: () => string[] }} runtime
  * @returns {void}
  */
-export function testInstalled({ platform, command, env, jobOnly }) {
+export function testInstalled({ platform, command, env, jobOnly, isEmulated }) {
   const [start, folder] = [command(), install(platform)];
-  const report = runIn(folder, [...start, "node_modules/tetrode/dist/node/cli.js", "fit"], env);
+  const size = isEmulated ? ["--bin-size", "0.1"] : [];
+  const report = runIn(folder, [...start, "node_modules/tetrode/dist/node/cli.js", "fit", ...size], env);
   if (!/Backend +native.*16 of 16 neurons converged/s.test(report)) stop(`The main job went wrong:\n${report}`);
   console.log(report.slice(report.indexOf("Backend"), report.indexOf("Model")).trim());
   console.log(runIn(folder, [...start, "job.js", platform ?? ""], env).trim());

@@ -5,7 +5,7 @@ import { join, resolve } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { backend, configure, findPeaks, GLM, Tsd } from "tetrode";
-import { loadFile, loadModel, loadNwb, save, saveModel, saveNwb } from "tetrode/io";
+import { loadFile, loadModel, save, saveModel, saveNwb } from "tetrode/io";
 import { createPool } from "tetrode/parallel";
 
 configure({ onWarning: ({ message }) => assert.fail(message) });
@@ -25,7 +25,7 @@ assert.throws(
       X,
       y.map((value) => -value),
     ),
-  { code: "INVALID_ARGUMENT" },
+  { code: "INVALID_DATA" },
 );
 
 const pool = createPool({ workers: 2 });
@@ -45,7 +45,7 @@ await saveModel(join(folder, "model.npz"), model);
 expectLog2(await loadModel(join(folder, "model.npz")));
 const session = { identifier: "a", sessionDescription: "b", sessionStartTime: new Date(0) };
 await saveNwb(join(folder, "session.nwb"), { speed }, session);
-assert.deepEqual([...(await (await loadNwb(join(folder, "session.nwb"))).get("speed")).data], [5, 6, 7]);
+assert.deepEqual([...(await (await loadFile(join(folder, "session.nwb"))).get("speed")).data], [5, 6, 7]);
 assert.deepEqual(readdirSync(folder).sort(), ["model.npz", "session.nwb", "speed.npz"]);
 
 const { simd } = backend();

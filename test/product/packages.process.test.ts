@@ -83,17 +83,9 @@ describe("the tarball", () => {
     expect([await node("job.mjs"), await node("job.cjs")]).toEqual(["native true 9,3\n", "native true 9,3\n"]);
   });
 
-  it("runs the command line, and says what the report's figures need", async () => {
-    const { status, stdout, stderr } = await runProgram("npm", [...TETRODE.slice(1), "fit", "--bin-size", "0.2"], {
-      cwd: folder,
-      env,
-    });
-    expect([status, stdout, stderr]).toEqual([
-      0,
-      expect.stringMatching(/16 of 16/),
-      expect.stringMatching(/npm install @observablehq\/plot linkedom/),
-    ]);
-    expect(existsSync(join(folder, "simulation-fit/report.html"))).toBe(true);
+  it("runs the command line, whose report has its figures", async () => {
+    expect(await succeed(folder, env, ...TETRODE, "fit", "--bin-size", "0.2")).toMatch(/16 of 16/);
+    expect(readFileSync(join(folder, "simulation-fit/report.html"), "utf8").match(/<svg/g)).toHaveLength(3);
   });
 
   it("runs from strict TypeScript, whose types catch mistakes", async () => {

@@ -125,9 +125,8 @@ export async function fitCommand(file: string | undefined, flags: FitFlags): Pro
     report: join(folder, "report.html"),
   };
   await saveModel(summary.model, fitted);
-  const { html, hint } = await reportOf(summary, search, basis, fitted.model, rescaling);
+  const html = await reportOf(summary, search, basis, fitted.model, rescaling);
   await writeFile(summary.report, [new TextEncoder().encode(html)]);
-  if (hint) console.error(hint);
   (flags.json ? printJson : printSummary)(summary);
 }
 

@@ -6,38 +6,36 @@ import type { TimeRescaling } from "../inference/index.js";
 import { type Block, toHtml } from "../plot/markup.js";
 import type { CvResults } from "../selection/index.js";
 import type { FitSummary } from "./fit.js";
-import { importOptional } from "./optional.js";
 
 /** Chosen: with more neurons, a filter would be under 10 pixels wide. */
 const MOST_FILTERS_A_SIDE = 60;
 
 export const scoreText = (score: number): string => (Number.isNaN(score) ? "no spikes" : score.toFixed(4));
 
-/** The page, and what to install if it has no figures. */
 export async function reportOf(
   summary: FitSummary,
   search: { cvResults: CvResults },
   basis: RaisedCosineLogConv,
   model: PopulationGLM,
   rescaling: TimeRescaling<Float64Array, Float64Array[]>,
-): Promise<{ html: string; hint?: string }> {
+): Promise<string> {
   const { data, neurons, bins, binSize, strength, heldOutBins } = summary;
-  const plot = await importOptional(() => import("../plot/index.js"), "@observablehq/plot linkedom").catch(
-    (error: Error) => error.message,
-  );
+  // The other commands start sooner without the plotting library.
+  const { plotConnectivity, plotCoupling, plotScores, plotTimeRescaling } = await import("../plot/index.js");
   const labels = neurons.map(({ label }) => label);
-  const figure = (draw: (library: Exclude<typeof plot, string>) => Block): Block[] =>
-    typeof plot === "string" ? [] : [draw(plot)];
-  const hint = typeof plot === "string" ? `The report has no figures. ${plot}` : undefined;
+  const filters = couplingFilters(basis, model.coef);
+  const coupling =
+    neurons.length <= MOST_FILTERS_A_SIDE
+      ? plotCoupling(filters, { labels, binSize })
+      : plotConnectivity(filters.mean({ axis: 1 }) as ArrayInput, {
+          title: "Each filter's mean over its lags, with the neurons in the order of the table below",
+        });
   const blocks: Block[] = [
     `${data}: ${neurons.length} neurons in ${bins} bins of ${binSize} s. Each neuron is a Poisson GLM of the last ${basis.windowSize} bins of all of them, through ${basis.nBasisFuncs} raised cosines.`,
-    ...(hint ? [hint] : []),
     ...summary.warnings.map((warning) => `Warning: ${warning}`),
     { heading: "Ridge strength" },
     `Cross-validation on all but the last ${heldOutBins} bins chose ${strength}.`,
-    ...figure(({ plotScores }) =>
-      plotScores(search, { xLabel: "Ridge strength", yLabel: "Log-likelihood per bin, mean ± SD" }),
-    ),
+    plotScores(search, { xLabel: "Ridge strength", yLabel: "Log-likelihood per bin, mean ± SD" }),
     {
       table: [
         ["strength", "log-likelihood per bin"],
@@ -46,12 +44,7 @@ export async function reportOf(
     },
     { heading: "Coupling filters" },
     "These, and the saved model, come from a fit to all the bins at that strength.",
-    ...figure(({ plotCoupling, plotConnectivity }) => {
-      const filters = couplingFilters(basis, model.coef);
-      if (neurons.length <= MOST_FILTERS_A_SIDE) return plotCoupling(filters, { labels, binSize });
-      const title = "Each filter's mean over its lags, with the neurons in the order of the table below";
-      return plotConnectivity(filters.mean({ axis: 1 }) as ArrayInput, { title });
-    }),
+    coupling,
     { heading: "Held-out scores" },
     `McFadden's pseudo-R² on the last ${heldOutBins} bins, of a fit that has not seen them.`,
     {
@@ -62,7 +55,7 @@ export async function reportOf(
     },
     { heading: "Goodness of fit" },
     `The time-rescaling test, on the same bins, rejects the model at the 5% level for ${neurons.filter(({ ksPValue }) => ksPValue < 0.05).length} of the ${neurons.length} neurons. With many spikes it finds even a small misfit, so read the distance too: 0 is perfect.`,
-    ...figure(({ plotTimeRescaling }) => plotTimeRescaling(rescaling)),
+    plotTimeRescaling(rescaling),
     {
       table: [
         ["neuron", "spikes", "KS distance", "p-value"],
@@ -75,5 +68,5 @@ export async function reportOf(
       ],
     },
   ];
-  return { html: toHtml("Coupled GLM", blocks), hint };
+  return toHtml("Coupled GLM", blocks);
 }
