@@ -4,6 +4,7 @@ import { playwright } from "@vitest/browser-playwright";
 import { defaultClientConditions, defaultServerConditions } from "vite";
 import { defineConfig } from "vitest/config";
 import { findProgram } from "./scripts/tools.js";
+import { firefox } from "./test/platforms/firefox.js";
 
 // Asked in another process: this one must stay free to rebuild the addon.
 const addon = `./binaries/tetrode-${process.platform}-${process.arch}.node`;
@@ -42,15 +43,18 @@ function project(name: string, test: object) {
 /** Some projects run only when they are asked for. */
 const isNamed = (name: string): boolean => process.argv[process.argv.indexOf(name) - 1] === "--project";
 
-/** Playwright would otherwise set these, which Firefox's long-term release cannot. */
-const contextOptions = { colorScheme: null, reducedMotion: null, forcedColors: null, contrast: null };
-
-function inBrowser(name: "chromium" | "firefox", channel?: string) {
-  const provider = playwright({ launchOptions: { executablePath: findProgram(name), channel }, contextOptions });
+function inBrowser(name: string, provider: unknown) {
   const instances = [{ browser: name, name }];
   return project(`in ${name}`, {
     ...portable,
-    browser: { enabled: true, headless: true, screenshotFailures: false, instances, provider },
+    browser: {
+      enabled: true,
+      headless: true,
+      api: { host: "127.0.0.1" },
+      screenshotFailures: false,
+      instances,
+      provider,
+    },
   });
 }
 
@@ -91,9 +95,8 @@ export default defineConfig({
       project("process", { include: ["test/**/*.process.test.ts"] }),
       ...(isNamed("peers") ? [project("peers", { include: ["test/**/*.peers.test.ts"] })] : []),
       ...(process.env.TETRODE_SERVED ? [project("served", served)] : []),
-      inBrowser("chromium"),
-      // This channel drives an ordinary Firefox, through WebDriver BiDi.
-      ...(isNamed("firefox") ? [inBrowser("firefox", "moz-firefox")] : []),
+      inBrowser("chromium", playwright({ launchOptions: { executablePath: findProgram("chromium") } })),
+      ...(isNamed("firefox") ? [inBrowser("firefox", firefox())] : []),
     ],
   },
 });
