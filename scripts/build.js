@@ -70,6 +70,15 @@ function dist() {
   });
 }
 
+/** @returns {void} The app that `tetrode open` serves. It needs the WASM and dist/. */
+function workbench() {
+  const output = "binaries/workbench";
+  const inputs = ["workbench", "ts", "binaries/tetrode.wasm", "package-lock.json"];
+  whenStale({ name: "workbench", inputs, output }, () =>
+    run("vite", ["build", "workbench", "--logLevel", "warn", "--outDir", `../${output}`]),
+  );
+}
+
 /**
  * Makes the browser's entry points say why they cannot work. A bundler passes over a missing asset, so the page would
  * fail only when it is opened; it stops at a missing import, and prints its name.
@@ -96,7 +105,8 @@ function install() {
   if (canBuildAddon()) addon();
   if (canBuildWasm) wasm();
   dist();
-  if (!canBuildWasm) explainMissingWasm();
+  if (canBuildWasm) workbench();
+  else explainMissingWasm();
 }
 
 /** @type {Record<string, () => unknown>} */
@@ -104,6 +114,7 @@ const TARGETS = {
   addon,
   wasm,
   dist,
+  workbench,
   peers: requirePeers,
   linters: requireLinters,
   chromium: () => requirePrograms("chromium"),

@@ -8,7 +8,14 @@ import { addonOf, RELEASE, TARGETS } from "./platforms/targets.js";
 import { run, stop } from "./workspace.js";
 
 const LAYOUT = "build/npm";
-const MAIN_FILES = ["dist", "binaries/tetrode.wasm", "binaries/hdf5-filters", "README.md", "LICENSE"];
+const MAIN_FILES = [
+  "dist",
+  "binaries/tetrode.wasm",
+  "binaries/hdf5-filters",
+  "binaries/workbench",
+  "README.md",
+  "LICENSE",
+];
 
 /**
  * npm also runs a script of this name before `npm run build`, and only its own command line tells the two apart.
@@ -26,7 +33,7 @@ if (process.platform !== "linux") console.error("Other platforms' addons are bui
 if (process.platform !== "linux" || (process.env.npm_lifecycle_event === "prebuild" && !wasAskedFor(process.ppid)))
   process.exit(0);
 
-run(process.execPath, ["scripts/build.js", "wasm", "dist"]);
+run(process.execPath, ["scripts/build.js", "wasm", "dist", "workbench"]);
 const platforms = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(TARGETS);
 for (const platform of platforms)
   crossBuild(platform, TARGETS[platform] ?? stop(`Name some of: ${Object.keys(TARGETS).join(", ")}.`));

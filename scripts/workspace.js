@@ -87,6 +87,7 @@ const PACKAGED = {
   napi: "@napi-rs/cli/dist/cli.js",
   "node-gyp": "node-gyp/bin/node-gyp.js",
   tsc: "typescript/bin/tsc",
+  vite: "vite/bin/vite.js",
   vitest: "vitest/vitest.mjs",
 };
 

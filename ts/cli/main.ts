@@ -6,6 +6,7 @@ import { messageOf } from "../base/errors.js";
 import { plainText } from "../base/format.js";
 import { fitCommand } from "./fit.js";
 import { infoCommand } from "./info.js";
+import { openCommand } from "./open.js";
 import { clearProgress } from "./output.js";
 import { peaksCommand } from "./peaks.js";
 import { workerCommand } from "./worker.js";
@@ -85,6 +86,14 @@ program
   .option("--out <folder>", "where model.npz and report.html go, in place of earlier ones (default: NAME-fit)")
   .option("--json", "print JSON")
   .action(fitCommand);
+
+program
+  .command("open")
+  .description("view and analyse a recording in the browser")
+  .argument("[file]", "a file or a folder (default: a simulation)")
+  .option("--no-browser", "only print the address")
+  .option("--port <number>", "on this machine alone; 0 takes a free one", parseNumber, 0)
+  .action(openCommand);
 
 program
   .command("worker")

@@ -1,14 +1,23 @@
 import { type ArrayInput, toFloat64, toRank } from "../array/input.js";
 import { positions } from "../array/rows.js";
+import { checkList } from "../base/check.js";
 import { ShapeError } from "../base/errors.js";
 import { isNamed } from "../glm/data.js";
 import { refuseValues } from "../signal/samples.js";
-import { compose, type FigureOptions, type Panel, short, smallPanels, widthOf } from "./figure.js";
+import { clipped, compose, type FigureOptions, type Panel, short, smallPanels, widthOf } from "./figure.js";
 import { BLUE_TO_RED, bordersOf, heatMap } from "./heat.js";
 import type { Figure } from "./markup.js";
 import { extentOf, type Span } from "./reduce.js";
 
 const wholeOnly = (tick: number): string => (Number.isInteger(tick) ? String(tick) : "");
+
+export interface ConnectivityPlotOptions extends FigureOptions {
+  /** The neurons' names, for both axes. Default: their positions. */
+  labels?: readonly (string | number)[];
+}
+
+/** In pixels: the room for a neuron's name along an axis. */
+const LABEL_ROOM = 22;
 
 /**
  * A heat map of one weight for each [sender, receiver], such as the sums of `couplingFilters` over their lags. A record
@@ -16,9 +25,10 @@ const wholeOnly = (tick: number): string => (Number.isInteger(tick) ? String(tic
  */
 export function plotConnectivity(
   weights: ArrayInput | Readonly<Record<string, ArrayInput>>,
-  options: FigureOptions = {},
+  options: ConnectivityPlotOptions = {},
 ): Figure {
-  const width = widthOf("plotConnectivity", options);
+  const width = widthOf("plotConnectivity", options, ["labels"]);
+  const labels = options.labels === undefined ? undefined : checkList("labels", options.labels);
   const matrices = Object.entries(isNamed(weights) ? weights : { "": weights }).map(([name, matrix]) => {
     const { data, shape } = toRank("weights", matrix as ArrayInput, 2, "[sender, receiver]");
     refuseValues("weights", toFloat64(data), "non-finite", "it cannot be drawn");
@@ -30,6 +40,12 @@ export function plotConnectivity(
   const reach = Math.max(...matrices.flatMap(({ data }) => extentOf(toFloat64(data)).map(Math.abs))) || 1;
 
   const { columns, side } = smallPanels(matrices.length, width);
+  const ticksFor = (count: number): Panel["x"] => {
+    if (!labels) return { tickFormat: wholeOnly };
+    if (labels.length !== count) throw new ShapeError(`There are ${labels.length} labels for ${count} neurons.`);
+    const every = Math.ceil((count * LABEL_ROOM) / side);
+    return { ticks: positions(count).filter((i) => i % every === 0), tickFormat: (i: number) => clipped(labels[i], 6) };
+  };
   const panels = matrices.map(({ name, data, senders, receivers }): Panel => {
     const cells = positions(senders).map((sender): Span => [sender - 0.5, sender + 0.5]);
     const value = (sender: number, receiver: number): number => data[sender * receivers + receiver]!;
@@ -38,8 +54,8 @@ export function plotConnectivity(
       width: side,
       height: options.height ?? side,
       marks: [heatMap(cells, bordersOf(positions(receivers)), value, [-reach, reach], BLUE_TO_RED)],
-      x: { domain: [-0.5, senders - 0.5], tickFormat: wholeOnly },
-      y: { domain: [receivers - 0.5, -0.5], tickFormat: wholeOnly },
+      x: { domain: [-0.5, senders - 0.5], ...ticksFor(senders) },
+      y: { domain: [receivers - 0.5, -0.5], ...ticksFor(receivers) },
     };
   });
   return compose(panels, {

@@ -3,7 +3,7 @@ import * as Plot from "@observablehq/plot";
 import { type AnyCurves, readCurves } from "../analysis/curves.js";
 import { LabeledArray } from "../array/labeled-array.js";
 import { positions } from "../array/rows.js";
-import { checkBoolean, invalid } from "../base/check.js";
+import { checkBoolean, checkRecord, invalid } from "../base/check.js";
 import { ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
 import { colorAt, compose, type FigureOptions, type Panel, short, smallPanels, widthOf } from "./figure.js";
@@ -29,6 +29,8 @@ function panelsFor(
 export interface TuningPlotOptions extends FigureOptions {
   /** Draws a feature in radians around a circle, with 0 to the right. Default: false. */
   polar?: boolean;
+  /** Shaded around the lines of one feature, as a confidence band is. Both have the shape of the curves. */
+  band?: { lower: AnyCurves; upper: AnyCurves };
 }
 
 type Content = Pick<Panel, "marks" | "x" | "y" | "margins">;
@@ -61,12 +63,26 @@ function polarPanel(angles: readonly number[], curves: readonly Float64Array[], 
   };
 }
 
+/** Where there are few data a band can be vast. It may add this share of the curves' range to a panel, and is then cut. */
+const BAND_REACH = 1;
+
+function limitsOf(band: NonNullable<TuningPlotOptions["band"]>, curves: AnyCurves, polar: boolean): Float64Array[] {
+  const { lower, upper } = checkRecord("band", "{ lower, upper }", band);
+  return [lower, upper].map((limit) => {
+    const { values, features } = readCurves(limit);
+    if (!polar && features.length === 1 && formatShape(limit.shape) === formatShape(curves.shape)) return values;
+    throw new ShapeError(
+      `A band needs curves of one feature that are not polar, and their shape ${formatShape(curves.shape)}.`,
+    );
+  });
+}
+
 /** Lines for one feature and heat maps for two. A record lays several sets of the same units over each other. */
 export function plotTuningCurves(
   curves: AnyCurves | Readonly<Record<string, AnyCurves>>,
   options: TuningPlotOptions = {},
 ): Figure {
-  const width = widthOf("plotTuningCurves", options, ["polar"]);
+  const width = widthOf("plotTuningCurves", options, ["polar", "band"]);
   const polar = checkBoolean("polar", options.polar ?? false);
   const named = curves instanceof LabeledArray ? [["", curves] as const] : Object.entries(curves ?? {});
   const sets = named.map(([, set]) => readCurves(set));
@@ -81,13 +97,17 @@ export function plotTuningCurves(
       `Curves of two features can only be drawn alone, and sets must have one shape; got ${named.map(([, { shape }]) => formatShape(shape)).join(", ")}.`,
     );
   }
+  const band = options.band === undefined ? [] : limitsOf(options.band, first, polar);
   const [xs = [], ys] = features.map((dim) => [...first.coords[dim]!].map(Number));
   const quantity = { rate: "Rate (Hz)", count: "Spikes", mean: "Mean value" }[first.attrs.quantity ?? "mean"];
   const { shown, columns, side, note } = panelsFor(units.length, width, "units");
 
   const panels = shown.map((unit): Panel => {
     const own = sets.map(({ values }) => values.subarray(unit * bins, (unit + 1) * bins));
-    const domain = extentOf([0], ...own);
+    const [y1, y2] = band.map((values) => values.subarray(unit * bins, (unit + 1) * bins));
+    const [least, most] = extentOf([0], ...own);
+    const [lowest, highest] = extentOf([least, most], y1 ?? [], y2 ?? []);
+    const domain: Span = [lowest, Math.min(highest, most + BAND_REACH * (most - least))];
     const square = Math.min(side, 350);
     const size = {
       width: polar || ys ? square : side,
@@ -99,9 +119,12 @@ export function plotTuningCurves(
       return {
         ...size,
         name,
-        marks: own.map((y, i) => Plot.line(y, { x: xs, y, stroke: colorAt(i) })),
+        marks: [
+          y1 && Plot.areaY(xs, { x: xs, y1, y2, fill: colorAt(0), fillOpacity: 0.2 }),
+          ...own.map((y, i) => Plot.line(y, { x: xs, y, stroke: colorAt(i) })),
+        ],
         x: { domain: extentOf(xs) },
-        y: { domain, nice: true },
+        y: { domain, nice: true, clamp: true },
       };
     const [across, up] = [bordersOf(xs), bordersOf(ys)];
     const cells = heatMap(

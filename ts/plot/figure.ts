@@ -78,6 +78,33 @@ export interface Panel {
   margins?: Pick<Plot.PlotOptions, "marginLeft" | "marginRight" | "marginBottom" | "marginTop">;
 }
 
+/** In pixels: a character of a tick's label; the tick with its gap; and the axis's own label, which is turned. */
+const ROOM = { character: 6.5, tick: 9, axisLabel: 20 };
+
+/** The left margin at which a drawn panel's tick labels clear its axis's label. Plot does not measure text. */
+function marginNeeded(drawn: Element): number {
+  const ticks = Array.from(drawn.querySelectorAll('[aria-label="y-axis tick label"] text'));
+  const longest = Math.max(0, ...ticks.map(({ textContent }) => textContent?.length ?? 0));
+  const label = drawn.querySelector('[aria-label="y-axis label"]') ? ROOM.axisLabel : 0;
+  return Math.ceil(longest * ROOM.character + ROOM.tick + label);
+}
+
+const LEFT_MARGIN = { small: 40, large: 62 };
+
+/** All get one margin, so that their axes stay in line. */
+function drawAll(panels: readonly Panel[]): Element[] {
+  const drawn = panels.map(draw);
+  const needed = Math.max(0, ...drawn.map(marginNeeded));
+  return panels.map((panel, i) => {
+    const margin = panel.margins?.marginLeft ?? LEFT_MARGIN[panel.name === undefined ? "large" : "small"];
+    if (needed <= margin || panel.y.axis === null) return drawn[i]!;
+    return draw({
+      ...panel,
+      margins: { ...panel.margins, marginLeft: Math.max(margin, Math.min(needed, panel.width / 2)) },
+    });
+  });
+}
+
 function draw({ width, height, marks, x, y, name, margins }: Panel): Element {
   const small = name !== undefined;
   const axis = (scale: Plot.ScaleOptions, ticks: number): Plot.ScaleOptions => ({
@@ -100,8 +127,8 @@ function draw({ width, height, marks, x, y, name, margins }: Panel): Element {
     width,
     height,
     ...(small
-      ? { marginTop: 22, marginLeft: 40, marginRight: 12, marginBottom: 24 }
-      : { marginTop: 10, marginLeft: 62, marginRight: 18, marginBottom: 40 }),
+      ? { marginTop: 22, marginLeft: LEFT_MARGIN.small, marginRight: 12, marginBottom: 24 }
+      : { marginTop: 10, marginLeft: LEFT_MARGIN.large, marginRight: 18, marginBottom: 40 }),
     ...margins,
     x: axis(x, Math.max(3, Math.floor(width / 90))),
     y: axis(y, Math.max(2, Math.floor(height / 55))),
@@ -159,8 +186,8 @@ export function compose(
   }
 
   const [first, shared] = [top, panels[0]?.name !== undefined];
-  for (const [i, panel] of panels.entries()) {
-    const drawn = draw(panel);
+  for (const [i, drawn] of drawAll(panels).entries()) {
+    const panel = panels[i]!;
     // Plot's style sheet would leak into the page, so the root's attributes do its work.
     const group = element("g", {
       transform: `translate(${(shared ? GUTTER : 0) + (i % columns) * panel.width},${top})`,

@@ -1,6 +1,6 @@
 /** @module tetrode/plot */
 
-export { plotConnectivity } from "./connectivity.js";
+export { type ConnectivityPlotOptions, plotConnectivity } from "./connectivity.js";
 export { plotCorrelogram, plotTuningCurves, type TuningPlotOptions } from "./curves.js";
 export { type DecodingPlotOptions, plotDecoding } from "./decoding.js";
 export type { FigureOptions } from "./figure.js";

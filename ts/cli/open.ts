@@ -1,0 +1,110 @@
+// Serves the workbench, and one file or folder for it to read.
+import { randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { readdir, realpath, stat } from "node:fs/promises";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import { basename, join, resolve, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import { checkInteger } from "../base/check.js";
+import { BackendError, FileError } from "../base/errors.js";
+import { blaming } from "../io/source/source.js";
+import { print } from "./output.js";
+
+export interface OpenFlags {
+  browser: boolean;
+  port: number;
+}
+
+const LOOPBACK = "127.0.0.1";
+const APP = fileURLToPath(new URL("../../binaries/workbench", import.meta.url));
+const MOST_FILES = 200_000;
+const HIGHEST_PORT = 65_535;
+/** Zarr keeps its metadata in hidden files. No other hidden file is a recording's. */
+const HIDDEN = /^\.(?!z(array|attrs|group|metadata)$)/;
+
+/** A file's path from its folder, with slashes; and where it really is. */
+type Listed = { path: string; real: string; size: number };
+
+/** The files below a folder. A link counts only if it leads to a file that is below the folder too. */
+async function list(root: string, below = "", found: Listed[] = []): Promise<Listed[]> {
+  for (const entry of await readdir(join(root, below), { withFileTypes: true })) {
+    const path = below + entry.name;
+    if (HIDDEN.test(entry.name)) continue;
+    if (entry.isDirectory()) await list(root, `${path}/`, found);
+    const real = await realpath(join(root, path)).catch(() => "");
+    const stats = real.startsWith(join(root, sep)) ? await stat(real) : undefined;
+    if (stats?.isFile()) found.push({ path, real, size: stats.size });
+    if (found.length > MOST_FILES) throw new FileError(`it has over ${MOST_FILES} files. Name a folder within it.`);
+  }
+  return found;
+}
+
+/** A request is looked up in a table that was made at the start, so no path of its own reaches the file system. */
+type Routes = Map<string, { real: string; isData: boolean } | { listing: string }>;
+
+/** Adds a file or a folder, and gives its route. No other user of this machine can guess that. */
+async function addData(routes: Routes, location: string): Promise<string> {
+  const [real, route] = [await realpath(location), `/local-${randomUUID()}/${basename(resolve(location))}`];
+  const stats = await stat(real);
+  if (stats.isFile()) {
+    routes.set(route, { real, isData: true });
+    return route;
+  }
+  const files = await list(real);
+  for (const file of files) routes.set(`${route}/${file.path}`, { real: file.real, isData: true });
+  routes.set(`${route}/`, { listing: JSON.stringify(files.map(({ path, size }) => ({ path, size }))) });
+  return `${route}/`;
+}
+
+const encoded = (path: string): string => path.split("/").map(encodeURIComponent).join("/");
+
+function routeOf({ url = "" }: IncomingMessage): string | undefined {
+  try {
+    return decodeURIComponent(url.replace(/\?.*/s, "")).replace(/^\/$/, "/index.html");
+  } catch {
+    return undefined;
+  }
+}
+
+export async function openCommand(location: string | undefined, flags: OpenFlags): Promise<void> {
+  checkInteger("--port", flags.port, 0, HIGHEST_PORT);
+  if (!existsSync(APP))
+    throw new BackendError(
+      "The workbench needs WASM, and Tetrode was built without Emscripten. Install Emscripten and CMake, then install Tetrode again; in a checkout, run: npm run build",
+    );
+  const routes: Routes = new Map();
+  for (const { path, real } of await list(await realpath(APP))) routes.set(`/${path}`, { real, isData: false });
+  const data = location === undefined ? undefined : await blaming(location, () => addData(routes, location), "read");
+  const { default: send } = await import("send");
+
+  const server = createServer((request: IncomingMessage, response: ServerResponse) => {
+    const { port } = server.address() as AddressInfo;
+    const route = routes.get(routeOf(request) ?? "");
+    // A page elsewhere could point its own name at this machine, and would then count as the same origin.
+    if (![LOOPBACK, "localhost"].some((host) => request.headers.host === `${host}:${port}`))
+      return response.writeHead(403).end();
+    if (request.method !== "GET" && request.method !== "HEAD")
+      return response.writeHead(405, { allow: "GET, HEAD" }).end();
+    if (!route) return response.writeHead(404).end();
+    response.setHeader("x-content-type-options", "nosniff").setHeader("cross-origin-resource-policy", "same-origin");
+    if ("listing" in route) return response.setHeader("content-type", "application/json").end(route.listing);
+    // A page among the data must not run as the app's own, nor a recording fill the browser's cache.
+    if (route.isData)
+      response.setHeader("content-type", "application/octet-stream").setHeader("cache-control", "no-store");
+    return send(request, encodeURIComponent(route.real), { dotfiles: "allow" }).pipe(response);
+  });
+  await once(server.listen(flags.port, LOOPBACK), "listening");
+
+  const origin = `http://${LOOPBACK}:${(server.address() as AddressInfo).port}`;
+  const address = data === undefined ? `${origin}/` : `${origin}/#${new URLSearchParams({ url: encoded(data) })}`;
+  print(address);
+  if (!flags.browser) return;
+  console.error("The workbench runs until Ctrl-C. If no browser opens, go to that address.");
+  const { default: open } = await import("open");
+  await open(address).then(
+    (child) => child.on("error", () => {}),
+    () => {},
+  );
+}

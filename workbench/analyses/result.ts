@@ -1,0 +1,15 @@
+import type { Progress } from "tetrode";
+import type { AnySavedModel } from "tetrode/io";
+import type { Figure } from "tetrode/plot";
+
+/** Columns by name, or rows. */
+export type Table = Record<string, ArrayLike<number | string>> | Record<string, number | string>[];
+
+export interface Result {
+  notes: string[];
+  figures: Record<string, Figure>;
+  tables: Record<string, Table>;
+  model?: AnySavedModel;
+}
+
+export type OnProgress = (progress: Progress) => void;

@@ -1,0 +1,18 @@
+import { render } from "preact";
+import { followAddress } from "./address.js";
+import { droppedSource } from "./dropped.js";
+import { open, warnings } from "./state.js";
+import { App } from "./ui/app.js";
+import { messageOf } from "./workers.js";
+
+addEventListener("dragover", (event) => event.preventDefault());
+addEventListener("drop", (event) => {
+  event.preventDefault();
+  if (!event.dataTransfer?.files.length) return;
+  droppedSource(event.dataTransfer).then(open, (error) => {
+    warnings.value = [`What was dropped could not be listed: ${messageOf(error)}`];
+  });
+});
+
+followAddress();
+render(<App />, document.body);

@@ -1,0 +1,27 @@
+import { binsOf, type Panel } from "./form.js";
+
+export const encoding: Panel = {
+  title: "What units encode",
+  plan(form) {
+    const [population, countedIn] = form.population();
+    const [first, second] = [form.feature("Feature"), form.optionalFeature("Second feature", 1)];
+    const chosen = [first, second, second && form.optionalFeature("Third feature", 2)].filter(
+      (own) => own !== undefined,
+    );
+    if (new Set(chosen.map(({ name }) => name)).size < chosen.length) throw new Error("A feature is chosen twice.");
+    return {
+      analysis: "encoding",
+      input: {
+        ...population,
+        features: chosen.map(({ values, name, isAngle }) => ({
+          values,
+          name,
+          isAngle: form.check(`${name} is an angle`, isAngle),
+        })),
+        binSize: form.number("Bin (s)", binsOf(0.05, countedIn)),
+        functions: form.number("Splines", 12),
+        history: form.number("Own history (bins)", 10),
+      },
+    };
+  },
+};

@@ -1,0 +1,93 @@
+// A signal is read in tiles of equal duration. A few are kept whole, and all as their minima and maxima.
+import type { AnyTsd } from "tetrode";
+import { widthOf } from "../data/details.js";
+import type { Signal } from "../data/items.js";
+import type { Span } from "../data/types.js";
+
+export const TILE_VALUES = 2 ** 20;
+/** A view of more tiles is drawn from their extremes, of which it then has at least two for each pixel. */
+export const MOST_WHOLE_TILES = 4;
+const BINS_PER_TILE = 1024;
+/** A wider view would read over 500 MB of 16-bit samples. */
+export const MOST_TILES = 256;
+
+/** Times with the values of each channel, in the order of time. */
+export interface Samples {
+  t: ArrayLike<number>;
+  data: ArrayLike<number>;
+  /** The values in a row, and the column of the first channel. */
+  stride: number;
+  offset: number;
+}
+
+function remember<Key, Value>(cache: Map<Key, Value>, key: Key, value: Value, most: number): Value {
+  cache.delete(key);
+  cache.set(key, value);
+  if (cache.size > most) cache.delete(cache.keys().next().value!);
+  return value;
+}
+
+export class Tiles {
+  readonly width: number;
+  readonly duration: number;
+  readonly #whole = new Map<number, AnyTsd>();
+  readonly #extremes = new Map<string, Samples>();
+  static readonly #all = new WeakMap<Signal, Tiles>();
+
+  private constructor(readonly signal: Signal) {
+    this.width = widthOf(signal);
+    this.duration = (signal.timeSupport.totLength() * TILE_VALUES) / (signal.length * this.width) || 1;
+  }
+
+  static of(signal: Signal): Tiles {
+    if (!Tiles.#all.has(signal)) Tiles.#all.set(signal, new Tiles(signal));
+    return Tiles.#all.get(signal)!;
+  }
+
+  /** The tiles that hold a span. Undefined if they are more than `most`. */
+  covering([from, to]: Span, most: number): number[] | undefined {
+    const { start, end } = this.signal.timeSupport;
+    const [first, last] = [Math.max(from, start[0]!), Math.min(to, end.at(-1)!)];
+    if (!(first <= last)) return [];
+    if (last - first > most * this.duration) return undefined;
+    const [low, high] = [first, last].map((time) => Math.floor((time - start[0]!) / this.duration));
+    return Array.from({ length: high! - low! + 1 }, (_, i) => low! + i);
+  }
+
+  #startOf(tile: number): number {
+    return this.signal.timeSupport.start[0]! + tile * this.duration;
+  }
+
+  async whole(tile: number): Promise<AnyTsd> {
+    const series = this.#whole.get(tile) ?? (await this.signal.get(this.#startOf(tile), this.#startOf(tile + 1)));
+    return remember(this.#whole, tile, series, 2 * MOST_WHOLE_TILES);
+  }
+
+  hasExtremes(tile: number, first: number): boolean {
+    return this.#extremes.has(`${tile} ${first}`);
+  }
+
+  /** Two rows for each bin: the least and the greatest value of some channels. An empty bin has NaN. */
+  async extremes(tile: number, first: number, channels: number): Promise<Samples> {
+    const known = this.#extremes.get(`${tile} ${first}`);
+    if (known) return known;
+    const [{ t, data }, start, step] = [await this.whole(tile), this.#startOf(tile), this.duration / BINS_PER_TILE];
+    const limits = new Float64Array(2 * BINS_PER_TILE * channels).fill(Number.NaN);
+    for (let row = 0; row < t.length; row++) {
+      const low = 2 * channels * Math.max(0, Math.min(BINS_PER_TILE - 1, Math.floor((t[row]! - start) / step)));
+      for (let channel = 0; channel < channels; channel++) {
+        const value = data[row * this.width + first + channel]!;
+        if (Number.isNaN(value)) continue;
+        if (!(limits[low + channel]! <= value)) limits[low + channel] = value;
+        if (!(limits[low + channels + channel]! >= value)) limits[low + channels + channel] = value;
+      }
+    }
+    const times = Float64Array.from({ length: 2 * BINS_PER_TILE }, (_, row) => start + ((row >> 1) + 0.5) * step);
+    return remember(
+      this.#extremes,
+      `${tile} ${first}`,
+      { t: times, data: limits, stride: channels, offset: 0 },
+      2 * MOST_TILES,
+    );
+  }
+}

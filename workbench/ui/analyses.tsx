@@ -1,0 +1,144 @@
+// The tabs of analyses: a panel's settings, its run, and what came of it.
+import { useSignal } from "@preact/signals";
+import type { JSX } from "preact";
+import { useEffect } from "preact/hooks";
+import type { Job, Outcome } from "../data/types.js";
+import { Form, NotReady } from "../panels/form.js";
+import { PANELS } from "../panels/index.js";
+import { change, opened, type Values, view } from "../state.js";
+import { analyse, messageOf } from "../workers.js";
+import { FieldInput } from "./fields.js";
+import { Results } from "./results.js";
+
+/** How a job ended. `of` is the job as text. */
+type Ended = { of: string; outcome?: Outcome; error?: string };
+
+function planOf(name: string, form: Form): { job?: Job; problem?: unknown } {
+  try {
+    return { job: PANELS[name]!.plan(form) };
+  } catch (problem) {
+    return { problem };
+  }
+}
+
+/** In milliseconds: a live panel waits for the next keystroke. */
+const TYPING_PAUSE = 60;
+/** In milliseconds: a live job that is out of date and has run for longer is ended, at the cost of a new worker. */
+const PATIENCE = 1500;
+
+function PanelBody({ name, isShown, isFirst }: { name: string; isShown: boolean; isFirst: boolean }): JSX.Element {
+  const { settings } = view.value;
+  const form = new Form(settings[name]);
+  const { job, problem } = isShown ? planOf(name, form) : {};
+  const wanted = JSON.stringify(job);
+  const running = useSignal<{ of: string; controller: AbortController; since: number }>();
+  const [share, ended] = [useSignal<number>(), useSignal<Ended>()];
+
+  async function run(): Promise<void> {
+    if (!job || running.value) return;
+    const controller = new AbortController();
+    [running.value, share.value] = [{ of: wanted, controller, since: performance.now() }, undefined];
+    const onShare = (value: number): void => {
+      share.value = value;
+    };
+    ended.value = await analyse(opened.value!.source, job, controller.signal, onShare).then(
+      (outcome) => ({ of: wanted, outcome }),
+      (error) => ({ of: wanted, error: messageOf(error) }),
+    );
+    running.value = undefined;
+  }
+
+  // The tab that a recording opens on runs at once, so that there is something to see.
+  const isDue =
+    job !== undefined && wanted !== ended.value?.of && (PANELS[name]!.isLive || (ended.value === undefined && isFirst));
+  useEffect(() => {
+    const now = running.value;
+    if (!isDue || now?.of === wanted || (now && !PANELS[name]!.isLive)) return;
+    const timer = now
+      ? setTimeout(() => now.controller.abort(), now.since + PATIENCE - performance.now())
+      : setTimeout(run, TYPING_PAUSE);
+    return () => clearTimeout(timer);
+  }, [isDue, wanted, running.value]);
+  useEffect(() => () => running.value?.controller.abort(), []);
+
+  const set = (label: string, value: Values[string]): void =>
+    change({ settings: { ...view.value.settings, [name]: { ...view.value.settings[name], [label]: value } } });
+  const submit = (event: Event): void => {
+    event.preventDefault();
+    void run();
+  };
+  const isStale = ended.value !== undefined && ended.value.of !== wanted;
+  const error =
+    problem instanceof NotReady ? undefined : problem ? messageOf(problem) : isStale ? undefined : ended.value?.error;
+  return (
+    <div
+      role="tabpanel"
+      aria-label={PANELS[name]!.title}
+      hidden={!isShown}
+      aria-busy={isDue || running.value !== undefined}
+    >
+      <form class="fields" onSubmit={submit}>
+        {form.fields.map((field) => (
+          <FieldInput key={field.label} field={field} onChange={(value) => set(field.label, value)} />
+        ))}
+        <span>
+          <button type="submit" class="primary" disabled={!job || running.value !== undefined}>
+            Run
+          </button>{" "}
+          <button type="button" disabled={!running.value} onClick={() => running.value?.controller.abort()}>
+            Cancel
+          </button>
+        </span>
+      </form>
+      <div class="running">{running.value && <progress aria-label="Progress" value={share.value} />}</div>
+      {problem instanceof NotReady && <p class="faint">{problem.message}</p>}
+      {error && (
+        <p class="error" role="alert">
+          {error}
+        </p>
+      )}
+      {isStale && job && ended.value?.outcome && !PANELS[name]!.isLive && !running.value && (
+        <p class="warning">The settings, the units or the epoch have changed since this ran.</p>
+      )}
+      {ended.value?.outcome && (
+        <div class={isStale ? "stale" : ""}>
+          <Results name={name} outcome={ended.value.outcome} />
+        </div>
+      )}
+    </div>
+  );
+}
+
+export function Analyses(): JSX.Element {
+  const names = Object.keys(PANELS);
+  const shown = names.find((name) => name === view.value.panel) ?? names[0]!;
+  const first = useSignal(shown).value;
+  function onKeyDown({ key, currentTarget }: KeyboardEvent & { currentTarget: HTMLElement }): void {
+    const move = { ArrowLeft: names.length - 1, ArrowRight: 1 }[key];
+    if (!move) return;
+    const next = (names.indexOf(shown) + move) % names.length;
+    change({ panel: names[next] });
+    (currentTarget.children[next] as HTMLElement).focus();
+  }
+  return (
+    <section class="analyses">
+      <div role="tablist" aria-label="Analyses" onKeyDown={onKeyDown}>
+        {names.map((name) => (
+          <button
+            key={name}
+            type="button"
+            role="tab"
+            aria-selected={name === shown}
+            tabIndex={name === shown ? 0 : -1}
+            onClick={() => change({ panel: name })}
+          >
+            {PANELS[name]!.title}
+          </button>
+        ))}
+      </div>
+      {names.map((name) => (
+        <PanelBody key={name} name={name} isShown={name === shown} isFirst={name === first} />
+      ))}
+    </section>
+  );
+}

@@ -1,0 +1,138 @@
+// One track: its name and controls, and the canvas on which its worker's pictures go.
+import { useSignal, useSignalEffect } from "@preact/signals";
+import type { JSX } from "preact";
+import { useEffect, useRef } from "preact/hooks";
+import type { Span } from "../data/types.js";
+import { change, known, opened, span, view } from "../state.js";
+import { CHANNELS_SHOWN, type Drawn, type Request, type Track } from "../tracks/track.js";
+import { messageOf } from "../workers.js";
+import { isDark } from "./theme.js";
+
+type Picture = { bitmap: ImageBitmap; span: Span };
+
+/** Stretches the last picture to the present span, so that the view follows the hand at once. */
+function paint(canvas: HTMLCanvasElement, picture: Picture | undefined): void {
+  const [[from, to], context] = [span.peek(), canvas.getContext("2d")!];
+  context.clearRect(0, 0, canvas.width, canvas.height);
+  if (!picture) return;
+  const [left = 0, right = 0] = picture.span.map((time) => ((time - from) / (to - from)) * canvas.width);
+  context.drawImage(picture.bitmap, left, 0, right - left, canvas.height);
+}
+
+/** Asks for one picture at a time, and always for the latest wish. */
+function painter(canvas: HTMLCanvasElement, onDrawn: (drawn: Drawn) => void): (request: Request) => Promise<void> {
+  const { viewer } = opened.peek()!;
+  let [wish, picture, isAsking]: [Request | undefined, Picture | undefined, boolean] = [undefined, undefined, false];
+  return async (request) => {
+    wish = request;
+    if (canvas.width !== request.width || canvas.height !== request.height)
+      Object.assign(canvas, { width: request.width, height: request.height });
+    paint(canvas, picture);
+    if (isAsking) return;
+    isAsking = true;
+    while (wish && canvas.isConnected) {
+      const asked: Request = wish;
+      wish = undefined;
+      const { bitmap, ...drawn }: Drawn & { bitmap?: ImageBitmap } = await viewer
+        .ask((role) => role.draw(asked))
+        .catch((error) => ({ labels: [], message: messageOf(error) }));
+      picture?.bitmap.close();
+      picture = bitmap && { bitmap, span: asked.span };
+      paint(canvas, picture);
+      canvas.dataset.drawn = String(asked.span);
+      onDrawn(drawn);
+      if (drawn.isPartial) wish ??= asked;
+    }
+    isAsking = false;
+  };
+}
+
+/** In CSS pixels. */
+function heightOf({ kind, key }: Track): number {
+  if (kind === "raster") return Math.max(60, Math.min(240, 7 * (known("units", key)?.keys.length ?? 0)));
+  if (kind === "signal") return Math.min(208, 20 + 56 * (known("signal", key)?.columns.length ?? 1));
+  return kind === "spectrogram" ? 120 : 24;
+}
+
+function Controls({ track }: { track: Track }): JSX.Element | null {
+  const { tracks, trials } = view.value;
+  const { kind, key, column = 0 } = track;
+  if (kind === "intervals" || kind === "events")
+    return (
+      <input
+        type="radio"
+        name="trials"
+        aria-label={`Step through ${key}`}
+        title="Step through these"
+        checked={trials === key}
+        onChange={() => change({ trials: key })}
+      />
+    );
+  if (kind === "raster") return null;
+  const columns = known("signal", key)?.columns.length ?? 1;
+  const isSpectrogram = (own: Track): boolean => own.key === key && own.kind === "spectrogram";
+  const toggle = (): void =>
+    change({
+      tracks: tracks.some(isSpectrogram)
+        ? tracks.filter((own) => !isSpectrogram(own))
+        : tracks.flatMap((own) => (own === track ? [own, { ...own, kind: "spectrogram" as const }] : [own])),
+    });
+  const choose = ({ currentTarget }: { currentTarget: HTMLInputElement }): void => {
+    if (currentTarget.validity.valid)
+      change({ tracks: tracks.map((own) => (own === track ? { ...own, column: Number(currentTarget.value) } : own)) });
+  };
+  return (
+    <div>
+      {kind === "signal" && (
+        <label>
+          <input type="checkbox" checked={tracks.some(isSpectrogram)} onChange={toggle} /> spectrogram
+        </label>
+      )}
+      {columns > (kind === "signal" ? CHANNELS_SHOWN : 1) && (
+        <label>
+          channel <input type="number" min="0" max={columns - 1} value={column} onInput={choose} />
+        </label>
+      )}
+    </div>
+  );
+}
+
+export function TrackRow({ track, width }: { track: Track; width: number }): JSX.Element {
+  const [canvas, drawn] = [useRef<HTMLCanvasElement>(null), useSignal<Drawn>({ labels: [] })];
+  const [height, scale] = [heightOf(track), devicePixelRatio];
+  const units = track.key === view.value.group ? view.value.units : undefined;
+  const settings = useSignal<Omit<Request, "span" | "isDark">>();
+  const draw = useRef<(request: Request) => Promise<void>>(undefined);
+  useEffect(() => {
+    draw.current ??= painter(canvas.current!, (news) => {
+      if (JSON.stringify(news) !== JSON.stringify(drawn.peek())) drawn.value = news;
+    });
+    if (width > 0)
+      settings.value = { ...track, units, scale, width: Math.round(width * scale), height: Math.round(height * scale) };
+  }, [track, units, width, height, scale]);
+  useSignalEffect(() => {
+    if (settings.value) void draw.current?.({ ...settings.value, span: span.value, isDark: isDark.value });
+  });
+
+  const unit = track.kind === "signal" ? known("signal", track.key)?.unit : undefined;
+  const name = track.kind === "spectrogram" ? "power, top 60 dB" : `${track.key}${unit ? ` (${unit})` : ""}`;
+  return (
+    <div class={`track ${track.kind}`} style={{ height: `${height}px` }}>
+      <div class="name">
+        <span title={name}>{name}</span>
+        <Controls track={track} />
+      </div>
+      <div class="ticks">
+        {drawn.value.labels.map(([at, text]) => (
+          <small key={at} style={{ top: `${100 * at}%` }}>
+            {text}
+          </small>
+        ))}
+      </div>
+      <div class="plot">
+        <canvas ref={canvas} role="img" aria-label={`${track.kind} of ${track.key}`} />
+        {drawn.value.message && <p>{drawn.value.message}</p>}
+      </div>
+    </div>
+  );
+}

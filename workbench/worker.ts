@@ -1,0 +1,11 @@
+// It must listen before the library has awaited its WASM, or the first message is lost. So the roles load on demand.
+import { expose, proxy } from "comlink";
+
+const roles = {
+  viewer: async () => proxy({ ...(await import("./viewer.js")) }),
+  analyst: async () => proxy({ ...(await import("./analyst.js")) }),
+};
+
+export type Roles = typeof roles;
+
+expose(roles);
