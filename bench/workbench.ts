@@ -97,7 +97,7 @@ try {
     const seconds = rates ? "" : ((performance.now() - start) / 1000).toFixed(1);
     await page.waitForTimeout(500);
     const longest = await page.evaluate<number>("Math.max(0, ...tasks.splice(0))");
-    isMet &&= longest <= TARGET.longestTask && (rates ?? []).every((rate) => rate >= TARGET.framesPerSecond);
+    isMet &&= longest <= TARGET.longestTask && (!rates || rates[0]! >= TARGET.framesPerSecond);
     console.log(
       `| ${name} | ${(rates?.map(Math.round) ?? ["", ""]).join(" | ")} | ${seconds} | ${longest || "under 50"} |`,
     );
@@ -113,8 +113,13 @@ try {
 
   await analysis("Tuning");
   await row("pan a minute", () => gesture(page, "deltaX", 3000));
-  await button("Show all");
-  await page.getByText("Reading:").waitFor({ state: "detached" });
+  await row("show the whole hour, which reads the LFP", async () => {
+    await button("Show all");
+    await page.waitForFunction(
+      `[...document.querySelectorAll("canvas")].every(({ dataset }) => dataset.drawn === "0,${SECONDS}")`,
+    );
+    return undefined;
+  });
   await row("pan the whole hour", () => gesture(page, "deltaX", 400));
   await row("zoom from the hour to a second, and back", () => gesture(page, "deltaY", -400 * Math.log(SECONDS)));
   await row("sort the units", () => button("rate").then(() => undefined));

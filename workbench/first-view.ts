@@ -6,6 +6,8 @@ type Describe = <Kind extends keyof Details>(kind: Kind, key: string) => Promise
 
 const MOST_TRACKS = { signal: 2, trials: 2 };
 const MOST_TRIED = 6;
+/** In Hz. A faster signal is taken for a voltage, and not for behaviour that units could be tuned to. */
+const FASTEST_TRACKING = 250;
 const SECONDS = 60;
 /** Of a fast signal, few enough samples that its shape shows. */
 const SAMPLES = 10_000;
@@ -35,6 +37,7 @@ export async function firstView(entries: Entry[], describe: Describe): Promise<{
   const binned = entries.filter(({ kind }) => kind === "units").map(({ key }) => asSignal(key));
   const signals = (await readable("signal", MOST_TRACKS.signal + binned.length))
     .filter(({ key, samples }) => samples > 2 && !binned.includes(key))
+    .filter(({ isTensor }, _, all) => !isTensor || (!group && all.every((own) => own.isTensor)))
     .slice(0, MOST_TRACKS.signal);
   const tables = (await readable("trials", MOST_TRIED)).sort(
     (a, b) => Number(b.hasEnds) - Number(a.hasEnds) || a.span[0] - b.span[0],
@@ -53,13 +56,8 @@ export async function firstView(entries: Entry[], describe: Describe): Promise<{
     ...(group ? [{ kind: "raster", key: group.key } as const] : []),
     ...signals.map(({ key }) => ({ kind: "signal", key }) as const),
   ];
-  const panel = !group
-    ? "peaks"
-    : trials.length > 0 && signals.length === 0
-      ? "perievent"
-      : signals.length > 0
-        ? "tuning"
-        : "correlograms";
+  const isTracked = signals[0] !== undefined && signals[0].samples <= FASTEST_TRACKING * lengthOf(signals[0]);
+  const panel = !group ? "peaks" : isTracked ? "tuning" : trials.length > 0 ? "perievent" : "correlograms";
   return {
     view: { tracks, group: group?.key, trials: trials[0]?.key, panel, settings: {} },
     span: [start, start + length],

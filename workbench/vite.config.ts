@@ -3,6 +3,8 @@ import { defineConfig } from "vite";
 export default defineConfig({
   base: "./",
   worker: { format: "es" },
+  // Vite does not look into workers, and would reload the page at each package that it then met.
+  optimizeDeps: { entries: ["index.html", "viewer.ts", "analyst.ts"] },
   // The HDF5 reader is one large chunk, which loads only when an NWB file is opened.
   build: {
     outDir: "../build/demo",

@@ -18,7 +18,7 @@ import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { isWindows, which } from "../../scripts/workspace.js";
 import { browse } from "../support/browser.js";
-import { runProgram } from "../support/process.js";
+import { launch, runProgram } from "../support/process.js";
 
 const root = mkdtempSync(join(tmpdir(), "tetrode-"));
 afterAll(() => rmSync(root, { recursive: true }), 120_000);
@@ -86,6 +86,14 @@ describe("the tarball", () => {
   it("runs the command line, whose report has its figures", async () => {
     expect(await succeed(folder, env, ...TETRODE, "fit", "--bin-size", "0.2")).toMatch(/16 of 16/);
     expect(readFileSync(join(folder, "simulation-fit/report.html"), "utf8").match(/<svg/g)).toHaveLength(3);
+  });
+
+  it("serves the workbench", async () => {
+    const cli = join(folder, "node_modules/tetrode/dist/node/cli.js");
+    const { child, match } = await launch(process.execPath, [cli, "open", "--no-browser"], /http:\S+/);
+    onTestFinished(() => child.kill());
+    const [script] = /assets\/[^"]+\.js/.exec(await (await fetch(match[0])).text());
+    expect((await fetch(match[0] + script)).headers.get("content-type")).toMatch(/javascript/);
   });
 
   it("runs from strict TypeScript, whose types catch mistakes", async () => {
@@ -185,6 +193,7 @@ it("installs from git with only Node and a C++ compiler, and says what a browser
   const bundled = await runProgram("node", [resolve("node_modules/vite/bin/vite.js"), "build"], { cwd: folder, env });
   expect([bundled.status, bundled.stderr]).toEqual([1, expect.stringMatching(cure)]);
   expect(bundled.stderr).toContain("1 error");
+  expect((await runProgram("npm", [...TETRODE.slice(1), "open"], { cwd: folder, env })).stderr).toMatch(cure);
   const plain = await runProgram("node", ["node_modules/tetrode/dist/browser/tetrode.js"], { cwd: folder, env });
   expect(plain.stderr).toMatch(new RegExp(`Error: .*${cure.source}`));
 });

@@ -162,7 +162,7 @@ export function workbenches() {
   return async (address, options = {}) => {
     browser ??= chromium.launch({ executablePath: findProgram("chromium") });
     const page = await (await browser).newPage({ viewport: LAPTOP, ...options });
-    page.setDefaultTimeout(Number(process.env.TMO ?? 100_000));
+    page.setDefaultTimeout(100_000);
     const faults = [];
     page.on("pageerror", (error) => faults.push(error.message));
     page.on(

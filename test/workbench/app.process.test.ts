@@ -16,7 +16,9 @@ const visit = workbenches();
 const inkIn = (page) =>
   page.locator("canvas[data-drawn]").evaluateAll((canvases) =>
     canvases.map((canvas) => {
-      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+      const copy = new OffscreenCanvas(canvas.clientWidth, canvas.clientHeight).getContext("2d");
+      copy.drawImage(canvas, 0, 0);
+      const { data } = copy.getImageData(0, 0, canvas.clientWidth, canvas.clientHeight);
       return data.filter((value, i) => i % 4 === 3 && value > 0).length / (data.length / 4);
     }),
   );

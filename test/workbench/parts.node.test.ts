@@ -6,6 +6,7 @@ import { binSizeOf, spikesOf } from "../../workbench/analyses/binned.js";
 import { perievent } from "../../workbench/analyses/perievent.js";
 import { toCsv, toNpz } from "../../workbench/export/tables.js";
 import { outline } from "../../workbench/tracks/signal.js";
+import { binsFor } from "../../workbench/tracks/spike-bins.js";
 import { MOST_TILES, Tiles } from "../../workbench/tracks/tiles.js";
 import { seek } from "../../workbench/tracks/track.js";
 import { parseFilter } from "../../workbench/ui/unit-filter.js";
@@ -16,6 +17,21 @@ it("seeks the first time that is not before another, from any place", () => {
     fc.property(times, fc.nat(31), fc.nat(), (list, time, seed) => {
       const expected = list.filter((own) => own < time).length;
       expect(seek(list, time, seed % (expected + 1))).toBe(expected);
+    }),
+  );
+});
+
+it("counts each spike of a raster in its column, at every zoom", () => {
+  const random = new Random(2);
+  const times = Float64Array.from({ length: 5000 }, () => 100 * random.uniform()).sort();
+  fc.assert(
+    fc.property(fc.integer({ min: -20, max: 99 }), fc.integer({ min: -8, max: 7 }), (from, power) => {
+      const { start, step, count, add } = binsFor([from, from + 2 ** power], 500, [0, 100]);
+      expect([start <= from, start + count * step >= from + 2 ** power - 1e-9]).toEqual([true, true]);
+      const [row, expected] = [new Float32Array(count), new Float32Array(count)];
+      add(times, row);
+      for (const time of times) expected[Math.floor((time - start) / step)]++;
+      expect(row).toEqual(expected);
     }),
   );
 });

@@ -22,6 +22,8 @@ export interface Tuning {
   /** Whether x, if it is alone, is an angle in radians. */
   isAngle: boolean;
   bins: number;
+  /** A bin that was visited for fewer seconds has no rate. The information and its test use every bin. */
+  leastSeconds: number;
   shuffles: number;
   byPreference: boolean;
 }
@@ -35,6 +37,11 @@ export function tuning(input: Tuning, onProgress?: OnProgress): Result {
   const grid = { bins, epochs, range: isAngle ? [[0, 2 * Math.PI]] : undefined };
   const curves = computeTuningCurves(spikes, features, { ...grid, featureNames }).sel({ unit: units });
   const information = computeMutualInformation(curves).sel({ measure: "bits/spike" }).data;
+  const seconds = curves.attrs.seconds.data;
+  if (!seconds.some((time) => time >= input.leastSeconds))
+    throw new Error(`No bin was visited for ${input.leastSeconds} s.`);
+  for (const i of curves.data.keys())
+    if (seconds[i % seconds.length]! < input.leastSeconds) curves.data[i] = Number.NaN;
 
   const [xs, ys] = featureNames.map((name) => [...curves.coords[name]!].map(Number));
   const places = xs!.flatMap((at) => (ys ? ys.map((up) => ({ x: at, y: up })) : [{ x: at } as Record<string, number>]));

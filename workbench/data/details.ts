@@ -32,7 +32,7 @@ async function describeSignal(signal: Signal, unit: string | undefined): Promise
     const name = head instanceof TsdFrame ? String(head.columns[column]) : width > 1 ? String(column) : "";
     return { name, low, high, isAngle: /^rad/i.test(unit ?? "") || isAngle(low, high) };
   });
-  return { span: spanOf(signal.timeSupport), samples: signal.length, unit, columns };
+  return { span: spanOf(signal.timeSupport), samples: signal.length, isTensor: signal.shape.length > 2, unit, columns };
 }
 
 const START = /^(start(_time)?|timestamps?|time|.*_times)$/;

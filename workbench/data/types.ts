@@ -43,6 +43,7 @@ export interface Details {
   signal: {
     span: Span;
     samples: number;
+    isTensor: boolean;
     unit?: string;
     /** The limits are of the first samples, if the signal is long. */
     columns: { name: string; low: number; high: number; isAngle: boolean }[];

@@ -15,6 +15,7 @@ export const tuning: Panel = {
         featureNames: y ? [x.name, y.name] : [x.name],
         isAngle: !y && form.check("Angle in radians", x.isAngle),
         bins: form.number("Bins", y ? 20 : 36),
+        leastSeconds: form.number("Least time in a bin (s)", y ? 0.5 : 0),
         shuffles: form.number("Shuffles", 200),
         byPreference: form.check("Sort by preference", true),
       },

@@ -2,8 +2,8 @@ import { scaleLinear } from "d3-scale";
 import { interpolateViridis } from "d3-scale-chromatic";
 import { computeSpectrogram, IntervalSet, Tsd } from "tetrode";
 import { itemOf } from "../data/catalog.js";
-import { MOST_WHOLE_TILES, Tiles } from "./tiles.js";
-import { type Draw, pixelOf, short } from "./track.js";
+import { Tiles } from "./tiles.js";
+import { type Draw, pictureOf, pixelOf, short } from "./track.js";
 
 /** In Hz: above the ripple band. */
 const TOP_FREQUENCY = 300;
@@ -12,7 +12,7 @@ const FREQUENCY_TICKS = 4;
 const DECIBELS_SHOWN = 60;
 const MOST_OVERLAP = 0.9;
 /** The limit for a signal of many channels, whose tiles are short. */
-const MOST_TILES = 16 * MOST_WHOLE_TILES;
+const MOST_TILES = 64;
 const MOST_SAMPLES = 2 ** 22;
 
 /** Red, green, blue and alpha in the order of an image's bytes. */
@@ -69,9 +69,7 @@ export const drawSpectrogram: Draw = async (context, request, catalog) => {
     decibels,
     (value) => COLORS[Math.max(0, Math.floor((255 * (value - floor)) / DECIBELS_SHOWN))] ?? 0,
   );
-  const bitmap = await createImageBitmap(new ImageData(new Uint8ClampedArray(pixels.buffer), width, rows));
-  context.drawImage(bitmap, 0, 0, width, height);
-  bitmap.close();
+  context.drawImage(pictureOf(pixels, width), 0, 0, width, height);
   const step = Number(columns[1]);
   const marks = scaleLinear([0.05 * top, 0.95 * top], [0, 1]).ticks(FREQUENCY_TICKS);
   return { labels: marks.map((hertz) => [1 - (hertz / step + 0.5) / rows, `${short(hertz)} Hz`]) };

@@ -4,10 +4,14 @@ import { widthOf } from "../data/details.js";
 import type { Signal } from "../data/items.js";
 import type { Span } from "../data/types.js";
 
-export const TILE_VALUES = 2 ** 20;
-/** A view of more tiles is drawn from their extremes, of which it then has at least two for each pixel. */
-export const MOST_WHOLE_TILES = 4;
-const BINS_PER_TILE = 1024;
+const TILE_VALUES = 2 ** 20;
+/** A tile has a bin of extremes for so many rows, and at least so many bins. */
+const ROWS_PER_BIN = 128;
+const LEAST_BINS = 1024;
+/** A view of this many bins, which is more than a screen has pixels, is drawn from them. */
+const BINS_TO_DRAW_FROM = 4096;
+/** Twice what a shorter view can need. */
+const MOST_KEPT_WHOLE = (2 * BINS_TO_DRAW_FROM) / LEAST_BINS;
 /** A wider view would read over 500 MB of 16-bit samples. */
 export const MOST_TILES = 256;
 
@@ -30,12 +34,14 @@ function remember<Key, Value>(cache: Map<Key, Value>, key: Key, value: Value, mo
 export class Tiles {
   readonly width: number;
   readonly duration: number;
+  readonly #bins: number;
   readonly #whole = new Map<number, AnyTsd>();
   readonly #extremes = new Map<string, Samples>();
   static readonly #all = new WeakMap<Signal, Tiles>();
 
   private constructor(readonly signal: Signal) {
     this.width = widthOf(signal);
+    this.#bins = Math.max(LEAST_BINS, Math.round(TILE_VALUES / this.width / ROWS_PER_BIN));
     this.duration = (signal.timeSupport.totLength() * TILE_VALUES) / (signal.length * this.width) || 1;
   }
 
@@ -54,13 +60,18 @@ export class Tiles {
     return Array.from({ length: high! - low! + 1 }, (_, i) => low! + i);
   }
 
+  /** Whether a span is too short to be drawn from the extremes. */
+  needsSamples([from, to]: Span): boolean {
+    return ((to - from) / this.duration) * this.#bins < BINS_TO_DRAW_FROM;
+  }
+
   #startOf(tile: number): number {
     return this.signal.timeSupport.start[0]! + tile * this.duration;
   }
 
   async whole(tile: number): Promise<AnyTsd> {
     const series = this.#whole.get(tile) ?? (await this.signal.get(this.#startOf(tile), this.#startOf(tile + 1)));
-    return remember(this.#whole, tile, series, 2 * MOST_WHOLE_TILES);
+    return remember(this.#whole, tile, series, MOST_KEPT_WHOLE);
   }
 
   hasExtremes(tile: number, first: number): boolean {
@@ -71,10 +82,10 @@ export class Tiles {
   async extremes(tile: number, first: number, channels: number): Promise<Samples> {
     const known = this.#extremes.get(`${tile} ${first}`);
     if (known) return known;
-    const [{ t, data }, start, step] = [await this.whole(tile), this.#startOf(tile), this.duration / BINS_PER_TILE];
-    const limits = new Float64Array(2 * BINS_PER_TILE * channels).fill(Number.NaN);
+    const [{ t, data }, start, step] = [await this.whole(tile), this.#startOf(tile), this.duration / this.#bins];
+    const limits = new Float64Array(2 * this.#bins * channels).fill(Number.NaN);
     for (let row = 0; row < t.length; row++) {
-      const low = 2 * channels * Math.max(0, Math.min(BINS_PER_TILE - 1, Math.floor((t[row]! - start) / step)));
+      const low = 2 * channels * Math.max(0, Math.min(this.#bins - 1, Math.floor((t[row]! - start) / step)));
       for (let channel = 0; channel < channels; channel++) {
         const value = data[row * this.width + first + channel]!;
         if (Number.isNaN(value)) continue;
@@ -82,7 +93,7 @@ export class Tiles {
         if (!(limits[low + channels + channel]! >= value)) limits[low + channels + channel] = value;
       }
     }
-    const times = Float64Array.from({ length: 2 * BINS_PER_TILE }, (_, row) => start + ((row >> 1) + 0.5) * step);
+    const times = Float64Array.from({ length: 2 * this.#bins }, (_, row) => start + ((row >> 1) + 0.5) * step);
     return remember(
       this.#extremes,
       `${tile} ${first}`,

@@ -41,6 +41,15 @@ export const pixelOf =
   (time: number): number =>
     ((time - from) / (to - from)) * width;
 
+/** @param pixels Rows of red, green, blue and alpha, from the lowest byte up. */
+export function pictureOf(pixels: Uint32Array<ArrayBuffer>, width: number): OffscreenCanvas {
+  const canvas = new OffscreenCanvas(width, pixels.length / width);
+  canvas
+    .getContext("2d", { willReadFrequently: true })!
+    .putImageData(new ImageData(new Uint8ClampedArray(pixels.buffer), width), 0, 0);
+  return canvas;
+}
+
 export const short = (value: number): string => String(Number(value.toPrecision(3))).replace("-", "−");
 
 /** The first position from `first` on whose time is not before `time`. It gallops, as that is mostly near. */

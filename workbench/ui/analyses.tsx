@@ -30,7 +30,10 @@ function PanelBody({ name, isShown, isFirst }: { name: string; isShown: boolean;
   const { settings } = view.value;
   const form = new Form(settings[name]);
   const { job, problem } = isShown ? planOf(name, form) : {};
-  const wanted = JSON.stringify(job);
+  // A slow result does not go out of date when the same units are put in another order.
+  const wanted = JSON.stringify(job, (key, value) =>
+    key === "units" && !PANELS[name]!.isLive ? value.toSorted() : value,
+  );
   const running = useSignal<{ of: string; controller: AbortController; since: number }>();
   const [share, ended] = [useSignal<number>(), useSignal<Ended>()];
 

@@ -8,26 +8,21 @@ import { CHANNELS_SHOWN, type Drawn, type Request, type Track } from "../tracks/
 import { messageOf } from "../workers.js";
 import { isDark } from "./theme.js";
 
-type Picture = { bitmap: ImageBitmap; span: Span };
-
-/** Stretches the last picture to the present span, so that the view follows the hand at once. */
-function paint(canvas: HTMLCanvasElement, picture: Picture | undefined): void {
-  const [[from, to], context] = [span.peek(), canvas.getContext("2d")!];
-  context.clearRect(0, 0, canvas.width, canvas.height);
-  if (!picture) return;
-  const [left = 0, right = 0] = picture.span.map((time) => ((time - from) / (to - from)) * canvas.width);
-  context.drawImage(picture.bitmap, left, 0, right - left, canvas.height);
+/** Stretches the last picture to the present span, so that the view follows the hand at once. Nothing is painted. */
+function place(canvas: HTMLCanvasElement, drawnFor: Span | undefined): void {
+  const [from, to] = span.peek();
+  const [left = 0, right = 0] = (drawnFor ?? []).map((time) => (time - from) / (to - from));
+  canvas.style.transform = `translateX(${100 * left}%) scaleX(${right - left})`;
 }
 
 /** Asks for one picture at a time, and always for the latest wish. */
 function painter(canvas: HTMLCanvasElement, onDrawn: (drawn: Drawn) => void): (request: Request) => Promise<void> {
   const { viewer } = opened.peek()!;
-  let [wish, picture, isAsking]: [Request | undefined, Picture | undefined, boolean] = [undefined, undefined, false];
+  const context = canvas.getContext("bitmaprenderer")!;
+  let [wish, drawnFor, isAsking]: [Request | undefined, Span | undefined, boolean] = [undefined, undefined, false];
   return async (request) => {
     wish = request;
-    if (canvas.width !== request.width || canvas.height !== request.height)
-      Object.assign(canvas, { width: request.width, height: request.height });
-    paint(canvas, picture);
+    place(canvas, drawnFor);
     if (isAsking) return;
     isAsking = true;
     while (wish && canvas.isConnected) {
@@ -36,10 +31,10 @@ function painter(canvas: HTMLCanvasElement, onDrawn: (drawn: Drawn) => void): (r
       const { bitmap, ...drawn }: Drawn & { bitmap?: ImageBitmap } = await viewer
         .ask((role) => role.draw(asked))
         .catch((error) => ({ labels: [], message: messageOf(error) }));
-      picture?.bitmap.close();
-      picture = bitmap && { bitmap, span: asked.span };
-      paint(canvas, picture);
-      canvas.dataset.drawn = String(asked.span);
+      context.transferFromImageBitmap(bitmap ?? null);
+      drawnFor = asked.span;
+      place(canvas, drawnFor);
+      if (!drawn.isPartial) canvas.dataset.drawn = String(asked.span);
       onDrawn(drawn);
       if (drawn.isPartial) wish ??= asked;
     }
@@ -47,9 +42,13 @@ function painter(canvas: HTMLCanvasElement, onDrawn: (drawn: Drawn) => void): (r
   };
 }
 
+/** The chosen units, if this is the entry that the table shows. */
+const unitsOf = (key: string): number[] | undefined => (key === view.value.group ? view.value.units : undefined);
+
 /** In CSS pixels. */
 function heightOf({ kind, key }: Track): number {
-  if (kind === "raster") return Math.max(60, Math.min(240, 7 * (known("units", key)?.keys.length ?? 0)));
+  if (kind === "raster")
+    return Math.max(40, Math.min(210, 7 * ((unitsOf(key) ?? known("units", key)?.keys)?.length ?? 0)));
   if (kind === "signal") return Math.min(208, 20 + 56 * (known("signal", key)?.columns.length ?? 1));
   return kind === "spectrogram" ? 120 : 24;
 }
@@ -100,7 +99,7 @@ function Controls({ track }: { track: Track }): JSX.Element | null {
 export function TrackRow({ track, width }: { track: Track; width: number }): JSX.Element {
   const [canvas, drawn] = [useRef<HTMLCanvasElement>(null), useSignal<Drawn>({ labels: [] })];
   const [height, scale] = [heightOf(track), devicePixelRatio];
-  const units = track.key === view.value.group ? view.value.units : undefined;
+  const units = unitsOf(track.key);
   const settings = useSignal<Omit<Request, "span" | "isDark">>();
   const draw = useRef<(request: Request) => Promise<void>>(undefined);
   useEffect(() => {
