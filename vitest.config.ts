@@ -43,10 +43,14 @@ function project(name: string, test: object) {
 /** Some projects run only when they are asked for. */
 const isNamed = (name: string): boolean => process.argv[process.argv.indexOf(name) - 1] === "--project";
 
+/** Long simulations that only exercise the WASM module, which Node's V8 runs too. */
+const SAME_AS_IN_NODE = ["test/glm/wide.test.ts", "test/analysis/clock.test.ts"];
+
 function inBrowser(name: string, provider: unknown) {
   const instances = [{ browser: name, name }];
   return project(`in ${name}`, {
     ...portable,
+    exclude: [...portable.exclude, ...(name === "chromium" ? SAME_AS_IN_NODE : [])],
     browser: {
       enabled: true,
       headless: true,

@@ -8,6 +8,8 @@ const MOST_TRACKS = { signal: 2, trials: 2 };
 const MOST_TRIED = 6;
 /** In Hz. A faster signal is taken for a voltage, and not for behaviour that units could be tuned to. */
 const FASTEST_TRACKING = 250;
+/** A shorter recording may have no room for a window around a trial. */
+const SECONDS_FOR_TRIALS = 10;
 const SECONDS = 60;
 /** Of a fast signal, few enough samples that its shape shows. */
 const SAMPLES = 10_000;
@@ -57,7 +59,13 @@ export async function firstView(entries: Entry[], describe: Describe): Promise<{
     ...signals.map(({ key }) => ({ kind: "signal", key }) as const),
   ];
   const isTracked = signals[0] !== undefined && signals[0].samples <= FASTEST_TRACKING * lengthOf(signals[0]);
-  const panel = !group ? "peaks" : isTracked ? "tuning" : trials.length > 0 ? "perievent" : "correlograms";
+  const panel = !group
+    ? "peaks"
+    : isTracked
+      ? "tuning"
+      : trials.length > 0 && lengthOf(group) > SECONDS_FOR_TRIALS
+        ? "perievent"
+        : "correlograms";
   return {
     view: { tracks, group: group?.key, trials: trials[0]?.key, panel, settings: {} },
     span: [start, start + length],
