@@ -33,6 +33,7 @@ export type Reduced<R extends MathResults, Axis> = Axis extends undefined
     : R["overOther"];
 
 export interface ReduceOptions<Axis> {
+  /** The axis to reduce, from the end if negative; for a series, 0 is time. Default: all elements, to one number. */
   axis?: Axis;
 }
 
@@ -68,76 +69,181 @@ export abstract class ArrayMath<R extends MathResults> extends Printable {
     );
   }
 
+  /**
+   * Adds element by element.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns The sums, as float64 in the broadcast shape.
+   */
   add(other: Operand): R["values"] {
     return this.combine("add", other);
   }
 
+  /**
+   * Subtracts `other` element by element.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns The differences, as float64 in the broadcast shape.
+   */
   subtract(other: Operand): R["values"] {
     return this.combine("subtract", other);
   }
 
+  /**
+   * Multiplies element by element. `matmul` is the matrix product.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns The products, as float64 in the broadcast shape.
+   */
   multiply(other: Operand): R["values"] {
     return this.combine("multiply", other);
   }
 
+  /**
+   * Divides by `other` element by element.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns The quotients, as float64 in the broadcast shape. Dividing by 0 gives ±Infinity, and 0 / 0 gives NaN.
+   */
   divide(other: Operand): R["values"] {
     return this.combine("divide", other);
   }
 
+  /**
+   * Raises each element to the power `other`.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns Float64 in the broadcast shape; NaN for a negative base with a fractional exponent.
+   */
   power(other: Operand): R["values"] {
     return this.combine("power", other);
   }
 
-  /** The remainder with the sign of the divisor, as in Python: angles wrap into [0, 2π). */
+  /**
+   * The remainder with the sign of the divisor, as in Python: angles wrap into [0, 2π).
+   *
+   * @param other The divisor: a number, an array that broadcasts, or a series on the same timestamps.
+   * @returns Float64 in the broadcast shape; NaN where the divisor is 0.
+   */
   mod(other: Operand): R["values"] {
     return this.combine("mod", other);
   }
 
+  /**
+   * The absolute value of each element.
+   *
+   * @returns Float64 in the same shape.
+   */
   abs(): R["values"] {
     return this.map(Math.abs);
   }
 
+  /**
+   * The greater of each element and its counterpart in `other`. `max` gives the greatest of one array.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns Float64 in the broadcast shape; NaN where either side is NaN.
+   */
   maximum(other: Operand): R["values"] {
     return this.combine("maximum", other);
   }
 
+  /**
+   * The lesser of each element and its counterpart in `other`. `min` gives the least of one array.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns Float64 in the broadcast shape; NaN where either side is NaN.
+   */
   minimum(other: Operand): R["values"] {
     return this.combine("minimum", other);
   }
 
+  /**
+   * Tests whether each element is above `other`.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns A uint8 mask in the broadcast shape, with 1 for true. NaN on either side gives 0.
+   */
   greater(other: Operand): R["flags"] {
     return this.combine("greater", other);
   }
 
+  /**
+   * Tests whether each element is at least `other`.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns A uint8 mask in the broadcast shape, with 1 for true. NaN on either side gives 0.
+   */
   greaterEqual(other: Operand): R["flags"] {
     return this.combine("greaterEqual", other);
   }
 
+  /**
+   * Tests whether each element is below `other`.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns A uint8 mask in the broadcast shape, with 1 for true. NaN on either side gives 0.
+   */
   less(other: Operand): R["flags"] {
     return this.combine("less", other);
   }
 
+  /**
+   * Tests whether each element is at most `other`.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns A uint8 mask in the broadcast shape, with 1 for true. NaN on either side gives 0.
+   */
   lessEqual(other: Operand): R["flags"] {
     return this.combine("lessEqual", other);
   }
 
+  /**
+   * Tests whether each element is exactly `other`, with no tolerance.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns A uint8 mask in the broadcast shape, with 1 for true. NaN on either side gives 0.
+   */
   equal(other: Operand): R["flags"] {
     return this.combine("equal", other);
   }
 
+  /**
+   * Tests whether each element differs from `other`, with no tolerance.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns A uint8 mask in the broadcast shape, with 1 for true. NaN on either side gives 1.
+   */
   notEqual(other: Operand): R["flags"] {
     return this.combine("notEqual", other);
   }
 
+  /**
+   * Tests where both sides are other than 0.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns A uint8 mask in the broadcast shape, with 1 for true. NaN counts as true.
+   */
   logicalAnd(other: Operand): R["flags"] {
     return this.combine("and", other);
   }
 
+  /**
+   * Tests where at least one side is other than 0.
+   *
+   * @param other A number, an array that broadcasts, or a series on the same timestamps.
+   * @returns A uint8 mask in the broadcast shape, with 1 for true. NaN counts as true.
+   */
   logicalOr(other: Operand): R["flags"] {
     return this.combine("or", other);
   }
 
-  /** Applies a function, such as `Math.abs`, to each element. */
+  /**
+   * Applies a function, such as `Math.abs`, to each element.
+   *
+   * @param transform Gets one value at a time, in row-major order, and no position.
+   * @returns Float64 in the same shape. A series keeps its times and labels.
+   */
   map(transform: (value: number) => number): R["values"] {
     if (typeof transform !== "function") throw invalid("map's argument", "a function", transform);
     const { data, shape } = this.dense();
@@ -156,67 +262,141 @@ export abstract class ArrayMath<R extends MathResults> extends Printable {
     return (result.shape.length === 0 ? result.data[0] : this.rewrap(result, kept)) as Reduced<R, Axis>;
   }
 
+  /**
+   * Adds up all elements, or those along `axis`. A NaN makes its sum NaN.
+   *
+   * @returns A number or, with `axis`, float64 without that axis. A series stays one if time remains.
+   */
   sum<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("sum", false, options);
   }
 
+  /**
+   * The arithmetic mean of all elements, or along `axis`. A NaN makes its mean NaN.
+   *
+   * @returns A number or, with `axis`, float64 without that axis. A series stays one if time remains.
+   */
   mean<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("mean", false, options);
   }
 
-  /** The standard deviation. */
+  /**
+   * The standard deviation of all elements, or along `axis`. It is NaN if a value is, or if the count is at most
+   * `ddof`.
+   *
+   * @returns A number or, with `axis`, float64 without that axis. A series stays one if time remains.
+   */
   std<Axis extends AnyAxis = undefined>(options?: StdOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("std", false, options);
   }
 
+  /**
+   * The least of all elements, or along `axis`. A NaN makes it NaN, and having no values is an error.
+   *
+   * @returns A number or, with `axis`, float64 without that axis. A series stays one if time remains.
+   */
   min<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("min", false, options);
   }
 
+  /**
+   * The greatest of all elements, or along `axis`. A NaN makes it NaN, and having no values is an error.
+   *
+   * @returns A number or, with `axis`, float64 without that axis. A series stays one if time remains.
+   */
   max<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("max", false, options);
   }
 
-  /** The position of the first minimum; without `axis`, among the flat elements. */
+  /**
+   * The position of the first minimum; without `axis`, among the flat elements. If there is a NaN, that of the first
+   * NaN.
+   *
+   * @returns A position from 0 or, with `axis`, int32 positions along it, in the shape of the other axes.
+   */
   argmin<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("argmin", false, options);
   }
 
-  /** The position of the first maximum; without `axis`, among the flat elements. */
+  /**
+   * The position of the first maximum; without `axis`, among the flat elements. If there is a NaN, that of the first
+   * NaN.
+   *
+   * @returns A position from 0 or, with `axis`, int32 positions along it, in the shape of the other axes.
+   */
   argmax<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("argmax", false, options);
   }
 
-  /** This and the following leave out NaN, which the others pass on. */
+  /**
+   * Like `sum`, but leaves out NaN. It is 0 where all values are NaN.
+   *
+   * @returns A number or, with `axis`, float64 without that axis. A series stays one if time remains.
+   */
   nansum<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("sum", true, options);
   }
 
+  /**
+   * Like `mean`, but leaves out NaN. It is NaN where all values are.
+   *
+   * @returns A number or, with `axis`, float64 without that axis. A series stays one if time remains.
+   */
   nanmean<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("mean", true, options);
   }
 
+  /**
+   * Like `std`, but leaves out NaN, also from the count. It is NaN where at most `ddof` values remain.
+   *
+   * @returns A number or, with `axis`, float64 without that axis. A series stays one if time remains.
+   */
   nanstd<Axis extends AnyAxis = undefined>(options?: StdOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("std", true, options);
   }
 
+  /**
+   * Like `min`, but leaves out NaN. It is NaN where all values are.
+   *
+   * @returns A number or, with `axis`, float64 without that axis. A series stays one if time remains.
+   */
   nanmin<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("min", true, options);
   }
 
+  /**
+   * Like `max`, but leaves out NaN. It is NaN where all values are.
+   *
+   * @returns A number or, with `axis`, float64 without that axis. A series stays one if time remains.
+   */
   nanmax<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("max", true, options);
   }
 
+  /**
+   * Like `argmin`, but passes over NaN. It throws where all values are NaN.
+   *
+   * @returns A position from 0 or, with `axis`, int32 positions along it, in the shape of the other axes.
+   */
   nanargmin<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("argmin", true, options);
   }
 
+  /**
+   * Like `argmax`, but passes over NaN. It throws where all values are NaN.
+   *
+   * @returns A position from 0 or, with `axis`, int32 positions along it, in the shape of the other axes.
+   */
   nanargmax<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("argmax", true, options);
   }
 
-  /** The same elements in another shape, which may hold one -1 for "the rest". */
+  /**
+   * The same elements, in row-major order, in another shape.
+   *
+   * @param shape The size of each new axis. One may be -1, for "the rest".
+   * @returns A view of the same memory. A series stays a series if its first axis keeps its length.
+   */
   reshape(shape: readonly number[]): R["reshaped"] {
     const own = this.dense();
     const result = reshape(own, shape);
@@ -227,14 +407,24 @@ export abstract class ArrayMath<R extends MathResults> extends Printable {
     );
   }
 
-  /** A copy with the axes in the given order, or reversed. */
+  /**
+   * Puts the axes in another order.
+   *
+   * @param axes For each new axis, the old one that it is; negative ones count from the end. Default: reversed.
+   * @returns A copy with the same dtype. A series stays a series if time stays first.
+   */
   transpose(axes?: readonly number[]): R["reshaped"] {
     const own = this.dense();
     const order = toPermutation(axes, own.shape.length);
     return this.rewrap(transpose(own, order), order);
   }
 
-  /** The product with a vector or a matrix, over this array's last axis. */
+  /**
+   * The product with a vector or a matrix, over this array's last axis.
+   *
+   * @param other [k] or [k, m], where k is the size of this array's last axis.
+   * @returns Float64, with the last axis removed by a vector or made m long by a matrix. Two vectors give a number.
+   */
   matmul(other: FlatInput): R["projected"];
   matmul(other: ArrayInput): R["reshaped"];
   matmul(other: ArrayInput): unknown {

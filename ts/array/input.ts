@@ -18,9 +18,13 @@ export type FlatInput =
 
 /** An `NDArray`, a series, or another library's array. `stride` and `offset` count elements. */
 export interface ShapedInput {
+  /** The elements, flat. They are row-major unless `stride` says otherwise. */
   readonly data: FlatInput;
+  /** The size of each axis. */
   readonly shape: readonly number[];
+  /** For each axis, the step in `data` from one position to the next. Default: row-major, without gaps. */
   readonly stride?: readonly number[];
+  /** The position in `data` of the first element. Default: 0. */
   readonly offset?: number;
 }
 

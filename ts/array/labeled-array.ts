@@ -15,6 +15,7 @@ export type Coordinate = number | string | readonly (number | string)[];
 export interface LabeledArrayOptions<Attrs> {
   /** For some or all dimensions, a label for each position. Default: 0, 1, 2, ... */
   coords?: Readonly<Record<string, ArrayLike<Coordinate>>>;
+  /** Anything else to keep with the array. `sel` and `isel` pass it on. Default: an empty object. */
   attrs?: Attrs;
 }
 
@@ -30,10 +31,17 @@ const sameLabel = (a: Coordinate, b: Coordinate): boolean =>
  * rates.idxmax("side"); // => ["r", "l"]
  */
 export class LabeledArray<Attrs extends object = Record<string, unknown>> extends NDArray<TypedArray> {
+  /** The name of each axis, in the order of `shape`. */
   readonly dims: readonly string[];
+  /** For each dimension, by name, the label of each position. */
   readonly coords: Readonly<Record<string, ArrayLike<Coordinate> & Iterable<Coordinate>>>;
+  /** What else belongs to the array, as given to the constructor. */
   readonly attrs: Attrs;
 
+  /**
+   * @param values An array of any shape. A contiguous typed array is kept, not copied.
+   * @param dims A different name for each axis, in order.
+   */
   constructor(values: ArrayInput, dims: readonly string[], options: LabeledArrayOptions<Attrs> = {}) {
     checkOptions("LabeledArray", options, ["coords", "attrs"]);
     const { data, shape } = toDense("values", values);
@@ -59,7 +67,12 @@ export class LabeledArray<Attrs extends object = Record<string, unknown>> extend
     return this.dims.indexOf(checkChoice("The dimension", dim, this.dims));
   }
 
-  /** Selects by position. One position removes its dimension; a list or a mask keeps it. */
+  /**
+   * Selects by position. One position removes its dimension; a list or a mask keeps it.
+   *
+   * @param choices By dimension, a position, a list of positions or a mask. Negative positions count from the end.
+   * @returns The chosen values with their labels and the same `attrs`. Dimensions that are not named stay whole.
+   */
   isel(choices: Readonly<Record<string, number | Selector>>): LabeledArray<Attrs> {
     if (!isRecord(choices)) throw invalid("The selection", "an object by dimension", choices);
     let dense = this.dense();
@@ -84,10 +97,18 @@ export class LabeledArray<Attrs extends object = Record<string, unknown>> extend
     });
   }
 
-  /** Selects by label, or by the nearest number if `method` is "nearest". Otherwise like `isel`. */
+  /**
+   * Selects by label, or by the nearest number if `method` is "nearest". Otherwise like `isel`.
+   *
+   * @param choices By dimension, a label or a list of labels. Of several equally good matches, the last is taken.
+   * @returns The chosen values with their labels and the same `attrs`. One label removes its dimension.
+   */
   sel(
     choices: Readonly<Record<string, Coordinate | ArrayLike<Coordinate>>>,
-    options: { method?: "nearest" } = {},
+    options: {
+      /** "nearest" takes the closest numeric label, however far. Default: a label that is missing is an error. */
+      method?: "nearest";
+    } = {},
   ): LabeledArray<Attrs> {
     checkOptions("sel", options, ["method"]);
     const nearest = options.method !== undefined && checkChoice("method", options.method, ["nearest"]);
@@ -112,7 +133,12 @@ export class LabeledArray<Attrs extends object = Record<string, unknown>> extend
     return this.isel(Object.fromEntries(entries));
   }
 
-  /** The label along `dim` of each maximum, flat over the other dimensions. NaN is skipped; all NaN gives NaN. */
+  /**
+   * The label along `dim` of each maximum, or of the first of equal ones. NaN is skipped.
+   *
+   * @param dim The name of the dimension to search along.
+   * @returns Labels, flat and row-major over the other dimensions; NaN where all the values are NaN.
+   */
   idxmax(dim: string): Coordinate[] {
     const axis = this.#axisOf(dim);
     const peaks = reduce(this.dense(), "max", axis, true).data;

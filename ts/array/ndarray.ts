@@ -65,9 +65,15 @@ export function toResult({ data, shape }: Dense): TypedArray | NDArray<TypedArra
 export class NDArray<T extends TypedArray = Float64Array> extends ArrayMath<NDArrayResults> {
   /** The elements, flat and row-major. */
   readonly data: T;
+  /** The size of each axis. */
   readonly shape: readonly number[];
 
-  /** Wraps `data` without copying it. */
+  /**
+   * Wraps `data` without copying it.
+   *
+   * @param data The elements, flat and row-major.
+   * @param shape The size of each axis; their product must be the length of `data`. Default: one axis.
+   */
   constructor(data: T, shape: readonly number[] = [data?.length]) {
     super();
     const dense = toDense("The array", { data, shape });
@@ -75,22 +81,37 @@ export class NDArray<T extends TypedArray = Float64Array> extends ArrayMath<NDAr
     this.shape = dense.shape;
   }
 
-  /** Makes an array from any array input. Typed input keeps its dtype; numbers become float64. */
+  /**
+   * Makes an array from any array input. Typed input keeps its dtype; numbers become float64.
+   *
+   * @param input Nested lists, a typed array, or `{ data, shape }`, as an `NDArray` or a series has.
+   * @returns An array that shares the memory of contiguous typed input, and otherwise holds a copy.
+   */
   static from(input: ArrayInput): NDArray<TypedArray> {
     const { data, shape } = toDense("input", input);
     return new NDArray(data, shape);
   }
 
+  /** The element type by its NumPy name, such as "float64". */
   get dtype(): Dtype {
     return dtypeOf(this.data);
   }
 
-  /** The element at one index for each axis. Negative indices count from the end. */
+  /**
+   * Reads one element.
+   *
+   * @param indices One index for each axis. Negative indices count from the end, and one out of range is an error.
+   * @returns The element, as a plain number.
+   */
   at(...indices: number[]): number {
     return elementAt(this.dense(), indices);
   }
 
-  /** A copy in nested plain arrays. */
+  /**
+   * Converts to plain arrays.
+   *
+   * @returns A copy, nested once for each axis.
+   */
   toArray(): NestedArray {
     return nest(this.dense());
   }

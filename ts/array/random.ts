@@ -21,6 +21,7 @@ export class Random {
   #c: number;
   #d: number;
 
+  /** @param seed A whole number from 0 to 2^53 - 1. The same seed gives the same draws. */
   constructor(seed: number) {
     checkInteger("seed", seed, 0, Number.MAX_SAFE_INTEGER);
     const golden = 0x9e3779b9;
@@ -42,22 +43,39 @@ export class Random {
     return result;
   }
 
-  /** From 0 up to but not including 1, in steps of 2^-53. */
+  /**
+   * Draws from the uniform distribution.
+   *
+   * @returns A number from 0 up to but not including 1, in steps of 2^-53.
+   */
   uniform(): number {
     return ((this.#word() >>> 5) * 2 ** 26 + (this.#word() >>> 6)) / 2 ** 53;
   }
 
-  /** With mean 1. */
+  /**
+   * Draws from the exponential distribution with mean 1.
+   *
+   * @returns A number of at least 0. Divide it by a rate to get a waiting time.
+   */
   exponential(): number {
     return -Math.log(1 - this.uniform());
   }
 
-  /** With mean 0 and variance 1. */
+  /**
+   * Draws from the normal distribution.
+   *
+   * @returns One draw, with mean 0 and variance 1.
+   */
   normal(): number {
     return Math.sqrt(2 * this.exponential()) * Math.cos(2 * Math.PI * this.uniform());
   }
 
-  /** With mean and variance `shape` (Marsaglia and Tsang 2000). */
+  /**
+   * Draws from the gamma distribution with scale 1 (Marsaglia and Tsang 2000).
+   *
+   * @param shape Above 0. It is both the mean and the variance.
+   * @returns A number of at least 0. Multiply it for another scale.
+   */
   gamma(shape: number): number {
     if (checkPositive("shape", shape) < 1) return this.gamma(shape + 1) * Math.exp(-this.exponential() / shape);
     const center = shape - 1 / 3;
@@ -68,7 +86,12 @@ export class Random {
     }
   }
 
-  /** Counts the arrivals of a unit-rate process before the time `mean`. */
+  /**
+   * Draws from the Poisson distribution: counts the arrivals of a unit-rate process before the time `mean`.
+   *
+   * @param mean The expected count, at least 0.
+   * @returns A whole number of at least 0.
+   */
   poisson(mean: number): number {
     if (checkAtLeast("mean", mean, 0) > 100) {
       // Leaps to an arrival that is all but sure to be in time. If it is not, those before it are uniform.

@@ -4,7 +4,12 @@ import { type ArrayInput, toVector } from "./input.js";
 import { stableOrder } from "./rows.js";
 
 /**
- * `count` evenly spaced numbers from `start` to `stop`, which is left out if `endpoint` is false.
+ * Evenly spaced numbers from `start` to `stop`.
+ *
+ * @param start The first number.
+ * @param stop The last number, unless `endpoint` is false. It may be below `start`.
+ * @param count How many numbers to make, 0 or more. A count of 1 gives `start` alone.
+ * @returns Numbers that are (stop - start) / (count - 1) apart, or (stop - start) / count without the endpoint.
  *
  * @example
  * linspace(0, 1, 5); // => [0, 0.25, 0.5, 0.75, 1]
@@ -13,7 +18,10 @@ export function linspace(
   start: number,
   stop: number,
   count: number,
-  options: { endpoint?: boolean } = {},
+  options: {
+    /** Whether `stop` is the last number, or is left out. Default: true. */
+    endpoint?: boolean;
+  } = {},
 ): Float64Array {
   checkOptions("linspace", options, ["endpoint"]);
   const endpoint = checkBoolean("endpoint", options.endpoint ?? true) && checkInteger("count", count, 0) > 1;
@@ -26,6 +34,11 @@ export function linspace(
 
 /**
  * Numbers from `start` up to but not including `stop`. With one argument, from 0 up to that.
+ *
+ * @param start The first number or, if it is the only argument, `stop`.
+ * @param stop Where to end. With a fractional step, rounding can let it in as the last number; `linspace` avoids that.
+ * @param step The spacing, which may be negative but not 0. Default: 1.
+ * @returns ceil((stop - start) / step) numbers, or none if the step leads away from `stop`.
  *
  * @example
  * arange(3); // => [0, 1, 2]
@@ -42,6 +55,9 @@ export function arange(start: number, stop?: number, step = 1): Float64Array {
 
 /**
  * The positions that sort 1-D values. Equal ones keep their order, and NaN comes last.
+ *
+ * @param values A 1-D array, which is not changed.
+ * @returns The position of the least value, then of the next, and so on.
  *
  * @example
  * argsort([30, 10, 20]); // => [1, 2, 0]

@@ -9,8 +9,11 @@ import { KERNEL_NAMES } from "./table.generated.js";
 
 /** What the kernels run on. */
 export interface BackendInfo {
+  /** "native" for the Node.js addon, or "wasm" for WebAssembly. */
   name: BackendName;
+  /** The instruction set that the kernels use. */
   simd: SimdLevel;
+  /** The most threads that one kernel uses. */
   threads: number;
 }
 
@@ -107,6 +110,8 @@ export function activeEngine(): Engine {
 
 /**
  * Says what the kernels run on, and loads the backend if nothing has yet.
+ *
+ * @returns The settings now in effect, as a copy: `configure` changes them.
  *
  * @example
  * backend().threads >= 1; // => true

@@ -87,10 +87,17 @@ export abstract class Configurable extends Printable {
   /**
    * The parameters by name and, unless `deep` is false, those of each part by path.
    *
+   * @returns A new object of values under names, and paths joined by ".". The values themselves are not copied.
+   *
    * @example
    * new BSplineEval(5, { label: "x" }).add(new Zero()).getParams()["x.nBasisFuncs"]; // => 5
    */
-  getParams(options: { deep?: boolean } = {}): Params {
+  getParams(
+    options: {
+      /** Whether to add the parameters of each part, by path. Default: true. */
+      deep?: boolean;
+    } = {},
+  ): Params {
     checkOptions("getParams", options, ["deep"]);
     if (!checkBoolean("deep", options.deep ?? true)) return { ...this.params };
     const nested = [...this.parts()].flatMap(([name, part]) => [
@@ -101,8 +108,10 @@ export abstract class Configurable extends Printable {
   }
 
   /**
-   * Changes parameters, and returns this object. A path is joined by "." or "__", and one that ends at a part
-   * replaces it. If any change is refused, none is made.
+   * Changes parameters in place. If any change is refused, none is made.
+   *
+   * @param params New values by name or path. A path is joined by "." or "__", and one that ends at a part replaces it.
+   * @returns This object, for chaining.
    *
    * @example
    * new GLM().setParams({ regularizer: "Ridge", regularizerStrength: 0.1 }).regularizerStrength; // => 0.1
@@ -120,7 +129,11 @@ export abstract class Configurable extends Printable {
     return this;
   }
 
-  /** A copy with the same parameters, not fitted. */
+  /**
+   * A copy with the same parameters, not fitted.
+   *
+   * @returns An object of the same class. Models and bases among its parameters are cloned too.
+   */
   clone(): this {
     const copy: this = Object.assign(Object.create(Object.getPrototypeOf(this)), this);
     copy.forget();
@@ -211,6 +224,9 @@ export abstract class Configurable extends Printable {
 
 /**
  * A copy of a model, basis, pipeline or search with the same parameters, not fitted.
+ *
+ * @param original What to copy. It is not changed, and keeps any fit.
+ * @returns An object of the same class. Models and bases among its parameters are cloned too.
  *
  * @example
  * clone(new GLM({ maxIter: 7 })).maxIter; // => 7

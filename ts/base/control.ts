@@ -10,6 +10,7 @@ export interface Progress {
 export interface Control {
   /** Stops the work, which then rejects with the signal's reason. */
   signal?: AbortSignal;
+  /** Called as the work advances, with how much of it is done. */
   onProgress?: (progress: Progress) => void;
 }
 

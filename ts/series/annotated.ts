@@ -41,12 +41,16 @@ export abstract class Annotated extends Printable {
     return this.fullInfo().toRecord();
   }
 
+  /** The names of the metadata columns. A group's begin with "rate". */
   get metadataColumns(): string[] {
     return this.fullInfo().names;
   }
 
   /**
-   * One metadata column, with a value for each unit, interval or frame column.
+   * Reads one metadata column.
+   *
+   * @param name One of `metadataColumns`; any other is an error.
+   * @returns A frozen list, with a value for each unit, interval or frame column, in their order.
    *
    * @example
    * const trials = new IntervalSet([0, 20], [10, 30], { metadata: { side: ["left", "right"] } });
@@ -56,7 +60,12 @@ export abstract class Annotated extends Printable {
     return this.fullInfo().column(name) as readonly T[];
   }
 
-  /** Adds or replaces columns, and returns this object. Objects made from it earlier are not changed. */
+  /**
+   * Adds or replaces metadata columns in place. Objects made from this one earlier are not changed.
+   *
+   * @param columns Lists by name, each with a value for each unit, interval or frame column. They are copied.
+   * @returns This object, for chaining.
+   */
   setInfo(columns: MetadataInput): this {
     const info = this.info.with(columns);
     this.refuseBuiltIn(info.names, "give yours another name");
@@ -64,7 +73,12 @@ export abstract class Annotated extends Printable {
     return this;
   }
 
-  /** Removes columns, and returns this object. */
+  /**
+   * Removes metadata columns in place.
+   *
+   * @param names One name or several. A column that is missing or built in, such as a group's "rate", is an error.
+   * @returns This object, for chaining.
+   */
   dropInfo(names: Columns): this {
     this.refuseBuiltIn(listOf(names), "it cannot be dropped");
     for (const name of listOf(names)) this.info.column(name);
@@ -72,7 +86,12 @@ export abstract class Annotated extends Printable {
     return this;
   }
 
-  /** Removes all other columns, and returns this object. */
+  /**
+   * Removes all other metadata columns in place. Built-in ones stay.
+   *
+   * @param names The column or columns to keep. One that is missing is an error.
+   * @returns This object, for chaining.
+   */
   restrictInfo(names: Columns): this {
     for (const name of listOf(names)) this.getInfo(name);
     this.info = this.info.only((name) => listOf(names).includes(name));
@@ -86,8 +105,11 @@ export abstract class Annotated extends Printable {
   }
 
   /**
-   * The units, intervals or columns whose metadata pass a test. It also gets the unit's key, or the position.
-   * Reading a column that does not exist is an error, so that a misspelling cannot quietly select nothing.
+   * The units, intervals or columns whose metadata pass a test. Reading a column that does not exist is an error, so
+   * that a misspelling cannot quietly select nothing.
+   *
+   * @param test Gets a row of metadata, and the unit's key or else the position. A truthy result keeps the row.
+   * @returns A new object of the same kind, with the rows in their order and with their metadata.
    *
    * @example
    * const spikes = new TsGroup([[0, 1, 2], [1]], { metadata: { region: ["adn", "adn"] } });
@@ -100,15 +122,24 @@ export abstract class Annotated extends Printable {
   }
 
   /**
-   * For each value of a column, in ascending order, the keys of its units or the positions of its intervals or
-   * columns. For several columns, each value is a list. With `getGroup`, it gives that one group as an object.
+   * Sorts the units, intervals or columns into groups by their metadata.
+   *
+   * @param by The name of a column, or a list of names. With a list, each group's value is a list too.
+   * @returns For each value, in ascending order, the keys of its units or the positions of its intervals or columns.
+   *   With `getGroup`, that one group as an object of this kind.
    *
    * @example
    * const trials = new IntervalSet([0, 2, 4], [1, 3, 5], { metadata: { side: ["r", "l", "r"] } });
    * [...trials.groupby("side")]; // => [["l", [1]], ["r", [0, 2]]]
    * trials.groupby("side", { getGroup: "r" }).start; // => [0, 4]
    */
-  groupby(by: Columns, options: { getGroup: unknown }): this;
+  groupby(
+    by: Columns,
+    options: {
+      /** The value of the one group to give, or a list if `by` is one. A value that no row has is an error. */
+      getGroup: unknown;
+    },
+  ): this;
   groupby<Key = unknown>(by: Columns): Map<Key, number[]>;
   groupby(by: Columns, options: { getGroup?: unknown } = {}): this | Map<unknown, number[]> {
     checkOptions("groupby", options, ["getGroup"]);
@@ -125,6 +156,10 @@ export abstract class Annotated extends Printable {
 
   /**
    * Calls a function on each group of `groupby`.
+   *
+   * @param by The name of a column, or a list of names. With a list, each group's value is a list too.
+   * @param apply Gets the group, as an object of this kind, and the value that its rows share.
+   * @returns What `apply` returned for each value, in ascending order of the values.
    *
    * @example
    * const trials = new IntervalSet([0, 2, 4], [1, 3, 5], { metadata: { side: ["r", "l", "r"] } });

@@ -42,6 +42,10 @@ export function seriesEnvelope<S extends ValuedSeries>(series: S, options: Envel
  * - "peak": splines through the maxima and the minima, held level beyond the outermost.
  * - "linear": mean ± |x - mean| after a zero-phase low-pass.
  *
+ * @param x A 1-D array, or a series of any shape. For a series, `fs` defaults to its sampling rate, so that `cutoff` is
+ *   in Hz.
+ * @returns The `upper` and `lower` curves, as float64 in the unit and the shape of `x`.
+ *
  * @example
  * envelope([7, 5, 3, 5]).upper; // => [7, 7, 7, 7]
  * envelope([0, 2, 0, 4, 0], { method: "peak" }).upper; // => [2, 2, 3, 4, 4]

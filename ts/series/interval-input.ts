@@ -10,8 +10,18 @@ import type { Ts } from "./ts.js";
 
 /** Columns `start` and `end`, or rows with those fields. The other columns or fields are metadata. */
 export type IntervalTable =
-  | ({ start: ArrayInput; end: ArrayInput } & Readonly<Record<string, ArrayLike<unknown> | ArrayInput>>)
-  | readonly ({ start: number; end: number } & Readonly<Record<string, unknown>>)[];
+  | ({
+      /** The start of each interval, in `timeUnits`. */
+      start: ArrayInput;
+      /** The end of each interval, in `timeUnits`. */
+      end: ArrayInput;
+    } & Readonly<Record<string, ArrayLike<unknown> | ArrayInput>>)
+  | readonly ({
+      /** The start of the interval, in `timeUnits`. */
+      start: number;
+      /** The end of the interval, in `timeUnits`. */
+      end: number;
+    } & Readonly<Record<string, unknown>>)[];
 
 export interface IntervalColumns {
   start: number | ArrayInput;

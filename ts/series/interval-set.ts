@@ -53,6 +53,12 @@ export class IntervalSet extends Annotated {
   /** The end of each interval, in seconds. */
   readonly end: Float64Array;
 
+  /**
+   * @param start The start of each interval, or of the only one, in `timeUnits`; a `Ts` is always in seconds. Without
+   *   `end`, the intervals themselves: pairs as [interval, 2], a table or another set.
+   * @param end An end for each start. Bounds may be infinite but not NaN. An interval that does not end after its start
+   *   is dropped, and one that touches the next ends a microsecond early, each with a warning.
+   */
   constructor(start: number | ArrayInput | Ts, end: number | ArrayInput | Ts, options?: IntervalSetOptions);
   constructor(intervals: ArrayInput | IntervalTable | IntervalSet, options?: IntervalSetOptions);
   constructor(first: unknown, second?: unknown, third?: IntervalSetOptions) {
@@ -100,28 +106,47 @@ export class IntervalSet extends Annotated {
     return this.start.length;
   }
 
+  /** The starts as a `Ts`, whose time support runs from the first start to the last. */
   get starts(): Ts {
     return new kinds.Ts(this.start);
   }
 
+  /** The ends as a `Ts`, whose time support runs from the first end to the last. */
   get ends(): Ts {
     return new kinds.Ts(this.end);
   }
 
-  /** The summed duration of the intervals. */
+  /**
+   * The summed duration of the intervals.
+   *
+   * @returns Seconds unless `timeUnits` says otherwise; 0 for an empty set.
+   */
   totLength(options: UnitsOptions = {}): number {
     let total = 0;
     for (let i = 0; i < this.length; i++) total += elapsed(this.start[i]!, this.end[i]!);
     return roundTime(total) * unitsOption("totLength", options);
   }
 
-  /** One interval from the first start to the last end. */
+  /**
+   * One interval from the first start to the last end.
+   *
+   * @returns A set of one, or an empty set if this is empty. If intervals merge, metadata is dropped with a warning.
+   */
   timeSpan(): IntervalSet {
     return joined(this, Infinity);
   }
 
-  /** The time `alpha` of the way through each interval, 0.5 by default. The set is their time support. */
-  getIntervalsCenter(options: { alpha?: number } = {}): Ts {
+  /**
+   * The time `alpha` of the way through each interval.
+   *
+   * @returns One time for each interval. This set is their time support.
+   */
+  getIntervalsCenter(
+    options: {
+      /** From 0, the start of each interval, to 1, its end. Default: 0.5. */
+      alpha?: number;
+    } = {},
+  ): Ts {
     checkOptions("getIntervalsCenter", options, ["alpha"]);
     const { alpha = 0.5 } = options;
     if (checkAtLeast("alpha", alpha, 0) > 1) throw invalid("alpha", "from 0 to 1", alpha);
@@ -133,7 +158,12 @@ export class IntervalSet extends Annotated {
     );
   }
 
-  /** For each sample of a series, the position of its interval, or NaN. */
+  /**
+   * Finds the interval that each sample of a series is in, ends included.
+   *
+   * @param series Any series; only its times are read.
+   * @returns For each sample, the position of its interval, or NaN if it is in none.
+   */
   inInterval(series: TimeSeries): Float64Array {
     const { t } = checkSeries("series", series);
     const ranges = this.rangesIn(t);
@@ -142,7 +172,12 @@ export class IntervalSet extends Annotated {
     return found;
   }
 
-  /** Starts and ends as [interval, 2], in other units. */
+  /**
+   * The starts and ends in other units.
+   *
+   * @param timeUnits The unit of the result: "s", "ms" or "us".
+   * @returns A copy as [interval, 2], whose dimension "bound" has the labels "start" and "end".
+   */
   asUnits(timeUnits: TimeUnits): LabeledArray {
     const perSecond = unitsPerSecond(timeUnits);
     const data = Float64Array.from(
@@ -157,6 +192,10 @@ export class IntervalSet extends Annotated {
   /**
    * The time in either set. Metadata cannot follow. Two intervals that only touch stay apart, as in the constructor.
    *
+   * @param other The set to add. The order of the two does not matter.
+   * @returns A new set, in which overlapping intervals are one. Of two that only touch, the first ends a microsecond
+   *   early.
+   *
    * @example
    * new IntervalSet(0, 2).union(new IntervalSet([1, 5], [3, 6])).end; // => [3, 6]
    */
@@ -167,6 +206,9 @@ export class IntervalSet extends Annotated {
 
   /**
    * The time in both sets, with the metadata of both. A column that both have is dropped.
+   *
+   * @param other The set to overlap with this one.
+   * @returns An interval for each overlap. Intervals that only touch give none.
    *
    * @example
    * new IntervalSet(0, 2).intersect(new IntervalSet(1, 3)).start; // => [1]
@@ -184,6 +226,9 @@ export class IntervalSet extends Annotated {
   /**
    * The time in this set and not in the other, with this set's metadata.
    *
+   * @param other The time to take out. Its metadata is not used.
+   * @returns The pieces that remain. They keep the borders that they share with `other`, so a sample there is in both.
+   *
    * @example
    * new IntervalSet(0, 10).setDiff(new IntervalSet(2, 3)).start; // => [0, 3]
    */
@@ -194,6 +239,9 @@ export class IntervalSet extends Annotated {
   /**
    * Cuts each interval into parts of one size, which keep its metadata. What is left over is dropped, and
    * each part ends a microsecond early, so that no time is in two.
+   *
+   * @param intervalSize The time from one part's start to the next, in `timeUnits`. It must exceed a microsecond.
+   * @returns The parts in time order. An interval that is shorter than `intervalSize` gives none.
    *
    * @example
    * new IntervalSet(0, 5).split(2).end; // => [1.999999, 3.999999]
@@ -208,35 +256,66 @@ export class IntervalSet extends Annotated {
     return IntervalSet.ofPieces(parts(this, intervalSize / unitsOption("split", options)), this);
   }
 
-  /** The intervals that are longer than `threshold`. */
+  /**
+   * The intervals that are longer than `threshold`.
+   *
+   * @param threshold A duration in `timeUnits`. An interval of exactly this length is dropped.
+   * @returns A new set, whose intervals keep their metadata.
+   */
   dropShortIntervals(threshold: number, options: UnitsOptions = {}): IntervalSet {
     const limit = toDuration("threshold", threshold, unitsOption("dropShortIntervals", options));
     return this.filter(({ start, end }) => elapsed(start, end) > limit);
   }
 
-  /** The intervals that are shorter than `threshold`. */
+  /**
+   * The intervals that are shorter than `threshold`.
+   *
+   * @param threshold A duration in `timeUnits`. An interval of exactly this length is dropped.
+   * @returns A new set, whose intervals keep their metadata.
+   */
   dropLongIntervals(threshold: number, options: UnitsOptions = {}): IntervalSet {
     const limit = toDuration("threshold", threshold, unitsOption("dropLongIntervals", options));
     return this.filter(({ start, end }) => elapsed(start, end) < limit);
   }
 
-  /** Joins intervals that are at most `threshold` apart. Metadata is kept only if none are. */
+  /**
+   * Joins intervals that are at most `threshold` apart. Metadata is kept only if none are.
+   *
+   * @param threshold The longest gap to close, from an end to the next start, in `timeUnits`.
+   * @returns A new set, which covers the closed gaps too.
+   */
   mergeCloseIntervals(threshold: number, options: UnitsOptions = {}): IntervalSet {
     const gap = toDuration("threshold", threshold, unitsOption("mergeCloseIntervals", options));
     return joined(this, gap);
   }
 
-  /** The interval at a position, as a set of one. Negative positions count from the end. */
+  /**
+   * The interval at a position.
+   *
+   * @param position From 0. Negative positions count from the end, and one out of range is an error.
+   * @returns A set of one, with its metadata.
+   */
   at(position: number): IntervalSet {
     return this.take([checkIndex("position", position, this.length)]);
   }
 
-  /** The intervals at positions from `start` up to but not including `stop`. */
+  /**
+   * The intervals at positions from `start` up to but not including `stop`.
+   *
+   * @param start The first position, from the end if negative. Default: 0.
+   * @param stop The position after the last, from the end if negative. Default: the length.
+   * @returns A new set, whose intervals keep their metadata.
+   */
   slice(start?: number, stop?: number): IntervalSet {
     return this.take(positions(this.length).slice(...checkSlice(start, stop, this.length)));
   }
 
-  /** The intervals at some positions or under a mask, in time order. */
+  /**
+   * The intervals at some positions or under a mask, in time order.
+   *
+   * @param selector Positions, from the end if negative, or a mask (booleans or uint8) with an entry for each interval.
+   * @returns A new set with each chosen interval once, and its metadata.
+   */
   select(selector: Selector): IntervalSet {
     return this.take(ascending(toSelection("selector", selector, this.length)));
   }
@@ -247,7 +326,12 @@ export class IntervalSet extends Annotated {
     for (let i = 0; i < this.length; i++) yield this.length === 1 ? this : this.take([i]);
   }
 
-  /** Whether the intervals are the same, whatever their metadata. */
+  /**
+   * Whether the intervals are the same, whatever their metadata.
+   *
+   * @param other The set to compare with.
+   * @returns True if every start and end is equal, with no tolerance beyond the rounding of times to nanoseconds.
+   */
   equals(other: IntervalSet): boolean {
     const { start, end, length } = checkEpochs("other", other);
     return length === this.length && start.every((time, i) => time === this.start[i] && end[i] === this.end[i]);

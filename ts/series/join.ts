@@ -102,13 +102,27 @@ function joinAcross(
  * Joins arrays or series along an axis. Along time, the default, series must follow one another and their
  * time supports are united.
  *
+ * @param parts One or more arrays or series, with the same shape but for `axis`. Series that are joined along time must
+ *   be of one kind, and frames must have the same labels. Along another axis, they must have the same timestamps.
+ * @returns A copy: a series if any part is one, and otherwise a typed array if 1-D or an `NDArray`. The dtype is kept
+ *   if all parts have the same, and is otherwise float64.
+ *
  * @example
  * concatenate([new Tsd([0, 1], [5, 6]), new Tsd([4, 5], [7, 8])]).timeSupport.start; // => [0, 4]
  */
-export function concatenate<S extends TimeSeries>(parts: readonly S[], options?: { axis?: number }): S;
+export function concatenate<S extends TimeSeries>(
+  parts: readonly S[],
+  options?: {
+    /** The axis to join along, from the end if negative. Default: 0, which for a series is time. */
+    axis?: number;
+  },
+): S;
 export function concatenate(
   parts: readonly ArrayInput[],
-  options?: { axis?: number },
+  options?: {
+    /** The axis to join along, from the end if negative. Default: 0, which for a series is time. */
+    axis?: number;
+  },
 ): TypedArray | NDArray<TypedArray>;
 export function concatenate(
   parts: readonly (TimeSeries | ArrayInput)[],
@@ -130,13 +144,20 @@ export function concatenate(
 /**
  * Puts 1-D and 2-D arrays or series side by side. If any is a series, the result is a frame.
  *
+ * @param parts Each is [time] or [time, column], and all are equally long. Series must have the same timestamps.
+ * @returns A copy as [time, column]. A frame takes the time support of the first series. The dtype is kept if all parts
+ *   have the same, and is otherwise float64.
+ *
  * @example
  * const x = new Tsd([0, 1], [1, 2]);
  * columnStack([x, x.multiply(10)], { columns: ["x", "y"] }).toArray(); // => [[1, 10], [2, 20]]
  */
 export function columnStack(
   parts: readonly [Tsd | TsdFrame, ...ArrayInput[]] | readonly (Tsd | TsdFrame)[],
-  options?: { columns?: ArrayLike<Label> },
+  options?: {
+    /** A label for each column. Default: the parts' own if all are frames and none repeats, else 0, 1, 2, ... */
+    columns?: ArrayLike<Label>;
+  },
 ): TsdFrame;
 export function columnStack(parts: readonly ArrayInput[]): NDArray<TypedArray>;
 export function columnStack(parts: readonly ArrayInput[], options: { columns?: ArrayLike<Label> } = {}): unknown {

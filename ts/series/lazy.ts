@@ -34,9 +34,28 @@ export abstract class Lazy<S extends AnyTsd = AnyTsd> extends Printable {
     this.sampling = sampling;
   }
 
+  /** The number of samples. */
   abstract get length(): number;
+  /**
+   * Reads the samples at positions from `start` up to but not including `stop`.
+   *
+   * @param start The first position, from the end if negative. Default: 0.
+   * @param stop The position after the last, from the end if negative. Default: the length.
+   * @returns A series in memory, with the time support of the whole.
+   */
   abstract slice(start?: number, stop?: number): Promise<S>;
+  /**
+   * Reads the samples within `epochs`.
+   *
+   * @param epochs The intervals to read, ends included.
+   * @returns A series in memory, whose time support is `epochs`.
+   */
   abstract restrict(epochs: IntervalSet): Promise<S>;
+  /**
+   * Reads the series in consecutive parts, none of which spans two epochs.
+   *
+   * @returns The parts, each a series in memory of at most `size` samples, whose time support is its own span.
+   */
   abstract chunks(options?: LazyChunkOptions): AsyncGenerator<S>;
 
   /** @internal The timestamps within the epochs, in parts. */
@@ -53,6 +72,9 @@ export abstract class Lazy<S extends AnyTsd = AnyTsd> extends Printable {
   /**
    * The `findPeaks` of the loaded series, found chunk by chunk. `prominence` and `width` need `wlen`, and no limit
    * can be an array.
+   *
+   * @returns The peaks' times and values as a `Tsd`, or with `returnProp` a frame. A lazy frame gives a group with one
+   *   of those for each column.
    */
   findPeaks(options: SeriesPeakOptions & { returnProp: true }): Promise<PeaksOf<S, TsdFrame>>;
   findPeaks(options?: SeriesPeakOptions & { returnProp?: false }): Promise<PeaksOf<S, Tsd>>;

@@ -6,7 +6,9 @@ import { roundTime, type UnitsOptions, unitsPerSecond } from "./time.js";
 
 /** Rows from `start` up to but not including `stop`, for `slice`. */
 export interface RowSpan {
+  /** The position of the first row. */
   start: number;
+  /** One past the position of the last row. It equals `start` if there are no rows. */
   stop: number;
 }
 

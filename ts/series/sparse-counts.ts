@@ -39,7 +39,12 @@ export class SparseCounts extends TimeSeries<TypedArray> {
     this.info = info;
   }
 
-  /** Counts that are already binned. A lazy frame is read a part at a time. */
+  /**
+   * Makes counts that are already binned sparse.
+   *
+   * @param frame Counts as [bin, unit]. A lazy frame is read a part at a time.
+   * @returns Sparse counts with the frame's times, labels, metadata and dtype; for a lazy frame, a promise of them.
+   */
   static from(frame: TsdFrame): SparseCounts;
   static from(frame: Lazy<TsdFrame>): Promise<SparseCounts>;
   static from(frame: TsdFrame | Lazy<TsdFrame>): SparseCounts | Promise<SparseCounts> {
@@ -49,6 +54,7 @@ export class SparseCounts extends TimeSeries<TypedArray> {
     return new SparseCounts(frame, toSparse(frame.data, Math.max(frame.width, 1)), frame.columns, frame.info);
   }
 
+  /** The number of bins and of units, as if the zeros were stored. */
   get shape(): readonly [bins: number, units: number] {
     return [this.length, this.columns.length];
   }
@@ -58,7 +64,11 @@ export class SparseCounts extends TimeSeries<TypedArray> {
     return denseRows(this.entries, this.columns.length, 0, this.length);
   }
 
-  /** What `TsGroup.count` gives. */
+  /**
+   * What `TsGroup.count` gives.
+   *
+   * @returns A new frame as [bin, unit], with the labels and metadata. It holds every zero, so it may be large.
+   */
   toFrame(): TsdFrame {
     return kinds.TsdFrame.of(this, this.data, this.columns, this.info);
   }

@@ -44,23 +44,41 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
     return this.length / this.timeSupport.totLength();
   }
 
-  /** A copy of the times, in seconds unless `timeUnits` says otherwise. */
+  /**
+   * The times of the samples.
+   *
+   * @returns A copy, in seconds unless `timeUnits` says otherwise.
+   */
   times(options: UnitsOptions = {}): Float64Array {
     const perSecond = unitsOption("times", options);
     return this.t.map((time) => time * perSecond);
   }
 
-  /** The time of the first sample; NaN if there is none. */
+  /**
+   * The time of the first sample, which may be after the start of the time support.
+   *
+   * @returns Seconds unless `timeUnits` says otherwise; NaN if there is no sample.
+   */
   startTime(options: UnitsOptions = {}): number {
     return (this.t[0] ?? Number.NaN) * unitsOption("startTime", options);
   }
 
-  /** The time of the last sample; NaN if there is none. */
+  /**
+   * The time of the last sample, which may be before the end of the time support.
+   *
+   * @returns Seconds unless `timeUnits` says otherwise; NaN if there is no sample.
+   */
   endTime(options: UnitsOptions = {}): number {
     return (this.t.at(-1) ?? Number.NaN) * unitsOption("endTime", options);
   }
 
-  /** The values as an array whose dimension "time" is labelled in other units. For a `Ts` they are the times. */
+  /**
+   * The values as an array whose dimension "time" is labelled in other units. For a `Ts` they are the times.
+   *
+   * @param timeUnits The unit of the time labels: "s", "ms" or "us".
+   * @returns An array that shares the values' memory. A frame's second dimension is "column", and a tensor's further
+   *   ones are "axis1", "axis2" and so on.
+   */
   asUnits(timeUnits: TimeUnits): LabeledArray {
     unitsPerSecond(timeUnits);
     const time = this.times({ timeUnits });
@@ -74,15 +92,23 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
     );
   }
 
-  /** A series that shares no samples' memory with this one. */
+  /**
+   * A series that shares no samples' memory with this one.
+   *
+   * @returns A series of the same kind, with the same time support, labels and metadata.
+   */
   copy(): this {
     return this.derive({ t: this.t.slice() });
   }
 
   /**
-   * The samples from `start` to `end`, both included, which share this series' memory and keep its time
-   * support. Without an end, the nearest sample: its value, or for a `Ts` a series of one. The time taken is
+   * The samples from `start` to `end`, both included, or without an end the nearest sample. The time taken is
    * logarithmic.
+   *
+   * @param start A time in `timeUnits`. Without an end, a time halfway between two samples gives the later one.
+   * @param end A time in `timeUnits`, not before `start`.
+   * @returns A series that shares this one's memory and keeps its time support. Without an end, the sample's value, or
+   *   for a `Ts` a series of one.
    *
    * @example
    * const angle = new Tsd([0, 1, 2, 3], [10, 11, 12, 13]);
@@ -101,7 +127,13 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
   /** @internal What `get` gives for a series of at most one sample. */
   protected abstract onlySample(): Sample;
 
-  /** The rows that `get` takes, for `slice`. */
+  /**
+   * The rows that `get` takes, for `slice`.
+   *
+   * @param start A time in `timeUnits`. A sample at that time is included.
+   * @param end A time in `timeUnits`, also included. Without it, the one row nearest to `start` is found.
+   * @returns Positions from `start` up to but not including `stop`.
+   */
   getSlice(start: number, end?: number, options?: UnitsOptions): RowSpan;
   getSlice(time: number, options: UnitsOptions): RowSpan;
   getSlice(start: number, second?: number | UnitsOptions, third?: UnitsOptions): RowSpan {
@@ -110,6 +142,10 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
 
   /**
    * The samples at some positions or under a mask, in time order. The time support stays.
+   *
+   * @param selector Positions, from the end if negative, or a mask (booleans or uint8) with an entry for each sample. A
+   *   mask that is a series must have the same timestamps.
+   * @returns A series of the same kind, with each chosen sample once.
    *
    * @example
    * const speed = new Tsd([0, 1, 2], [5, 0, 7]);
@@ -123,6 +159,9 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
   /**
    * The samples within `epochs`, ends included. `epochs` becomes the time support.
    *
+   * @param epochs The intervals to keep. They are not cut to the old time support, so `rate` counts all of their time.
+   * @returns A series of the same kind. It shares this one's memory if the samples that stay are consecutive.
+   *
    * @example
    * new Ts([1, 2, 3, 4]).restrict(new IntervalSet(2, 3)).t; // => [2, 3]
    */
@@ -131,8 +170,11 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
   }
 
   /**
-   * The samples at positions from `start` up to but not including `stop`, as in `Array.slice`. It shares
-   * this series' memory and keeps its time support.
+   * The samples at positions from `start` up to but not including `stop`, as in `Array.slice`.
+   *
+   * @param start The first position, from the end if negative. Default: 0.
+   * @param stop The position after the last, from the end if negative. Default: the length.
+   * @returns A series that shares this one's memory and keeps its time support.
    *
    * @example
    * new Ts([1, 2, 3, 4]).slice(-2).t; // => [3, 4]
@@ -145,6 +187,9 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
    * The number of samples in each bin, at the bins' centres; without `binSize`, in each epoch. A bin
    * holds its left edge but not its right, unless that is the end of the epoch. An epoch's last, partial bin
    * is kept if its centre is in the epoch.
+   *
+   * @param binSize The width of a bin, in `timeUnits`. Bins start anew at the start of each epoch.
+   * @returns Counts, not rates, as int32 unless `dtype` says otherwise. The epochs are their time support.
    *
    * @example
    * new Ts([0.5, 1, 1.5]).count(1, { epochs: new IntervalSet(0, 3) }).data; // => [1, 2, 0]
@@ -160,6 +205,9 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
    * The number of samples between each two rising edges, such as frames, laps or cycles, at the bins' centres. A bin
    * holds its left edge, and the last one its right edge too.
    *
+   * @param edges Two or more strictly rising times in `timeUnits`, or a series whose timestamps are the edges.
+   * @returns One count fewer than there are edges. The time support runs from the first edge to the last.
+   *
    * @example
    * new Ts([0.5, 1, 1.5, 4]).countBetween([0, 1, 4]).data; // => [1, 3]
    */
@@ -168,13 +216,23 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
     return kinds.Tsd.of(axis, counts);
   }
 
-  /** Counts as [trial, bin], with a trial for each epoch. */
+  /**
+   * Counts the samples in bins, with a trial for each epoch. Bins are those of `count`.
+   *
+   * @param epochs The trials, which may differ in length.
+   * @param binSize The width of a bin, in `timeUnits`. Bins start at each trial's start, whatever `align` is.
+   * @returns Float64 as [trial, bin], as wide as the longest trial. `paddingValue` fills the shorter ones.
+   */
   trialCount(epochs: IntervalSet, binSize: number, options: TrialCountOptions = {}): NDArray {
     return trialCounts([this.t], this.timeSupport, [], epochs, binSize, options);
   }
 
   /**
    * The values of `source` at this series' times, each from a sample of the same epoch; NaN if there is none.
+   *
+   * @param source The series to read. Its samples are taken as they are, without interpolation.
+   * @returns A series of the source's kind, at those of this series' times that are in the epochs, which are its time
+   *   support. Integer values become float64 if a NaN is needed.
    *
    * @example
    * new Ts([0.4, 1.6]).valueFrom(new Tsd([0, 1, 2], [10, 11, 12])).data; // => [10, 12]
@@ -186,6 +244,9 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
   /**
    * The time from each sample to the next of the same epoch, in seconds.
    *
+   * @returns One value fewer than there are samples in each epoch, dated as `align` says. The epochs are the time
+   *   support.
+   *
    * @example
    * new Ts([1, 2, 5]).timeDiff().data; // => [1, 3]
    */
@@ -196,6 +257,9 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
   /**
    * An interval around each run of samples that are at most `minGap` apart. It ends a microsecond after them.
    *
+   * @param minGap The longest step within a run, in `timeUnits`. A longer one starts a new interval.
+   * @returns Intervals that each start at a run's first sample. A lone sample's lasts a microsecond.
+   *
    * @example
    * new Ts([0, 1, 2, 8, 9]).findSupport(1.5).start; // => [0, 8]
    */
@@ -203,7 +267,12 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
     return findSupport(this, toDuration("minGap", minGap, unitsOption("findSupport", options)));
   }
 
-  /** For each sample, 1 if it is within the epochs and 0 if not. */
+  /**
+   * For each sample, 1 if it is within the epochs and 0 if not.
+   *
+   * @param epochs The intervals to test against, ends included.
+   * @returns A uint8 series with these times and this time support, which `select` takes as a mask.
+   */
   inInterval(epochs: IntervalSet): Tsd {
     const ranges = checkEpochs("epochs", epochs).rangesIn(this.t);
     const flags = allocate(Uint8Array, this.length);

@@ -14,6 +14,10 @@ import type { Tsd } from "./tsd.js";
  * new Ts([0, 500, 2000], { timeUnits: "ms" }).rate; // => 1.5
  */
 export class Ts extends TimeSeries<Ts> {
+  /**
+   * @param t Finite times, in seconds unless `timeUnits` says otherwise. They are copied, and sorted with a warning if
+   *   out of order.
+   */
   constructor(t: ArrayInput, options: SeriesOptions = {}) {
     checkOptions("Ts", options, ["timeSupport", "timeUnits"]);
     super(buildAxis(t, undefined, options).axis);
@@ -28,7 +32,12 @@ export class Ts extends TimeSeries<Ts> {
     return series;
   }
 
-  /** A `Tsd` with one value at all these times. */
+  /**
+   * A `Tsd` with one value at all these times.
+   *
+   * @param value What every sample gets.
+   * @returns A float64 series with the same time support.
+   */
   fillna(value: number): Tsd {
     if (typeof value !== "number") throw invalid("value", "a number", value);
     return kinds.Tsd.of(this, allocate(Float64Array, this.length).fill(value));

@@ -61,8 +61,15 @@ export interface TsdFrame extends Omit<ArrayMath<TsdFrameResults>, keyof ValuedS
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: mixIn supplies the methods.
 export class TsdFrame extends ValuedSeries<TypedArray> {
   declare readonly shape: readonly [samples: number, columns: number];
+  /** The label of each column, in order. */
   readonly columns: readonly Label[];
 
+  /**
+   * @param t Finite times, in seconds unless `timeUnits` says otherwise. If out of order, they are sorted with their
+   *   values, with a warning.
+   * @param values [time, column], with a row for each time. A typed array keeps its dtype, and plain numbers become
+   *   float64.
+   */
   constructor(t: ArrayInput, values: ArrayInput, options: TsdFrameOptions = {}) {
     checkOptions("TsdFrame", options, ["timeSupport", "timeUnits", "columns", "metadata"]);
     // An empty list cannot show how wide its rows would be.
@@ -84,12 +91,22 @@ export class TsdFrame extends ValuedSeries<TypedArray> {
     return Object.assign(Object.create(TsdFrame.prototype), { t, timeSupport, data, shape, columns, info });
   }
 
-  /** A copy of the column with this label. */
+  /**
+   * A copy of the column with this label.
+   *
+   * @param label One of `columns`. A label that is missing, or that several columns have, is an error.
+   * @returns A series with the frame's times, time support and dtype.
+   */
   column(label: Label): Tsd {
     return this.columnAt(this.positionOf(label));
   }
 
-  /** A copy of the column at this position. Negative positions count from the end. */
+  /**
+   * A copy of the column at this position.
+   *
+   * @param position From 0. Negative positions count from the end.
+   * @returns A series with the frame's times, time support and dtype.
+   */
   columnAt(position: number): Tsd {
     const offset = checkIndex("position", position, this.width);
     return Tsd.of(this, gather(this.data, [this.length], [this.width], offset));
@@ -97,6 +114,10 @@ export class TsdFrame extends ValuedSeries<TypedArray> {
 
   /**
    * A frame of the columns with these labels, in this order, or of those under a mask.
+   *
+   * @param labels Labels, or a mask (booleans or uint8) with an entry for each column. Numbers are labels, not
+   *   positions.
+   * @returns A copy as [time, column], whose columns keep their labels and metadata.
    *
    * @example
    * new TsdFrame([0], [[1, 2, 3]], { columns: ["x", "y", "z"] }).selectColumns(["z", "x"]).data; // => [3, 1]
@@ -109,19 +130,31 @@ export class TsdFrame extends ValuedSeries<TypedArray> {
     );
   }
 
-  /** A frame of the columns at these positions, in this order, or of those under a mask. */
+  /**
+   * A frame of the columns at these positions, in this order, or of those under a mask.
+   *
+   * @param selector Positions, from the end if negative, or a mask (booleans or uint8) with an entry for each column.
+   * @returns A copy as [time, column], whose columns keep their labels and metadata.
+   */
   selectColumnsAt(selector: Selector): TsdFrame {
     return this.take(toSelection("selector", selector, this.width));
   }
 
-  /** The same frame under other labels. */
+  /**
+   * The same frame under other labels.
+   *
+   * @param columns A label for each column, in order: text or a finite number.
+   * @returns A new frame that shares this one's memory and keeps its metadata.
+   */
   withColumns(columns: ArrayLike<Label>): TsdFrame {
     return this.derive({ columns: checkLabels(columns, this.width) });
   }
 
   /**
-   * A group with each column's `findPeaks`. Its keys are the columns' positions, and its metadata is theirs,
-   * with their labels as "columns".
+   * Finds the peaks of each column, as `Tsd.findPeaks` does.
+   *
+   * @returns A group with a member for each column. Its keys are the columns' positions, and its metadata is theirs,
+   *   with their labels as "columns".
    */
   findPeaks(options: SeriesPeakOptions & { returnProp: true }): TsGroup<TsdFrame>;
   findPeaks(options?: SeriesPeakOptions & { returnProp?: false }): TsGroup<Tsd>;

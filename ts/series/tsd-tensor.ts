@@ -32,6 +32,12 @@ export interface TsdTensor extends Omit<ArrayMath<TsdTensorResults>, keyof Value
 export class TsdTensor extends ValuedSeries<NDArray<TypedArray>> {
   declare readonly shape: readonly [samples: number, number, number, ...number[]];
 
+  /**
+   * @param t Finite times, in seconds unless `timeUnits` says otherwise. If out of order, they are sorted with their
+   *   values, with a warning.
+   * @param values Three or more axes, of which the first is time. A typed array keeps its dtype, and plain numbers
+   *   become float64.
+   */
   constructor(t: ArrayInput, values: ArrayInput, options: SeriesOptions = {}) {
     checkOptions("TsdTensor", options, ["timeSupport", "timeUnits"]);
     const dense = toDense("values", values);
@@ -50,6 +56,8 @@ export class TsdTensor extends ValuedSeries<NDArray<TypedArray>> {
 
   /**
    * A frame with each sample's values in one row. It shares this series' memory.
+   *
+   * @returns [time, value], with each sample in row-major order and the labels 0, 1, 2, ...
    *
    * @example
    * new TsdTensor([0], [[[1, 2], [3, 4]]]).toFrame().toArray(); // => [[1, 2, 3, 4]]

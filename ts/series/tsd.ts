@@ -35,6 +35,11 @@ export interface Tsd extends Omit<ArrayMath<TsdResults>, keyof ValuedSeries> {}
 export class Tsd extends ValuedSeries<number> {
   declare readonly shape: readonly [samples: number];
 
+  /**
+   * @param t Finite times, in seconds unless `timeUnits` says otherwise. If out of order, they are sorted with their
+   *   values, with a warning.
+   * @param values 1-D, with a value for each time. A typed array keeps its dtype, and plain numbers become float64.
+   */
   constructor(t: ArrayInput, values: ArrayInput, options: SeriesOptions = {}) {
     checkOptions("Tsd", options, ["timeSupport", "timeUnits"]);
     super(t, toRank("values", values, 1, "or go in a TsdFrame or TsdTensor"), options);
@@ -49,6 +54,9 @@ export class Tsd extends ValuedSeries<number> {
    * The samples above a level, or as `method` says. The time support becomes their runs, which end halfway to
    * the next sample of the epoch.
    *
+   * @param level In the unit of the values. By default a sample equal to it is dropped, and a NaN sample always is.
+   * @returns The samples that pass, with their values unchanged. Its `timeSupport` says when the condition held.
+   *
    * @example
    * new Tsd([0, 1, 2, 3], [0, 5, 5, 0]).threshold(1).timeSupport.start; // => [0.5]
    */
@@ -58,6 +66,9 @@ export class Tsd extends ValuedSeries<number> {
 
   /**
    * The peaks of each epoch that meet the conditions of `findPeaks`, which are in samples.
+   *
+   * @returns The values at the peaks' times, or with `returnProp` a frame of them and their properties. The epochs are
+   *   the time support.
    *
    * @example
    * new Tsd([0, 1, 2, 3, 4], [0, 3, 0, 1, 0]).findPeaks({ height: 2 }).t; // => [1]
@@ -71,6 +82,9 @@ export class Tsd extends ValuedSeries<number> {
 
   /**
    * A group with a member for each integer value, which holds its times.
+   *
+   * @returns A group with the values as keys and the same time support. Fractions are cut off, with a warning, and a
+   *   value that is not finite is an error.
    *
    * @example
    * new Tsd([0, 1, 2], [7, 3, 7]).toTsgroup().unit(7).t; // => [0, 2]

@@ -39,6 +39,7 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
     this.shape = values!.shape;
   }
 
+  /** The values' element type by its NumPy name, such as "float64". */
   get dtype(): Dtype {
     return dtypeOf(this.data);
   }
@@ -48,12 +49,21 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
     return product(this.dense().shape.slice(1));
   }
 
-  /** The value at one position for each axis. Negative positions count from the end. */
+  /**
+   * Reads one value by position. `get` reads by time.
+   *
+   * @param indices One position for each axis, the sample's first. Negative positions count from the end.
+   * @returns The value, as a plain number.
+   */
   at(...indices: number[]): number {
     return elementAt(this.dense(), indices);
   }
 
-  /** A copy of the values in nested plain arrays. */
+  /**
+   * Converts the values to plain arrays, without the times.
+   *
+   * @returns A copy, nested once for each axis, with time outermost.
+   */
   toArray(): NestedArray {
     return nest(this.dense());
   }
@@ -63,7 +73,11 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
   }
 
   /**
-   * The mean of the samples in each bin; NaN where there are none. Bins are those of `count`.
+   * The mean of the samples in each bin; NaN where there are none, or where one is NaN. Bins are those of `count`,
+   * except that none holds its right edge, even at the end of an epoch.
+   *
+   * @param binSize The width of a bin, in `timeUnits`. Bins start anew at the start of each epoch.
+   * @returns Float64 at the bins' centres, with the same columns. The epochs are the time support.
    *
    * @example
    * new Tsd([0, 0.5, 1, 2], [1, 3, 5, 9]).binAverage(1).data; // => [2, 5]
@@ -75,6 +89,9 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
   /**
    * The values at another series' times, on straight lines between the samples of each epoch.
    *
+   * @param times Any series; only its timestamps are read. Those outside the epochs are left out.
+   * @returns Float64 with the same columns; NaN in an epoch that has no samples. The epochs are the time support.
+   *
    * @example
    * new Tsd([0, 2], [10, 20]).interpolate(new Ts([0.5, 1])).data; // => [12.5, 15]
    */
@@ -82,12 +99,26 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
     return interpolate(this, times, options);
   }
 
-  /** The samples without any NaN. The time support shrinks to their runs, unless `updateTimeSupport` is false. */
-  dropna(options: { updateTimeSupport?: boolean } = {}): this {
+  /**
+   * The samples without any NaN. The time support shrinks to their runs, unless `updateTimeSupport` is false.
+   *
+   * @returns A series of the same kind. A sample goes as a whole if any of its columns is NaN.
+   */
+  dropna(
+    options: {
+      /** Whether each run of kept samples becomes an epoch. Without any NaN the time support stays. Default: true. */
+      updateTimeSupport?: boolean;
+    } = {},
+  ): this {
     return dropna(this, options);
   }
 
-  /** The series with a value in place of each NaN. */
+  /**
+   * The series with a value in place of each NaN.
+   *
+   * @param value What replaces NaN. Infinite values are not replaced.
+   * @returns A float64 copy on the same times. A series of integers has no NaN, and keeps its dtype and its memory.
+   */
   fillna(value: number): this {
     if (typeof value !== "number") throw invalid("value", "a number", value);
     return this.dtype.startsWith("float")
@@ -99,6 +130,9 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
    * Convolves each epoch with a kernel, with zeros beyond its ends. Sampling is taken to be regular. Kernels
    * given as [time, kernel] add a last axis.
    *
+   * @param kernel Weights one sample apart, as [time] or [time, kernel]. They are not normalised.
+   * @returns Float64 at the same times, within `epochs` if given.
+   *
    * @example
    * new Tsd([0, 1, 2], [1, 0, 4]).convolve([1, 2], { trim: "right" }).data; // => [1, 2, 4]
    */
@@ -108,18 +142,32 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
     return convolve(this, kernel, options);
   }
 
-  /** Convolves each epoch with a Gaussian. Its standard deviation `std` is a time. */
+  /**
+   * Convolves each epoch with a Gaussian.
+   *
+   * @param std The Gaussian's standard deviation: a time in `timeUnits`, not a number of samples.
+   * @returns Float64 with the same times and shape. By default, values shrink towards 0 near an epoch's ends: see
+   *   `edges`.
+   */
   smooth(std: number, options: SmoothOptions = {}): this {
     return smooth(this, std, options);
   }
 
-  /** Every `down`-th sample of each epoch, after a zero-phase low-pass against aliasing. */
+  /**
+   * Every `down`-th sample of each epoch, after a zero-phase low-pass against aliasing.
+   *
+   * @param down The factor by which the sampling rate falls: a whole number of at least 1.
+   * @returns Float64 with the same columns. The kept samples are counted from the first of each epoch, and anew after a
+   *   hole in the timestamps.
+   */
   decimate(down: number, options: SeriesDecimateOptions = {}): this {
     return decimate(this, down, options);
   }
 
   /**
    * The change per second within each epoch, as `numpy.gradient` takes it. A lone sample's is NaN.
+   *
+   * @returns Float64 in the values' unit per second, at the same times, within `epochs` if given.
    *
    * @example
    * new Tsd([0, 1, 2], [0, 1, 4]).derivative().data; // => [1, 2, 3]
@@ -133,6 +181,9 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
    * stretch between holes and epochs' ends, sample k is k / rate after the first. A NaN spoils the results within
    * about 32 steps of the lower rate.
    *
+   * @param rate The new sampling rate in Hz, above 0. It need not divide the old one, or be a multiple of it.
+   * @returns Float64 with the same columns. The time support stays, or is `epochs` if given.
+   *
    * @example
    * const level = new Tsd([0, 0.1, 0.2, 0.3, 0.4, 0.5], [7, 7, 7, 7, 7, 7]).resample(4);
    * level.t; // => [0, 0.25, 0.5]
@@ -145,6 +196,8 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
   /**
    * Angles with whole periods added, so that no step within an epoch exceeds half of one. NaN is passed over.
    *
+   * @returns Float64 with the same times and shape. Each epoch and column is unwrapped on its own.
+   *
    * @example
    * new Tsd([0, 1, 2, 3], [350, 10, NaN, 340]).unwrap({ period: 360 }).data; // => [350, 370, NaN, 340]
    */
@@ -152,12 +205,22 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
     return unwrap(this, options);
   }
 
-  /** The `envelope` of each epoch and column. A `cutoff` is in Hz. */
+  /**
+   * The `envelope` of each epoch and column. A `cutoff` is in Hz.
+   *
+   * @returns The `upper` and `lower` curves, each a float64 series with the same times and shape.
+   */
   envelope(options: EnvelopeOptions = {}): Envelope<this> {
     return seriesEnvelope(this, options);
   }
 
-  /** The values as [...the axes of a sample, trial, time], with a trial for each epoch. */
+  /**
+   * Lays the epochs side by side as trials. Samples line up by position, and are not resampled.
+   *
+   * @param epochs The trials, ends included. They may differ in length.
+   * @returns A float64 copy as [...the axes of a sample, trial, time], as long as the trial with the most samples.
+   *   `paddingValue` fills the others.
+   */
   toTrialTensor(epochs: IntervalSet, options: TrialOptions = {}): NDArray {
     checkOptions("toTrialTensor", options, ["align", "paddingValue"]);
     return trialTensor(this.t, this.dense(), epochs, options);
