@@ -63,6 +63,7 @@ export abstract class Basis extends Configurable {
   abstract get label(): string;
   /** The number of columns for each channel of the input. */
   abstract get nBasisFuncs(): number;
+  /** How many arrays `computeFeatures` takes: those of all its components together. */
   abstract get nInputs(): number;
 
   /** @internal The bases that it is made of, in the order of the inputs. */
@@ -106,8 +107,12 @@ export abstract class Basis extends Configurable {
   }
 
   /**
-   * The design matrix as [time, feature], from one input for each component. A component's columns run channel by
-   * channel. The basis remembers the inputs' shapes, for `splitByFeature`.
+   * Computes the design matrix, from one input for each component. A component's columns run channel by channel. The
+   * basis remembers the inputs' shapes, for `splitByFeature`.
+   *
+   * @param first The first input, as [time] or [time, ...channels].
+   * @param others The rest, in the order of the components. All need the same rows, and series the same times.
+   * @returns [time, feature]. If any input is a series, it is a frame on the same times.
    *
    * @example
    * new BSplineEval(3, { order: 2 }).computeFeatures([0, 1, 4]).toArray(); // => [[1, 0, 0], [0.5, 0.5, 0], [0, 0, 1]]
@@ -132,6 +137,10 @@ export abstract class Basis extends Configurable {
   /**
    * What `computeFeatures` would give, never stored. Models, folds and searches take it in place of the matrix. With a
    * lazy input it is a promise, as the inputs are read once: those of a convolution without their zeros.
+   *
+   * @param first The first input, as [time] or [time, ...channels].
+   * @param others The rest, in the order of the components. All need the same rows, and series the same times.
+   * @returns A stand-in for the [time, feature] matrix, with times if any input is a series.
    *
    * @example
    * const counts = simulateHeadDirection({ neurons: 4, seconds: 60, seed: 1 }).spikes.countSparse(0.01);
@@ -172,7 +181,11 @@ export abstract class Basis extends Configurable {
   }
 
   /**
-   * The functions at points, with a last axis of length `nBasisFuncs`. Nothing is convolved.
+   * Evaluates the functions at points. Nothing is convolved.
+   *
+   * @param first The points of the first input, in an array of any shape.
+   * @param others The points of the other inputs, in the same shape.
+   * @returns The points' shape, with a new last axis of length `nBasisFuncs`. It is a series if an input is one.
    *
    * @example
    * new RaisedCosineLinearEval(3).evaluate([0, 1]).toArray(); // => [[1, 0.5, 0], [0, 0.5, 1]]
@@ -191,15 +204,22 @@ export abstract class Basis extends Configurable {
   }
 
   /**
-   * The functions on evenly spaced points, with one count for each input. Each input spans its bounds, or 0 to 1.
-   * `points` has each input's axis, and `values` is [...counts, function].
+   * Evaluates the functions on evenly spaced points. Each input spans its bounds, or 0 to 1, with both ends included.
+   *
+   * @param counts How many points to take along each input. For a `Category` it must be the number of categories.
+   * @returns The grid's axes, and the functions at every combination of their points.
    *
    * @example
    * const { points, values } = new MSplineEval(5, { bounds: [0, 4] }).evaluateOnGrid(3);
    * points[0]; // => [0, 2, 4]
    * values.shape; // => [3, 5]
    */
-  evaluateOnGrid(...counts: number[]): { points: Float64Array[]; values: NDArray } {
+  evaluateOnGrid(...counts: number[]): {
+    /** For each input, its points in ascending order. */
+    points: Float64Array[];
+    /** [...counts, function] */
+    values: NDArray;
+  } {
     this.checkCount("evaluateOnGrid", "counts", counts.length);
     const left = counts.map((count) => checkInteger("Each count", count, 1));
     checkLength(Float64Array, product(left) * this.nBasisFuncs);
@@ -216,7 +236,11 @@ export abstract class Basis extends Configurable {
   }
 
   /**
-   * Says what shape the rows of each input will have, and returns this basis.
+   * Says what shape the rows of each input will have.
+   *
+   * @param shapes For each input: its number of channels (1 if it is 1-D), the shape of a row, or the input itself. A
+   *   plain list of up to 8 positive whole numbers is read as a shape.
+   * @returns This basis, changed in place.
    *
    * @example
    * new BSplineEval(5).add(new HistoryConv(10)).setInputShape(1, [2, 3]).nOutputFeatures; // => 65
@@ -230,15 +254,29 @@ export abstract class Basis extends Configurable {
   }
 
   /**
-   * Cuts the feature axis of a design or of coefficients into the terms of a sum, by label. In each part that axis
-   * becomes [...channels, function]. `axis` is 1 by default, or 0 for a 1-D array.
+   * Cuts the feature axis of a design or of coefficients into the terms of a sum. It needs the input shapes.
+   *
+   * @param x An array or a series with `nOutputFeatures` entries along `axis`.
+   * @returns Each term's part, by label. In a part, the feature axis becomes [...channels, function].
    *
    * @example
    * const basis = new HistoryConv(2, { label: "past" }).add(new IdentityEval({ label: "now" })).setInputShape(2, 1);
    * basis.splitByFeature([1, 2, 3, 4, 5]).past.toArray(); // => [[1, 2], [3, 4]]
    */
-  splitByFeature(x: ValuedSeries, options?: { axis?: number }): Record<string, TsdFrame | TsdTensor>;
-  splitByFeature(x: ArrayInput, options?: { axis?: number }): Record<string, NDArray<TypedArray>>;
+  splitByFeature(
+    x: ValuedSeries,
+    options?: {
+      /** The axis of the features; pass 0 for coefficients. Default: 1, or 0 for a 1-D array. */
+      axis?: number;
+    },
+  ): Record<string, TsdFrame | TsdTensor>;
+  splitByFeature(
+    x: ArrayInput,
+    options?: {
+      /** The axis of the features; pass 0 for coefficients. Default: 1, or 0 for a 1-D array. */
+      axis?: number;
+    },
+  ): Record<string, NDArray<TypedArray>>;
   splitByFeature(x: ArrayInput, options: { axis?: number } = {}): Record<string, unknown> {
     checkOptions("splitByFeature", options, ["axis"]);
     const dense = toDense("x", x);
@@ -270,7 +308,12 @@ export abstract class Basis extends Configurable {
     });
   }
 
-  /** The part with this label. It is not a copy. */
+  /**
+   * Finds a part of the basis, at any depth.
+   *
+   * @param label The `label` of a component, of a sum or product, or of the whole. An unknown one is an error.
+   * @returns The part itself, not a copy, so that changing it changes this basis.
+   */
   component(label: string): Basis {
     const members = this.members();
     const found = members.find((member) => member.label === label);
@@ -282,18 +325,43 @@ export abstract class Basis extends Configurable {
     throw new ArgumentError(`The basis has no component labelled ${describe(label)}. ${hint}`);
   }
 
-  /** A basis with the columns of both, which takes the inputs of both. It holds copies of them. */
-  add(other: Basis, options: { label?: string } = {}): AdditiveBasis {
+  /**
+   * Puts the columns of another basis after those of this one.
+   *
+   * @param other Its inputs follow this one's, and may have other numbers of channels.
+   * @returns A new basis, which takes the inputs of both and holds copies of them.
+   */
+  add(
+    other: Basis,
+    options: {
+      /** The sum's name. Default: the two labels, as in "(a + b)". */
+      label?: string;
+    } = {},
+  ): AdditiveBasis {
     return new builders.AdditiveBasis(this, other, options);
   }
 
-  /** A basis with the product of each function of this one and each of the other, channel by channel. */
-  multiply(other: Basis, options: { label?: string } = {}): MultiplicativeBasis {
+  /**
+   * Multiplies each function of this basis by each of another, channel by channel.
+   *
+   * @param other Its inputs follow this one's, and must have the same channels.
+   * @returns A new basis, which holds copies of both. The functions of `other` change fastest along its columns.
+   */
+  multiply(
+    other: Basis,
+    options: {
+      /** The product's name. Default: the two labels, as in "(a * b)". */
+      label?: string;
+    } = {},
+  ): MultiplicativeBasis {
     return new builders.MultiplicativeBasis(this, other, options);
   }
 
   /**
-   * The product of `exponent` copies, for as many inputs. A label of your own is numbered in the later copies.
+   * Multiplies the basis by copies of itself. A label of your own is numbered in the later copies.
+   *
+   * @param exponent The number of factors, from 1 to 32.
+   * @returns A new basis, with `exponent` times as many inputs and `nBasisFuncs ** exponent` functions.
    *
    * @example
    * new BSplineEval(4, { label: "xy" }).power(2).label; // => "(xy * xy_1)"
@@ -308,7 +376,11 @@ export abstract class Basis extends Configurable {
     return result;
   }
 
-  /** A copy that takes its inputs side by side in one 2-D array, as a step of a `Pipeline`. */
+  /**
+   * Makes the basis a step for a `Pipeline`, which takes its inputs side by side in one 2-D array.
+   *
+   * @returns A transformer, not yet fitted, that holds a copy of this basis.
+   */
   toTransformer(options: TransformerOptions = {}): TransformerBasis {
     return new builders.TransformerBasis(this, options);
   }

@@ -35,9 +35,12 @@ const RULES: Rules = {
  * new Category(["left", "right"]).computeFeatures(["right", "left"]).toArray(); // => [[0, 1], [1, 0]]
  */
 export class Category extends Component {
+  /** The values that have a column, sorted, which is the order of the columns. */
   declare categories: readonly number[] | readonly string[];
+  /** Whether a value that is not a category gives a row of zeros, and not an error. Default: true. */
   declare outOfCategory: boolean;
 
+  /** @param categories Distinct numbers or distinct names, in any order, or a count n for 0 to n - 1. */
   constructor(categories: number | readonly number[] | readonly string[] | TypedArray, options: CategoryOptions = {}) {
     super("Category", RULES, { categories }, options);
   }

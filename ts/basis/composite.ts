@@ -24,7 +24,9 @@ export function successor(previous: Basis, next: unknown): Basis {
 
 /** A basis that is made of two others, and takes the inputs of the first and then of the second. */
 export abstract class CompositeBasis extends Basis {
+  /** The first operand, which is a copy of the basis that was given. */
   declare basis1: Basis;
+  /** The second operand, also a copy. Its inputs follow those of `basis1`. */
   declare basis2: Basis;
 
   /** @internal */
@@ -139,6 +141,10 @@ export abstract class CompositeBasis extends Basis {
 
 /** The columns of two bases, side by side. `Basis.add` makes one. */
 export class AdditiveBasis extends CompositeBasis {
+  /**
+   * @param basis1 Its inputs and its columns come first. It is copied.
+   * @param basis2 Its inputs and its columns follow. It is copied.
+   */
   constructor(basis1: Basis, basis2: Basis, options: BasisOptions = {}) {
     super("AdditiveBasis", basis1, basis2, options);
   }
@@ -168,6 +174,10 @@ export class AdditiveBasis extends CompositeBasis {
 
 /** The products of two bases' functions; those of the second change fastest. `Basis.multiply` makes one. */
 export class MultiplicativeBasis extends CompositeBasis {
+  /**
+   * @param basis1 Its inputs come first. It is copied.
+   * @param basis2 Its inputs follow, and must have the same channels. It is copied.
+   */
   constructor(basis1: Basis, basis2: Basis, options: BasisOptions = {}) {
     super("MultiplicativeBasis", basis1, basis2, options);
   }

@@ -18,7 +18,9 @@ export interface ConvOptions extends BasisOptions, CausalityOptions {}
 export abstract class ConvBasis extends CurveBasis {
   /** In samples. */
   declare windowSize: number;
+  /** Whether a row's window ends at it, is centred on it, or starts at it. Default: "causal". */
   declare predictorCausality: NonNullable<CausalityOptions["predictorCausality"]>;
+  /** Whether the window moves one sample away, to leave out the row itself. Undefined means true, unless acausal. */
   declare shift: boolean | undefined;
 
   /** @internal */
@@ -64,9 +66,12 @@ export abstract class ConvBasis extends CurveBasis {
 export class HistoryConv extends Component {
   /** In samples. */
   declare windowSize: number;
+  /** Whether a row's window ends at it, is centred on it, or starts at it. Default: "causal". */
   declare predictorCausality: NonNullable<CausalityOptions["predictorCausality"]>;
+  /** Whether the window moves one sample away, to leave out the row itself. Undefined means true, unless acausal. */
   declare shift: boolean | undefined;
 
+  /** @param windowSize The window's length in samples, from 1 up. Each channel gets as many columns. */
   constructor(windowSize: number, options: ConvOptions = {}) {
     super(
       "HistoryConv",

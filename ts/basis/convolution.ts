@@ -87,8 +87,12 @@ export interface ConvolutionalPredictorOptions extends CausalityOptions {
 }
 
 /**
- * Convolves a signal with each column of `basisMatrix`, [lag, function], within each epoch. The result has a new
- * last axis for the functions, and is NaN where the window does not fit. Lag 0 meets the window's latest sample.
+ * Convolves a signal with each of several filters, within each epoch.
+ *
+ * @param basisMatrix Finite filters as [lag, function], with lags in samples. Lag 0 meets the window's latest sample.
+ * @param timeSeries [time] or [time, ...channels], unless `axis` puts time elsewhere. An array counts as one epoch.
+ * @returns The signal's shape with a new last axis for the functions, and NaN where the window does not fit. A series
+ *   gives a series.
  *
  * @example
  * createConvolutionalPredictor([[1], [10]], [1, 2, 3, 4]).data; // => [NaN, NaN, 12, 23]

@@ -43,13 +43,22 @@ const RULES: Rules = {
  * powers.computeFeatures([2, 3]).toArray(); // => [[2, 4], [3, 9]]
  */
 export class CustomBasis extends Component {
+  /** The functions, as a list even if only one was given. */
   declare funcs: readonly BasisFunction<Float64Array | NDArray>[];
+  /** The rank of what a function takes, time included. Default: 1. */
   declare ndimInput: number;
+  /** The shape of what a function gives for one sample, if that was stated. */
   declare outputShape: readonly number[] | undefined;
+  /** The range of valid samples, ends included. The functions get the samples unscaled. Default: no limits. */
   declare bounds: Bounds | undefined;
+  /** What a row gets if any of its samples is outside `bounds`. Default: NaN. */
   declare fillValue: number;
   declare private seenShape: readonly number[] | undefined;
 
+  /**
+   * @param funcs One function or several. Each takes one channel of each input, and gives a number or a row of numbers
+   *   for each sample. All must give the same shape.
+   */
   constructor(funcs: BasisFunction | readonly BasisFunction[], options?: CustomBasisOptions & { ndimInput?: 1 });
   constructor(funcs: BasisFunction<NDArray> | readonly BasisFunction<NDArray>[], options: CustomBasisOptions);
   constructor(funcs: unknown, options: CustomBasisOptions = {}) {

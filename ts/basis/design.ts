@@ -37,10 +37,12 @@ export class Design<Values extends NDArray | TsdFrame = NDArray | TsdFrame> exte
     this.times = axis && Ts.of(axis);
   }
 
+  /** The number of rows, or time bins. */
   get length(): number {
     return this.rows.length;
   }
 
+  /** The shape that the stored matrix would have. */
   get shape(): readonly [rows: number, features: number] {
     return [this.length, this.terms.reduce((total, term) => total + columnsOf(term), 0)];
   }
@@ -50,6 +52,7 @@ export class Design<Values extends NDArray | TsdFrame = NDArray | TsdFrame> exte
     return this.times?.t;
   }
 
+  /** The epochs that the rows lie in, if an input was a series. */
   get timeSupport(): IntervalSet | undefined {
     return this.times?.timeSupport;
   }
@@ -64,19 +67,34 @@ export class Design<Values extends NDArray | TsdFrame = NDArray | TsdFrame> exte
     );
   }
 
-  /** The stored matrix: a frame if an input was a series. */
+  /**
+   * Computes and stores all the values, at 8 bytes each.
+   *
+   * @returns [time, feature]: a frame if an input was a series.
+   */
   compute(): Values {
     const { data, shape, times } = this;
     return (times ? wrapValues(times, { data, shape }) : new NDArray(data, shape)) as Values;
   }
 
-  /** The rows from `start` up to but not including `stop`, as in `Array.slice`. */
+  /**
+   * Takes a run of rows by position, as `Array.slice` does. A negative position counts from the end.
+   *
+   * @param start The first row. Default: 0.
+   * @param stop The row after the last. Default: `length`.
+   * @returns A design of those rows, which shares this one's inputs.
+   */
   slice(start?: number, stop?: number): Design<Values> {
     const range = checkSlice(start, stop, this.length);
     return new Design(this.terms, takeRanges(this.rows, 1, range), this.times?.slice(start, stop));
   }
 
-  /** The rows within `epochs`, ends included. */
+  /**
+   * Takes the rows within some epochs. An input must have been a series.
+   *
+   * @param epochs The times to keep, ends included.
+   * @returns A design of those rows. Their values stay as they were, so a history may reach outside `epochs`.
+   */
   restrict(epochs: IntervalSet): Design<Values> {
     if (!this.times)
       throw new ArgumentError("This Design has no times, as none of its inputs was a series. Use slice.");

@@ -22,7 +22,9 @@ export const BOUNDS_RULES: Rules = {
 
 /** A basis whose features are its functions' values at each sample. */
 export abstract class EvalBasis extends CurveBasis {
+  /** The functions' span in the input's units, ends included. If undefined, it is each channel's own range. */
   declare bounds: Bounds | undefined;
+  /** What a row gets if any of its samples is outside `bounds`. Default: NaN. */
   declare fillValue: number;
 
   /** @internal */

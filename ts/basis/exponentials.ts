@@ -30,8 +30,13 @@ const DECAYS: Family = {
  * new OrthExponentialEval(2, [1, 5]).computeFeatures([0, 1, 2]).shape; // => [3, 2]
  */
 export class OrthExponentialEval extends EvalBasis {
+  /** The rate of each decay, per span of the bounds and not per unit of the input. */
   declare decayRates: readonly number[];
 
+  /**
+   * @param nBasisFuncs The number of columns for each channel, from 1 to 256.
+   * @param decayRates A different rate for each function. A rate r falls by a factor of exp(r) across the bounds.
+   */
   constructor(nBasisFuncs: number, decayRates: ArrayInput, options: EvalOptions = {}) {
     super("OrthExponentialEval", DECAYS, { nBasisFuncs, decayRates }, options);
   }
@@ -39,8 +44,14 @@ export class OrthExponentialEval extends EvalBasis {
 
 /** Convolutions with the functions of `OrthExponentialEval`, orthonormal over the window. */
 export class OrthExponentialConv extends ConvBasis {
+  /** The rate of each decay, per window and not per sample or second. */
   declare decayRates: readonly number[];
 
+  /**
+   * @param nBasisFuncs The number of filters, from 1 to 256.
+   * @param windowSize The filters' length in samples, not seconds, from 2 up.
+   * @param decayRates A different rate for each filter. A rate r falls by a factor of exp(r) across the window.
+   */
   constructor(nBasisFuncs: number, windowSize: number, decayRates: ArrayInput, options: ConvOptions = {}) {
     super("OrthExponentialConv", DECAYS, { nBasisFuncs, windowSize, decayRates }, options);
   }

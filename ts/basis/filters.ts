@@ -8,8 +8,12 @@ import type { Basis } from "./basis.js";
 import { ConvBasis, HistoryConv } from "./conv-basis.js";
 
 /**
- * The filters that a convolutional basis's coefficients add up to, as [sender, lag, receiver]. `coef` is a model's,
- * or that basis's part of it from `splitByFeature`; for a `GLM` there is one receiver.
+ * Adds up a convolutional basis's functions, weighted by a model's coefficients, into filters.
+ *
+ * @param basis One `Conv` basis, and not a sum. To read a `GLM`'s part rightly it must know its input shape.
+ * @param coef A model's coefficients, or that basis's part of them from `splitByFeature`.
+ * @returns [sender, lag, receiver], with one receiver for a `GLM`: what a unit of input adds to the linear predictor.
+ *   Lags are in samples. Lag 0 is the window's latest sample, which by default is the one before the row.
  *
  * @example
  * couplingFilters(new HistoryConv(2), [1, 2, 3, 4]).toArray(); // => [[[1], [2]], [[3], [4]]]

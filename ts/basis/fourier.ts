@@ -14,7 +14,16 @@ import { commonShape, fixedRange, rangeOf, type Samples } from "./samples.js";
 import type { Term } from "./term.js";
 
 /** In cycles per period: k for 0 to k - 1, a range that leaves out `stop`, or a list. */
-export type Frequencies = number | { start: number; stop: number } | readonly number[] | TypedArray;
+export type Frequencies =
+  | number
+  | {
+      /** The lowest frequency, from 0 up. */
+      start: number;
+      /** One more than the highest frequency. */
+      stop: number;
+    }
+  | readonly number[]
+  | TypedArray;
 
 export interface FourierOptions extends BasisOptions {
   /** The number of inputs. Default: 1. */
@@ -73,12 +82,17 @@ const RULES: Rules = {
  * new FourierEval(3, { bounds: [0, 4] }).computeFeatures([1]).data; // => [0, -1, 1, 0]
  */
 export class FourierEval extends Component {
+  /** Ascending, in cycles per period: one list that all the inputs share, or a list for each. */
   declare frequencies: readonly number[] | readonly (readonly number[])[];
+  /** The number of inputs. Default: 1. */
   declare ndim: number;
+  /** One period in the input's units, for all inputs or for each. If undefined, it is the samples' range. */
   declare bounds: Bounds | readonly Bounds[] | undefined;
+  /** Which combinations of frequencies are kept. Default: "no-intercept", which is all but the constant. */
   declare frequencyMask: NonNullable<FourierOptions["frequencyMask"]>;
   declare private waves: number[][];
 
+  /** @param frequencies Whole numbers of cycles per period: a count k for 0 to k - 1, `{ start, stop }`, or a list. */
   constructor(frequencies: Frequencies | readonly Frequencies[], options: FourierOptions = {}) {
     super("FourierEval", RULES, { frequencies }, options);
   }

@@ -15,6 +15,7 @@ export interface IdentifiabilityOptions {
 }
 
 export interface Constrained<Design> {
+  /** The design with only the kept columns, as [time, feature]. A frame stays a frame. */
   constrainedX: Design;
   /** Ascending positions, with which to cut other data in the same way. */
   keptColumns: Int32Array;
@@ -61,6 +62,9 @@ function constrain(caller: string, X: ArrayInput, options: IdentifiabilityOption
  * Drops each column that the later ones and the intercept can stand in for, so that an unpenalized fit has one
  * optimum. Rows with a NaN are kept, and take no part.
  *
+ * @param featureMatrix A design as [time, feature]. An infinite value is an error.
+ * @returns The narrower design, and the positions that its columns had.
+ *
  * @example
  * const X = new BSplineEval(4).computeFeatures([0, 1, 2, 3, 4, 5]);
  * applyIdentifiabilityConstraints(X).keptColumns; // => [1, 2, 3]
@@ -80,7 +84,14 @@ export function applyIdentifiabilityConstraints(
   return constrain("applyIdentifiabilityConstraints", featureMatrix, options);
 }
 
-/** The same within each term of a sum of bases. Columns of different terms may still stand in for each other. */
+/**
+ * `applyIdentifiabilityConstraints` within each term of a sum of bases. Columns of different terms may still stand in
+ * for each other.
+ *
+ * @param basis The basis that made the design. It must know its input shapes.
+ * @param featureMatrix Its design as [time, feature], with all `nOutputFeatures` columns.
+ * @returns The narrower design, and the positions that its columns had.
+ */
 export function applyIdentifiabilityConstraintsByBasisComponent(
   basis: Basis,
   featureMatrix: TsdFrame,

@@ -47,8 +47,10 @@ const LOG: Family = {
  * new RaisedCosineLinearEval(3, { bounds: [0, 2] }).computeFeatures([1]).data; // => [0.5, 1, 0.5]
  */
 export class RaisedCosineLinearEval extends EvalBasis {
+  /** Each bump's half-width, in spacings between peaks: 1.5, 2, 2.5, ... Default: 2. */
   declare width: number;
 
+  /** @param nBasisFuncs The number of bumps, and so of columns for each channel, from 2 up. */
   constructor(nBasisFuncs: number, options: RaisedCosineOptions & EvalOptions = {}) {
     super("RaisedCosineLinearEval", LINEAR, { nBasisFuncs }, options);
   }
@@ -56,8 +58,13 @@ export class RaisedCosineLinearEval extends EvalBasis {
 
 /** Convolutions with the functions of `RaisedCosineLinearEval`. */
 export class RaisedCosineLinearConv extends ConvBasis {
+  /** Each bump's half-width, in spacings between peaks: 1.5, 2, 2.5, ... Default: 2. */
   declare width: number;
 
+  /**
+   * @param nBasisFuncs The number of bumps, and so of columns for each channel, from 2 up.
+   * @param windowSize The filters' length in samples, not seconds, from 2 up.
+   */
   constructor(nBasisFuncs: number, windowSize: number, options: RaisedCosineOptions & ConvOptions = {}) {
     super("RaisedCosineLinearConv", LINEAR, { nBasisFuncs, windowSize }, options);
   }
@@ -70,10 +77,14 @@ export class RaisedCosineLinearConv extends ConvBasis {
  * new RaisedCosineLogEval(3).computeFeatures([0, 1]).toArray()[0]; // => [1, 0.5, 0]
  */
 export class RaisedCosineLogEval extends EvalBasis {
+  /** Each bump's half-width, in spacings between peaks: 1.5, 2, 2.5, ... Default: 2. */
   declare width: number;
+  /** How strongly the bumps crowd towards the low end; above 0. Default: 50. */
   declare timeScaling: number;
+  /** Whether the last bump falls to zero by the high end. Default: true. */
   declare enforceDecayToZero: boolean;
 
+  /** @param nBasisFuncs The number of bumps, and so of columns for each channel, from 2 up. */
   constructor(nBasisFuncs: number, options: RaisedCosineLogOptions & EvalOptions = {}) {
     super("RaisedCosineLogEval", LOG, { nBasisFuncs }, options);
   }
@@ -81,10 +92,17 @@ export class RaisedCosineLogEval extends EvalBasis {
 
 /** Convolutions with the functions of `RaisedCosineLogEval`: fine at short lags and coarse at long ones. */
 export class RaisedCosineLogConv extends ConvBasis {
+  /** Each bump's half-width, in spacings between peaks: 1.5, 2, 2.5, ... Default: 2. */
   declare width: number;
+  /** How strongly the bumps crowd towards the short lags; above 0. Default: 50. */
   declare timeScaling: number;
+  /** Whether the last bump falls to zero by the longest lag. Default: true. */
   declare enforceDecayToZero: boolean;
 
+  /**
+   * @param nBasisFuncs The number of bumps, and so of columns for each channel, from 2 up.
+   * @param windowSize The filters' length in samples, not seconds, from 2 up.
+   */
   constructor(nBasisFuncs: number, windowSize: number, options: RaisedCosineLogOptions & ConvOptions = {}) {
     super("RaisedCosineLogConv", LOG, { nBasisFuncs, windowSize }, options);
   }

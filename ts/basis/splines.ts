@@ -33,8 +33,10 @@ function splines(shape: "bSpline" | "mSpline" | "cyclicSpline"): Family {
  * new BSplineEval(4, { bounds: [0, 2] }).computeFeatures([1]).data; // => [0.125, 0.375, 0.375, 0.125]
  */
 export class BSplineEval extends EvalBasis {
+  /** The degree of the pieces plus 1, from 1 to 64. Default: 4, for cubic ones. */
   declare order: number;
 
+  /** @param nBasisFuncs The number of splines, and so of columns for each channel. It must be at least `order`. */
   constructor(nBasisFuncs: number, options: SplineOptions & EvalOptions = {}) {
     super("BSplineEval", splines("bSpline"), { nBasisFuncs }, options);
   }
@@ -42,8 +44,13 @@ export class BSplineEval extends EvalBasis {
 
 /** Convolutions with the functions of `BSplineEval`. */
 export class BSplineConv extends ConvBasis {
+  /** The degree of the pieces plus 1, from 1 to 64. Default: 4, for cubic ones. */
   declare order: number;
 
+  /**
+   * @param nBasisFuncs The number of splines, and so of columns for each channel. It must be at least `order`.
+   * @param windowSize The filters' length in samples, not seconds, from 2 up.
+   */
   constructor(nBasisFuncs: number, windowSize: number, options: SplineOptions & ConvOptions = {}) {
     super("BSplineConv", splines("bSpline"), { nBasisFuncs, windowSize }, options);
   }
@@ -56,8 +63,10 @@ export class BSplineConv extends ConvBasis {
  * new MSplineEval(2, { order: 1, bounds: [0, 4] }).computeFeatures([1]).data; // => [0.5, 0]
  */
 export class MSplineEval extends EvalBasis {
+  /** The degree of the pieces plus 1, from 1 to 64. Default: 4, for cubic ones. */
   declare order: number;
 
+  /** @param nBasisFuncs The number of splines, and so of columns for each channel. It must be at least `order`. */
   constructor(nBasisFuncs: number, options: SplineOptions & EvalOptions = {}) {
     super("MSplineEval", splines("mSpline"), { nBasisFuncs }, options);
   }
@@ -65,8 +74,13 @@ export class MSplineEval extends EvalBasis {
 
 /** Convolutions with the functions of `MSplineEval`, on a window taken to be 1 long. */
 export class MSplineConv extends ConvBasis {
+  /** The degree of the pieces plus 1, from 1 to 64. Default: 4, for cubic ones. */
   declare order: number;
 
+  /**
+   * @param nBasisFuncs The number of splines, and so of columns for each channel. It must be at least `order`.
+   * @param windowSize The filters' length in samples, not seconds, from 2 up.
+   */
   constructor(nBasisFuncs: number, windowSize: number, options: SplineOptions & ConvOptions = {}) {
     super("MSplineConv", splines("mSpline"), { nBasisFuncs, windowSize }, options);
   }
@@ -79,8 +93,10 @@ export class MSplineConv extends ConvBasis {
  * new CyclicBSplineEval(4, { order: 2, bounds: [0, 360] }).computeFeatures([315]).data; // => [0.5, 0, 0, 0.5]
  */
 export class CyclicBSplineEval extends EvalBasis {
+  /** The degree of the pieces plus 1, from 2 to 64. Default: 4, for cubic ones. */
   declare order: number;
 
+  /** @param nBasisFuncs The number of splines, and so of columns for each channel. It must be at least `order`. */
   constructor(nBasisFuncs: number, options: SplineOptions & EvalOptions = {}) {
     super("CyclicBSplineEval", splines("cyclicSpline"), { nBasisFuncs }, options);
   }
@@ -88,8 +104,13 @@ export class CyclicBSplineEval extends EvalBasis {
 
 /** Convolutions with the functions of `CyclicBSplineEval`. */
 export class CyclicBSplineConv extends ConvBasis {
+  /** The degree of the pieces plus 1, from 2 to 64. Default: 4, for cubic ones. */
   declare order: number;
 
+  /**
+   * @param nBasisFuncs The number of splines, and so of columns for each channel. It must be at least `order`.
+   * @param windowSize The filters' length in samples, not seconds, from 2 up.
+   */
   constructor(nBasisFuncs: number, windowSize: number, options: SplineOptions & ConvOptions = {}) {
     super("CyclicBSplineConv", splines("cyclicSpline"), { nBasisFuncs, windowSize }, options);
   }

@@ -35,11 +35,14 @@ const lengthOf = (X: ArrayInput): number => (X as ShapedInput)?.shape?.[0] ?? (X
  * step.transform([[1], [9]]).toArray(); // => [[0.75, 0.25], [0, 1]]
  */
 export class TransformerBasis extends Configurable {
+  /** Its own copy of the basis that it was given. */
   declare basis: Basis;
+  /** Whether a component without `bounds` keeps the range that it was fitted on, and clamps to it. Default: true. */
   declare learnBounds: boolean;
   /** @internal By component, once fitted. */
   declare learned: (Learned | undefined)[] | undefined;
 
+  /** @param basis It is copied. Its input shapes must be known before `fit`: see `setInputShape`. */
   constructor(basis: Basis, options: TransformerOptions = {}) {
     const rules = {
       basis: (name: string, value: unknown) => checkBasis(name, value).clone(),
@@ -48,13 +51,19 @@ export class TransformerBasis extends Configurable {
     super("TransformerBasis", rules, { basis }, options);
   }
 
-  /** As `Basis.setInputShape`. */
+  /**
+   * Says how the columns of `X` divide among the inputs. A change of shape discards the fit.
+   *
+   * @param shapes One for each input, as in `Basis.setInputShape`: its number of columns, a row's shape, or the input.
+   * @returns This transformer, changed in place.
+   */
   setInputShape(...shapes: InputShape[]): this {
     const before = JSON.stringify(this.basis.inputShapes);
     if (JSON.stringify(this.basis.setInputShape(...shapes).inputShapes) !== before) this.forget();
     return this;
   }
 
+  /** The number of columns that `transform` gives. It needs the input shapes. */
   get nOutputFeatures(): number {
     return this.basis.nOutputFeatures;
   }
@@ -64,7 +73,12 @@ export class TransformerBasis extends Configurable {
     return this.basis.splitByFeature.bind(this.basis);
   }
 
-  /** Learns the range of each input that has no bounds, and returns this transformer. */
+  /**
+   * Learns the range of each input that has no bounds.
+   *
+   * @param X [time, column], with the inputs side by side. A NaN takes no part in a range.
+   * @returns This transformer, fitted.
+   */
   fit(X: ArrayInput): this {
     const left = this.split(X, true);
     this.learned = this.basis.leaves().map((leaf) => {
@@ -76,7 +90,12 @@ export class TransformerBasis extends Configurable {
     return this;
   }
 
-  /** The design matrix as [time, feature]. */
+  /**
+   * Computes the design matrix. The transformer must have been fitted.
+   *
+   * @param X [time, column], with the inputs side by side as in `fit`.
+   * @returns [time, feature]: a frame on the same times if `X` is a series.
+   */
   transform(X: TsdFrame | SparseCounts): TsdFrame;
   transform(X: ArrayInput): NDArray;
   transform(X: ArrayInput): NDArray | TsdFrame {
@@ -92,6 +111,12 @@ export class TransformerBasis extends Configurable {
       : this.transform(X);
   }
 
+  /**
+   * `fit` and then `transform`, on the same rows.
+   *
+   * @param X [time, column], with the inputs side by side.
+   * @returns The design as [time, feature]: a frame on the same times if `X` is a series.
+   */
   fitTransform(X: TsdFrame | SparseCounts): TsdFrame;
   fitTransform(X: ArrayInput): NDArray;
   fitTransform(X: ArrayInput): NDArray | TsdFrame {

@@ -35,7 +35,12 @@ export class ClassifierGLM<L extends ClassLabel = ClassLabel> extends Classifier
     return this.fitted("intercept").fits[0]!.intercept;
   }
 
-  /** The most likely label of each row. */
+  /**
+   * Picks the most likely class of each row.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @returns A label for each row, or NaN or null where `X` has a NaN. Numbers come as a series if `X` has times.
+   */
   predict(X: TimedFeatures, options?: RowOptions): Labels<L, Tsd, (L | null)[]>;
   predict(X: Features, options?: RowOptions): Labels<L, Float64Array, (L | null)[]>;
   predict(X: Features, options: RowOptions = {}): unknown {
@@ -43,7 +48,11 @@ export class ClassifierGLM<L extends ClassLabel = ClassLabel> extends Classifier
   }
 
   /**
-   * The classes' log probabilities, or probabilities, as [time, class].
+   * Computes how likely each class is in each row.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @returns [time, class], in the order of `classes`: natural logarithms of probabilities, unless `returnType` is
+   *   "proba". NaN where the row of `X` has one, and a frame if `X` has times.
    *
    * @example
    * new ClassifierGLM().withWeights({ coef: [[0, 1]], intercept: [0, 0] }).predictProba([[0]], { returnType: "proba" }).data; // => [0.5, 0.5]
@@ -60,9 +69,26 @@ export class ClassifierGLM<L extends ClassLabel = ClassLabel> extends Classifier
       : new NDArray(values, [design.rows, columns.length]);
   }
 
-  /** Draws a label for each row of `X`. */
-  simulate(X: TimedFeatures, options?: SimulateOptions): { activity: Labels<L, Tsd, (L | null)[]> };
-  simulate(X: Features, options?: SimulateOptions): { activity: Labels<L, Float64Array, (L | null)[]> };
+  /**
+   * Draws a label for each row, by the classes' probabilities.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @returns The labels as `activity`, in the form that `predict` gives.
+   */
+  simulate(
+    X: TimedFeatures,
+    options?: SimulateOptions,
+  ): {
+    /** The label drawn for each row; NaN or null where `X` has a NaN. */
+    activity: Labels<L, Tsd, (L | null)[]>;
+  };
+  simulate(
+    X: Features,
+    options?: SimulateOptions,
+  ): {
+    /** The label drawn for each row; NaN or null where `X` has a NaN. */
+    activity: Labels<L, Float64Array, (L | null)[]>;
+  };
   simulate(X: Features, options: SimulateOptions = {}): { activity: unknown } {
     return { activity: this.labelled(this.drawn(X, options)) };
   }

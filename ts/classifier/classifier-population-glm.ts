@@ -41,14 +41,25 @@ export class ClassifierPopulationGLM<L extends ClassLabel = ClassLabel> extends 
     );
   }
 
-  /** The most likely labels, as [time, neuron]. */
+  /**
+   * Picks the most likely class of each row, for each neuron.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @returns Labels as [time, neuron], or NaN or null where `X` has a NaN. Numbers come as a frame if `X` has times.
+   */
   predict(X: TimedFeatures, options?: RowOptions): Labels<L, TsdFrame, (L | null)[][]>;
   predict(X: Features, options?: RowOptions): Labels<L, NDArray, (L | null)[][]>;
   predict(X: Features, options: RowOptions = {}): unknown {
     return this.labelled(this.likeliest(X, options));
   }
 
-  /** The classes' log probabilities, or probabilities, as [time, neuron, class]. */
+  /**
+   * Computes how likely each class is in each row, for each neuron.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @returns [time, neuron, class], in the order of `classes`: natural logarithms of probabilities, unless `returnType`
+   *   is "proba". NaN where the row of `X` has one, and a series if `X` has times.
+   */
   predictProba(X: TimedFeatures, options?: ProbaOptions): TsdTensor;
   predictProba(X: Features, options?: ProbaOptions): NDArray;
   predictProba(X: Features, options: ProbaOptions = {}): NDArray | TsdTensor {
@@ -57,9 +68,26 @@ export class ClassifierPopulationGLM<L extends ClassLabel = ClassLabel> extends 
     return design.series ? TsdTensor.of(design.series, values, inner) : new NDArray(values, [design.rows, ...inner]);
   }
 
-  /** Draws a label for each row of `X` and each neuron. */
-  simulate(X: TimedFeatures, options?: SimulateOptions): { activity: Labels<L, TsdFrame, (L | null)[][]> };
-  simulate(X: Features, options?: SimulateOptions): { activity: Labels<L, NDArray, (L | null)[][]> };
+  /**
+   * Draws a label for each row and each neuron, by the classes' probabilities.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @returns The labels as `activity`, in the form that `predict` gives.
+   */
+  simulate(
+    X: TimedFeatures,
+    options?: SimulateOptions,
+  ): {
+    /** The drawn labels as [time, neuron]; NaN or null where `X` has a NaN. */
+    activity: Labels<L, TsdFrame, (L | null)[][]>;
+  };
+  simulate(
+    X: Features,
+    options?: SimulateOptions,
+  ): {
+    /** The drawn labels as [time, neuron]; NaN or null where `X` has a NaN. */
+    activity: Labels<L, NDArray, (L | null)[][]>;
+  };
   simulate(X: Features, options: SimulateOptions = {}): { activity: unknown } {
     return { activity: this.labelled(this.drawn(X, options)) };
   }

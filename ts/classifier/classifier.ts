@@ -107,12 +107,19 @@ const CLASSIFIER_RULES: Rules = {
 
 /** What `ClassifierGLM` and `ClassifierPopulationGLM` share. */
 export abstract class Classifier<L extends ClassLabel = ClassLabel> extends BaseEstimator {
+  /** The penalty on the coefficients. Default: "Ridge". */
   declare regularizer: RegularizerName | Regularizer;
+  /** The penalty's weight against the mean loss per row: one number, or an array. Default: 1. */
   declare regularizerStrength: PerFeature;
+  /** The lasso's share of `ElasticNet`, from 0 to 1. Default: 0.5. */
   declare l1Ratio: number;
+  /** Flags in which a 0 holds that coefficient at 0. If undefined, all are fitted. */
   declare featureMask: GLMOptions["featureMask"];
+  /** The optimizer. "LBFGS" and "GradientDescent" cannot fit sparse penalties. Default: "auto". */
   declare solver: Solver;
+  /** A fit ends when its objective is estimated to be this close to the minimum, relatively. Default: 1e-12. */
   declare tol: number;
+  /** Whether `fit` starts from the present weights, if their shape suits. Default: false. */
   declare warmStart: boolean;
   /** @internal */
   declare state: ClassifierState | undefined;
@@ -123,32 +130,53 @@ export abstract class Classifier<L extends ClassLabel = ClassLabel> extends Base
     this.review(chosenOptions(CLASSIFIER_RULES, options));
   }
 
+  /** The number of classes: as given, or else as fitted. Undefined if there is neither. */
   get nClasses(): number | undefined {
     return (this.params.nClasses as number | undefined) ?? this.state?.classes.length;
   }
 
+  /** The most steps for each neuron. Default: 500, or 20,000 for the gradient solvers. */
   get maxIter(): number {
     return (this.params.maxIter as number | undefined) ?? SOLVERS[this.solver].maxIter;
   }
 
-  /** The labels, in ascending order, which is that of the weights and the probabilities. */
+  /** The labels, in the order of the weights and the probabilities: ascending after a fit, or as in `withWeights`. */
   get classes(): L[] {
     return [...this.fitted("classes").classes] as L[];
   }
 
-  /** Fits the labels `y` on the design `X`, and returns this model. A row with a NaN or a missing label is left out. */
+  /**
+   * Fits the labels on the design. A row with a NaN or a missing label is left out.
+   *
+   * @param X The design as [time, feature], or its parts by name.
+   * @param y Numbers, strings or booleans of two or more classes, as [time], or [time, neuron] for a population.
+   * @returns This model, fitted.
+   */
   override fit(X: Features, y: Targets, options: ClassifierFitOptions = {}): this {
     return super.fit(X, y, options);
   }
 
-  /** A model with these settings and the given weights. */
+  /**
+   * Makes a model from known weights, to predict or simulate with.
+   *
+   * @param weights Finite coefficients and intercepts with the classes as their last axis, and perhaps the labels.
+   * @returns A new model with these settings. This one is not changed.
+   */
   withWeights(weights: ClassifierWeights): this {
     const copy = this.clone();
     copy.state = this.toStart(weights, "weights");
     return copy;
   }
 
-  /** How well the model predicts `y`. The pseudo-R² are equal, and are against the classes' frequencies in `y`. */
+  /**
+   * How well the model predicts `y`. The pseudo-R² are equal, and are against the classes' frequencies in `y`.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @param y The true labels as [time], or [time, neuron] for a population. Each must be one of `classes`. A row with a
+   *   missing label, or with a NaN in `X`, is left out.
+   * @returns By default the true label's log probability in nats, averaged over rows and neurons. Higher is better.
+   *   With `perNeuron`, one score for each neuron.
+   */
   score(X: Features, y: Targets, options: ClassifierScoreOptions & { perNeuron: true }): Float64Array;
   score(X: Features, y: Targets, options?: ClassifierScoreOptions & { perNeuron?: false }): number;
   score(X: Features, y: Targets, options: ClassifierScoreOptions): number | Float64Array;

@@ -16,7 +16,11 @@ export interface ConfusionOptions extends Pick<RowOptions, "sampleWeight"> {
 }
 
 /**
- * How often each class was taken for each, as [true, predicted]. A row with a missing label is left out.
+ * Counts how often each class was taken for each. A row with a missing label is left out.
+ *
+ * @param yTrue The true label of each row, 1-D. null, undefined and NaN stand for a missing one.
+ * @param yPred The predicted label of each of the same rows.
+ * @returns [true, predicted], labelled by class: counts of rows, sums of `sampleWeight`, or with `normalize` shares.
  *
  * @example
  * confusionMatrix(["a", "a", "b"], ["a", "b", "b"]).toArray(); // => [[1, 1], [0, 1]]

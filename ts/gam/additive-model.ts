@@ -64,9 +64,13 @@ function toColumns(inputs: Features): ArrayInput {
 
 /** What `GAM` and `PopulationGAM` share. */
 export abstract class AdditiveModel<G extends Model = Model> extends BaseEstimator {
+  /** Its own copy of the basis that it was given, whose terms are the model's. */
   declare basis: Basis;
+  /** The distribution of the observations. Default: "Poisson". */
   declare observationModel: ObservationName | Observations;
+  /** A fit ends when a step would gain less than this in penalized log-likelihood. Default: 1e-8. */
   declare tol: number;
+  /** The most steps for each neuron. Default: 200. */
   declare maxIter: number;
   /** @internal */
   declare state: GamState | undefined;
@@ -79,6 +83,7 @@ export abstract class AdditiveModel<G extends Model = Model> extends BaseEstimat
   /** @internal */
   protected abstract newGlm(options: GLMOptions): G;
 
+  /** The function from the linear predictor to the mean: as given, or else the distribution's default. */
   get inverseLink(): InverseLink {
     return this.plainGlm().inverseLink;
   }
@@ -91,14 +96,25 @@ export abstract class AdditiveModel<G extends Model = Model> extends BaseEstimat
   }
 
   /**
-   * Fits `y`, and returns this model. `inputs` are [time, column], with the basis's inputs side by side; each has one
-   * column unless `setInputShape` said otherwise. A row with a NaN is left out.
+   * Fits the weights, and the smoothing of each term. A row with a NaN is left out.
+   *
+   * @param inputs [time, column], with the basis's inputs side by side; each has one column unless `setInputShape` said
+   *   otherwise. A lone input may be 1-D.
+   * @param y The observations as [time], or [time, neuron] for a population. Counts are per bin, not Hz.
+   * @returns This model, fitted.
    */
   override fit(inputs: ArrayInput, y: ArrayInput, options: Control & RowOptions = {}): this {
     return super.fit(inputs, y, options);
   }
 
-  /** As a GLM's. */
+  /**
+   * How well the model predicts `y`, over the rows without a NaN, as a GLM's `score`.
+   *
+   * @param inputs [time, column], side by side as in `fit`. A lone input may be 1-D.
+   * @param y The observations as [time], or [time, neuron] for a population. Counts are per bin, not Hz.
+   * @returns By default the log-likelihood per bin in nats, averaged over the neurons; `scoreType` chooses a pseudo-R².
+   *   With `perNeuron`, one score for each neuron.
+   */
   score(inputs: ArrayInput, y: ArrayInput, options: ScoreOptions & { perNeuron: true }): Float64Array;
   score(inputs: ArrayInput, y: ArrayInput, options?: ScoreOptions & { perNeuron?: false }): number;
   score(inputs: ArrayInput, y: ArrayInput, options: ScoreOptions): number | Float64Array;

@@ -18,8 +18,11 @@ export interface Curve<Values = Float64Array, Points = Float64Array> {
   points: Points;
   /** The same for each input by itself. */
   axes: Float64Array[];
+  /** The estimate at each point: a part of the linear predictor or, with `response`, the expected value per bin. */
   values: Values;
+  /** The lower edge of the band, which holds `level` of the posterior at each point by itself. */
   lower: Values;
+  /** The upper edge of that band, in the units of `values`. */
   upper: Values;
 }
 

@@ -26,6 +26,7 @@ type Timed = Tsd | TsdFrame | SparseCounts;
  * new GAM(new BSplineEval(12, { label: "x" })).fit(x, y).terms.x.pValue < 1e-9; // => true
  */
 export class GAM extends AdditiveModel<GLM> {
+  /** @param basis One term or a sum of them, each a built-in basis of one input or a product of such. It is copied. */
   constructor(basis: Basis | TransformerBasis, options: GAMOptions = {}) {
     super("GAM", basis, options);
   }
@@ -35,6 +36,7 @@ export class GAM extends AdditiveModel<GLM> {
     return this.glm.coef;
   }
 
+  /** The constant of the linear predictor, which goes with `coef`. */
   get intercept(): number {
     return this.glm.intercept;
   }
@@ -52,6 +54,9 @@ export class GAM extends AdditiveModel<GLM> {
   /**
    * What a term adds to the linear predictor, with a mean of 0 over the fitted rows. For a convolution it is the filter.
    * A term with several inputs gives arrays: `curve<NDArray>(label)`.
+   *
+   * @param label The term's label, as in `terms`.
+   * @returns The points, and at each the estimate and its band.
    */
   curve<Values extends Float64Array | NDArray = Float64Array>(
     label: string,
@@ -60,7 +65,13 @@ export class GAM extends AdditiveModel<GLM> {
     return this.anyCurve(label, options);
   }
 
-  /** The expected value in each bin. */
+  /**
+   * Computes the mean that the model expects in each bin.
+   *
+   * @param inputs [time, column], side by side as in `fit`. A lone input may be 1-D. Beyond its fitted range, a basis
+   *   without `bounds` keeps its value at the nearer end.
+   * @returns [time], in the units of `y`: counts per bin, not Hz. NaN where a feature is, and a series for a series.
+   */
   predict(inputs: Timed, options?: RowOptions): Tsd;
   predict(inputs: ArrayInput, options?: RowOptions): Float64Array;
   predict(inputs: ArrayInput, options?: RowOptions): Float64Array | Tsd {
@@ -68,7 +79,12 @@ export class GAM extends AdditiveModel<GLM> {
     return this.glm.predict(design, options);
   }
 
-  /** Draws an observation for each row. */
+  /**
+   * Draws an observation for each row.
+   *
+   * @param inputs [time, column], side by side as in `fit`. A lone input may be 1-D.
+   * @returns The draws and their means, each as [time] and per bin, not in Hz. A series gives series.
+   */
   simulate(inputs: Timed, options?: SimulateOptions): Simulated<Tsd>;
   simulate(inputs: ArrayInput, options?: SimulateOptions): Simulated<Float64Array>;
   simulate(inputs: ArrayInput, options?: SimulateOptions): Simulated<Float64Array | Tsd> {
@@ -91,6 +107,7 @@ export class GAM extends AdditiveModel<GLM> {
  * Array.from(new PopulationGAM(new BSplineEval(8, { label: "x" })).fit(x, y).terms.x.pValue, (p) => p < 0.01); // => [true, false]
  */
 export class PopulationGAM extends AdditiveModel<PopulationGLM> {
+  /** @param basis One term or a sum of them, each a built-in basis of one input or a product of such. It is copied. */
   constructor(basis: Basis | TransformerBasis, options: GAMOptions = {}) {
     super("PopulationGAM", basis, options);
   }
@@ -100,10 +117,12 @@ export class PopulationGAM extends AdditiveModel<PopulationGLM> {
     return this.glm.coef;
   }
 
+  /** Each neuron's constant of the linear predictor, which goes with `coef`. */
   get intercept(): Float64Array {
     return this.glm.intercept;
   }
 
+  /** Each neuron's `GLM.scale`. */
   get scale(): Float64Array {
     return this.glm.scale;
   }
@@ -113,7 +132,12 @@ export class PopulationGAM extends AdditiveModel<PopulationGLM> {
     return this.summaries((values) => values);
   }
 
-  /** Each neuron's `GAM.curve`, as [point, neuron]. */
+  /**
+   * Each neuron's `GAM.curve`.
+   *
+   * @param label The term's label, as in `terms`.
+   * @returns The points, and the estimates and their bands as [point, neuron], or [...grid, neuron] for several inputs.
+   */
   curve<Points extends Float64Array | NDArray = Float64Array>(
     label: string,
     options: CurveOptions = {},
@@ -121,7 +145,14 @@ export class PopulationGAM extends AdditiveModel<PopulationGLM> {
     return this.anyCurve(label, options);
   }
 
-  /** Expected values as [time, neuron]. */
+  /**
+   * Computes the mean that the model expects of each neuron in each bin.
+   *
+   * @param inputs [time, column], side by side as in `fit`. A lone input may be 1-D. Beyond its fitted range, a basis
+   *   without `bounds` keeps its value at the nearer end.
+   * @returns [time, neuron], in the units of `y`: counts per bin, not Hz. NaN where a feature is, and a frame for a
+   *   series.
+   */
   predict(inputs: Timed, options?: RowOptions): TsdFrame;
   predict(inputs: ArrayInput, options?: RowOptions): NDArray;
   predict(inputs: ArrayInput, options?: RowOptions): NDArray | TsdFrame {
@@ -129,7 +160,12 @@ export class PopulationGAM extends AdditiveModel<PopulationGLM> {
     return this.glm.predict(design, options);
   }
 
-  /** Draws an observation for each row and each neuron. */
+  /**
+   * Draws an observation for each row and each neuron.
+   *
+   * @param inputs [time, column], side by side as in `fit`. A lone input may be 1-D.
+   * @returns The draws and their means, each as [time, neuron] and per bin, not in Hz. A series gives frames.
+   */
   simulate(inputs: Timed, options?: SimulateOptions): Simulated<TsdFrame>;
   simulate(inputs: ArrayInput, options?: SimulateOptions): Simulated<NDArray>;
   simulate(inputs: ArrayInput, options?: SimulateOptions): Simulated<NDArray | TsdFrame> {

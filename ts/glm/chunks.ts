@@ -87,7 +87,13 @@ function cut(
   };
 }
 
-/** A design and its observations in chunks. Either may be a lazy series, which is read again on each pass. */
+/**
+ * Cuts a design and its observations into chunks. Either may be a lazy series, which is read again on each pass.
+ *
+ * @param X The design, as [time, feature].
+ * @param y The observations as [time], or [time, neuron] for a population. Counts are per bin, not Hz.
+ * @returns A source for `fitChunks`, which gives consecutive runs of `size` rows; the last may be shorter.
+ */
 export function rowChunks(X: Sliceable, y: Sliceable, options: DesignChunkOptions = {}): Chunks {
   const design = toRows("X", X);
   return cut("rowChunks", [design], toRows("y", y), product(design.inner), options, async (start, stop) =>
@@ -98,6 +104,11 @@ export function rowChunks(X: Sliceable, y: Sliceable, options: DesignChunkOption
 /**
  * The rows of `basis.computeFeatures(...inputs)`, computed one chunk at a time. Any input, and `y`, may be lazy. An
  * `Eval` component needs `bounds`, and a custom one must treat each sample alone.
+ *
+ * @param basis It is copied, and takes its input shapes from `inputs`.
+ * @param inputs A list with each input of the basis, as [time] or [time, ...channels] and with the rows of `y`.
+ * @param y The observations as [time], or [time, neuron] for a population. Counts are per bin, not Hz.
+ * @returns A source for `fitChunks`, which gives consecutive runs of `size` rows. A convolution reaches across them.
  *
  * @example
  * const counts = [0, 1, 3, 1, 0, 2, 4, 1];

@@ -48,7 +48,13 @@ export abstract class BaseEstimator extends Configurable {
   /** @internal Whether a loaded state is one that `solve` could have given. */
   abstract isWhole(state: object): boolean;
 
-  /** How well the model predicts `y`. Higher is better. */
+  /**
+   * How well the fitted model predicts `y`.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @param y The observations or labels, with a row for each row of `X`.
+   * @returns One score, or with `perNeuron` one for each neuron. Higher is better.
+   */
   abstract score(X: Features, y: Targets, options?: object): number | Float64Array;
 
   // What one may change.
@@ -105,8 +111,22 @@ export abstract class BaseEstimator extends Configurable {
 
   // What follows from those.
 
-  /** Fits `y` on `X`, and returns this model. */
-  fit(X: Features, y: Targets, options: Control & AnyRowOptions & { initParams?: unknown } = {}): this {
+  /**
+   * Fits `y` on `X`.
+   *
+   * @param X The design as [time, feature], or its parts by name. A GAM takes its basis's inputs instead.
+   * @param y The observations or labels as [time], or [time, neuron] for a population. Counts are per bin, not Hz.
+   * @returns This model, fitted.
+   */
+  fit(
+    X: Features,
+    y: Targets,
+    options: Control &
+      AnyRowOptions & {
+        /** Where to start, in the form that the model's `withWeights` takes. A GAM takes none. */
+        initParams?: unknown;
+      } = {},
+  ): this {
     checkOptions("fit", options, ["initParams", "signal", "onProgress", ...this.rowOptions]);
     checkControl(options);
     const start = options.initParams ? this.toStart(options.initParams) : undefined;

@@ -15,8 +15,11 @@ function keptBy(basis: Basis, labels: readonly string[]): Uint8Array {
 }
 
 /**
- * A `featureMask` that keeps the terms of a basis in which any of the labels occur. With a list of labels for each
- * neuron it is [feature, neuron].
+ * Makes a `featureMask` that keeps the terms of a basis in which any of the labels occur.
+ *
+ * @param basis The basis that makes the design. It must know its input shapes.
+ * @param labels The labels of the components to keep, or a list of them for each neuron.
+ * @returns 1 for a feature that is kept and 0 for one that is not, as [feature], or [feature, neuron] for lists.
  *
  * @example
  * const basis = new HistoryConv(2, { label: "past" }).add(new IdentityEval({ label: "speed" })).setInputShape(1, 1);

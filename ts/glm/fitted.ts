@@ -36,6 +36,7 @@ export interface Fitted {
 export interface Weights {
   /** [feature] for a `GLM` and [feature, neuron] for a `PopulationGLM`, whole or by named part. */
   coef: ArrayInput | Readonly<Record<string, ArrayInput>>;
+  /** The constant of the linear predictor: one for a `GLM`, and [neuron] for a `PopulationGLM`. */
   intercept: number | ArrayInput;
   /** For Gamma and Gaussian observations. Default: 1. */
   scale?: number | ArrayInput;

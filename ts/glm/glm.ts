@@ -35,6 +35,7 @@ export class GLM extends Model {
     return Object.fromEntries(this.coefParts());
   }
 
+  /** The linear predictor where all features are 0. With the "exp" link it is the logarithm of a count per bin. */
   get intercept(): number {
     return this.fitted("intercept").intercept[0]!;
   }
@@ -44,7 +45,13 @@ export class GLM extends Model {
     return this.fitted("scale").scale[0]!;
   }
 
-  /** The expected value in each bin; NaN where the row of `X` has one. */
+  /**
+   * Computes the mean that the model expects in each bin.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @returns [time], in the units of `y`: counts per bin, not Hz. NaN where the row of `X` has one, and a series if `X`
+   *   has times.
+   */
   predict(X: TimedFeatures, options?: RowOptions): Tsd;
   predict(X: Features, options?: RowOptions): Float64Array;
   predict(X: Features, options: RowOptions = {}): Float64Array | Tsd {
@@ -54,6 +61,10 @@ export class GLM extends Model {
 
   /**
    * Draws an observation for each row of `X`.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features. The draws do not feed back
+   *   into it; for that, see `simulateRecurrent`.
+   * @returns The draws and their means, each as [time] and per bin, not in Hz. NaN where the row of `X` has one.
    *
    * @example
    * new GLM().withWeights({ coef: [-99], intercept: 0 }).simulate([[1], [1]], { seed: 1 }).activity; // => [0, 0]
@@ -69,11 +80,25 @@ export class GLM extends Model {
    * The standard errors of an unpenalized fit, from the expected information in the data that it was fitted to.
    * They take the rows to be independent. A masked coefficient's is NaN.
    *
+   * @param X The design that was fitted, as [time, feature] or by named part.
+   * @param y The observations that were fitted, as [time].
+   * @returns An error for each weight, in that weight's units. One that the data do not determine is NaN, with a
+   *   warning.
+   *
    * @example
    * const [X, y] = [[[0], [1]], [4, 9]];
    * new GLM().fit(X, y).standardErrors(X, y).intercept.toFixed(3); // => "0.500"
    */
-  standardErrors(X: Features, y: ArrayInput, options: RowOptions = {}): { coef: Float64Array; intercept: number } {
+  standardErrors(
+    X: Features,
+    y: ArrayInput,
+    options: RowOptions = {},
+  ): {
+    /** The standard error of each feature's weight. */
+    coef: Float64Array;
+    /** The standard error of the intercept. */
+    intercept: number;
+  } {
     const { coef, intercept } = this.errors(X, y, options);
     return { coef, intercept: intercept[0]! };
   }

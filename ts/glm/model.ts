@@ -54,6 +54,7 @@ export interface SimulateOptions extends RowOptions {
 }
 
 export interface Simulated<T> {
+  /** The drawn observations, such as spike counts per bin. */
   activity: T;
   /** The mean that each value was drawn from. */
   rates: T;
@@ -61,13 +62,23 @@ export interface Simulated<T> {
 
 /** What `GLM` and `PopulationGLM` share. They differ only in the shapes that they take and give. */
 export abstract class Model extends BaseEstimator {
+  /** The distribution of the observations. Default: "Poisson". */
   declare observationModel: ObservationName | Observations;
+  /** The penalty on the coefficients. Default: "UnRegularized". */
   declare regularizer: RegularizerName | Regularizer;
+  /** The penalty's weight against the mean loss per row: one number, or an array. Default: 1. */
   declare regularizerStrength: PerFeature;
+  /** The lasso's share of `ElasticNet`, from 0 to 1. Default: 0.5. */
   declare l1Ratio: number;
+  /**
+   * [feature] or [feature, neuron], or by named part; a 0 holds that coefficient at 0. If undefined, all are fitted.
+   */
   declare featureMask: GLMOptions["featureMask"];
+  /** The optimizer. "LBFGS" and "GradientDescent" cannot fit sparse penalties. Default: "auto". */
   declare solver: Solver;
+  /** A fit ends when its objective is estimated to be this close to the minimum, relatively. Default: 1e-12. */
   declare tol: number;
+  /** Whether `fit` starts from the present weights, if their shape suits. Default: false. */
   declare warmStart: boolean;
   /** @internal */
   declare state: Fitted | undefined;
@@ -78,17 +89,23 @@ export abstract class Model extends BaseEstimator {
     this.review(chosenOptions(RULES, options));
   }
 
+  /** The function from the linear predictor to the mean: as given, or else the distribution's default. */
   get inverseLink(): InverseLink {
     return (this.params.inverseLink as InverseLink | undefined) ?? this.traits.link;
   }
 
+  /** The most steps for each neuron. Default: 500, or 20,000 for the gradient solvers. */
   get maxIter(): number {
     return (this.params.maxIter as number | undefined) ?? SOLVERS[this.solver].maxIter;
   }
 
   /**
-   * Fits the observations `y` on the design `X`, and returns this model. A row with a NaN anywhere in `X` or `y`
-   * is left out. A fit that does not reach the optimum, or has no finite one, warns.
+   * Fits the observations on the design. A row with a NaN anywhere in `X` or `y` is left out. A fit that does not reach
+   * the optimum, or has no finite one, warns.
+   *
+   * @param X The design as [time, feature], or its parts by name.
+   * @param y The observations as [time], or [time, neuron] for a population. Counts are per bin, not Hz.
+   * @returns This model, fitted.
    */
   override fit(X: Features, y: ArrayInput, options: FitOptions = {}): this {
     return super.fit(X, y, options);
@@ -140,7 +157,9 @@ export abstract class Model extends BaseEstimator {
 
   /**
    * `fit`, for a design that is too large to hold: it reaches the same optimum with one chunk in memory at a time.
-   * `chunks` is called for each pass, and must give the same rows each time. See `designChunks` and `rowChunks`.
+   *
+   * @param chunks Is called for each pass, and must give the same rows each time. See `designChunks` and `rowChunks`.
+   * @returns This model, once it is fitted.
    *
    * @example
    * const model = await new GLM().fitChunks(() => [{ X: [[0], [1]], y: [1, 5] }, { X: [[0], [1]], y: [3, 7] }]);
@@ -153,8 +172,12 @@ export abstract class Model extends BaseEstimator {
   }
 
   /**
-   * Takes in one more batch of rows, and returns this model. After one pass over the batches the weights are near
-   * those that `fit` would give on them all, and further passes bring them nearer. It may start from a fit.
+   * Takes in one more batch of rows. After one pass over the batches the weights are near those that `fit` would give
+   * on them all, and further passes bring them nearer. It may start from a fit.
+   *
+   * @param X The batch's design as [time, feature], or its parts by name, with the same features in every batch.
+   * @param y The observations as [time], or [time, neuron] for a population. Counts are per bin, not Hz.
+   * @returns This model, with its new weights. It has no `fitInfo`.
    *
    * @example
    * const model = new GLM();
@@ -169,7 +192,10 @@ export abstract class Model extends BaseEstimator {
   }
 
   /**
-   * A model with these settings and the given weights, to predict or simulate with.
+   * Makes a model from known weights, to predict or simulate with.
+   *
+   * @param weights Finite values, in the shapes of `coef` and `intercept`.
+   * @returns A new model with these settings. This one is not changed.
    *
    * @example
    * new GLM({ inverseLink: "identity" }).withWeights({ coef: [2], intercept: 1 }).predict([[3]]); // => [7]
@@ -181,7 +207,14 @@ export abstract class Model extends BaseEstimator {
     return copy;
   }
 
-  /** How well the model predicts `y`, over the rows without a NaN. Higher is better. */
+  /**
+   * How well the model predicts `y`, over the rows without a NaN. Higher is better.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @param y The observations as [time], or [time, neuron] for a population. Counts are per bin, not Hz.
+   * @returns By default the log-likelihood per bin in nats, averaged over the neurons; `scoreType` chooses a pseudo-R².
+   *   With `perNeuron`, one score for each neuron.
+   */
   score(X: Features, y: ArrayInput, options: ScoreOptions & { perNeuron: true }): Float64Array;
   score(X: Features, y: ArrayInput, options?: ScoreOptions & { perNeuron?: false }): number;
   score(X: Features, y: ArrayInput, options: ScoreOptions): number | Float64Array;

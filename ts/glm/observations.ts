@@ -10,6 +10,7 @@ export type InverseLink = (typeof LINKS)[number];
 
 /** The distribution of the observations around their predicted mean. */
 export abstract class Observations extends Configurable {
+  /** The distribution's name as `observationModel` takes it, such as "Poisson". */
   get name(): ObservationName {
     return this.kind.replace("Observations", "") as ObservationName;
   }
@@ -54,7 +55,12 @@ export class NegativeBinomialObservations extends Observations {
   /** Default: 1. */
   declare scale: number;
 
-  constructor(options: { scale?: number } = {}) {
+  constructor(
+    options: {
+      /** The factor of mean² in the variance, above 0. Near 0 the counts are nearly Poisson. Default: 1. */
+      scale?: number;
+    } = {},
+  ) {
     super("NegativeBinomialObservations", { scale: withDefault(1, checkPositive) }, {}, options);
   }
 }

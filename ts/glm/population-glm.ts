@@ -42,8 +42,11 @@ export class PopulationGLM extends Model {
   }
 
   /**
-   * Expected values as [time, neuron]; NaN where the row of `X` has one. A frame gets the labels and
-   * metadata of the observations that were fitted.
+   * Computes the mean that the model expects of each neuron in each bin.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @returns [time, neuron], in the units of `y`: counts per bin, not Hz. NaN where the row of `X` has one. If `X` has
+   *   times it is a frame, with the labels and metadata of the observations that were fitted.
    */
   predict(X: TimedFeatures, options?: RowOptions): TsdFrame;
   predict(X: Features, options?: RowOptions): NDArray;
@@ -52,7 +55,14 @@ export class PopulationGLM extends Model {
     return this.shaped(rates, design);
   }
 
-  /** Draws an observation for each row of `X` and each neuron. */
+  /**
+   * Draws an observation for each row of `X` and each neuron.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features. The draws do not feed back
+   *   into it; for that, see `simulateRecurrent`.
+   * @returns The draws and their means, each as [time, neuron] and per bin, not in Hz. NaN where the row of `X` has
+   *   one.
+   */
   simulate(X: TimedFeatures, options?: SimulateOptions): Simulated<TsdFrame>;
   simulate(X: Features, options?: SimulateOptions): Simulated<NDArray>;
   simulate(X: Features, options: SimulateOptions = {}): Simulated<NDArray | TsdFrame> {
@@ -60,8 +70,23 @@ export class PopulationGLM extends Model {
     return { activity: this.shaped(activity, design), rates: this.shaped(rates, design) };
   }
 
-  /** Each neuron's `GLM.standardErrors`. */
-  standardErrors(X: Features, y: ArrayInput, options: RowOptions = {}): { coef: NDArray; intercept: Float64Array } {
+  /**
+   * Each neuron's `GLM.standardErrors`.
+   *
+   * @param X The design that was fitted, as [time, feature] or by named part.
+   * @param y The observations that were fitted, as [time, neuron].
+   * @returns An error for each weight, in that weight's units. NaN if it is masked, or the data do not determine it.
+   */
+  standardErrors(
+    X: Features,
+    y: ArrayInput,
+    options: RowOptions = {},
+  ): {
+    /** The standard errors of the weights, as [feature, neuron]. */
+    coef: NDArray;
+    /** The standard error of each neuron's intercept. */
+    intercept: Float64Array;
+  } {
     const { coef, intercept } = this.errors(X, y, options);
     return { coef: this.byNeuron(coef), intercept };
   }

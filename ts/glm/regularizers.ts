@@ -14,6 +14,7 @@ export type RegularizerName = (typeof REGULARIZERS)[number];
 
 /** A penalty on the coefficients, added to each neuron's mean loss. The intercept has none. */
 export abstract class Regularizer extends Configurable {
+  /** The penalty's name as `regularizer` takes it, such as "Ridge". */
   get name(): RegularizerName {
     return this.kind as RegularizerName;
   }
@@ -89,17 +90,31 @@ export class GroupLasso extends Regularizer {
    */
   declare mask: NDArray<Uint8Array> | undefined;
 
-  constructor(options: { mask?: ArrayInput } = {}) {
+  constructor(
+    options: {
+      /** 1 where a feature is in a group, as [group, feature] or [group, feature, neuron]. Groups must not overlap. */
+      mask?: ArrayInput;
+    } = {},
+  ) {
     super("GroupLasso", { mask: optional(checkGroups) }, {}, options);
   }
 
   /**
-   * A group for each channel of each term of a basis, such as each neuron's history, or `by` "term" for each term.
+   * Makes a group of each channel of each term of a basis, such as each neuron's history, or of each whole term.
+   *
+   * @param basis The basis that makes the design. It must know its input shapes.
+   * @returns A penalty whose `mask` is [group, feature], with the groups in the order of the columns.
    *
    * @example
    * GroupLasso.fromBasis(new HistoryConv(2).setInputShape(2)).mask.toArray(); // => [[1, 1, 0, 0], [0, 0, 1, 1]]
    */
-  static fromBasis(basis: Basis, options: { by?: "channel" | "term" } = {}): GroupLasso {
+  static fromBasis(
+    basis: Basis,
+    options: {
+      /** Whether a group is one channel of a term, or a whole term. Default: "channel". */
+      by?: "channel" | "term";
+    } = {},
+  ): GroupLasso {
     checkOptions("GroupLasso.fromBasis", options, ["by"]);
     const by = checkChoice("by", options.by ?? "channel", ["channel", "term"]);
     const features = checkBasis("basis", basis).nOutputFeatures;

@@ -37,13 +37,16 @@ function sharedAxes(): (name: string, input: ArrayInput, axes: readonly string[]
 }
 
 /**
- * Simulates coupled Poisson neurons, whose spikes feed back through filters. Both results are [time, neuron].
+ * Simulates coupled Poisson neurons, whose spikes feed back through filters.
  *
  * @param couplingCoef [receiver, sender, function]
  * @param feedforwardCoef [neuron, input]
+ * @param intercepts [neuron]: the constant of each linear predictor, before the inverse link
  * @param feedforwardInput [time, neuron, input]
  * @param couplingBasisMatrix [lag, function], as a convolutional basis's `kernel`
  * @param initY [lag, neuron]: the counts before the start, earliest first
+ * @returns Spike counts and their means per bin, not Hz, both as [time, neuron]: frames if `feedforwardInput` is a
+ *   series. A mean outside 0 to 700 is an error.
  *
  * @example
  * const { rates } = simulateRecurrent([[[-1]]], [[0]], [3], [[[0]]], [[1], [0]], [[0], [2]], { inverseLink: "identity" });

@@ -71,28 +71,44 @@ const HMM_ROW_OPTIONS = ["sessionStarts", "offset"] as const;
  * model.fit(X, y).decodeState(X, y, { stateFormat: "index" }); // => [0, 0, 0, 0, 0, 0, 1, 1, 1, 0]
  */
 export class GLMHMM extends BaseEstimator {
+  /** The number of hidden states, from 1 to 1024. */
   declare nStates: number;
+  /** The distribution of the observations in every state. Default: "Bernoulli". */
   declare observationModel: ObservationName | Observations;
+  /** The penalty on each state's coefficients. Default: "Ridge". */
   declare regularizer: RegularizerName | Regularizer;
+  /** The penalty's weight against the summed log-likelihood, and not the mean as in a `GLM`. Default: 1. */
   declare regularizerStrength: PerFeature;
+  /** The lasso's share of `ElasticNet`, from 0 to 1. Default: 0.5. */
   declare l1Ratio: number;
+  /** Flags in which a 0 holds that coefficient at 0. If undefined, all are fitted. */
   declare featureMask: GLMHMMOptions["featureMask"];
+  /**
+   * The alphas of a Dirichlet prior on the initial probabilities: one, or [state]. Undefined means 1, which is flat.
+   */
   declare dirichletInitialProba: GLMHMMOptions["dirichletInitialProba"];
+  /** The alphas of a Dirichlet prior on the transitions: one, or [from, to]. Undefined means 1, which is flat. */
   declare dirichletTransitionProba: GLMHMMOptions["dirichletTransitionProba"];
+  /** How many random starts are fitted. The best is kept. Default: 1. */
   declare restarts: number;
+  /** The seed of the random starts. Default: 0. */
   declare seed: number;
+  /** A fit ends when three steps have gained less than this in log-likelihood. Default: 1e-8. */
   declare tol: number;
+  /** The most steps of each restart. Default: 1000. */
   declare maxIter: number;
   /** @internal */
   declare state: HmmState | undefined;
   /** @internal A GLM of the same family. */
   declare glm: GLM;
 
+  /** @param nStates The number of hidden states, from 1 to 1024. Each has its own coefficients and intercept. */
   constructor(nStates: number, options: GLMHMMOptions = {}) {
     super("GLMHMM", HMM_RULES, { nStates }, options);
     this.review(chosenOptions(HMM_RULES, options));
   }
 
+  /** The function from the linear predictor to the mean: as given, or else the distribution's default. */
   get inverseLink(): InverseLink {
     return this.glm.inverseLink;
   }
@@ -127,26 +143,57 @@ export class GLMHMM extends BaseEstimator {
     return super.fitInfo as HmmFitInfo;
   }
 
-  /** Fits by expectation-maximization, which finds a local optimum, and returns this model. */
+  /**
+   * Fits by expectation-maximization, which finds a local optimum.
+   *
+   * @param X The design as [time, feature], or its parts by name.
+   * @param y The observation in each row, as [time]. A row with a NaN here or in `X` tells nothing of its state.
+   * @returns This model, fitted.
+   */
   override fit(X: Features, y: ArrayInput, options: GLMHMMFitOptions = {}): this {
     return super.fit(X, y, options);
   }
 
-  /** A model with these settings and the given parameters. */
+  /**
+   * Makes a model from known parameters, to decode or simulate with.
+   *
+   * @param weights Each state's GLM and the chain's probabilities. Sums within 0.001 of 1 are scaled to 1.
+   * @returns A new model with these settings. This one is not changed.
+   */
   withWeights(weights: HmmWeights): this {
     const copy = this.clone();
     copy.state = this.toStart(weights, "weights");
     return copy;
   }
 
-  /** The log-likelihood, over all the sequences of states. As in NeMoS it is the sum over the rows, not the mean. */
-  score(X: Features, y: ArrayInput, options: HmmRowOptions & { scoreType?: "log-likelihood" } = {}): number {
+  /**
+   * The log-likelihood of `y`, over all the sequences of states.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @param y The observation in each row, as [time]. A row with a NaN here or in `X` tells nothing of its state.
+   * @returns In nats; higher is better. As in NeMoS it is the sum over the rows, not the mean.
+   */
+  score(
+    X: Features,
+    y: ArrayInput,
+    options: HmmRowOptions & {
+      /** The only score that this model has, and the default. */
+      scoreType?: "log-likelihood";
+    } = {},
+  ): number {
     checkOptions("score", options, ["scoreType", ...HMM_ROW_OPTIONS]);
     checkChoice("scoreType", options.scoreType ?? "log-likelihood", ["log-likelihood"]);
     return this.infer("score", "likelihood", X, y, options).logLikelihood[0]!;
   }
 
-  /** Each state's probability given the whole session, as [time, state]. */
+  /**
+   * Each state's probability given the whole session.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @param y The observation in each row, as [time]. A row with a NaN here or in `X` tells nothing of its state.
+   * @returns [time, state], with rows that add up to 1. NaN in the rows that are dropped at a session's ends, and a
+   *   frame if `X` or `y` is a series.
+   */
   smoothProba(X: TimedFeatures, y: ArrayInput, options?: HmmRowOptions): TsdFrame;
   smoothProba(X: Features, y: Tsd, options?: HmmRowOptions): TsdFrame;
   smoothProba(X: Features, y: ArrayInput, options?: HmmRowOptions): NDArray;
@@ -156,7 +203,14 @@ export class GLMHMM extends BaseEstimator {
     return this.byState(probabilities, axis);
   }
 
-  /** Each state's probability given the session up to and with that row, as [time, state]. */
+  /**
+   * Each state's probability given the session up to and with that row.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @param y The observation in each row, as [time]. A row with a NaN here or in `X` tells nothing of its state.
+   * @returns [time, state], with rows that add up to 1. NaN in the rows that are dropped at a session's ends, and a
+   *   frame if `X` or `y` is a series.
+   */
   filterProba(X: TimedFeatures, y: ArrayInput, options?: HmmRowOptions): TsdFrame;
   filterProba(X: Features, y: Tsd, options?: HmmRowOptions): TsdFrame;
   filterProba(X: Features, y: ArrayInput, options?: HmmRowOptions): NDArray;
@@ -166,7 +220,14 @@ export class GLMHMM extends BaseEstimator {
     return this.byState(probabilities, axis);
   }
 
-  /** The most likely sequence of states (Viterbi's). */
+  /**
+   * The most likely sequence of states (Viterbi's).
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @param y The observation in each row, as [time]. A row with a NaN here or in `X` tells nothing of its state.
+   * @returns 0 or 1 as [time, state], or with `stateFormat` "index" each row's state, from 0. NaN in the rows that are
+   *   dropped at a session's ends, and a series if `X` or `y` is one.
+   */
   decodeState(X: TimedFeatures, y: ArrayInput, options: DecodeStateOptions & { stateFormat: "index" }): Tsd;
   decodeState(X: Features, y: Tsd, options: DecodeStateOptions & { stateFormat: "index" }): Tsd;
   decodeState(X: Features, y: ArrayInput, options: DecodeStateOptions & { stateFormat: "index" }): Float64Array;
@@ -186,9 +247,27 @@ export class GLMHMM extends BaseEstimator {
     return this.byState(flags, axis);
   }
 
-  /** Draws a state and an observation for each row of `X`. */
-  simulate(X: TimedFeatures, options?: HmmRowOptions & { seed?: number }): SimulatedStates<Tsd>;
-  simulate(X: Features, options?: HmmRowOptions & { seed?: number }): SimulatedStates<Float64Array>;
+  /**
+   * Draws a state and an observation for each row of `X`. Each session starts from `initialProb`.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @returns The observations, their means per bin and the states, each as [time]. Where the row of `X` has a NaN, only
+   *   the state is drawn.
+   */
+  simulate(
+    X: TimedFeatures,
+    options?: HmmRowOptions & {
+      /** Of the draws. Default: a new one for each call, and not the model's `seed`. */
+      seed?: number;
+    },
+  ): SimulatedStates<Tsd>;
+  simulate(
+    X: Features,
+    options?: HmmRowOptions & {
+      /** Of the draws. Default: a new one for each call, and not the model's `seed`. */
+      seed?: number;
+    },
+  ): SimulatedStates<Float64Array>;
   simulate(X: Features, options: HmmRowOptions & { seed?: number } = {}): SimulatedStates<Float64Array | Tsd> {
     checkOptions("simulate", options, ["seed", ...HMM_ROW_OPTIONS]);
     const [{ glms, chain }, { nStates, glm }, random] = [this.fitted("simulate"), this, randomFor(options)];

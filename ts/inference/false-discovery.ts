@@ -6,6 +6,9 @@ import { invalid } from "../base/check.js";
  * Benjamini and Hochberg's q-values: among the tests with a q-value below 0.05, at most 5% are expected to be false
  * alarms. A NaN stays one, and does not count as a test.
  *
+ * @param pValues One for each test, from 0 to 1, in a 1-D array.
+ * @returns Each test's q-value, in the same order: no less than its p-value, and at most 1.
+ *
  * @example
  * falseDiscoveryControl([0.01, 0.5, 0.02, Number.NaN]); // => [0.03, 0.5, 0.03, Number.NaN]
  */

@@ -42,6 +42,11 @@ function drawsFor(counts: TypedArray): number {
  * keeps the test valid for bins of any size. A row with a NaN is skipped, and epochs are joined. Use rows that the
  * model was not fitted to; on its own rows the test is too kind.
  *
+ * @param rates Expected counts per bin, not Hz, as `predict` gives them: [time] or [time, neuron]. For "Bernoulli", the
+ *   probability of a 1.
+ * @param y The whole spike counts in the same bins and the same shape. For "Bernoulli", 0 or 1.
+ * @returns The test and its rescaled intervals, with an entry for each neuron if `rates` is 2-D.
+ *
  * @example
  * const rates = new Float64Array(300).fill(1);
  * timeRescalingTest(rates, rates.map((_, i) => (i % 3 === 0 ? 3 : 0)), { seed: 1 }).pValue < 0.001; // => true

@@ -29,9 +29,11 @@ export interface WaldOptions extends RowOptions {
 
 /** Each is [term or source, neuron], with one neuron for a `GLM`. A set that is masked or not determined gets NaN. */
 export interface WaldTest {
+  /** Wald's statistic, on the scale of a chi-square with `degreesOfFreedom`. */
   statistic: LabeledArray;
   /** How many of the set's coefficients the data determine. */
   degreesOfFreedom: LabeledArray;
+  /** Uncorrected, from the chi-square distribution, or from F where the scale was estimated (Gamma and Gaussian). */
   pValues: LabeledArray;
   /** Benjamini and Hochberg's, over all the tests together. */
   qValues: LabeledArray;
@@ -57,9 +59,15 @@ function setsOf(
 }
 
 /**
- * Tests, for each neuron, that all the coefficients of a term or of a source neuron are 0. `X` and `y` are the data
- * that the model was fitted to. A penalty's shrinkage is first undone by one Newton step. The test needs some tens of
- * spikes for each coefficient, and a model that is about right.
+ * Tests, for each neuron, that all the coefficients of a term or of a source neuron are 0. A penalty's shrinkage is
+ * first undone by one Newton step. The test needs some tens of spikes for each coefficient, and a model that is about
+ * right.
+ *
+ * @param model A fitted `GLM` or `PopulationGLM`, or a `Pipeline` that ends in one.
+ * @param X The design that the model was fitted on, as [time, feature] or by named part. For a pipeline, its input.
+ * @param y The observations that it was fitted to, as [time] or [time, neuron].
+ * @returns Arrays with the dimensions "term" and "neuron". A channel's label is its term's with its position, such as
+ *   "history[2]".
  *
  * @example
  * const [X, y] = [[[0], [1]], [100, 200]];

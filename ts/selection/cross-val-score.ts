@@ -24,7 +24,13 @@ export interface CrossValScoreOptions<E = Estimator> extends SplitOptions, AnyRo
 }
 
 /**
- * The score on each fold's test rows, of a copy of the estimator that was fitted on its training rows.
+ * Fits a copy of the estimator on each fold's training rows, and scores it on the test rows.
+ *
+ * @param estimator A model or a `Pipeline`. It is not changed.
+ * @param X What the estimator's `fit` takes: a design, or the inputs of a pipeline or a GAM, with time first.
+ * @param y The observations or labels in the same rows, as [time], or [time, neuron] for a population.
+ * @returns A score for each fold; higher is better. By default it is the mean log-likelihood per bin, in nats, or for a
+ *   `GLMHMM` the sum.
  *
  * @example
  * crossValScore(new GLM(), [[0], [1], [0], [1]], [1, 4, 2, 5], { cv: 2 }).length; // => 2

@@ -116,20 +116,33 @@ export interface Outcome {
  * search.fit(X, y).bestParams; // => { regularizerStrength: 0.01 }
  */
 export class GridSearchCV<E extends AnyEstimator = Estimator> extends Configurable {
+  /** The model or pipeline that each candidate is a copy of. The search does not fit it. */
   declare estimator: E;
+  /** The values to try for each parameter path, or several such grids. */
   declare paramGrid: ParamGrid | readonly ParamGrid[];
+  /** A number of folds, a splitter, or the folds themselves. Default: 5. */
   declare cv: CrossValidation;
+  /** The score that ranks the candidates, of which higher is better. Default: "log-likelihood". */
   declare scoring: Scoring;
+  /** Whether the best candidate is fitted on all the data, as `predict` and `score` need. Default: true. */
   declare refit: boolean;
+  /** Whether each fold's training rows are scored too, for `cvResults`. Default: false. */
   declare returnTrainScore: boolean;
+  /** Called after each candidate's fit on each fold. */
   declare onProgress: GridSearchOptions["onProgress"];
   /** @internal */
   declare outcome: Outcome | undefined;
 
+  /**
+   * @param estimator A model or a `Pipeline`, with the settings that all the candidates share.
+   * @param paramGrid The values to try by parameter path, such as `{ "glm.regularizerStrength": [0.1, 1] }`. Of a list
+   *   of grids, each gives its own combinations.
+   */
   constructor(estimator: E, paramGrid: ParamGrid | readonly ParamGrid[], options: GridSearchOptions<E> = {}) {
     super("GridSearchCV", RULES, { estimator, paramGrid }, options);
   }
 
+  /** Each candidate's parameters, scores on every fold, rank and any error. It needs a fit. */
   get cvResults(): CvResults {
     return this.fitted("cvResults").cvResults;
   }
@@ -139,10 +152,12 @@ export class GridSearchCV<E extends AnyEstimator = Estimator> extends Configurab
     return this.fitted("bestIndex").bestIndex;
   }
 
+  /** The best candidate's values by path, for the paths of its grid only. */
   get bestParams(): Params {
     return this.cvResults.params[this.bestIndex]!;
   }
 
+  /** The best candidate's test score, averaged over the folds with equal weights. */
   get bestScore(): number {
     return this.cvResults.meanTestScore[this.bestIndex]!;
   }
@@ -154,7 +169,13 @@ export class GridSearchCV<E extends AnyEstimator = Estimator> extends Configurab
     throw new NotFittedError("This search was made with refit: false, so it has bestParams but no bestEstimator.");
   }
 
-  /** Runs the search, and returns it. The estimator that it was given is not changed. */
+  /**
+   * Runs the search. The estimator that it was given is not changed.
+   *
+   * @param X What the estimator's `fit` takes: a design, or the inputs of a pipeline or a GAM, with time first.
+   * @param y The observations or labels in the same rows, as [time], or [time, neuron] for a population.
+   * @returns This search, with its results.
+   */
   fit(X: Features, y: Targets, options: SplitOptions & AnyRowOptions = {}): this {
     const model = modelOf(this.estimator);
     checkOptions("fit", options, ["groups", ...model.rowOptions]);
@@ -186,6 +207,12 @@ export class GridSearchCV<E extends AnyEstimator = Estimator> extends Configurab
     return this;
   }
 
+  /**
+   * Predicts with `bestEstimator`, so it needs `refit`.
+   *
+   * @param X Rows with the same columns as in `fit`.
+   * @returns What that estimator predicts: expected values per bin, not Hz, or a classifier's labels.
+   */
   predict<X extends Features>(
     X: X,
     options?: RowOptions,
@@ -193,7 +220,13 @@ export class GridSearchCV<E extends AnyEstimator = Estimator> extends Configurab
     return methodOf(this.bestEstimator, "predict")(X, options) as never;
   }
 
-  /** The best estimator's score. Unless an option says which, it is the one that the search went by. */
+  /**
+   * The best estimator's score. Unless an option says which, it is the one that the search went by.
+   *
+   * @param X Rows with the same columns as in `fit`.
+   * @param y The observations or labels in the same rows, as [time], or [time, neuron] for a population.
+   * @returns One score, or with `perNeuron` one for each neuron. Higher is better.
+   */
   score(X: Features, y: TargetsOf<ModelOf<E>>, options: ScoreOptionsOf<ModelOf<E>> & { perNeuron: true }): Float64Array;
   score(X: Features, y: TargetsOf<ModelOf<E>>, options?: ScoreOptionsOf<ModelOf<E>> & { perNeuron?: false }): number;
   score(X: Features, y: TargetsOf<ModelOf<E>>, options: ScoreOptionsOf<ModelOf<E>>): number | Float64Array;

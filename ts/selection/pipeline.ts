@@ -96,12 +96,18 @@ function checkSteps(name: string, value: unknown): AnyStep[] {
  * pipeline.predict([[5]]).map(Math.round); // => [4]
  */
 export class Pipeline<const Steps extends readonly AnyStep[] = readonly Step[]> extends Configurable {
+  /** Each [name, step], in the order in which they run. The last is the model. */
   declare steps: Steps;
 
+  /**
+   * @param steps A list of [name, step]: any transformers, and last a model. The names must differ, and none may be
+   *   "steps". A basis goes in as `basis.toTransformer()`.
+   */
   constructor(steps: Steps) {
     super("Pipeline", { steps: checkSteps }, { steps }, {});
   }
 
+  /** The steps themselves, by name. */
   get namedSteps(): { [S in Steps[number] as S[0]]: S[1] } {
     return Object.fromEntries(this.steps) as never;
   }
@@ -111,7 +117,13 @@ export class Pipeline<const Steps extends readonly AnyStep[] = readonly Step[]> 
     return this.steps.at(-1)![1] as FinalOf<Steps>;
   }
 
-  /** Fits each step on what the one before it gives, and returns this pipeline. */
+  /**
+   * Fits each step on what the one before it gives.
+   *
+   * @param X The first step's input. For a basis it is [time, column], with its inputs side by side.
+   * @param y The observations or labels in the same rows, as [time], or [time, neuron] for a population.
+   * @returns This pipeline, fitted.
+   */
   fit(X: Features, y: Targets, options: FitOptions & SessionOptions = {}): this {
     const model: BaseEstimator = this.model;
     const before = this.transformers.map((step) => (step instanceof TransformerBasis ? step.learned : undefined));
@@ -126,22 +138,46 @@ export class Pipeline<const Steps extends readonly AnyStep[] = readonly Step[]> 
     return this;
   }
 
-  /** The model's design, stored. The pipeline itself uses a `Design` of it where that is cheaper. */
+  /**
+   * Runs the steps before the model. The pipeline itself uses a `Design` of the result where that is cheaper.
+   *
+   * @param X The first step's input, with the same columns as in `fit`.
+   * @returns The model's design, stored, as [time, feature].
+   */
   transform(X: TsdFrame | SparseCounts): TsdFrame;
   transform(X: Features): NDArray;
   transform(X: Features): Features {
     return this.transformers.reduce((values, step) => step.transform(values as ArrayInput), X);
   }
 
+  /**
+   * Runs the transformers, and then the model's `predict`.
+   *
+   * @param X The first step's input, with the same columns as in `fit`.
+   * @returns Expected values per bin, not Hz, as [time] or [time, neuron]. For a classifier, labels.
+   */
   predict<X extends Features>(X: X, options?: RowOptions): Prediction<FinalOf<Steps>, X> {
     return methodOf(this.fittedModel("predict"), "predict")(this.cheapestDesign(X), options) as never;
   }
 
-  /** A classifier's `predictProba`. */
+  /**
+   * Runs the transformers, and then a classifier's `predictProba`. With another model it is an error.
+   *
+   * @param X The first step's input, with the same columns as in `fit`.
+   * @returns [time, class] or [time, neuron, class]: natural logarithms of probabilities, unless `returnType` is
+   *   "proba".
+   */
   predictProba(X: Features, options?: ProbaOptions): NDArray | ValuedSeries {
     return methodOf(this.fittedModel("predictProba"), "predictProba")(this.cheapestDesign(X), options) as never;
   }
 
+  /**
+   * Runs the transformers, and then the model's `simulate`.
+   *
+   * @param X The first step's input, with the same columns as in `fit`.
+   * @returns A draw for each row as `activity`, and its mean per bin as `rates`. A classifier gives no `rates`, and a
+   *   `GLMHMM` adds `states`.
+   */
   simulate<X extends Features>(
     X: X,
     options?: SimulateOptions & SessionOptions,
@@ -149,6 +185,13 @@ export class Pipeline<const Steps extends readonly AnyStep[] = readonly Step[]> 
     return methodOf(this.fittedModel("simulate"), "simulate")(this.cheapestDesign(X), options) as never;
   }
 
+  /**
+   * Runs the transformers, and then the model's `score`.
+   *
+   * @param X The first step's input, with the same columns as in `fit`.
+   * @param y The observations or labels in the same rows, as [time], or [time, neuron] for a population.
+   * @returns One score, or with `perNeuron` one for each neuron. Higher is better.
+   */
   score(
     X: Features,
     y: TargetsOf<FinalOf<Steps>>,

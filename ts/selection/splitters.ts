@@ -31,6 +31,7 @@ export interface KFoldOptions {
 
 /** A rule that cuts rows into folds. */
 export abstract class Splitter extends Configurable {
+  /** The number of folds, from 2 up. Default: 5. */
   declare nSplits: number;
 
   /** @internal */
@@ -39,6 +40,13 @@ export abstract class Splitter extends Configurable {
     super(kind, { nSplits: withDefault(5, (name, value) => checkInteger(name, value, 2)), ...rules }, {}, options);
   }
 
+  /**
+   * Cuts the rows of some data into folds.
+   *
+   * @param X Only its number of rows counts, and for `GroupKFold` the times and epochs of a series.
+   * @param y The observations in the same rows. `StratifiedKFold` needs it, with one label for each row.
+   * @returns `nSplits` folds, each with the ascending positions of its training rows and of its test rows.
+   */
   split(X: Features, y?: Targets, options: SplitOptions = {}): Fold[] {
     checkOptions("split", options, ["groups"]);
     if (options.groups !== undefined && !(this instanceof GroupKFold)) {
@@ -91,7 +99,9 @@ export function foldsOf(foldOfRow: Int32Array, count: number): Fold[] {
  * new KFold(2).split([5, 6, 7]).map(({ test }) => [...test]); // => [[0, 1], [2]]
  */
 export class KFold extends Splitter {
+  /** Whether the rows are dealt to the folds at random, and not in consecutive stretches. Default: false. */
   declare shuffle: boolean;
+  /** From 0 to 2 ** 32 - 1, and only with `shuffle`. If undefined, each `split` gives new folds. */
   declare seed: number | undefined;
 
   constructor(options?: KFoldOptions);
@@ -140,7 +150,9 @@ function numberGroups(rows: number, given: SplitOptions["groups"], series: TimeS
  * new GroupKFold(2).split([5, 6, 7], undefined, { groups: ["a", "b", "a"] })[0].test; // => [0, 2]
  */
 export class GroupKFold extends Splitter {
+  /** Whether the groups are dealt to the folds at random and in like numbers, whatever their sizes. Default: false. */
   declare shuffle: boolean;
+  /** From 0 to 2 ** 32 - 1, and only with `shuffle`. If undefined, each `split` gives new folds. */
   declare seed: number | undefined;
 
   constructor(options?: KFoldOptions);
@@ -186,8 +198,11 @@ export interface TimeSeriesSplitOptions {
  * new TimeSeriesSplit(2).split([5, 6, 7]).map(({ train }) => [...train]); // => [[0], [0, 1]]
  */
 export class TimeSeriesSplit extends Splitter {
+  /** The most rows to train on; the latest are kept. If undefined, there is no limit. */
   declare maxTrainSize: number | undefined;
+  /** The rows in each test. If undefined, it is all the rows over nSplits + 1, rounded down. */
   declare testSize: number | undefined;
+  /** The rows left out between training and test. Default: 0. */
   declare gap: number;
 
   constructor(options?: TimeSeriesSplitOptions);

@@ -10,7 +10,9 @@ import { type Fold, foldsOf, type KFoldOptions, SHUFFLE_RULES, Splitter } from "
  * new StratifiedKFold(2).split([5, 6, 7, 8], ["a", "a", "b", "b"])[0].test; // => [0, 2]
  */
 export class StratifiedKFold extends Splitter {
+  /** Whether each class's rows are dealt to the folds at random, and not in consecutive stretches. Default: false. */
   declare shuffle: boolean;
+  /** From 0 to 2 ** 32 - 1, and only with `shuffle`. If undefined, each `split` gives new folds. */
   declare seed: number | undefined;
 
   constructor(options?: KFoldOptions);
