@@ -71,7 +71,13 @@ function correlate(
 }
 
 /**
- * Each unit's rate around its own spikes, as [lag, unit], from `-windowSize` to `windowSize`. Lag 0 is set to 0.
+ * Measures each unit's rate around its own spikes. Lag 0 is set to 0.
+ *
+ * @param group The spike trains. Only their times are used.
+ * @param binSize The width of a bin, in `timeUnits`. Bins are centred on its multiples.
+ * @param windowSize The greatest lag either way, in `timeUnits`. It is rounded down to a multiple of `binSize`.
+ * @returns [lag, unit], with lags in seconds. Rates are relative to the mean, or in Hz with `norm: false`. A silent
+ *   unit has NaN at all lags but 0.
  *
  * @example
  * computeAutocorrelogram(new TsGroup([[0, 1, 2, 5]]), 1, 1, { norm: false }).data; // => [0.5, 0, 0.5]
@@ -92,8 +98,13 @@ export function computeAutocorrelogram(
 }
 
 /**
- * A target's rate around a reference's spikes, as [lag, pair], labelled [reference, target]. The pairs are all
- * those within a group, or all those from the first of two groups to the second.
+ * Measures a target's rate around a reference's spikes. At a positive lag, the target fires after the reference.
+ *
+ * @param groups One group, for all the pairs within it, or two, for all those from the first to the second.
+ * @param binSize The width of a bin, in `timeUnits`. Bins are centred on its multiples.
+ * @param windowSize The greatest lag either way, in `timeUnits`. It is rounded down to a multiple of `binSize`.
+ * @returns [lag, pair], with lags in seconds. Rates are relative to the mean, or in Hz with `norm: false`. Each pair is
+ *   labelled [reference, target].
  *
  * @example
  * const spikes = new TsGroup({ 3: [1, 5], 7: [2, 6] });
@@ -120,7 +131,13 @@ export function computeCrosscorrelogram(
 }
 
 /**
- * Each unit's rate around events, as [lag, unit]. The default epochs are the events' time support.
+ * Measures each unit's rate around events. The default epochs are the events' time support.
+ *
+ * @param group The spike trains. Only their times are used.
+ * @param events The times that count as lag 0. At a positive lag, the spike follows the event.
+ * @param binSize The width of a bin, in `timeUnits`. Bins are centred on its multiples.
+ * @param windowSize The greatest lag either way, in `timeUnits`. It is rounded down to a multiple of `binSize`.
+ * @returns [lag, unit], with lags in seconds. Rates are relative to the mean, or in Hz with `norm: false`.
  *
  * @example
  * const events = new Ts([1, 5], { timeSupport: new IntervalSet(0, 8) });
@@ -164,7 +181,10 @@ function warnOfCutWindows(group: Group, events: TimeSeries, reach: number): void
 }
 
 /**
- * Counts of the intervals between spikes of the same epoch, as [interval, unit], at the bins' centres.
+ * Makes a histogram of the intervals between consecutive spikes of the same epoch.
+ *
+ * @param data A group, or one series, whose times count as unit 0.
+ * @returns Counts as [interval, unit], labelled with the bins' centres in seconds, or with `logScale` in log seconds.
  *
  * @example
  * computeIsiDistribution(new Ts([0, 1, 2, 6]), { bins: [0, 2, 4] }).data; // => [2, 1]

@@ -124,8 +124,14 @@ function results(
 }
 
 /**
- * The most probable value of the features in each time bin, if units fire as independent Poisson processes
- * (Zhang et al., 1998). Bins that were never visited have probability 0. A row with a NaN decodes to NaN.
+ * Finds the most probable value of the features in each time bin, if units fire as independent Poisson processes (Zhang
+ * et al., 1998). Bins that were never visited have probability 0. A row with a NaN decodes to NaN.
+ *
+ * @param tuningCurves Rates in Hz as [unit, ...features], none negative.
+ * @param data Spikes, or counts as [time, unit]. Its keys or columns must be the curves' units, in any order.
+ * @param epochs The time to decode.
+ * @param binSize The width of a time bin, in `timeUnits`. A frame is not binned again, so give the spacing of its rows.
+ * @returns The estimate and the posterior, at the time bins' centres or at the frame's own times.
  *
  * @example
  * const curves = new LabeledArray([[9, 1], [1, 9]], ["unit", "x"], { coords: { x: [10, 20] } });
@@ -137,7 +143,12 @@ export function decodeBayes(
   epochs: IntervalSet,
   binSize: number,
   options: DecodeBayesOptions = {},
-): { decoded: Tsd | TsdFrame; probabilities: TsdFrame | TsdTensor } {
+): {
+  /** The centre of the likeliest bin: a `Tsd` for one feature, and otherwise [time, feature]. */
+  decoded: Tsd | TsdFrame;
+  /** The posterior as [time, ...features]. It sums to 1 at each time. */
+  probabilities: TsdFrame | TsdTensor;
+} {
   checkOptions("decodeBayes", options, ["slidingWindowSize", "timeUnits", "uniformPrior"]);
   const curves = readCurves(tuningCurves);
   refuseCounts(tuningCurves);
@@ -161,8 +172,15 @@ export function decodeBayes(
 }
 
 /**
- * The bin whose template, the curves' values there, is nearest to the activity in each time bin. Distances to
+ * Finds the bin whose template, the curves' values there, is nearest to the activity in each time bin. Distances to
  * bins that were never visited are NaN, and a row without any finite distance decodes to NaN.
+ *
+ * @param tuningCurves Rates or mean values as [unit, ...features].
+ * @param data Spikes, which are compared as counts and not as rates, or any activity as [time, unit]. Its keys or
+ *   columns must be the curves' units, in any order.
+ * @param epochs The time to decode.
+ * @param binSize The width of a time bin, in `timeUnits`. A frame is not binned again, so give the spacing of its rows.
+ * @returns The estimate and the distances, at the time bins' centres or at the frame's own times.
  *
  * @example
  * const curves = new LabeledArray([[9, 1], [1, 9]], ["unit", "x"], { coords: { x: [10, 20] } });
@@ -175,7 +193,12 @@ export function decodeTemplate(
   epochs: IntervalSet,
   binSize: number,
   options: DecodeTemplateOptions = {},
-): { decoded: Tsd | TsdFrame; distances: TsdFrame | TsdTensor } {
+): {
+  /** The centre of the nearest bin: a `Tsd` for one feature, and otherwise [time, feature]. */
+  decoded: Tsd | TsdFrame;
+  /** From the activity to each bin's template, by `metric`, as [time, ...features]. */
+  distances: TsdFrame | TsdTensor;
+} {
   checkOptions("decodeTemplate", options, ["metric", "p", "slidingWindowSize", "timeUnits"]);
   const { metric = "correlation" } = options;
   if (options.p !== undefined && metric !== "minkowski") throw new ArgumentError('p is for the metric "minkowski".');

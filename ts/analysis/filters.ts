@@ -96,7 +96,11 @@ function filterSeries<S extends AnyTsd>(type: BandType, series: S, cutoff: Cutof
 }
 
 /**
- * Keeps what is below `cutoff` Hz.
+ * Keeps what is below `cutoff`, with no shift in phase.
+ *
+ * @param data Regular samples, filtered by column and by epoch. A NaN or an infinity is an error.
+ * @param cutoff In Hz, above 0 and below half the sampling rate.
+ * @returns A new series of the same kind, shape and times. A lazy one stays lazy, and is filtered as it is read.
  *
  * @example
  * const flicker = new Tsd(arange(200), arange(200).map((i) => 5 + (-1) ** i));
@@ -106,12 +110,24 @@ export function applyLowpassFilter<S extends AnyTsd | Lazy>(data: S, cutoff: num
   return applyFilter("lowpass", data, cutoff, options);
 }
 
-/** Keeps what is above `cutoff` Hz. */
+/**
+ * Keeps what is above `cutoff`, with no shift in phase.
+ *
+ * @param data Regular samples, filtered by column and by epoch. A NaN or an infinity is an error.
+ * @param cutoff In Hz, above 0 and below half the sampling rate.
+ * @returns A new series of the same kind, shape and times. A lazy one stays lazy, and is filtered as it is read.
+ */
 export function applyHighpassFilter<S extends AnyTsd | Lazy>(data: S, cutoff: number, options: FilterOptions = {}): S {
   return applyFilter("highpass", data, cutoff, options);
 }
 
-/** Keeps what is within [low, high] Hz. */
+/**
+ * Keeps what is within a band, with no shift in phase.
+ *
+ * @param data Regular samples, filtered by column and by epoch. A NaN or an infinity is an error.
+ * @param cutoff [low, high] in Hz, above 0 and below half the sampling rate.
+ * @returns A new series of the same kind, shape and times. A lazy one stays lazy, and is filtered as it is read.
+ */
 export function applyBandpassFilter<S extends AnyTsd | Lazy>(
   data: S,
   cutoff: ArrayInput,
@@ -120,7 +136,13 @@ export function applyBandpassFilter<S extends AnyTsd | Lazy>(
   return applyFilter("bandpass", data, cutoff, options);
 }
 
-/** Removes what is within [low, high] Hz. */
+/**
+ * Removes what is within a band, with no shift in phase.
+ *
+ * @param data Regular samples, filtered by column and by epoch. A NaN or an infinity is an error.
+ * @param cutoff [low, high] in Hz, above 0 and below half the sampling rate.
+ * @returns A new series of the same kind, shape and times. A lazy one stays lazy, and is filtered as it is read.
+ */
 export function applyBandstopFilter<S extends AnyTsd | Lazy>(
   data: S,
   cutoff: ArrayInput,
@@ -136,6 +158,12 @@ function sectionGain([c0 = 0, c1 = 0, c2 = 0]: Float64Array, angle: number): num
 
 /**
  * A filter's gain by frequency. That of "butter" is for one pass: filtering a series applies its square.
+ *
+ * @param cutoff In Hz: one frequency, or [low, high] for a band.
+ * @param fs The sampling rate in Hz.
+ * @param filterType "lowpass", "highpass", "bandpass" or "bandstop".
+ * @returns Ratios of amplitude, not dB, as [frequency], from 0 Hz up to but not including `fs / 2`. "butter" has 1024
+ *   frequencies, and "sinc" those of its taps' `rfft`.
  *
  * @example
  * getFilterFrequencyResponse(25, 100, "lowpass").sel({ frequency: 25 }).data[0].toFixed(4); // => "0.7071"

@@ -15,15 +15,23 @@ import { warnOfMissingTime } from "./observed-time.js";
 import type { SeedOptions } from "./randomize.js";
 
 /**
- * Information as [unit, measure], in "bits/sec" and "bits/spike". The mean `rates` are by default those that
- * the curves carry, or else the curves' means weighted by occupancy.
+ * Measures how much each unit's firing says about the features (Skaggs et al., 1993).
+ *
+ * @param tuningCurves Rates in Hz as [unit, ...features], none negative, with the occupancy among their `attrs`.
+ * @returns [unit, measure], where the measures are "bits/sec" and "bits/spike". A silent unit has 0 and NaN.
  *
  * @example
  * const side = new Tsd([0.5, 1.5], [0, 1], { timeSupport: new IntervalSet(0, 2) });
  * const curves = computeTuningCurves(new TsGroup([[0.2, 0.4, 0.6, 0.8]]), side, { bins: 2 });
  * computeMutualInformation(curves).toArray(); // => [[2, 1]]
  */
-export function computeMutualInformation(tuningCurves: AnyCurves, options: { rates?: ArrayInput } = {}): LabeledArray {
+export function computeMutualInformation(
+  tuningCurves: AnyCurves,
+  options: {
+    /** Each unit's mean rate in Hz. Default: those that the curves carry, or else their means weighted by occupancy. */
+    rates?: ArrayInput;
+  } = {},
+): LabeledArray {
   checkOptions("computeMutualInformation", options, ["rates"]);
   const { units, bins, values } = readCurves(tuningCurves);
   refuseCounts(tuningCurves);
@@ -48,7 +56,7 @@ export function computeMutualInformation(tuningCurves: AnyCurves, options: { rat
 }
 
 export interface ShuffleTestOptions extends FeatureGridOptions, SeedOptions {
-  /** Default: 1000. */
+  /** How many shifts each unit draws. Default: 1000. */
   shuffles?: number;
   /** The least shift, either way, in seconds. Above 0, p-values run a little low. Default: 0. */
   minShift?: number;
@@ -68,6 +76,10 @@ export interface ShuffleTest {
 /**
  * Tests each unit's spatial information against circular shifts of its spikes. The time in which the features
  * have a bin is joined into one circle, so no spike is lost, and each unit draws its own shifts.
+ *
+ * @param spikes A group, or one series, whose times count as unit 0.
+ * @param features A `Tsd`, or a frame with a column for each feature, such as x and y.
+ * @returns Each unit's bits per spike, their distribution over the shifts, and a one-sided p-value.
  *
  * @example
  * const position = new Tsd(arange(100), arange(100));

@@ -26,7 +26,12 @@ export interface OscillationOptions extends RateOptions {
   slidingWindowSize?: number;
 }
 
-/** The analytic signal: the series, and its Hilbert transform. */
+/**
+ * Computes the analytic signal of each column, one epoch at a time.
+ *
+ * @param data Regular samples, usually filtered to a narrow band. A NaN or an infinity is an error.
+ * @returns Two series with the shape and times of `data`: `real` is a copy of it, and `imag` its Hilbert transform.
+ */
 export function applyHilbertTransform<S extends AnyTsd>(data: S): Complex<S> {
   refuseGaps(checkValued("data", data));
   const imag = mapStretches(data, (part) =>
@@ -38,6 +43,9 @@ export function applyHilbertTransform<S extends AnyTsd>(data: S): Complex<S> {
 /**
  * The magnitude of the analytic signal.
  *
+ * @param data Regular samples, usually filtered to a narrow band. A NaN or an infinity is an error.
+ * @returns A series of the same kind, shape and times, in the units of `data`.
+ *
  * @example
  * computeHilbertEnvelope(new Tsd([0, 1, 2, 3], [2, 0, -2, 0])).data; // => [2, 2, 2, 2]
  */
@@ -46,7 +54,10 @@ export function computeHilbertEnvelope<S extends AnyTsd>(data: S): S {
 }
 
 /**
- * The angle of the analytic signal, from 0 at a crest up to 2π.
+ * The angle of the analytic signal.
+ *
+ * @param data Regular samples, usually filtered to a narrow band. A NaN or an infinity is an error.
+ * @returns A series of the same kind, shape and times, in radians from 0 at a crest up to 2π. A trough is at π.
  *
  * @example
  * computeHilbertPhase(new Tsd([0, 1, 2, 3], [2, 0, -2, 0])).at(1); // => Math.PI / 2
@@ -56,8 +67,12 @@ export function computeHilbertPhase<S extends AnyTsd>(data: S): S {
 }
 
 /**
- * Ripples, spindles and the like: where the band's smoothed envelope stays between two thresholds. The metadata
- * are the envelope's mean square in dB ("power"), its greatest value ("amplitude") and that one's "peak_time".
+ * Finds ripples, spindles and the like: where the band's smoothed envelope stays between two thresholds.
+ *
+ * @param data One regularly sampled channel, not yet filtered. A NaN or an infinity in the epochs is an error.
+ * @param epochs Where to search. The envelope's mean and standard deviation are taken over all of them together.
+ * @returns An interval for each event. The metadata are of the envelope before smoothing: its mean square in dB
+ *   ("power"), its greatest value ("amplitude") and that one's "peak_time" in seconds.
  */
 export function detectOscillatoryEvents(data: Tsd, epochs: IntervalSet, options: OscillationOptions): IntervalSet {
   const known = ["frequencyBand", "thresholdBand", "durationBand", "minInterval", "fs", "slidingWindowSize"] as const;

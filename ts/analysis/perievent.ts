@@ -128,8 +128,14 @@ function alignValues(given: AnyTsd, events: Float64Array, sides: [number, number
 
 /**
  * Aligns data to each event, or to those in `epochs`. Events outside a time support that was set for the data are left
- * out, with a warning. Spikes give a group with a member for each event, and a group gives
- * one of those for each key. Regularly sampled values give [lag, event, ...], NaN where they have none.
+ * out, with a warning.
+ *
+ * @param data Spikes, as a `Ts` or a group, or regularly sampled values.
+ * @param events The times that become lag 0.
+ * @param window The time on each side of an event, or [before, after], in `timeUnits`. Both ends are included.
+ * @returns Times are lags in seconds. A `Ts` gives a group with a member for each event, whose time is in the metadata
+ *   "events", and a group gives a map with one of those for each key. Values give [lag, event, ...], NaN where they
+ *   have none.
  *
  * @example
  * const trials = computePerievent(new Ts([0, 1.25, 4.75, 9]), new Ts([1, 5]), [-0.5, 0.5]);
@@ -203,8 +209,13 @@ function binAndFill(
 }
 
 /**
- * The mean of the data around each unit's events, as [lag, unit, ...]. Both are binned first. As in pynapple,
- * the data count as 0 beyond an event's epoch or across a hole, and a unit without events gives 0.
+ * Averages the data around each unit's events. Both are binned first. As in pynapple, the data count as 0 beyond an
+ * event's epoch or across a hole, and a unit without events gives 0.
+ *
+ * @param data Regularly sampled values, such as a stimulus.
+ * @param events A group, or one series, whose times count as unit 0.
+ * @param binSize The width of a bin, and so the step between lags, in `timeUnits`.
+ * @returns Means as [lag, unit, ...], whose times are the lags in seconds. A negative lag is before the event.
  *
  * @example
  * const stimulus = new Tsd(arange(8), [0, 4, 1, 0, 0, 2, 3, 0]);
@@ -214,7 +225,10 @@ export function computeEventTriggeredAverage(
   data: AnyTsd,
   events: Events,
   binSize: number,
-  options: PerieventOptions & { window?: PerieventWindow } = {},
+  options: PerieventOptions & {
+    /** The time on each side, or [before, after], in `timeUnits`. It is rounded up to whole bins. Default: 0. */
+    window?: PerieventWindow;
+  } = {},
 ): TsdFrame | TsdTensor {
   checkOptions("computeEventTriggeredAverage", options, ["window", "epochs", "timeUnits"]);
   const asked = checkEpochs("epochs", options.epochs ?? checkValued("data", data).timeSupport);

@@ -18,7 +18,7 @@ export interface SeedOptions {
 export interface ShiftOptions extends SeedOptions {
   /** In seconds. Default: 0. */
   minShift?: number;
-  /** Default: the duration of the time support. */
+  /** In seconds. Default: the duration of the time support. */
   maxShift?: number;
   /** Whether times that leave the support are dropped, or the epochs are joined in a circle. Default: "drop". */
   mode?: "drop" | "wrap";
@@ -58,7 +58,10 @@ function rotated({ trains, units, timeSupport }: TsGroup<TimeSeries>, shifts: Fl
 }
 
 /**
- * Moves each train by one random amount.
+ * Moves each train by one random amount, uniform from `minShift` to `maxShift`.
+ *
+ * @param data A series or a group, each of whose members draws its own shift. Values move with their times.
+ * @returns A new series or group on the same time support. Unless `mode` is "wrap", it may have fewer times.
  *
  * @example
  * const spikes = new Ts([1, 8], { timeSupport: new IntervalSet(0, 10) });
@@ -89,7 +92,11 @@ export function shiftTimestamps<T extends Events>(data: T, options: ShiftOptions
 }
 
 /**
- * Moves each time by its own amount, uniform within `maxJitter` seconds either way.
+ * Moves each time by its own random amount.
+ *
+ * @param data A series or a group. Values move with their times.
+ * @param maxJitter In seconds, at least 0. Each move is uniform within this much either way.
+ * @returns A new series or group, sorted again. Its time support spans the new times, unless `keepTsupport` is set.
  *
  * @example
  * jitterTimestamps(new Ts([1, 2, 3]), 0.1, { seed: 1 }).t.map(Math.round); // => [1, 2, 3]
@@ -115,7 +122,10 @@ export function jitterTimestamps<T extends Events>(
 }
 
 /**
- * As many times as each train has, uniform over the time support. Values keep their order.
+ * Draws new times for each train, uniform over the time support. Values keep their order.
+ *
+ * @param data A series or a group, whose time support must be finite.
+ * @returns A new series or group on the same time support, with as many times in each train as before.
  *
  * @example
  * resampleTimestamps(new Ts([1, 2, 3]), { seed: 1 }).length; // => 3
@@ -146,6 +156,9 @@ export function resampleTimestamps<T extends Events>(data: T, options: SeedOptio
 
 /**
  * Reorders the intervals between times within each epoch, whose first and last times stay. Values keep their order.
+ *
+ * @param data A series or a group, each of whose members is shuffled on its own.
+ * @returns A new series or group on the same time support, with as many times in each epoch as before.
  *
  * @example
  * shuffleTsIntervals(new Ts([0, 1, 3, 7]), { seed: 1 }).timeDiff().data.sort(); // => [1, 2, 4]

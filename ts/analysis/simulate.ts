@@ -5,24 +5,31 @@ import { allocate } from "../base/dtype.js";
 import { IntervalSet, Tsd, TsGroup } from "../series/index.js";
 
 export interface HeadDirectionOptions {
-  /** Default: 16. */
+  /** How many cells there are. Default: 16. */
   neurons?: number;
-  /** Default: 600. */
+  /** The length of the recording. Default: 600. */
   seconds?: number;
+  /** Makes the recording repeatable. Default: a new one for each call. */
   seed?: number;
 }
 
 const STEP = 0.01;
 
 /**
- * A recording to try things on: a head that turns at random, sampled at 100 Hz in radians, and Poisson cells that
- * prefer evenly spread angles. The metadata column "preferred" holds those.
+ * Makes a recording to try things on: a head that turns at random, and Poisson cells that prefer evenly spread angles.
+ *
+ * @returns The spikes and the heading, on one time support that starts at 0.
  *
  * @example
  * const { spikes, angle } = simulateHeadDirection({ neurons: 4, seconds: 10, seed: 1 });
  * [spikes.length, angle.length]; // => [4, 1000]
  */
-export function simulateHeadDirection(options: HeadDirectionOptions = {}): { spikes: TsGroup; angle: Tsd } {
+export function simulateHeadDirection(options: HeadDirectionOptions = {}): {
+  /** A unit for each cell. The metadata column "preferred" holds its angle in radians. */
+  spikes: TsGroup;
+  /** The heading in radians, from 0 up to 2π, sampled at 100 Hz. */
+  angle: Tsd;
+} {
   checkOptions("simulateHeadDirection", options, ["neurons", "seconds", "seed"]);
   const neurons = checkInteger("neurons", options.neurons ?? 16, 1);
   const t = allocate(Float64Array, Math.ceil(checkPositive("seconds", options.seconds ?? 600) / STEP)).map(

@@ -93,7 +93,10 @@ class Spectrum {
 }
 
 /**
- * The Fourier transform of one epoch, as [frequency, ...].
+ * The Fourier transform of one epoch.
+ *
+ * @param data Regular samples. Several epochs, a hole, a NaN or an infinity within `epochs` is an error.
+ * @returns The real and the imaginary parts, each as [frequency, ...], with the frequencies ascending in Hz.
  *
  * @example
  * computeFft(new Tsd([0, 1, 2, 3], [2, 1, 0, 1]), { fs: 1 }).real.data; // => [4, 2]
@@ -114,7 +117,11 @@ export function computeFft(data: AnyTsd, options: SeriesFftOptions = {}): Comple
 }
 
 /**
- * The periodogram of one epoch, as [frequency, ...].
+ * The periodogram of one epoch, with no taper and no trend removed.
+ *
+ * @param data Regular samples. Several epochs, a hole, a NaN or an infinity within `epochs` is an error.
+ * @returns [frequency, ...], in the data's units squared per Hz. Unless `fullRange` is set, the values above 0 Hz are
+ *   doubled, to take in the negative frequencies.
  *
  * @example
  * computePowerSpectralDensity(new Tsd([0, 1, 2, 3], [2, 1, 0, 1]), { fs: 1 }).data; // => [4, 2]
@@ -128,8 +135,12 @@ export function computePowerSpectralDensity(data: AnyTsd, options: PsdOptions = 
 }
 
 /**
- * The mean periodogram of Hamming-windowed segments, none of which crosses an epoch's end or a hole. As in pynapple, the
- * window's own power is not divided out: values are about 0.397 of Welch's.
+ * The mean periodogram of Hamming-windowed segments, none of which crosses an epoch's end or a hole. As in pynapple,
+ * the window's own power is not divided out: values are about 0.397 of Welch's.
+ *
+ * @param data A regularly sampled series. A NaN or an infinity in the epochs is an error.
+ * @param intervalSize The duration of a segment, in `timeUnits`. At least one epoch must be longer.
+ * @returns [frequency, ...], in the data's units squared per Hz, with the frequencies ascending.
  *
  * @example
  * const noise = new Tsd(arange(100), arange(100).map(Math.sin));

@@ -48,9 +48,14 @@ function* framesOf(
 }
 
 /**
- * The power spectral density in each window of `windowSize`, dated at its centre, in the series' units squared per
- * Hz. A `Tsd` gives a frame whose columns are the frequencies in Hz. Other series give [time, ...columns, frequency],
- * with the `frequencies` beside it. No window crosses an epoch's end or a hole, and one that holds a NaN gives NaN.
+ * Computes the power spectral density in sliding windows, each dated at its centre. No window crosses an epoch's end or
+ * a hole, and one that holds a NaN gives NaN.
+ *
+ * @param data A regularly sampled series. Each column has its own spectra.
+ * @param windowSize The duration of a window, in `timeUnits`. It is rounded to whole samples, and needs at least 2.
+ * @returns Power in the series' units squared, per Hz unless `scaling` is "spectrum". A `Tsd` gives a frame whose
+ *   columns are the frequencies in Hz. Other series give [time, ...columns, frequency], with the `frequencies` beside
+ *   it.
  *
  * @example
  * const wave = new Tsd(arange(400).map((i) => i / 100), arange(400).map((i) => Math.sin((Math.PI * i) / 5)));

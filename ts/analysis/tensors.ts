@@ -19,7 +19,11 @@ export interface BuildTensorOptions extends TrialCountOptions {
 }
 
 /**
- * Counts or values as [...units or columns, trial, time], with a trial for each epoch and short ones padded.
+ * Lays trials side by side, and pads the short ones.
+ *
+ * @param data Spikes, which are counted in bins of `binSize`, or a series of values.
+ * @param epochs A trial for each interval.
+ * @returns Counts or values as [...units or columns, trial, time]. A `Ts` or a `Tsd` gives [trial, time].
  *
  * @example
  * buildTensor(new Ts([0.5, 3.2, 3.4]), new IntervalSet([0, 3], [2, 4]), { binSize: 1 }).toArray(); // => [[1, 0], [2, NaN]]
@@ -60,8 +64,13 @@ function warpTrial(data: Events, trial: IntervalSet, bins: number): { data: Type
 }
 
 /**
- * Stretches each epoch to `numBins` bins, as [...units or columns, trial, bin]. Spikes are counted. Values are
- * averaged, or interpolated where a trial has fewer samples than bins.
+ * Stretches each epoch to the same number of bins.
+ *
+ * @param data Spikes, which are counted, or values, which are averaged, or interpolated where a trial has fewer samples
+ *   than bins.
+ * @param epochs A trial for each interval.
+ * @param numBins The bins in each trial, at least 1. Their width differs between trials, so counts are not rates.
+ * @returns [...units or columns, trial, bin]. Values are NaN in a trial that has no samples.
  *
  * @example
  * warpTensor(new Ts([0.5, 3.2, 3.4]), new IntervalSet([0, 3], [2, 4]), 2).toArray(); // => [[1, 0], [2, 0]]

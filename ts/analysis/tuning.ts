@@ -113,10 +113,13 @@ async function lazyCurves(
 }
 
 /**
- * Each unit's firing rate, or each column's mean, in the bins of one or more features. A spike or a sample
- * counts for the closest feature sample of its epoch, and is left out in a gap of the features. Bins that were
- * never visited are NaN. Lazy data are
- * read chunk by chunk, and lazy features at once; either makes the result a promise.
+ * Measures each unit's firing rate, or each column's mean, in the bins of one or more features. A spike or a sample
+ * counts for the closest feature sample of its epoch, and is left out in a gap of the features.
+ *
+ * @param data Spikes, as a group or a `Ts`, or a series of values. Lazy data are read chunk by chunk.
+ * @param features A `Tsd`, or a frame with a column for each feature, such as x and y. Lazy features are read at once.
+ * @returns [unit, ...features], labelled with the bins' centres: rates in Hz or means, NaN in bins that were never
+ *   visited, or with `returnCounts` the counts. It is a promise if either argument is lazy.
  *
  * @example
  * const side = new Tsd([0, 1, 2, 3], [0, 0, 1, 1]);
@@ -175,7 +178,11 @@ function prepare(
 }
 
 /**
- * Each unit's firing rate, or each column's mean, in named sets of epochs, as [unit, epochs].
+ * Measures each unit's firing rate, or each column's mean, in named sets of epochs.
+ *
+ * @param data Spikes, as a group or a `Ts`, or a series of values.
+ * @param conditions The epochs of each condition, by name. Those of one condition are pooled.
+ * @returns Rates in Hz, or means, as [unit, epochs]. The second dimension is labelled with the conditions' names.
  *
  * @example
  * const trials = { left: new IntervalSet(0, 2), right: new IntervalSet(3, 4) };

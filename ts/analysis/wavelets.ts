@@ -65,7 +65,11 @@ function filterBank(
 }
 
 /**
- * Morlet wavelets as [time, frequency], padded to one length.
+ * Makes complex Morlet wavelets, padded with zeros to one length.
+ *
+ * @param freqs The wavelets' centre frequencies in Hz, each above 0.
+ * @param fs The sampling rate in Hz.
+ * @returns The real and the imaginary parts, each as [time, frequency], with times in seconds centred on 0.
  *
  * @example
  * generateMorletFilterbank([10, 25], 100).real.shape; // => [160, 2]
@@ -80,7 +84,12 @@ export function generateMorletFilterbank(
 }
 
 /**
- * Each epoch convolved with Morlet wavelets, as [time, ...columns, frequency]. See `magnitude` and `phase`.
+ * Convolves each epoch with Morlet wavelets. See `magnitude` and `phase`.
+ *
+ * @param data A regularly sampled series. A NaN or an infinity is an error.
+ * @param freqs The wavelets' centre frequencies in Hz, each above 0.
+ * @returns The real and the imaginary parts, each as [time, ...columns, frequency], at the times of `data`. A `Tsd`
+ *   gives frames whose columns are the frequencies.
  *
  * @example
  * const wave = new Tsd(arange(0, 4, 0.01), arange(0, 4, 0.01).map((t) => Math.sin(2 * Math.PI * 10 * t)));

@@ -96,6 +96,9 @@ function welchOfSeries<T>(whole: AnyTsd, options: WelchOptions): WelchResult<Lik
  * The power spectral density by Welch's method, in the input's units squared per Hz, as `scipy.signal.welch`
  * gives it. In a series, no segment crosses an epoch's end or a hole, and all segments weigh the same.
  *
+ * @param x Evenly spaced samples along `axis`: an array, or a series, which knows its own sampling rate.
+ * @returns The frequencies, and the power at each as a plain array, even for a series.
+ *
  * @example
  * const { frequencies, psd } = welch([1, -1, 1, -1, 1, -1], { fs: 4, nperseg: 4, window: "boxcar" });
  * frequencies; // => [0, 1, 2]

@@ -8,7 +8,9 @@ import type { Recording } from "./recording/recording.js";
 
 /** A class that a loader is to check for, such as `Tsd`. */
 export interface ClassOf<T> {
+  /** What is loaded must inherit from this. */
   readonly prototype: T;
+  /** What an error calls the class. */
   readonly name: string;
 }
 

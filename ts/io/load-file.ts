@@ -205,6 +205,10 @@ const namesRemoteFolder = (source: Source): boolean =>
  * Loads a file of any format that Tetrode reads, or a folder that is one recording. Files are known by their content
  * where that shows it, and otherwise by their names. If a class is given, anything else is an error. For a file that
  * may be of any format, name the type: `loadFile<AnyLoaded>(path)`.
+ *
+ * @param source A path or URL, a `Blob` or bytes. For a folder, also the files from a folder picker.
+ * @returns By the format: a series, group or intervals; an `NDArray`; a `Recording` or an `NWBFile`, whose entries are
+ *   read on demand; or plain values by name.
  */
 export function loadFile(source: Source): Promise<Loaded>;
 export function loadFile<Class extends ClassOf<Loaded>>(source: Source, type: Class): Promise<InstanceOf<Class>>;

@@ -47,8 +47,11 @@ export async function readNpz(file: OpenFile): Promise<Record<string, NumpyValue
 }
 
 /**
- * Loads a NumPy file. Numbers give an `NDArray` in row-major order; 64-bit integers become float64, if that is exact.
- * Text, records and pickled data give plain values, whose type the caller can name: `loadNpy<string[]>(path)`.
+ * Loads a NumPy .npy file.
+ *
+ * @param source The file's path or URL, a `Blob`, or its bytes.
+ * @returns For numbers, an `NDArray` in row-major order; 64-bit integers become float64, if that is exact. Text,
+ *   records and pickled data give plain values, whose type the caller can name: `loadNpy<string[]>(path)`.
  */
 export function loadNpy(source: Source): Promise<NDArray<TypedArray>>;
 export function loadNpy<T extends NumpyValue>(source: Source): Promise<T>;
@@ -56,7 +59,12 @@ export function loadNpy(source: Source): Promise<NumpyValue> {
   return withSource(source, readNpy);
 }
 
-/** Loads the arrays of any NumPy archive by name, each as `loadNpy` would. For pynapple's files, see `loadFile`. */
+/**
+ * Loads any NumPy archive. For pynapple's files, see `loadFile`.
+ *
+ * @param source The file's path or URL, a `Blob`, or its bytes.
+ * @returns The arrays by name, each as `loadNpy` would give it.
+ */
 export function loadNpz<T extends Record<string, NumpyValue> = Record<string, NDArray<TypedArray>>>(
   source: Source,
 ): Promise<T> {
@@ -70,7 +78,12 @@ export async function npyStore(file: OpenFile): Promise<RowStore> {
   return rawStore(file, offset, dtype, shape, fortranOrder);
 }
 
-/** Opens a NumPy file as a lazy series. Its first axis is time. */
+/**
+ * Opens a NumPy file without reading its values. It holds no times, so the options must give `fs` or `t`.
+ *
+ * @param source The file's path or URL, a `Blob`, or its bytes. The array's first axis is time.
+ * @returns A lazy series of the array's shape, whose reads give a `Tsd`, a `TsdFrame` or a `TsdTensor` to match.
+ */
 export async function loadNpySeries(source: Source, options: TimingOptions): Promise<LazySeries> {
   checkOptions("loadNpySeries", options ?? {}, TIMING_OPTIONS);
   const clock = clockFrom(options ?? {});

@@ -38,7 +38,13 @@ function encode(value: Saved | ArrayInput, format: Format): Uint8Array[] {
   return format === "npz" ? writePynapple(value as Saved) : writeCsv(value as Saved, format === "csv" ? "," : "\t");
 }
 
-/** The bytes that `save` would write, for a download or an upload. */
+/**
+ * The bytes that `save` would write, for a download or an upload.
+ *
+ * @param value A series, a `TsGroup` or an `IntervalSet`. NPY takes only an array of numbers, without times.
+ * @param format "npz", "npy", "csv" or "tsv".
+ * @returns The file's content, with the format's media type.
+ */
 export function toBlob(value: Saved | ArrayInput, format: Format): Blob {
   return new Blob(encode(value, checkChoice("format", format, FORMATS)) as Uint8Array<ArrayBuffer>[], {
     type: MEDIA_TYPES[format],
@@ -48,6 +54,9 @@ export function toBlob(value: Saved | ArrayInput, format: Format): Blob {
 /**
  * Saves to a path, in the format of its extension: .npz, .npy, .csv or .tsv. If anything fails, a file that was
  * there before is left whole.
+ *
+ * @param path A local path, as text or a `URL` object. A file that is there is replaced.
+ * @param value A series, a `TsGroup` or an `IntervalSet`. NPY takes only an array of numbers, without times.
  */
 export async function save(path: string | URL, value: Saved | ArrayInput, options: SaveOptions = {}): Promise<void> {
   checkOptions("save", options, ["description"]);

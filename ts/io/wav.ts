@@ -92,7 +92,12 @@ export async function readWav(file: OpenFile): Promise<Tsd | TsdFrame> {
   throw new FileError("it has no format chunk followed by samples.");
 }
 
-/** Loads a WAV file with its values as stored: a `Tsd` for one channel, and otherwise a `TsdFrame`. */
+/**
+ * Loads a WAV file with its values as stored, not scaled to ±1. Samples of 24 bits fill the top of an int32.
+ *
+ * @param source The file's path or URL, a `Blob`, or its bytes.
+ * @returns A `Tsd` for one channel, and otherwise a `TsdFrame` of [time, channel]. Times are seconds from 0.
+ */
 export function loadWav(source: Source): Promise<Tsd | TsdFrame> {
   return withSource(source, readWav);
 }

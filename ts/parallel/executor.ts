@@ -45,8 +45,13 @@ export class Executor extends Printable {
   }
 
   /**
-   * A fitted copy of a model, pipeline or search, with the result of its own `fit`. A search is spread over its
-   * designs and folds, a population over its neurons, and a `GLMHMM` over its restarts.
+   * Fits on the workers. A search is spread over its designs and folds, a population over its neurons, and a `GLMHMM`
+   * over its restarts.
+   *
+   * @param estimator A model, pipeline or search. It is left unchanged.
+   * @param X The features, as the estimator's own `fit` takes them, or a `fileData` that holds them.
+   * @param y The targets, with a row for each row of `X`, or a `fileData` that holds them.
+   * @returns A fitted copy of the estimator, with the result of its own `fit`.
    */
   async fit<E extends AnyEstimator | GridSearchCV<AnyEstimator>>(
     estimator: E,
@@ -68,12 +73,19 @@ export class Executor extends Printable {
     ) as Promise<E>;
   }
 
-  /** Calls a function that `tetrode` exports. Its options, or one more argument, may hold a `signal`. */
-  run<const Options extends PeakOptions & { signal?: AbortSignal } = Record<never, never>>(
-    name: "findPeaks",
-    x: ArrayInput | FileData,
-    options?: Options,
-  ): Promise<Peaks<Options>>;
+  /**
+   * Calls a function that `tetrode` exports, on a worker. Its options, or one more argument, may hold a `signal`.
+   *
+   * @param name The function's name, such as "computeTuningCurves".
+   * @param x The function's first argument, which its others follow. A `fileData` may stand for a required one.
+   * @returns What the function returns, copied back from the worker.
+   */
+  run<
+    const Options extends PeakOptions & {
+      /** Cancels the call, which then rejects with the signal's reason. */
+      signal?: AbortSignal;
+    } = Record<never, never>,
+  >(name: "findPeaks", x: ArrayInput | FileData, options?: Options): Promise<Peaks<Options>>;
   run<Name extends FilterName, S extends AnyTsd>(
     name: Name,
     data: S,
@@ -91,7 +103,12 @@ export class Executor extends Printable {
   }
 
   /** Refuses new calls, waits for the pending ones unless `force` fails them, and then lets the workers go. */
-  close(options: { force?: boolean } = {}): Promise<void> {
+  close(
+    options: {
+      /** Whether pending calls fail at once, with the code "EXECUTOR_CLOSED". Default: false. */
+      force?: boolean;
+    } = {},
+  ): Promise<void> {
     checkOptions("close", options, ["force"]);
     for (const controller of options.force ? this.calls.keys() : []) {
       controller.abort(

@@ -26,10 +26,18 @@ export class FileData extends Printable {
 }
 
 /**
- * Stands for what `loadFile` would give, as an argument of `fit` or `run`. The worker does the loading, so a path or
- * URL must be one that workers can read. `key` names an entry of a recording, such as an NWB file.
+ * Stands for what `loadFile` would give, as an argument of `fit` or `run`. The worker does the loading.
+ *
+ * @param source A path or URL, which must be one that workers can read, or the file's bytes.
+ * @returns A reference to the data. Nothing is read yet, so a missing file fails only in the call.
  */
-export function fileData(source: string | URL | Uint8Array, options: { key?: string } = {}): FileData {
+export function fileData(
+  source: string | URL | Uint8Array,
+  options: {
+    /** The entry to read from a recording, such as an NWB file. Default: the file as a whole. */
+    key?: string;
+  } = {},
+): FileData {
   checkOptions("fileData", options, ["key"]);
   if (!isLocation(source) && !(source instanceof Uint8Array)) throw invalid("source", "a path, a URL or bytes", source);
   return new FileData(

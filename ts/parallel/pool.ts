@@ -87,7 +87,11 @@ export function threadTransport(
   };
 }
 
-/** An executor on worker threads in Node, or on Web Workers in a browser. */
+/**
+ * Starts a pool of worker threads in Node, or of Web Workers in a browser.
+ *
+ * @returns An executor for `fit` and `run`. Its `close` lets the workers go.
+ */
 export function createPool(options: PoolOptions = {}): Executor {
   checkOptions("createPool", options, ["workers", "threads", "maxQueue"]);
   const maxQueue = checkInteger("maxQueue", options.maxQueue ?? DEFAULT_MAX_QUEUE, 0);

@@ -20,8 +20,10 @@ export interface ConnectivityPlotOptions extends FigureOptions {
 const LABEL_ROOM = 22;
 
 /**
- * A heat map of one weight for each [sender, receiver], such as the sums of `couplingFilters` over their lags. A record
- * of matrices is drawn side by side, on one scale.
+ * Draws a heat map of weights, such as the sums of `couplingFilters` over their lags.
+ *
+ * @param weights Finite values as [sender, receiver]. A record of matrices is drawn side by side, on one scale.
+ * @returns An SVG element with senders across and receivers down, on a colour scale that is symmetric about 0.
  */
 export function plotConnectivity(
   weights: ArrayInput | Readonly<Record<string, ArrayInput>>,

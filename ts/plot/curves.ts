@@ -77,7 +77,12 @@ function limitsOf(band: NonNullable<TuningPlotOptions["band"]>, curves: AnyCurve
   });
 }
 
-/** Lines for one feature and heat maps for two. A record lays several sets of the same units over each other. */
+/**
+ * Draws lines for one feature and heat maps for two.
+ *
+ * @param curves [unit, ...features]. A record lays several sets of the same units, and of one feature, over each other.
+ * @returns An SVG element with a panel for each of the first 60 units, each on its own scale.
+ */
 export function plotTuningCurves(
   curves: AnyCurves | Readonly<Record<string, AnyCurves>>,
   options: TuningPlotOptions = {},
@@ -149,7 +154,12 @@ export function plotTuningCurves(
   });
 }
 
-/** A panel for each column of [lag, unit] or [lag, pair]. */
+/**
+ * Draws correlograms as histograms over their lags.
+ *
+ * @param correlogram [lag, unit] or [lag, pair], with the lags in seconds.
+ * @returns An SVG element with a panel for each of the first 60 columns, each on its own scale.
+ */
 export function plotCorrelogram(correlogram: LabeledArray, options: FigureOptions = {}): Figure {
   const width = widthOf("plotCorrelogram", options);
   if (!(correlogram instanceof LabeledArray) || correlogram.shape.length !== 2)

@@ -13,9 +13,22 @@ export interface DecodingPlotOptions extends Omit<TimeOptions, "epochs"> {
   truth?: Tsd;
 }
 
-/** What `decodeBayes` or `decodeTemplate` gave for one feature. Darker is likelier; where bins share a pixel, the best shows. */
+/**
+ * Draws a decoder's scores as a heat map. Darker is likelier; where bins share a pixel, the best shows.
+ *
+ * @param result What `decodeBayes` or `decodeTemplate` gave for one feature.
+ * @returns An SVG element with time across and the feature's bins upward.
+ */
 export function plotDecoding(
-  result: { probabilities: unknown } | { distances: unknown },
+  result:
+    | {
+        /** The posterior from `decodeBayes`: a `TsdFrame` of [time, bin]. */
+        probabilities: unknown;
+      }
+    | {
+        /** The distances from `decodeTemplate`: a `TsdFrame` of [time, bin]. */
+        distances: unknown;
+      },
   options: DecodingPlotOptions = {},
 ): Figure {
   const width = widthOf("plotDecoding", options, ["range", "truth"]);

@@ -6,9 +6,11 @@ import { DISPLAY } from "../base/format.js";
 import { type Figure, toSvg } from "./markup.js";
 
 export interface FigureOptions {
+  /** Written above the figure, and cut short if it is too long. Default: none. */
   title?: string;
   /** With its unit, as in "Speed (cm/s)". */
   xLabel?: string;
+  /** Names the vertical axis, with its unit. Default: each plot has its own. */
   yLabel?: string;
   /** In pixels. Default: 720. */
   width?: number;

@@ -12,11 +12,17 @@ const bandOf = (spikes: number): number => 1.358 / (Math.sqrt(spikes) + 0.12 + 0
 const MOST_POINTS = 200;
 
 /**
- * The differential Kolmogorov-Smirnov plot of a `timeRescalingTest`: a line for each neuron, in units of its own 95%
- * band. Below 0 at the left, there are more short intervals than the model expects, as in bursts.
+ * Draws the differential Kolmogorov-Smirnov plot. Below 0 at the left, there are more short intervals than the model
+ * expects, as in bursts.
+ *
+ * @param test What `timeRescalingTest` gave.
+ * @returns An SVG element with a line for each neuron that has spikes, in units of its own 95% band.
  */
 export function plotTimeRescaling(
-  test: { quantiles: Float64Array | readonly Float64Array[] },
+  test: {
+    /** Those of the rescaled intervals, ascending from 0 to 1: one list, or one for each neuron. */
+    quantiles: Float64Array | readonly Float64Array[];
+  },
   options: FigureOptions = {},
 ): Figure {
   const width = widthOf("plotTimeRescaling", options);

@@ -13,7 +13,12 @@ function markupOf(node: Node): string {
   return `<${localName}${fields}>${Array.from(childNodes, markupOf).join("")}</${localName}>`;
 }
 
-/** The figure as the text of an SVG file, which can also go straight into a page. */
+/**
+ * Writes a figure as text.
+ *
+ * @param figure What a plot function gave.
+ * @returns The content of an SVG file, which can also go straight into a page.
+ */
 export function toSvg(figure: Figure): string {
   if (figure?.localName === "svg") return markupOf(figure);
   throw invalid("figure", "what a plot function gives", figure);
@@ -36,7 +41,13 @@ const STYLE = `body{font:16px/1.5 system-ui,sans-serif;max-width:760px;margin:2r
 figure{margin:1.5rem 0}table{border-collapse:collapse;font-variant-numeric:tabular-nums}
 td,th{padding:.15rem .8rem;text-align:right;border-bottom:1px solid #ddd}`;
 
-/** One HTML page that needs no other file and runs no script. All text is written as text. */
+/**
+ * Writes a report. All text is written as text, so markup in it has no effect.
+ *
+ * @param title Both the page's title and its first heading.
+ * @param blocks Paragraphs, figures, headings and tables, from top to bottom.
+ * @returns One HTML page that needs no other file and runs no script.
+ */
 export function toHtml(title: string, blocks: readonly Block[]): string {
   checkText("title", title);
   return `<!doctype html>

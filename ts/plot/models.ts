@@ -12,7 +12,12 @@ import { clipped, colorAt, compose, type FigureOptions, INK, type Panel, paths, 
 import type { Figure } from "./markup.js";
 import { extentOf } from "./reduce.js";
 
-/** The functions of each one-input component, over its bounds or its lags. */
+/**
+ * Draws the functions of a basis, over its bounds or its lags.
+ *
+ * @param basis One basis or a composite. A component with several inputs is an error.
+ * @returns An SVG element with a panel for each component, and a line for each of its functions.
+ */
 export function plotBasis(basis: Basis, options: FigureOptions = {}): Figure {
   const width = widthOf("plotBasis", options);
   const leaves = checkBasis("basis", basis)
@@ -55,7 +60,12 @@ export interface CouplingPlotOptions extends FigureOptions {
   binSize?: number;
 }
 
-/** A grid of [sender, lag, receiver] filters, as `couplingFilters` gives them. All in a row share a scale. */
+/**
+ * Draws the filter from each neuron to each, in a grid.
+ *
+ * @param filters Finite weights as [sender, lag, receiver], as `couplingFilters` gives them.
+ * @returns An SVG element with a column for each sender and a row for each receiver. All in a row share a scale.
+ */
 export function plotCoupling(filters: ArrayInput, options: CouplingPlotOptions = {}): Figure {
   const width = widthOf("plotCoupling", options, ["labels", "order", "binSize"]);
   const { data, shape } = toRank("filters", filters, 3, "[sender, lag, receiver]");
@@ -129,8 +139,19 @@ const nameOf = (params: Params): string =>
     .map(([path, value]) => `${path.split(/\.|__/).at(-1)} ${textOf(value)}`)
     .join(", ") || "as given";
 
-/** Each candidate's mean test score ± its standard deviation over the folds. The best is ringed. */
-export function plotScores(search: { cvResults: CvResults }, options: ScoresPlotOptions = {}): Figure {
+/**
+ * Draws each candidate's mean test score ± its standard deviation over the folds. The best is ringed.
+ *
+ * @param search A fitted `GridSearchCV`, or any object with its `cvResults`.
+ * @returns An SVG element with the scores along the parameter `by`, or else a row for each candidate.
+ */
+export function plotScores(
+  search: {
+    /** The candidates' parameters, scores and ranks. A candidate without a finite mean score gets no mark. */
+    cvResults: CvResults;
+  },
+  options: ScoresPlotOptions = {},
+): Figure {
   const width = widthOf("plotScores", options, ["by", "labels"]);
   const cvResults = checkRecord("search.cvResults", "the results of a fitted search", search?.cvResults);
   const { params, meanTestScore: means, stdTestScore: spreads, rankTestScore: ranks } = cvResults;

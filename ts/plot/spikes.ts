@@ -48,7 +48,12 @@ export interface RasterOptions extends TimeOptions {
   order?: Iterable<number>;
 }
 
-/** A row of ticks for each unit. */
+/**
+ * Draws spikes as ticks over time. A unit's spikes that share a pixel share a tick.
+ *
+ * @param spikes The units to draw. Their time support is the default `range`.
+ * @returns An SVG element with a row for each unit, the first at the top.
+ */
 export function plotRaster(spikes: Group, options: RasterOptions = {}): Figure {
   const width = widthOf("plotRaster", options, ["range", "epochs", "colorBy", "order"]);
   const { timeSupport } = checkGroup("spikes", spikes);
@@ -84,7 +89,12 @@ export interface PerieventPlotOptions extends FigureOptions {
   smooth?: number;
 }
 
-/** What `computePerievent` gave, or several by condition: the mean rate ± its standard error, above the trials. */
+/**
+ * Draws a unit's firing around events.
+ *
+ * @param aligned What `computePerievent` gave for one unit, a group of trials, or a record of several by condition.
+ * @returns An SVG element with the mean rate in Hz ± its standard error, above a raster of the trials.
+ */
 export function plotPerievent(
   aligned: Group | Readonly<Record<string, Group>>,
   options: PerieventPlotOptions = {},

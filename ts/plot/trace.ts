@@ -71,7 +71,12 @@ function peakMarks(
   ];
 }
 
-/** A signal over time, or over sample numbers. Each pixel column shows its extremes, so no spike disappears. */
+/**
+ * Draws a signal as lines. Each pixel column shows its extremes, so no spike disappears.
+ *
+ * @param signal [time] or [time, column]. A series is drawn over seconds, and an array over sample numbers.
+ * @returns An SVG element with one panel, and a line for each column.
+ */
 export function plotTrace(signal: ArrayInput, options: TraceOptions = {}): Figure {
   const width = widthOf("plotTrace", options, ["range", "epochs", "peaks", "envelope", "stack"]);
   const { data, shape } = toDense("signal", signal);
@@ -119,7 +124,13 @@ export function plotTrace(signal: ArrayInput, options: TraceOptions = {}): Figur
   );
 }
 
-/** Named curves over one rising axis. Beyond seven, the colours repeat with dashes. */
+/**
+ * Draws named curves over one axis. Beyond seven, the colours repeat with dashes.
+ *
+ * @param x The positions along the horizontal axis, which must rise.
+ * @param curves By name, a value for each position in `x`.
+ * @returns An SVG element with one panel, and a key of the names.
+ */
 export function plotLines(
   x: ArrayInput,
   curves: Readonly<Record<string, ArrayInput>>,

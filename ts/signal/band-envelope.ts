@@ -10,13 +10,14 @@ export interface BandEnvelopeOptions extends AxisOptions {
   bpIn?: readonly [number | null, number | null];
   /** The length to resample the results to. Default: that of the signal. */
   nOut?: number;
-  /** Default: false. */
+  /** Whether to give the square of the envelope. Default: false. */
   squared?: boolean;
   /** What the residual keeps: the bins below the band (the default), all outside it, or there is none. */
   residual?: "lowpass" | "all" | null;
 }
 
 export interface BandEnvelope<Envelope, Residual = Envelope> {
+  /** The band's magnitude at each sample, in the signal's units, or its square with `squared`. */
   envelope: Envelope;
   /** Complex if the signal is, and null if it was not asked for. */
   residual: Residual | null;
@@ -32,6 +33,9 @@ function toBand(bpIn: BandEnvelopeOptions["bpIn"], n: number): { bandStart: numb
 
 /**
  * The envelope of one band of a periodic signal, and what the band leaves: `scipy.signal.envelope`.
+ *
+ * @param x Real or `{ real, imag }` samples along `axis`. Each line along it is treated on its own.
+ * @returns Two arrays with the shape of `x`, but `nOut` samples along the axis.
  *
  * @example
  * const { envelope, residual } = bandEnvelope([7, 5, 3, 5]);

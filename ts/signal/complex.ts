@@ -7,7 +7,9 @@ import { type Lines, toLines } from "./axis.js";
 
 /** Complex numbers, as two arrays of one shape. */
 export interface Complex<T = Float64Array> {
+  /** The real part of each number. */
   real: T;
+  /** The imaginary part of each, in the same order. */
   imag: T;
 }
 

@@ -27,6 +27,11 @@ export function convolveTerms(
  * Convolves `x` with a 1-D kernel. A NaN or infinity spoils only the outputs that it touches, by either
  * method.
  *
+ * @param x Real samples along `axis`. Each line along it is treated on its own.
+ * @param kernel At least one weight. It is not normalised.
+ * @returns A plain array, even for a series, with the other axes of `x`. For n samples and m weights, the axis has n +
+ *   m - 1 values ("full"), n ("same") or |n - m| + 1 ("valid").
+ *
  * @example
  * convolve([1, 2, 3], [1, 10]); // => [1, 12, 23, 30]
  * convolve([1, 2, 3], [1, 10], { mode: "valid" }); // => [12, 23]

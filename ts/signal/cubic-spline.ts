@@ -29,6 +29,12 @@ export class CubicSpline<Y extends ArrayInput = Float64Array> extends Printable 
   readonly #inner: readonly number[];
   readonly #extrapolate: boolean;
 
+  /**
+   * Fits the pieces.
+   *
+   * @param x The knots: 2 or more, finite and strictly rising.
+   * @param y Finite values as [knot, ...]. Each column gets its own spline.
+   */
   constructor(x: ArrayInput, y: Y, options: CubicSplineOptions = {}) {
     super();
     checkOptions("CubicSpline", options, ["bcType", "extrapolate"]);
@@ -55,8 +61,19 @@ export class CubicSpline<Y extends ArrayInput = Float64Array> extends Printable 
     }).coefficients;
   }
 
-  /** The spline at 1-D `points`, or its derivative of order `nu`. Each point gives a row like those of `y`. */
-  evaluate(points: ArrayInput, options: { nu?: number } = {}): Like<Y> {
+  /**
+   * Evaluates the spline, or one of its derivatives.
+   *
+   * @param points A 1-D list in the units of the knots, in any order. NaN gives NaN.
+   * @returns [point, ...]: each point gives a row like those of `y`.
+   */
+  evaluate(
+    points: ArrayInput,
+    options: {
+      /** The order of the derivative. Default: 0, the spline itself. */
+      nu?: number;
+    } = {},
+  ): Like<Y> {
     checkOptions("evaluate", options, ["nu"]);
     const at = toSignal("points", points);
     const { values } = kernels.cubicSplineValues({

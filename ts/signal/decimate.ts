@@ -28,7 +28,12 @@ function antiAlias(lines: Lines, q: number, options: DecimateOptions): Float64Ar
 }
 
 /**
- * Every `q`-th sample, after a low-pass filter against aliasing.
+ * Keeps every `q`-th sample, from the first, after a low-pass filter against aliasing.
+ *
+ * @param x Real samples along `axis`. Each line along it is treated on its own.
+ * @param q The factor by which the sampling rate falls: a whole number, at least 1.
+ * @returns A plain array, even for a series, with the other axes of `x`. Of n samples along the axis, ceil(n / q) are
+ *   left.
  *
  * @example
  * decimate(new Float64Array(1000), 8).length; // => 125

@@ -6,18 +6,24 @@ import { refuseValues } from "./samples.js";
 import { defaultPadding } from "./sosfilt.js";
 
 export type EnvelopeOptions =
-  | { method?: "analytic" }
   | {
+      /** The mean ± the magnitude of the analytic signal of x - mean. This is the default. */
+      method?: "analytic";
+    }
+  | {
+      /** The mean ± the moving RMS of x - mean. */
       method: "rms";
       /** In samples. */
       window: number;
     }
   | {
+      /** Splines through the maxima and through the minima. */
       method: "peak";
       /** The least spacing of the peaks, in samples. Default: 1. */
       distance?: number;
     }
   | {
+      /** The mean ± |x - mean| after a zero-phase low-pass. */
       method: "linear";
       /** Of the Butterworth low-pass, in the unit of `fs`. */
       cutoff: number;
@@ -28,7 +34,9 @@ export type EnvelopeOptions =
     };
 
 export interface Envelope<T = Float64Array> {
+  /** The curve above the signal, in its units and with a value for each sample. */
   upper: T;
+  /** The curve below it. For all methods but "peak", it mirrors `upper` about the signal's mean. */
   lower: T;
 }
 

@@ -33,6 +33,9 @@ function transform<T extends ArrayInput>(x: T | Complex<T>, options: FftOptions,
 /**
  * The discrete Fourier transform of a real or complex signal, in n log n at any length.
  *
+ * @param x Real or `{ real, imag }` samples along `axis`. Each line along it is treated on its own.
+ * @returns Both parts, unscaled, with `n` bins along the axis in the order of `fftfreq`.
+ *
  * @example
  * fft([1, 2, 3, 4]).real; // => [10, -2, -2, -2]
  */
@@ -43,6 +46,9 @@ export function fft<T extends ArrayInput>(x: T | Complex<T>, options: FftOptions
 /**
  * The inverse of `fft`.
  *
+ * @param x Real or `{ real, imag }` bins along `axis`, in the order of `fftfreq`.
+ * @returns Both parts, with `n` samples along the axis. The division by `n` happens here.
+ *
  * @example
  * ifft(fft([1, 2, 3, 4])).real; // => [1, 2, 3, 4]
  */
@@ -51,7 +57,10 @@ export function ifft<T extends ArrayInput>(x: T | Complex<T>, options: FftOption
 }
 
 /**
- * The first floor(n / 2) + 1 bins of a real signal's `fft`. The others mirror them.
+ * The `fft` of a real signal, without the bins that mirror others.
+ *
+ * @param x Real samples along `axis`. Each line along it is treated on its own.
+ * @returns Both parts, unscaled, with the first floor(n / 2) + 1 bins along the axis, at the frequencies of `rfftfreq`.
  *
  * @example
  * rfft([1, 2, 3, 4]).real; // => [10, -2, -2]
@@ -66,6 +75,9 @@ export function rfft<T extends ArrayInput>(x: T, options: FftOptions = {}): Comp
 /**
  * The inverse of `rfft`. Give `n` for a signal of odd length: the default is 2 * (bins - 1).
  *
+ * @param x Real or `{ real, imag }` bins along `axis`, from 0 Hz upward.
+ * @returns The real signal, with `n` samples along the axis.
+ *
  * @example
  * irfft(rfft([1, 2, 3, 4])); // => [1, 2, 3, 4]
  */
@@ -78,7 +90,10 @@ export function irfft<T extends ArrayInput>(x: T | Complex<T>, options: FftOptio
 }
 
 /**
- * The analytic signal: `real` is `x`, and `imag` is its Hilbert transform.
+ * Computes the analytic signal, by a Fourier transform of the whole length.
+ *
+ * @param x Real samples along `axis`. Each line along it is treated on its own.
+ * @returns `real` is `x`, and `imag` is its Hilbert transform, each with `n` samples along the axis.
  *
  * @example
  * hilbert([1, 0, -1, 0]).imag.map((value) => Math.round(value) + 0); // => [0, 1, 0, -1]
@@ -91,24 +106,42 @@ export function hilbert<T extends ArrayInput>(x: T, options: FftOptions = {}): C
 }
 
 /**
- * The frequency of each bin of `fft`, for `n` samples that are `d` apart.
+ * The frequency of each bin of `fft`.
+ *
+ * @param n The number of samples that were transformed.
+ * @returns `n` values in cycles per unit of `d`: 0, the positive ones, and then the negative ones, rising.
  *
  * @example
  * fftfreq(4, { d: 0.1 }); // => [0, 2.5, -5, -2.5]
  */
-export function fftfreq(n: number, options: { d?: number } = {}): Float64Array {
+export function fftfreq(
+  n: number,
+  options: {
+    /** The spacing of the samples. Seconds give Hz. Default: 1. */
+    d?: number;
+  } = {},
+): Float64Array {
   checkOptions("fftfreq", options, ["d"]);
   const step = 1 / (checkInteger("n", n, 0) * checkPositive("d", options.d ?? 1));
   return allocate(Float64Array, n).map((_, bin) => (bin < n / 2 ? bin : bin - n) * step);
 }
 
 /**
- * The frequency of each bin of `rfft`, for `n` samples that are `d` apart.
+ * The frequency of each bin of `rfft`.
+ *
+ * @param n The number of samples that were transformed, not the number of bins.
+ * @returns floor(n / 2) + 1 values in cycles per unit of `d`, rising from 0.
  *
  * @example
  * rfftfreq(4, { d: 0.1 }); // => [0, 2.5, 5]
  */
-export function rfftfreq(n: number, options: { d?: number } = {}): Float64Array {
+export function rfftfreq(
+  n: number,
+  options: {
+    /** The spacing of the samples. Seconds give Hz. Default: 1. */
+    d?: number;
+  } = {},
+): Float64Array {
   return fftfreq(n, options)
     .slice(0, Math.floor(n / 2) + 1)
     .map(Math.abs);

@@ -35,8 +35,11 @@ function ricker(points: number, width: number): Float64Array {
 }
 
 /**
- * The positions of peaks that persist when the signal is smoothed with wavelets of the given widths, in
- * samples and from narrow to broad. It suits noisy signals.
+ * Finds the peaks that persist when the signal is smoothed with wavelets of several widths. It suits noisy signals.
+ *
+ * @param x A 1-D signal. A NaN or an infinity is an error.
+ * @param widths The wavelets' widths in samples, each above 0, from narrow to broad.
+ * @returns Positions in `x`, from 0 and ascending. Each is a ridge's end, which may lie beside the highest sample.
  *
  * @example
  * const x = Array.from({ length: 63 }, (_, i) => Math.sin(i / 20));

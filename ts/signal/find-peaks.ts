@@ -17,6 +17,7 @@ export interface Prominences<Index = Int32Array> {
   prominences: Float64Array;
   /** The lowest point between the peak and the nearest higher sample, gap or end to its left. */
   leftBases: Index;
+  /** The same to its right. Both are positions in the signal. */
   rightBases: Index;
 }
 
@@ -27,14 +28,30 @@ export interface Widths {
   widthHeights: Float64Array;
   /** Where the signal crosses that level, in samples, interpolated. */
   leftIps: Float64Array;
+  /** The crossing to the right of the peak, as `leftIps` is the one to its left. */
   rightIps: Float64Array;
 }
 
 /** The properties that come with each condition. */
 export interface PeakProperties<Index = Int32Array> {
-  plateauSize: { plateauSizes: Index; leftEdges: Index; rightEdges: Index };
-  height: { peakHeights: Float64Array };
-  threshold: { leftThresholds: Float64Array; rightThresholds: Float64Array };
+  plateauSize: {
+    /** The number of samples in each flat top: 1 for a sharp peak. */
+    plateauSizes: Index;
+    /** The position of the top's first sample. */
+    leftEdges: Index;
+    /** The position of its last sample. */
+    rightEdges: Index;
+  };
+  height: {
+    /** The signal's value at each peak. */
+    peakHeights: Float64Array;
+  };
+  threshold: {
+    /** Each peak's value less that of the sample before it. */
+    leftThresholds: Float64Array;
+    /** Each peak's value less that of the sample after it. */
+    rightThresholds: Float64Array;
+  };
   prominence: Prominences<Index>;
   width: Prominences<Index> & Widths;
 }
@@ -43,11 +60,10 @@ type IfAsked<Options, Name extends keyof PeakProperties, Index> =
   Options extends Record<Name, Condition> ? PeakProperties<Index>[Name] : Partial<PeakProperties<Index>[Name]>;
 
 /** The positions of peaks, with the properties of the conditions in `Options`. */
-export type Peaks<Options = PeakOptions, Index = Int32Array> = { peaks: Index } & IfAsked<
-  Options,
-  "plateauSize",
-  Index
-> &
+export type Peaks<Options = PeakOptions, Index = Int32Array> = {
+  /** Positions in the signal, from 0 and ascending. Each property has a value for each, in this order. */
+  peaks: Index;
+} & IfAsked<Options, "plateauSize", Index> &
   IfAsked<Options, "height", Index> &
   IfAsked<Options, "threshold", Index> &
   IfAsked<Options, "prominence", Index> &
@@ -94,8 +110,11 @@ export function findWithRules(x: Float64Array, rules: PeakRules, origin = 0): Pe
 }
 
 /**
- * Finds the samples that are higher than both neighbours, and keeps those that meet the conditions. A flat
- * peak is at its middle, rounded down. The result has the properties of the conditions that were given.
+ * Finds the samples that are higher than both neighbours, and keeps those that meet the conditions. A flat peak is at
+ * its middle, rounded down.
+ *
+ * @param x A 1-D signal. Its first and last samples are never peaks, and `nanPolicy` says what NaN does.
+ * @returns The `peaks`, in samples even for a series, with the properties of the conditions that were given.
  *
  * @example
  * const { peaks, prominences } = findPeaks([0, 3, 1, 2, 2, 2, 0, 1, 0.5], { prominence: 1 });

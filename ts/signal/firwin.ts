@@ -18,8 +18,12 @@ export interface FirwinOptions {
 }
 
 /**
- * The taps of a windowed-sinc filter, for `convolve`. Bands between the cutoffs are passed and stopped in
- * turn; the gain at each cutoff is about a half.
+ * Designs a windowed-sinc filter. Bands between the cutoffs are passed and stopped in turn; the gain at each cutoff is
+ * about a half.
+ *
+ * @param numtaps The filter's length, which is its order plus 1. It must be odd if the Nyquist frequency is passed.
+ * @param cutoff One or more rising frequencies in the unit of `fs`, above 0 and below the Nyquist frequency.
+ * @returns The taps, symmetric about their middle, for `convolve`.
  *
  * @example
  * firwin(3, 0.5, { window: "hann" }); // => [0, 1, 0]

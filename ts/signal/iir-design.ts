@@ -86,8 +86,11 @@ function design(prototype: Root[], gainAtZero: number, edges: number[], type: Ba
 }
 
 /**
- * A Butterworth filter as second-order sections, [section, (b0, b1, b2, 1, a1, a2)]. Its gain at the cutoff
- * is -3 dB. A band filter takes [low, high], and has twice the order.
+ * Designs a Butterworth filter. Its gain at the cutoff is -3 dB.
+ *
+ * @param order From 1 to 100. A band filter has twice this order.
+ * @param cutoff In the unit of `fs`, above 0 and below the Nyquist frequency. A band filter takes [low, high].
+ * @returns Second-order sections, [section, (b0, b1, b2, 1, a1, a2)], for `sosfilt` and `sosfiltfilt`.
  *
  * @example
  * butter(4, [6, 10], { btype: "bandpass", fs: 1250 }).shape; // => [4, 6]

@@ -18,6 +18,7 @@ export type NanPolicy = "gap" | "raise";
 export interface PeakOptions {
   /** The number of samples in the flat top. */
   plateauSize?: Condition;
+  /** The signal's value at the peak. As for every condition, a value on a limit passes. */
   height?: Condition;
   /** The drop to each neighbouring sample. */
   threshold?: Condition;
@@ -29,7 +30,7 @@ export interface PeakOptions {
   width?: Condition;
   /** The window around a peak in which its bases are sought, in samples. Default: the whole signal. */
   wlen?: number;
-  /** Default: 0.5. */
+  /** The share of the prominence below the top at which widths are measured. Default: 0.5. */
   relHeight?: number;
   /** Default: "gap". */
   nanPolicy?: NanPolicy;

@@ -59,6 +59,10 @@ function checkProminenceData(
  * How far the signal must fall from each peak before it can climb above it, and where it is lowest on the
  * way. The time taken is linear in the signal's length.
  *
+ * @param x A 1-D signal.
+ * @param peaks Positions in `x`, from 0, as `findPeaks` gives them. One without prominence brings a warning.
+ * @returns For each peak, its prominence in the units of `x`, and the positions of its two bases.
+ *
  * @example
  * peakProminences([0, 3, 1, 2, 0], [1, 3]).prominences; // => [3, 1]
  */
@@ -71,6 +75,10 @@ export function peakProminences(x: ArrayInput, peaks: ArrayInput, options: PeakP
 
 /**
  * The width of each peak in samples, `relHeight` of its prominence below its top.
+ *
+ * @param x A 1-D signal.
+ * @param peaks Positions in `x`, from 0, as `findPeaks` gives them. One without prominence brings a warning.
+ * @returns For each peak, its width, the level of the measurement, and where the signal crosses that on each side.
  *
  * @example
  * peakWidths([0, 2, 4, 2, 0], [2], { relHeight: 0.75 }).widths; // => [3]

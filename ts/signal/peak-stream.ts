@@ -84,7 +84,12 @@ export class PeakStream<const Options extends PeakOptions = PeakOptions> extends
     return this.#kept.length;
   }
 
-  /** Adds samples, and returns the peaks that later ones can no longer change. */
+  /**
+   * Adds samples to the signal.
+   *
+   * @param chunk The next samples, 1-D and of any length.
+   * @returns The peaks that later samples can no longer change, some of which may lie in earlier chunks.
+   */
   push(chunk: ArrayInput): Peaks<Options, Float64Array> {
     this.#checkOpen();
     const added = toSignal("chunk", chunk);
@@ -107,7 +112,11 @@ export class PeakStream<const Options extends PeakOptions = PeakOptions> extends
     return found;
   }
 
-  /** Ends the signal, and returns the peaks that were still waiting for samples. */
+  /**
+   * Ends the signal. Any later `push` or `finish` is an error.
+   *
+   * @returns The peaks that were still waiting for samples.
+   */
   finish(): Peaks<Options, Float64Array> {
     this.#checkOpen();
     this.#finished = true;

@@ -17,7 +17,10 @@ function polarPart<T extends ArrayInput>(z: Complex<T>, angle: boolean): T {
 }
 
 /**
- * The absolute values of complex numbers. Series and labelled arrays keep their times and labels.
+ * The absolute values of complex numbers.
+ *
+ * @param z `{ real, imag }` of one shape, as the transforms give.
+ * @returns Values in the shape of `z.real`. Series and labelled arrays keep their times and labels.
  *
  * @example
  * magnitude({ real: [3, 0], imag: [4, -2] }); // => [5, 2]
@@ -27,7 +30,10 @@ export function magnitude<T extends ArrayInput>(z: Complex<T>): T {
 }
 
 /**
- * The angles of complex numbers, from 0 up to 2π.
+ * The angles of complex numbers.
+ *
+ * @param z `{ real, imag }` of one shape, as the transforms give.
+ * @returns Radians from 0 up to 2π, in the shape of `z.real`. Series and labelled arrays keep their times and labels.
  *
  * @example
  * phase({ real: [1, 0], imag: [0, -1] }); // => [0, 1.5 * Math.PI]

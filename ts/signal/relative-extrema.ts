@@ -20,8 +20,11 @@ const COMPARATORS = ["greater", "greaterEqual", "less", "lessEqual"] as const;
 export type Comparator = (typeof COMPARATORS)[number];
 
 /**
- * The positions where `x` stands in the given relation to all its neighbours. For an array of several
- * dimensions they come as [axis, extremum].
+ * Finds where `x` stands in the given relation to all its neighbours.
+ *
+ * @param x Samples, each compared with `order` neighbours on each side along `axis`.
+ * @param comparator "greater" or "less", or "greaterEqual" or "lessEqual" to admit ties.
+ * @returns Positions from 0. For an array of several dimensions they come as [axis, extremum].
  *
  * @example
  * argrelextrema([0, 2, 2, 0, 1], "greaterEqual"); // => [1, 2, 4]
@@ -48,7 +51,10 @@ export function argrelextrema<T extends ArrayInput>(
 }
 
 /**
- * The positions where `x` is above all its neighbours. Unlike `findPeaks`, it misses flat peaks.
+ * Finds where `x` is above all its neighbours. Unlike `findPeaks`, it misses flat peaks.
+ *
+ * @param x Samples, each compared with `order` neighbours on each side along `axis`.
+ * @returns Positions from 0. For an array of several dimensions they come as [axis, extremum].
  *
  * @example
  * argrelmax([0, 2, 1, 3, 0, 0], { order: 2 }); // => [3]
@@ -58,7 +64,10 @@ export function argrelmax<T extends ArrayInput>(x: T, options?: ExtremaOptions):
 }
 
 /**
- * The positions where `x` is below all its neighbours.
+ * Finds where `x` is below all its neighbours. It misses flat troughs.
+ *
+ * @param x Samples, each compared with `order` neighbours on each side along `axis`.
+ * @returns Positions from 0. For an array of several dimensions they come as [axis, extremum].
  *
  * @example
  * argrelmin([0, 2, 1, 3], { mode: "wrap" }); // => [0, 2]

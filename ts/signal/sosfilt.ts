@@ -56,6 +56,10 @@ export function defaultPadding(sections: Float64Array, length: number): number {
  * Filters forward with second-order sections. Given a state `zi`, it also returns the state `zf` to go on
  * from, so that a signal can be filtered in chunks.
  *
+ * @param sos Second-order sections as [section, (b0, b1, b2, 1, a1, a2)], as `butter` gives them.
+ * @param x Real samples along `axis`. Each line along it is treated on its own.
+ * @returns A plain array in the shape of `x`, or with `zi`, `{ y, zf }`.
+ *
  * @example
  * sosfilt([[1, 0, 0, 1, -0.5, 0]], [8, 0, 0]); // => [8, 4, 2]
  */
@@ -63,7 +67,12 @@ export function sosfilt<T extends ArrayInput>(
   sos: ArrayInput,
   x: T,
   options: SosfiltOptions & { zi: ArrayInput },
-): { y: Like<T>; zf: NDArray };
+): {
+  /** The filtered signal, in the shape of `x`. */
+  y: Like<T>;
+  /** The state after the last sample, in the shape of `zi`. It is the next chunk's `zi`. */
+  zf: NDArray;
+};
 export function sosfilt<T extends ArrayInput>(sos: ArrayInput, x: T, options?: AxisOptions): Like<T>;
 export function sosfilt<T extends ArrayInput>(
   sos: ArrayInput,
@@ -90,8 +99,11 @@ export function sosfilt<T extends ArrayInput>(
 }
 
 /**
- * The state, [section, 2], that a constant input of 1 leads to. Scaled by a signal's first sample, it starts
- * `sosfilt` without a jump.
+ * The state that a constant input of 1 leads to. Scaled by a signal's first sample, it starts `sosfilt` without a jump.
+ *
+ * @param sos Second-order sections as [section, (b0, b1, b2, 1, a1, a2)], as `butter` gives them. A pole at 0 Hz is an
+ *   error.
+ * @returns [section, 2], which is the shape of `zi` for a 1-D signal.
  *
  * @example
  * sosfiltZi([[1, 0, 0, 1, -0.5, 0]]).toArray(); // => [[1, 0]]
@@ -111,6 +123,10 @@ export function sosfiltZi(sos: ArrayInput): NDArray {
 /**
  * Filters forward and then backward, which squares the gain and leaves no delay. One NaN spoils its whole
  * channel.
+ *
+ * @param sos Second-order sections as [section, (b0, b1, b2, 1, a1, a2)], as `butter` gives them.
+ * @param x Real samples along `axis`. Each line along it is treated on its own.
+ * @returns A plain array in the shape of `x`, even for a series, whose epochs are ignored.
  *
  * @example
  * sosfiltfilt(butter(2, 0.2), [3, 3, 3, 3]).map(Math.round); // => [3, 3, 3, 3]

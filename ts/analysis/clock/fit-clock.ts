@@ -49,8 +49,11 @@ export class ClockFit extends Printable {
   }
 
   /**
-   * The same thing on the other clock. Series, groups and intervals keep their values and metadata, and their time
+   * Moves times to the other clock. Series, groups and intervals keep their values and metadata, and their time
    * supports move with them. Numbers and arrays go in and come out in `timeUnits`.
+   *
+   * @param time On this device's clock: a number, an array, a series, a group or intervals.
+   * @returns A new value of the same kind and shape. An array comes back as float64.
    */
   apply(time: number, options?: UnitsOptions): number;
   apply<T extends TimeSeries | TsGroup<TimeSeries> | IntervalSet>(timed: T): T;
@@ -132,6 +135,11 @@ function toPulses(name: string, pulses: ArrayInput | TimeSeries, units: TimeUnit
  * or spurious on either side, and the recordings may overlap only in part. Trains that do not match are refused.
  * Regular pulses fix the offset only up to whole periods: it is decided by `offset`, else by gaps that both trains
  * share, else by pairing equally many pulses in order, and is otherwise a guess that comes with a warning.
+ *
+ * @param pulsesHere The pulses' times on this device's clock, at least 2. An array is in `timeUnits`, a series in
+ *   seconds.
+ * @param pulsesThere The same pulses on the other device's clock. Either list is sorted, with a warning, if need be.
+ * @returns The offset, drift and residuals, in seconds whatever `timeUnits` is. Its `apply` converts times.
  *
  * @example
  * const clock = fitClock([0, 1, 3, 7, 8, 13, 15], [101, 103, 107, 113, 115]);

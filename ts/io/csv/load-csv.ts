@@ -25,8 +25,12 @@ export async function openCsv(file: OpenFile, options: CsvOptions): Promise<Text
 }
 
 /**
- * Loads a CSV or TSV file, as people and spreadsheets save them. A signal gives a `Tsd` if it has one column of
- * values, and otherwise a `TsdFrame`. Where a file can be read in two ways, the error names the option that settles it.
+ * Loads a CSV or TSV file, as people and spreadsheets save them. Where a file can be read in two ways, the error names
+ * the option that settles it.
+ *
+ * @param source The file's path or URL, a `Blob`, or its bytes.
+ * @returns What `kind` asks for, with times in seconds. A signal is a `Tsd` if it has one column of values, and
+ *   otherwise a `TsdFrame`. Spikes are a `TsGroup`, intervals an `IntervalSet`, and a table its columns by name.
  */
 export function loadCsv(source: Source, options: CsvOptions & { kind: "spikes" }): Promise<TsGroup>;
 export function loadCsv(source: Source, options: CsvOptions & { kind: "intervals" }): Promise<IntervalSet>;

@@ -14,6 +14,7 @@ import { detectDelimiter, forEachRow, mode, type Row, sampleRows } from "./rows.
 export interface DialectOptions {
   /** One character. A space stands for any run of spaces and tabs. */
   delimiter?: string;
+  /** The mark before a number's fraction: "." or ",". */
   decimal?: DecimalMark;
   /** The line that names the columns, from 1, or false if there is none. */
   header?: number | false;

@@ -123,9 +123,11 @@ export async function readEdf(file: OpenFile, { digital = false }: EdfOptions = 
 }
 
 /**
- * Opens an EDF, EDF+ or BDF file. Each signal is a `Tsd` under its label, at its own rate and in its physical unit,
- * and those that share a rate are also one frame, such as "256 Hz". `table("annotations")` has the annotations' text.
- * Time starts at the first sample.
+ * Opens an EDF, EDF+ or BDF file. Time starts at the first sample.
+ *
+ * @param source The file's path or URL, a `Blob`, or its bytes.
+ * @returns A recording in which each signal is a `Tsd` under its label, at its own rate and in its physical unit. Those
+ *   that share a rate are also one frame, such as "256 Hz". `table("annotations")` has the annotations' text.
  */
 export async function loadEdf(source: Source, options: EdfOptions = {}): Promise<Recording> {
   checkOptions("loadEdf", options, ["digital"]);

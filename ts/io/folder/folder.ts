@@ -42,7 +42,11 @@ export class Folder extends Printable {
     return new Folder(directory);
   }
 
-  /** The folders in this one, and the files that `loadFile` reads. NPZ and NWB files go without their extension. */
+  /**
+   * Lists the folders in this one, and the files that `loadFile` reads.
+   *
+   * @returns Names for `get`. NPZ and NWB files go without their extension, unless two entries would then share a name.
+   */
   keys(): string[] {
     return [...byKey(this.directory).keys()];
   }
@@ -66,8 +70,11 @@ export class Folder extends Printable {
   }
 
   /**
-   * Opens a folder or loads a file, by a key or a path of keys. If a class is given, anything else is an error. With
-   * a class other than `Folder`, a folder loads as the one recording that it is, as by `loadFile`.
+   * Opens a folder or loads a file. If a class is given, anything else is an error. With a class other than `Folder`, a
+   * folder loads as the one recording that it is, as by `loadFile`.
+   *
+   * @param key One of `keys()`, a file's full name, or a path of them such as "subject/day/units".
+   * @returns A `Folder`, or what `loadFile` gives for the file. It is read again at each call.
    */
   get(key: string): Promise<Folder | Loaded>;
   get<Class extends ClassOf<Folder | Loaded>>(key: string, type: Class): Promise<InstanceOf<Class>>;
@@ -83,7 +90,12 @@ export class Folder extends Printable {
     );
   }
 
-  /** Saves a file in this folder: as NPZ, unless the name ends in another format. */
+  /**
+   * Saves a file in this folder, which must be on disk. A file of the same name is replaced.
+   *
+   * @param name A file's name, without a folder. It gains ".npz" unless it ends in .npz, .npy, .csv or .tsv.
+   * @param value A series, a `TsGroup` or an `IntervalSet`. NPY takes only an array of numbers, without times.
+   */
   async save(name: string, value: Saved | ArrayInput, options?: SaveOptions): Promise<void> {
     if (typeof name !== "string" || !/^[^./\\][^/\\]*$/.test(name))
       throw invalid("name", "a file's name, without a folder", name);
@@ -98,7 +110,12 @@ export class Folder extends Printable {
     this.directory = await listed(this.directory.tree);
   }
 
-  /** The description that was saved with a file, or undefined if it has none. */
+  /**
+   * Reads the description that was saved with a file.
+   *
+   * @param key A key or a path of keys, as for `get`.
+   * @returns The fields of the JSON file beside it, with the text under `info`, or undefined if it has none.
+   */
   async doc(key: string): Promise<Description | undefined> {
     const { directory, entry } = await this.#find(key);
     const sidecar = sidecarPath(entry.name);
@@ -107,8 +124,17 @@ export class Folder extends Printable {
       : undefined;
   }
 
-  /** The tree as text, down to `depth` levels. Default: 6. */
-  async view(options: { depth?: number } = {}): Promise<string> {
+  /**
+   * Draws the tree as text. It lists the folders below, and loads no file.
+   *
+   * @returns The folder's name, and then a line for each entry.
+   */
+  async view(
+    options: {
+      /** How many levels to show, from 1 to 64. Default: 6. */
+      depth?: number;
+    } = {},
+  ): Promise<string> {
     checkOptions("view", options, ["depth"]);
     const draw = async (directory: Directory, depth: number): Promise<string[]> => {
       const below: string[][] = [];
@@ -144,7 +170,12 @@ function branches(directory: Directory, below: readonly string[][]): string[] {
   });
 }
 
-/** Opens a folder of recordings. Nothing in it is read yet. */
+/**
+ * Opens a folder of recordings. Nothing in it is read yet.
+ *
+ * @param source The folder's path or URL, or its files from a browser's folder picker.
+ * @returns A tree whose `keys` lists its entries, and whose `get` loads them.
+ */
 export async function loadFolder(source: FolderSource): Promise<Folder> {
   return Folder.of(await listed(treeOf(source)));
 }

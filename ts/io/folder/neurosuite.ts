@@ -35,8 +35,11 @@ async function readIntegers(file: OpenFile): Promise<Float64Array> {
 }
 
 /**
- * Loads the units of a NeuroSuite recording. They are numbered from 0, by electrode group and then by cluster, and
- * have those two as the metadata "group" and "cluster".
+ * Loads the units of a NeuroSuite recording.
+ *
+ * @param source The folder with the .clu, .res and .xml files: its path or URL, or its files from a folder picker.
+ * @returns Spike times in seconds. Units are numbered from 0, by electrode group and then by cluster, and have those
+ *   two as the metadata "group" and "cluster".
  */
 export async function loadNeurosuite(source: FolderSource, options: NeurosuiteOptions = {}): Promise<TsGroup> {
   checkOptions("loadNeurosuite", options, ["basename", "keepNoise"]);

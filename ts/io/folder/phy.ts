@@ -69,8 +69,11 @@ async function readClusterTable(file: OpenFile): Promise<[string, Map<number, un
 }
 
 /**
- * Loads every cluster of a Kilosort or Phy folder, under its id. The columns of the cluster_*.tsv files become
- * metadata: "group" is Phy's label and "KSLabel" is Kilosort's. A cluster that a file leaves out has null there.
+ * Loads every cluster of a Kilosort or Phy folder, whatever its label.
+ *
+ * @param source The folder with spike_times.npy: its path or URL, or its files from a folder picker.
+ * @returns Spike times in seconds, under each cluster's id. The columns of the cluster_*.tsv files become metadata:
+ *   "group" is Phy's label and "KSLabel" is Kilosort's. A cluster that a file leaves out has null there.
  */
 export async function loadPhy(source: FolderSource, options: PhyOptions = {}): Promise<TsGroup> {
   checkOptions("loadPhy", options, ["fs"]);

@@ -55,7 +55,12 @@ async function layoutOf(
   };
 }
 
-/** Opens raw samples with their channels interleaved, such as a `.dat`, `.eeg` or `.lfp` file. */
+/**
+ * Opens raw samples with their channels interleaved, such as a `.dat`, `.eeg` or `.lfp` file.
+ *
+ * @param source The file's path or URL, a `Blob`, or its bytes. An .xml beside it is found only from a path or URL.
+ * @returns A lazy [time, channel] series of the values as stored, with no conversion to volts.
+ */
 export async function loadBinaryFile(source: Source, options: BinaryOptions = {}): Promise<LazySeries<TsdFrame>> {
   checkOptions("loadBinaryFile", options, ["nChannels", "fs", "dtype", "channels", "byteOffset", "startTime"]);
   const offset = checkInteger("byteOffset", options.byteOffset ?? 0, 0, Number.MAX_SAFE_INTEGER);

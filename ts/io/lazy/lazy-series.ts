@@ -78,6 +78,7 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {
     return this.store.shape;
   }
 
+  /** The number type of the values that a read gives. */
   get dtype(): Dtype {
     return this.store.dtype;
   }
@@ -92,26 +93,47 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {
     return this.clock.fs;
   }
 
-  /** The samples from `start` to `end`, both included. As with any `get`, the time support stays. */
+  /**
+   * Reads the samples between two times.
+   *
+   * @param start The earliest time, included, in `timeUnits`.
+   * @param end The latest time, also included.
+   * @returns A series in memory. As with any `get`, the time support stays.
+   */
   async get(start: number, end: number, options?: UnitsOptions): Promise<S> {
     const [from, to] = toTimeQuery(start, end, options);
     if (to === undefined) throw invalid("end", "a time", end);
     return blaming(this.name, async () => this.#read([await this.#find(from, to)], this.timeSupport));
   }
 
-  /** The samples within `epochs`, which becomes the time support. */
+  /**
+   * Reads the samples within epochs.
+   *
+   * @param epochs The intervals to read, each with both its ends.
+   * @returns A series in memory, whose time support is `epochs`.
+   */
   async restrict(epochs: IntervalSet): Promise<S> {
     checkEpochs("epochs", epochs);
     return blaming(this.name, async () => this.#read(await this.#findAll(epochs), declared(epochs)));
   }
 
-  /** The samples at positions from `start` up to but not including `stop`. */
+  /**
+   * Reads samples by position. A negative position counts from the end.
+   *
+   * @param start The first position, from 0. Default: 0.
+   * @param stop The position after the last. Default: the length.
+   * @returns A series in memory, with the time support of the whole.
+   */
   async slice(start?: number, stop?: number): Promise<S> {
     const range = checkSlice(start, stop, this.length);
     return blaming(this.name, () => this.#read([range], this.timeSupport));
   }
 
-  /** The whole series. Timestamps that are out of order are sorted with their values, with a warning. */
+  /**
+   * Reads every sample. Timestamps that are out of order are sorted with their values, with a warning.
+   *
+   * @returns A series in memory. It is read again at each call.
+   */
   load(): Promise<S> {
     return blaming(this.name, async () => {
       const values = { data: await readRanges(this.store, [[0, this.length]]), shape: this.shape };
@@ -121,7 +143,11 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {
     });
   }
 
-  /** The series in consecutive parts, none of which spans two epochs. Each part's time support is its own span. */
+  /**
+   * Reads the series in consecutive parts, none of which spans two epochs.
+   *
+   * @returns The parts, for `for await`, each read when its turn comes. Each part's time support is its own span.
+   */
   async *chunks(options: LazyChunkOptions = {}): AsyncGenerator<S> {
     checkOptions("chunks", options, ["size", "overlap", "epochs"]);
     const size = checkInteger("size", options.size ?? Math.ceil(2 ** 22 / (widthOf(this.store) + 1)), 1);

@@ -52,8 +52,11 @@ export async function readCellExplorer(file: OpenFile): Promise<TsGroup> {
 }
 
 /**
- * Loads the units of CellExplorer's spikes.cellinfo.mat or cell_metrics.cellinfo.mat, by their UID. Each field with a
- * number or a text for every unit is metadata.
+ * Loads the units of CellExplorer's spikes.cellinfo.mat or cell_metrics.cellinfo.mat.
+ *
+ * @param source The file's path or URL, a `Blob`, or its bytes.
+ * @returns Spike times under each unit's UID, or under keys from 1 if no UID tells them apart. Each field with a number
+ *   or a text for every unit is metadata.
  */
 export function loadCellExplorer(source: Source): Promise<TsGroup> {
   return withSource(source, readCellExplorer);

@@ -70,9 +70,11 @@ export async function readMat(
 }
 
 /**
- * Loads the variables of a MAT-file of version 5 to 7.3, by name. Numbers and logicals are `NDArray`s of MATLAB's
- * shape, in row-major order; characters are text; cells are lists; and structs are plain objects, or lists of them.
- * The caller can name the type: `loadMat<{ lfp: NDArray }>(path)`.
+ * Loads a MAT-file of version 5 to 7.3. The caller can name the type: `loadMat<{ lfp: NDArray }>(path)`.
+ *
+ * @param source The file's path or URL, a `Blob`, or its bytes.
+ * @returns The variables by name. Numbers and logicals are `NDArray`s of MATLAB's shape, in row-major order; characters
+ *   are text; cells are lists; and structs are plain objects, or lists of them.
  */
 export async function loadMat<T extends object = MatVariables>(source: Source, options: MatOptions = {}): Promise<T> {
   checkOptions("loadMat", options, ["variables", "squeeze"]);

@@ -10,8 +10,11 @@ import { NumpyArray } from "../numpy/array.js";
 
 /** A matrix by compressed columns: column `j` has `values[k]` in row `indices[k]`, for `k` from `indptr[j]` up to `indptr[j + 1]`. */
 export class SparseMatrix extends Printable {
+  /** The size of the full matrix, zeros included. */
   readonly shape: readonly [rows: number, columns: number];
+  /** Where each column begins in `indices` and `values`, and lastly how many values there are. */
   readonly indptr: Int32Array;
+  /** The row of each stored value, from 0. */
   readonly indices: Int32Array;
   /** The values that are stored. All the others are 0. */
   readonly values: Float64Array;
@@ -34,6 +37,11 @@ export class SparseMatrix extends Printable {
       throw new FileError("a sparse matrix's indices do not fit its values and its shape.");
   }
 
+  /**
+   * Writes the matrix out in full, with its zeros.
+   *
+   * @returns A new float64 array of [row, column], in row-major order.
+   */
   toDense(): NDArray {
     const [rows, columns] = this.shape;
     const dense = allocate(Float64Array, rows * columns);

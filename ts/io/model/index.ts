@@ -30,7 +30,12 @@ function encodeModel(caller: string, model: AnySavedModel, options: SaveModelOpt
   throw invalid("model", "a model, basis, pipeline or search", model);
 }
 
-/** The bytes that `saveModel` would write, for a download or an upload. */
+/**
+ * The bytes that `saveModel` would write, for a download or an upload.
+ *
+ * @param model A model, basis, pipeline or search.
+ * @returns An NPZ archive, which `loadModel` reads.
+ */
 export function modelToBlob(model: AnySavedModel, options: SaveModelOptions = {}): Blob {
   return new Blob(encodeModel("modelToBlob", model, options) as Uint8Array<ArrayBuffer>[], { type: "application/zip" });
 }
@@ -38,6 +43,9 @@ export function modelToBlob(model: AnySavedModel, options: SaveModelOptions = {}
 /**
  * Saves settings and weights in a versioned NPZ file that holds no code, so one with a function of your own in it
  * is refused. If anything fails, a file that was there before is left whole.
+ *
+ * @param path A local path, as text or a `URL` object. A file that is there is replaced.
+ * @param model A model, basis, pipeline or search.
  */
 export async function saveModel(
   path: string | URL,
@@ -47,7 +55,12 @@ export async function saveModel(
   await writeFile(checkLocalPath(path), encodeModel("saveModel", model, options));
 }
 
-/** Loads what `saveModel` wrote, or a model from NeMoS's `save_params`. A class checks and narrows the type. */
+/**
+ * Loads what `saveModel` wrote, or a model from NeMoS's `save_params`. A class checks and narrows the type.
+ *
+ * @param source The file's path or URL, a `Blob`, or its bytes.
+ * @returns A new model, basis, pipeline or search, with the settings and any weights that were saved.
+ */
 export function loadModel(source: Source): Promise<SavedModel>;
 export function loadModel<C extends ClassOf<AnySavedModel>>(source: Source, Class: C): Promise<InstanceOf<C>>;
 export async function loadModel(source: Source, Class?: ClassOf<AnySavedModel>): Promise<unknown> {

@@ -51,8 +51,11 @@ export function readNeuralynx(
 }
 
 /**
- * Opens a Neuralynx folder, or one of its .ncs, .nev, .ntt, .nst or .nse files. Keys are the files' names without
- * their extensions. Times are the system's own, in seconds, and the gaps of a .ncs part its time support.
+ * Opens a Neuralynx folder, or one of its .ncs, .nev, .ntt, .nst or .nse files.
+ *
+ * @param source A path or URL, a `File`, or the files from a folder picker. On a server, name one file.
+ * @returns A recording whose keys are the files' names without their extensions. Times are the system's own, in
+ *   seconds, and the gaps of a .ncs part its time support.
  */
 export async function loadNeuralynx(source: FolderSource | Source, options: NeuralynxOptions = {}): Promise<Recording> {
   checkOptions("loadNeuralynx", options, ["gapTolerance"]);

@@ -65,8 +65,11 @@ export class NWBFile extends Recording<NWBEntry> {
   }
 
   /**
-   * Each unit of a table by its id, with its own `obs_intervals` as its time support, so that its `rate` counts only
-   * the time in which it was observed. A `TsGroup` has one time support for all.
+   * Reads each unit with its own `obs_intervals` as its time support, so that its `rate` counts only the time in which
+   * it was observed. A `TsGroup` has one time support for all.
+   *
+   * @param key A table of units, which must have `obs_intervals`. Default: "units".
+   * @returns Each unit's spikes by its id. Those outside its intervals are left out, with a warning.
    */
   observedUnits(key = "units"): Promise<Map<number, Ts>> {
     return this.reading(key, ({ entry }) => {

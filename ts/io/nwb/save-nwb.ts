@@ -14,13 +14,19 @@ import { checkName, type Group, setText, typed, writeHdf5, writeNumbers, writeTe
 export interface NWBSaveOptions {
   /** Unique to this file. */
   identifier: string;
+  /** What was recorded, in free text. NWB requires it. */
   sessionDescription: string;
   /** When time 0 was: a Date, or ISO 8601 text with its zone, such as "2020-01-31T09:00:00+01:00". */
   sessionStartTime: Date | string;
+  /** The lab's own name for the recording session. */
   sessionId?: string;
+  /** The name of each person who ran the experiment. */
   experimenter?: readonly string[];
+  /** The wider experiment that the recording belongs to, in free text. */
   experimentDescription?: string;
+  /** The name of the lab that made the recording. */
   lab?: string;
+  /** The university or institute where it was made. */
   institution?: string;
   /** DANDI asks for all four. `age` is an ISO 8601 duration such as "P90D", and `sex` is "M", "F", "U" or "O". */
   subject?: { subjectId?: string; species?: string; sex?: string; age?: string };
@@ -229,6 +235,9 @@ async function encodeNwb(contents: Readonly<Record<string, Saved>>, options: NWB
 /**
  * Saves groups, intervals, series and events by name, with their metadata, as a new NWB file. A group called "units"
  * becomes the file's own units. If anything fails, a file that was there before is left whole.
+ *
+ * @param path A local path, as text or a `URL` object. A file that is there is replaced.
+ * @param contents A plain object of series, groups and intervals, by name. Times are seconds from `sessionStartTime`.
  */
 export async function saveNwb(
   path: string | URL,
@@ -238,7 +247,12 @@ export async function saveNwb(
   await writeFile(checkLocalPath(path), [await encodeNwb(contents, options)]);
 }
 
-/** The bytes that `saveNwb` would write, for a download or an upload. */
+/**
+ * The bytes that `saveNwb` would write, for a download or an upload.
+ *
+ * @param contents A plain object of series, groups and intervals, by name. Times are seconds from `sessionStartTime`.
+ * @returns An NWB file on HDF5, which `loadFile` reads.
+ */
 export async function nwbToBlob(contents: Readonly<Record<string, Saved>>, options: NWBSaveOptions): Promise<Blob> {
   return new Blob([(await encodeNwb(contents, options)) as Uint8Array<ArrayBuffer>], { type: "application/x-hdf5" });
 }

@@ -143,9 +143,12 @@ export function readOpenEphys(tree: FileTree, options: OpenEphysOptions = {}): P
 }
 
 /**
- * Opens the binary format of Open Ephys, GUI 0.5 and later: the folder of a session, a node, an experiment or a
- * recording. Keys are the streams' names, such as "ProbeA", "ProbeA.TTL" and "messages", after "recording2/" and its
- * like if there are several.
+ * Opens the binary format of Open Ephys, GUI 0.5 and later.
+ *
+ * @param source The folder of a session, a node, an experiment or a recording: its path or URL, or its files from a
+ *   folder picker.
+ * @returns A recording whose keys are the streams' names, such as "ProbeA", "ProbeA.TTL" and "messages", after
+ *   "recording2/" and its like if there are several. Samples are int16, or volts with `applyConversion`.
  */
 export async function loadOpenEphys(source: FolderSource, options: OpenEphysOptions = {}): Promise<Recording> {
   checkOptions("loadOpenEphys", options, ["clock"]);

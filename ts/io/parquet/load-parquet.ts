@@ -104,7 +104,11 @@ export async function readParquet(file: OpenFile, options: TableOptions): Promis
 
 /**
  * Loads a Parquet table as `loadCsv` does one of text. Timestamps become seconds since 1970, and pandas' durations
- * seconds. Without a `kind`, a table with times or `fs` is a signal, and any other comes as its columns by name.
+ * seconds.
+ *
+ * @param source The file's path or URL, a `Blob`, or its bytes.
+ * @returns What `kind` asks for. Without one, a table with times or `fs` is a signal, and any other comes as its
+ *   columns by name.
  */
 export function loadParquet(source: Source, options: TableOptions & { kind: "spikes" }): Promise<TsGroup>;
 export function loadParquet(source: Source, options: TableOptions & { kind: "intervals" }): Promise<IntervalSet>;

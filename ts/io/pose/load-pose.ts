@@ -42,8 +42,12 @@ function maskUnlikely(data: Float64Array, columns: readonly string[], minLikelih
 }
 
 /**
- * Loads a CSV file in DeepLabCut's layout, which Lightning Pose shares. Columns are such as "nose.x", "nose.y" and
- * "nose.likelihood", after the animal's name if there are several. Frame `n` is at `startTime + n / fs`, or at `t[n]`.
+ * Loads a CSV file in DeepLabCut's layout, which Lightning Pose shares. Frame `n` is at `startTime + n / fs`, or at
+ * `t[n]`, so the options must give `fs` or `t`.
+ *
+ * @param source The file's path or URL, a `Blob`, or its bytes.
+ * @returns [time, column], in the file's own units. Columns are such as "nose.x", "nose.y" and "nose.likelihood", after
+ *   the animal's name if there are several.
  */
 export async function loadPose(source: Source, options: PoseOptions): Promise<TsdFrame> {
   checkOptions("loadPose", options ?? {}, ["fs", "startTime", "t", "minLikelihood"]);

@@ -14,9 +14,11 @@ export interface RecordingEntry {
   type: "TsGroup" | "IntervalSet" | "Ts" | "Tsd" | "TsdFrame" | "TsdTensor" | "Table" | "Unreadable";
   /** Its place in the file or folder. */
   path: string;
+  /** What it holds, in the words of the file or of its reader. */
   description?: string;
   /** Of a series' values, where the header tells it. */
   shape?: readonly number[];
+  /** The number type of a series' values, without `applyConversion`. */
   dtype?: Dtype;
   /** The sampling rate in Hz that an acquisition system states. */
   fs?: number;
@@ -24,6 +26,7 @@ export interface RecordingEntry {
   unit?: string;
   /** Undefined if the file does not say, or if channels differ: each then has its own, as metadata. */
   conversion?: number;
+  /** In `unit`. It is added after the multiplication by `conversion`. */
   offset?: number;
   /** Why it cannot be read. */
   problem?: string;

@@ -44,12 +44,21 @@ export class Recording<Entry extends RecordingEntry = RecordingEntry> extends Pr
     this.#items = items;
   }
 
-  /** The names of the entries that have times. A name that two share gets their parents' names before it. */
+  /**
+   * Lists the entries that have times.
+   *
+   * @returns Names for `get`, `lazy` and `info`. A name that two share gets their parents' names before it.
+   */
   keys(): string[] {
     return [...this.#items].flatMap(([key, { entry }]) => (entry.type === "Table" ? [] : [key]));
   }
 
-  /** An entry's type, place and, for a series, its shape, unit and conversion. A key may also be a full path. */
+  /**
+   * Describes an entry without reading it.
+   *
+   * @param key One of `keys()`, or the entry's full path.
+   * @returns Its type, place and, for a series, its shape, unit and conversion.
+   */
   info(key: string): Entry {
     return { ...this.#find(key).entry };
   }
@@ -79,7 +88,12 @@ export class Recording<Entry extends RecordingEntry = RecordingEntry> extends Pr
     return `${describe(key)} in ${this.#name}`;
   }
 
-  /** Reads an entry whole. If a class is given, anything else is an error. */
+  /**
+   * Reads an entry whole. If a class is given, anything else is an error.
+   *
+   * @param key One of `keys()`, or the entry's full path.
+   * @returns A series, group or intervals in memory, with times in seconds. It is read again at each call.
+   */
   get(key: string, options?: RecordingReadOptions): Promise<Saved>;
   get<Class extends ClassOf<Saved>>(
     key: string,
@@ -96,7 +110,12 @@ export class Recording<Entry extends RecordingEntry = RecordingEntry> extends Pr
     return expectClass(type)(this.#nameOf(key), value);
   }
 
-  /** Opens a series without reading its values. */
+  /**
+   * Opens a series without reading its values. If a class is given, anything else is an error.
+   *
+   * @param key One of `keys()`, or the entry's full path. Spikes, events and intervals cannot be lazy.
+   * @returns A series whose `get`, `restrict` and `chunks` read only the rows that they need.
+   */
   lazy(key: string, options?: RecordingReadOptions): Promise<LazySeries>;
   lazy<S extends AnyTsd>(key: string, type: ClassOf<S>, options?: RecordingReadOptions): Promise<LazySeries<S>>;
   async lazy(key: string, second?: unknown, third?: RecordingReadOptions): Promise<LazySeries> {
@@ -110,10 +129,19 @@ export class Recording<Entry extends RecordingEntry = RecordingEntry> extends Pr
   }
 
   /**
-   * An entry as it is stored, by column: every trial, even those that overlap or have no duration, and the text of
-   * events and annotations. It also reads tables without times, such as NWB's "electrodes".
+   * Reads an entry as it is stored: every trial, even those that overlap or have no duration, and the text of events
+   * and annotations. It also reads tables without times, such as NWB's "electrodes".
+   *
+   * @param key An entry's name, or its full path.
+   * @returns The columns by name, each a list with an item for each row.
    */
-  async table(key: string, options: { columns?: readonly string[] } = {}): Promise<Table> {
+  async table(
+    key: string,
+    options: {
+      /** The names of the columns to read. Default: all. */
+      columns?: readonly string[];
+    } = {},
+  ): Promise<Table> {
     checkOptions("table", options, ["columns"]);
     const choose = (known: readonly string[]): readonly string[] => {
       for (const name of options.columns ?? []) {

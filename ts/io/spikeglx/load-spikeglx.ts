@@ -120,8 +120,11 @@ export function readSpikeGlx(
 }
 
 /**
- * Opens a SpikeGLX stream by its .bin or .meta file, or every stream in a run's folder. Keys are such as "imec0.ap",
- * "imec0.lf" and "nidq". Each has the rising edges of the sync signal under its key and ".sync", for `fitClock`.
+ * Opens a SpikeGLX stream by its .bin or .meta file, or every stream in a run's folder.
+ *
+ * @param source A path or URL, or the files from a folder picker. On a server, name one file.
+ * @returns A recording with keys such as "imec0.ap", "imec0.lf" and "nidq". Samples are int16, or volts with
+ *   `applyConversion`. A stream with a sync signal has its rising edges under its key and ".sync", for `fitClock`.
  */
 export async function loadSpikeGlx(source: FolderSource, options: SpikeGlxOptions = {}): Promise<Recording> {
   checkOptions("loadSpikeGlx", options, ["clock"]);

@@ -122,8 +122,11 @@ export function readSuite2p(tree: FileTree, options: Suite2pOptions = {}): Promi
 }
 
 /**
- * Opens the folder of one plane, or one with several. "F", "Fneu" and "spks" are frames with a column for each region,
- * after "plane0/" and its like if there are several. `iscell`, `cellProbability` and the fields of stat.npy are metadata.
+ * Opens the output of Suite2p.
+ *
+ * @param source The folder of one plane, or one with several: its path or URL, or its files from a folder picker.
+ * @returns A recording in which "F", "Fneu" and "spks" are frames of [time, region], after "plane0/" and its like if
+ *   there are several. `iscell`, `cellProbability` and the fields of stat.npy are metadata.
  */
 export async function loadSuite2p(source: FolderSource, options: Suite2pOptions = {}): Promise<Recording> {
   checkOptions("loadSuite2p", options, ["fs", "startTime"]);

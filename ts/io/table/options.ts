@@ -22,6 +22,7 @@ export interface TableOptions {
   unitColumn?: CsvColumn;
   /** For intervals. Default: those named like "start" and "end". The other columns become metadata. */
   startColumn?: CsvColumn;
+  /** For intervals, in place of `durationColumn`. Default: the one named like "end" or "stop". */
   endColumn?: CsvColumn;
   /** For intervals without an end. Default: the one named "duration". */
   durationColumn?: CsvColumn;

@@ -37,7 +37,12 @@ async function openArray(store: ZarrStore, path: string): Promise<RowStore> {
   return { shape, dtype: storedDtype(type), read: (start, stop) => array.read(start, stop) as Promise<TypedArray> };
 }
 
-/** Opens a Zarr array of version 2 or 3, in a folder, on a server or in a ZIP archive. Its first axis is time. */
+/**
+ * Opens a Zarr array of version 2 or 3. The options must give its times, by `fs`, `t` or `timePath`.
+ *
+ * @param source A folder on disk or on a server, the files from a folder picker, or a ZIP archive.
+ * @returns A lazy series of the array's shape. Its first axis is time.
+ */
 export function loadZarr(source: Source, options: ZarrOptions): Promise<LazySeries>;
 export function loadZarr(source: FolderSource, options: ZarrOptions): Promise<LazySeries>;
 export async function loadZarr(source: Source | FolderSource, options: ZarrOptions): Promise<LazySeries> {

@@ -177,7 +177,11 @@ const lost = (): ExecutorError =>
     "QUEUE_UNREACHABLE",
   );
 
-/** An executor whose tasks go through Redis to `tetrode worker` processes. A task waits until there is one. */
+/**
+ * Sends tasks through Redis to `tetrode worker` processes. A task waits until there is one.
+ *
+ * @returns An executor with the same `fit` and `run` as a pool. Its `close` ends the connections.
+ */
 export function createQueue(options: QueueOptions): Executor {
   checkOptions("createQueue", options, ["connection", "name", "timeout", "maxQueue"]);
   const capacity = checkInteger("maxQueue", options.maxQueue ?? DEFAULT_MAX_QUEUE, 1);

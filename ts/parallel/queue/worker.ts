@@ -43,6 +43,8 @@ const WATCH_INTERVAL = 200;
 /**
  * Serves a queue until it is closed. Jobs run on threads, which leaves this one free to hold their locks. It rejects
  * if Redis does not answer at the start, and later waits for it to come back.
+ *
+ * @returns The running worker, once it is ready for jobs. Its `close` stops it.
  */
 export async function startWorker(options: QueueWorkerOptions): Promise<QueueWorker> {
   checkOptions("startWorker", options, [
