@@ -20,7 +20,12 @@ const inNode = { include: portable.include, exclude: ["**/*.{process,peers}.test
 // These folders add no kernel of their own, so the CPU's best level and WASM are enough for them.
 const byLevel = {
   ...portable,
-  exclude: [...portable.exclude, "test/{io,plot,parallel,selection}/**", "test/models/estimators.test.ts"],
+  exclude: [
+    ...portable.exclude,
+    "test/{io,plot,parallel,selection}/**",
+    "test/models/estimators.test.ts",
+    "test/examples.test.ts",
+  ],
 };
 
 // The tests that reach kernels, for scripts/check-kernels.js.
@@ -69,6 +74,8 @@ export default defineConfig({
   optimizeDeps: {
     include: [
       "@observablehq/plot",
+      "acorn",
+      "sucrase",
       "fast-check",
       "fflate",
       "h5wasm",

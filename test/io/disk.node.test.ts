@@ -16,7 +16,7 @@ import { gunzipSync } from "fflate";
 import { Ts, Tsd, TsdFrame, TsGroup } from "tetrode";
 import * as io from "tetrode/io";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { blocksIn, runExample } from "../support/examples.js";
+import { expectBlockHolds, MANUAL } from "../support/examples.js";
 import { expectClose, expectRejection } from "../support/expect.js";
 import { peerArchive, peerFile } from "../support/files.js";
 import { oracle } from "../support/oracle.js";
@@ -168,8 +168,7 @@ describe("lazy series on disk", () => {
   });
 });
 
-const examples = ["files", "recordings"].flatMap((page) => blocksIn(readFileSync(`docs/${page}.md`, "utf8")));
-it.each(examples)("runs the docs' example %#", async (code) => {
+it.each(MANUAL.filter(({ usesFiles }) => usesFiles))("runs $name", async (block) => {
   const folder = folderWith({
     "recording.nwb": gunzipSync(await peerFile("recording.nwb.gz")),
     "values.mat": (await peerArchive("matlab.zip"))["v7-values.mat"],
@@ -178,5 +177,5 @@ it.each(examples)("runs the docs' example %#", async (code) => {
   const home = process.cwd();
   onTestFinished(() => process.chdir(home));
   process.chdir(folder);
-  await runExample(code, io);
+  await expectBlockHolds(block, { "tetrode/io": io });
 });

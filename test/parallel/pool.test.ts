@@ -157,6 +157,7 @@ describe("a pool", () => {
     expectClose(await next, [0, 1, 2]);
     await expect(small.run("arange", 3, { signal: AbortSignal.abort() })).rejects.toMatchObject({ name: "AbortError" });
 
+    expect(() => small.close({ force: "false" })).toThrow(/force .*"false"/);
     const cut = expectRejection(small.fit(...endless()), "EXECUTOR_CLOSED", /before this call had finished/);
     await Promise.all([small.close({ force: true }), cut]);
     await expectRejection(small.run("arange", 3), "EXECUTOR_CLOSED", /is closed/);

@@ -17,6 +17,7 @@ import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { isWindows, which } from "../../scripts/workspace.js";
+import { blocksIn } from "../../site/examples/blocks.js";
 import { browse } from "../support/browser.js";
 import { launch, runProgram } from "../support/process.js";
 
@@ -26,7 +27,7 @@ afterAll(() => rmSync(root, { recursive: true }), 120_000);
 /** An environment whose PATH holds Node, npm, a shell and these programs alone. Windows' programs cannot be so moved. */
 function environmentWith(...programs) {
   const own = Object.entries(process.env).filter(
-    ([name]) => !/^(npm_(?!config_(registry|cache))|TETRODE_|NODE_ENV|NODE_PATH|VITEST)/.test(name),
+    ([name]) => !/^(npm_(?!config_(registry|cache))|TETRODE_|FORCE_COLOR|NODE_ENV|NODE_PATH|VITEST)/.test(name),
   );
   if (isWindows) return Object.fromEntries(own);
   const folder = mkdtempSync(join(root, "bin-"));
@@ -86,6 +87,25 @@ describe("the tarball", () => {
   it("runs the command line, whose report has its figures", async () => {
     expect(await succeed(folder, env, ...TETRODE, "fit", "--bin-size", "0.2")).toMatch(/16 of 16/);
     expect(readFileSync(join(folder, "simulation-fit/report.html"), "utf8").match(/<svg/g)).toHaveLength(3);
+  });
+
+  it("gives the tutorial's output, and the tutorial passes a strict type check", async () => {
+    const steps = blocksIn(readFileSync("docs/tutorial.md", "utf8"));
+    write("tutorial.mts", steps.map(({ code }) => code).join("\n"));
+    expect(await node(tool("tsx/dist/cli.mjs"), "tutorial.mts")).toBe(steps.map(({ output = "" }) => output).join(""));
+    expect(readFileSync(join(folder, "model.svg"), "utf8")).toMatch(/^<svg/);
+    const options = [
+      "--strict",
+      "--noEmit",
+      "--skipLibCheck",
+      "--module",
+      "nodenext",
+      "--typeRoots",
+      tool("@types"),
+      "--types",
+      "node",
+    ];
+    await node(tool("typescript/bin/tsc"), ...options, "tutorial.mts");
   });
 
   it("serves the workbench", async () => {

@@ -143,7 +143,11 @@ export class LabeledArray<Attrs extends object = Record<string, unknown>> extend
     const axis = this.#axisOf(dim);
     const peaks = reduce(this.dense(), "max", axis, true).data;
     const at = reduce(elementwise("fillNaN", this, scalar(-Infinity)), "argmax", axis).data;
-    return Array.from(at, (position, i) => (Number.isNaN(peaks[i]) ? Number.NaN : this.coords[dim]![position]!));
+    // A maximum of minus infinity ties with the NaN that were filled in, so it is the first value that is a number.
+    const firstNumber = reduce(elementwise("equal", this, this), "argmax", axis).data;
+    return Array.from(peaks, (peak, i) =>
+      Number.isNaN(peak) ? Number.NaN : this.coords[dim]![(peak === -Infinity ? firstNumber : at)[i]!]!,
+    );
   }
 
   override toString(): string {

@@ -70,7 +70,7 @@ export class Design<Values extends NDArray | TsdFrame = NDArray | TsdFrame> exte
   /**
    * Computes and stores all the values, at 8 bytes each.
    *
-   * @returns [time, feature]: a frame if an input was a series.
+   * @returns [time, feature]; a frame if an input was a series.
    */
   compute(): Values {
     const { data, shape, times } = this;

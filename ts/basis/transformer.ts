@@ -94,7 +94,7 @@ export class TransformerBasis extends Configurable {
    * Computes the design matrix. The transformer must have been fitted.
    *
    * @param X [time, column], with the inputs side by side as in `fit`.
-   * @returns [time, feature]: a frame on the same times if `X` is a series.
+   * @returns [time, feature]; a frame on the same times if `X` is a series.
    */
   transform(X: TsdFrame | SparseCounts): TsdFrame;
   transform(X: ArrayInput): NDArray;

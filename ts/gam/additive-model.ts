@@ -123,7 +123,7 @@ export abstract class AdditiveModel<G extends Model = Model> extends BaseEstimat
     return this.glm.score(design, y, options);
   }
 
-  /** @internal An input beyond its fitted range counts as at the nearer end. */
+  /** @internal For a basis without bounds, an input beyond its fitted range counts as at the nearer end. */
   protected designOf(inputs: ArrayInput, use: string): Features {
     return this.fitted(use).transformer.cheapestDesign(toColumns(inputs));
   }

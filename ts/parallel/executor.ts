@@ -1,5 +1,5 @@
 import type { ArrayInput } from "../array/input.js";
-import { checkOptions } from "../base/check.js";
+import { checkBoolean, checkOptions } from "../base/check.js";
 import { type Control, checkControl } from "../base/control.js";
 import { ExecutorError } from "../base/errors.js";
 import { Printable } from "../base/format.js";
@@ -110,7 +110,7 @@ export class Executor extends Printable {
     } = {},
   ): Promise<void> {
     checkOptions("close", options, ["force"]);
-    for (const controller of options.force ? this.calls.keys() : []) {
+    for (const controller of checkBoolean("force", options.force ?? false) ? this.calls.keys() : []) {
       controller.abort(
         new ExecutorError(`The ${this.title} was closed before this call had finished.`, "EXECUTOR_CLOSED"),
       );

@@ -146,6 +146,7 @@ export function smallPanels(count: number, width: number): { columns: number; si
 }
 
 const GUTTER = 18;
+const FONT_SIZE = 12;
 
 export interface Layout extends FigureOptions {
   width: number;
@@ -200,8 +201,12 @@ export function compose(
     parts.push(group);
     if (i % columns === columns - 1 || i === panels.length - 1) top += panel.height;
   }
-  if (shared && yLabel)
-    write(yLabel, 0, 0, { transform: `translate(12,${(first + top) / 2}) rotate(-90)`, "text-anchor": "middle" });
+  if (shared && yLabel) {
+    // Beside one row of short panels, it shrinks to fit.
+    const size = Math.floor(FONT_SIZE * Math.min(1, (top - first) / (ROOM.character * yLabel.length)));
+    const transform = `translate(12,${(first + top) / 2}) rotate(-90)`;
+    write(yLabel, 0, 0, { transform, "text-anchor": "middle", "font-size": size });
+  }
   if (shared && xLabel) write(xLabel, width / 2, line(20), { "text-anchor": "middle" });
 
   const height = Math.max(top, 1);
@@ -213,7 +218,7 @@ export function compose(
     role: "img",
     "aria-label": title ?? [yLabel, xLabel].filter(Boolean).join(" by "),
     "font-family": "system-ui, sans-serif",
-    "font-size": 12,
+    "font-size": FONT_SIZE,
     fill: "currentColor",
     style: "max-width:100%;height:auto;color:#1a1a1a",
   });

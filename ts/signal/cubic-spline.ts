@@ -65,7 +65,7 @@ export class CubicSpline<Y extends ArrayInput = Float64Array> extends Printable 
    * Evaluates the spline, or one of its derivatives.
    *
    * @param points A 1-D list in the units of the knots, in any order. NaN gives NaN.
-   * @returns [point, ...]: each point gives a row like those of `y`.
+   * @returns [point, ...]; each point gives a row like those of `y`.
    */
   evaluate(
     points: ArrayInput,

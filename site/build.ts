@@ -1,0 +1,69 @@
+// npm run docs [-- --check]
+// Builds the site into build/site, and writes docs/pictures anew. With --check, a picture that would change is an error.
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { configure } from "tetrode";
+import { filesUnder, run, stop } from "../scripts/workspace.js";
+import { brokenLinks } from "./links.js";
+import { makePictures } from "./pictures.js";
+
+const [PICTURES, STAGED, SITE] = ["docs/pictures", "build/site-pages", "build/site"];
+
+/** In pixels. Another JavaScript engine's last bit can tip a coordinate's rounding. */
+const SAME_PLACE = 0.11;
+const COORDINATE = /(?<!>[−\d.,]*)-?\d+(?:\.\d+)?/g;
+
+function isSamePicture(one: string, other: string): boolean {
+  const [these = [], those = []] = [one, other].map((svg) => svg.match(COORDINATE)?.map(Number) ?? []);
+  const isSameText = one.replace(COORDINATE, " ") === other.replace(COORDINATE, " ");
+  return isSameText && these.every((value, i) => Math.abs(value - those[i]!) <= SAME_PLACE);
+}
+
+async function updatePictures(): Promise<void> {
+  // WASM gives the same bits on every machine.
+  configure({ backend: "wasm" });
+  const pictures = await makePictures();
+  mkdirSync(PICTURES, { recursive: true });
+  const unused = readdirSync(PICTURES)
+    .map((name) => join(PICTURES, name))
+    .filter((path) => !pictures.has(path));
+  const changed = [...pictures].filter(
+    ([path, svg]) => !existsSync(path) || !isSamePicture(svg, readFileSync(path, "utf8")),
+  );
+  const stale = [...unused, ...changed.map(([path]) => path)];
+  if (process.argv.includes("--check") && stale.length > 0)
+    stop(`These are out of date. Run: npm run docs\n${stale.join("\n")}`);
+  for (const path of unused) rmSync(path);
+  for (const [path, svg] of changed) writeFileSync(path, svg);
+}
+
+/** The pages keep their places from the repository's root, so that their links hold there and on the site. */
+function stage(): void {
+  rmSync(STAGED, { recursive: true, force: true });
+  for (const [from, to] of [
+    ["docs", "docs"],
+    ["README.md", "index.md"],
+    ["CONTRIBUTING.md", "CONTRIBUTING.md"],
+  ] as const)
+    cpSync(from, join(STAGED, to), { recursive: true });
+  const pageOf = (path: string, language: string): string =>
+    `# ${path}\n\n~~~${language}\n${readFileSync(path, "utf8")}~~~\n`;
+  const examples = readdirSync("examples").map((name) => name.replace(/\.ts$/, ""));
+  mkdirSync(join(STAGED, "examples"));
+  for (const name of examples) writeFileSync(join(STAGED, `examples/${name}.md`), pageOf(`examples/${name}.ts`, "ts"));
+  writeFileSync(
+    join(STAGED, "examples/index.md"),
+    `# Examples\n\n${examples.map((name) => `- [${name}](${name}.md)\n`).join("")}`,
+  );
+  writeFileSync(join(STAGED, "LICENSE.md"), pageOf("LICENSE", "text"));
+}
+
+await updatePictures();
+stage();
+run("vitepress", ["build", "site"]);
+const pages = filesUnder(SITE).flatMap((path) => (path.endsWith(".html") ? [path.slice(SITE.length + 1)] : []));
+run("typedoc", ["--out", `${SITE}/reference`]);
+cpSync("binaries/workbench", `${SITE}/workbench`, { recursive: true });
+const broken = brokenLinks(SITE, pages, process.env.TETRODE_SITE_BASE);
+if (broken.length > 0) stop(`These links are broken:\n${broken.join("\n")}`);
+console.error(`The site is in ${SITE}. To read it: npx vitepress preview site`);
