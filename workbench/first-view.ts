@@ -23,12 +23,15 @@ const lengthOf = ({ span: [start, end] }: { span: Span }): number => end - start
 
 /** The longest group of units, the first signals and trials, and a span in which they have data. */
 export async function firstView(entries: Entry[], describe: Describe): Promise<{ view: View; span: Span }> {
+  const listedTwice = new Set(entries.map(({ key }) => asSignal(key)));
   async function readable<Kind extends keyof Details>(
     kind: Kind,
     most: number,
   ): Promise<(Details[Kind] & { key: string })[]> {
     const found: (Details[Kind] & { key: string })[] = [];
-    for (const { key } of entries.filter((entry) => entry.kind === kind).slice(0, MOST_TRIED)) {
+    for (const { key } of entries
+      .filter((entry) => entry.kind === kind && !listedTwice.has(entry.key))
+      .slice(0, MOST_TRIED)) {
       // An entry that cannot be read says why when it is chosen.
       const details = found.length < most ? await describe(kind, key).catch(() => undefined) : undefined;
       if (details) found.push({ ...details, key });
@@ -36,9 +39,8 @@ export async function firstView(entries: Entry[], describe: Describe): Promise<{
     return found;
   }
   const [group] = (await readable("units", MOST_TRIED)).sort((a, b) => lengthOf(b) - lengthOf(a));
-  const binned = entries.filter(({ kind }) => kind === "units").map(({ key }) => asSignal(key));
-  const signals = (await readable("signal", MOST_TRACKS.signal + binned.length))
-    .filter(({ key, samples }) => samples > 2 && !binned.includes(key))
+  const signals = (await readable("signal", MOST_TRACKS.signal + 1))
+    .filter(({ samples }) => samples > 2)
     .filter(({ isTensor }, _, all) => !isTensor || (!group && all.every((own) => own.isTensor)))
     .slice(0, MOST_TRACKS.signal);
   const tables = (await readable("trials", MOST_TRIED)).sort(

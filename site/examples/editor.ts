@@ -50,6 +50,7 @@ export function edit(host: HTMLElement, { code, before }: Block): void {
     extensions: [
       EditorView.domEventHandlers({ keydown }),
       EditorView.contentAttributes.of({ "aria-label": "Code. Control and Enter runs it." }),
+      EditorView.lineWrapping,
       minimalSetup,
       javascript({ typescript: true }),
       oneDark,

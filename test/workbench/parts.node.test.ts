@@ -3,6 +3,7 @@ import { arange, IntervalSet, Random, Ts, Tsd, TsdFrame, TsGroup } from "tetrode
 import { loadNpz } from "tetrode/io";
 import { describe, expect, it } from "vitest";
 import { binSizeOf, spikesOf } from "../../workbench/analyses/binned.js";
+import { correlograms } from "../../workbench/analyses/correlograms.js";
 import { perievent } from "../../workbench/analyses/perievent.js";
 import { toCsv, toNpz } from "../../workbench/export/tables.js";
 import { outline } from "../../workbench/tracks/signal.js";
@@ -10,6 +11,7 @@ import { binsFor } from "../../workbench/tracks/spike-bins.js";
 import { MOST_TILES, Tiles } from "../../workbench/tracks/tiles.js";
 import { seek } from "../../workbench/tracks/track.js";
 import { parseFilter } from "../../workbench/ui/unit-filter.js";
+import { expectClose } from "../support/expect.js";
 
 it("seeks the first time that is not before another, from any place", () => {
   const times = fc.array(fc.nat(30)).map((list) => list.sort((a, b) => a - b));
@@ -96,6 +98,16 @@ it("writes tables whose text stays text", async () => {
   expect(await toCsv(columns).text()).toBe(`bits/spike,area\n-1.5,"'=1+1"\nNaN,-2\n3,"a,""µ😀"\n`);
   const arrays = await loadNpz(await toNpz(columns));
   expect([arrays["bits per spike"].data, arrays.area]).toEqual(Object.values(columns));
+});
+
+it("normalizes a correlogram by the recorded time alone", () => {
+  const spikes = new TsGroup([arange(0.5, 10)], { timeSupport: new IntervalSet(0, 10) });
+  const input = { spikes, units: [0], betweenUnits: false, binSize: 1, window: 1, norm: true };
+  const { tables } = correlograms({ ...input, epochs: new IntervalSet(0, 40) });
+  expectClose(
+    tables.correlograms.map(({ rate }) => rate),
+    [0.9, 0, 0.9],
+  );
 });
 
 describe("the peri-event analysis", () => {

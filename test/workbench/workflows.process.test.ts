@@ -78,6 +78,9 @@ describeRecordings("the workbench", () => {
     expect(await bench.run("Decoding", { Decode: "rem-counts.npz" })).toMatch(/^4880 bins/);
     await bench.expectProgramAgrees("decoding", path);
 
+    await bench.set({ "Time bin (s)": 0.015 });
+    await bench.panel.getByRole("alert").getByText("must be a multiple").waitFor();
+
     await bench.epoch("0 to 120");
     expect(await bench.run("Coupled GLM", { "Ridge strengths": "0.001, 10" })).toMatch(/12000 × 152, at ridge 0.001/);
     await bench.filter("unit = 7");

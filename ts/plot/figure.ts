@@ -216,7 +216,8 @@ export function compose(
     width,
     height,
     role: "img",
-    "aria-label": title ?? [yLabel, xLabel].filter(Boolean).join(" by "),
+    "aria-label":
+      title || [yLabel ?? panels[0]?.y.label, xLabel ?? panels[0]?.x.label].filter(Boolean).join(" by ") || "Figure",
     "font-family": "system-ui, sans-serif",
     "font-size": FONT_SIZE,
     fill: "currentColor",

@@ -32,8 +32,9 @@ export interface Tuning {
 export function tuning(input: Tuning, onProgress?: OnProgress): Result {
   const { spikes, units, epochs, featureNames, isAngle, bins, shuffles } = input;
   const x = isAngle ? input.x.mod(2 * Math.PI) : input.x;
-  const y = input.y?.interpolate(x.restrict(input.y.timeSupport));
-  const features = y ? columnStack([x.restrict(y.timeSupport), y]) : x;
+  // The nearest sample of y, since an angle cannot be interpolated across its jump.
+  const both = input.y && x.restrict(x.timeSupport.intersect(input.y.timeSupport));
+  const features = both && input.y ? columnStack([both, both.valueFrom(input.y)]) : x;
   const grid = { bins, epochs, range: isAngle ? [[0, 2 * Math.PI]] : undefined };
   const curves = computeTuningCurves(spikes, features, { ...grid, featureNames }).sel({ unit: units });
   const information = computeMutualInformation(curves).sel({ measure: "bits/spike" }).data;

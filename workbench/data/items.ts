@@ -72,6 +72,11 @@ async function entryItems(key: string, name: string, recording: Recording, code:
       ? [{ key, kind: "trials", about: "events", ...table }]
       : itemsOf(key, await times.read(), times.code);
   }
+  const options = { applyConversion: conversion !== 1 || Boolean(offset) };
+  const lazy = coded(`await ${code}.lazy(${literal(name)}, ${type}, ${literal(options)})`, () =>
+    recording.lazy(name, options),
+  );
+  const signal: Item = { key, kind: "signal", about: sizeOf(shape), unit, ...lazy };
   if (type === "Tsd" && !fs && (shape?.[0] ?? Infinity) <= MOST_MARKERS) {
     const series = get(Tsd, "Tsd");
     const { t, data } = await series.read();
@@ -79,14 +84,11 @@ async function entryItems(key: string, name: string, recording: Recording, code:
       const asTable = `(({ t, data }) => ({ time: t, value: data }))(${series.code})`;
       return [
         { key, kind: "trials", about: count(t.length, "event"), ...coded(asTable, () => ({ time: t, value: data })) },
+        { ...signal, key: asSignal(key) },
       ];
     }
   }
-  const options = { applyConversion: conversion !== 1 || Boolean(offset) };
-  const lazy = coded(`await ${code}.lazy(${literal(name)}, ${type}, ${literal(options)})`, () =>
-    recording.lazy(name, options),
-  );
-  return [{ key, kind: "signal", about: sizeOf(shape), unit, ...lazy }];
+  return [signal];
 }
 
 /** An array's rows are its samples, unless it is wider than long, as MATLAB's and Suite2p's often are. */

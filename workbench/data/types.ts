@@ -32,7 +32,7 @@ export interface Entry {
   about: string;
 }
 
-/** The key under which binned spikes are also listed as a signal. */
+/** The key under which binned spikes or markers are also listed as a signal. */
 export const asSignal = (key: string): string => `${key} (as a signal)`;
 
 export type Columns = Record<string, ArrayLike<number | string>>;

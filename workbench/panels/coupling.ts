@@ -1,10 +1,10 @@
-import { binsOf, type Panel } from "./form.js";
+import type { Panel } from "./form.js";
 
 export const coupling: Panel = {
   title: "Coupled GLM",
   plan(form) {
-    const [population, countedIn] = form.population();
-    const [binSize, window] = [form.number("Bin (s)", binsOf(0.01, countedIn)), form.number("History (bins)", 80)];
+    const population = form.population();
+    const [binSize, window] = [form.binSize("Bin (s)", 0.01), form.number("History (bins)", 80)];
     const isRaw =
       form.choice("Basis", [
         ["cosines", "raised cosines"],

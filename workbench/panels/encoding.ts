@@ -1,9 +1,9 @@
-import { binsOf, type Panel } from "./form.js";
+import type { Panel } from "./form.js";
 
 export const encoding: Panel = {
   title: "What units encode",
   plan(form) {
-    const [population, countedIn] = form.population();
+    const population = form.population();
     const [first, second] = [form.feature("Feature"), form.optionalFeature("Second feature", 1)];
     const chosen = [first, second, second && form.optionalFeature("Third feature", 2)].filter(
       (own) => own !== undefined,
@@ -18,7 +18,7 @@ export const encoding: Panel = {
           name,
           isAngle: form.check(`${name} is an angle`, isAngle),
         })),
-        binSize: form.number("Bin (s)", binsOf(0.05, countedIn)),
+        binSize: form.binSize("Bin (s)", 0.05),
         functions: form.number("Splines", 12),
         history: form.number("Own history (bins)", 10),
       },

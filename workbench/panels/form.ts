@@ -1,7 +1,7 @@
 // A panel is one function, which asks a form for each setting and gives a job. The form notes what to draw.
 import { MOST_VALUES_READ } from "../data/limits.js";
 import type { Details, Epoch, Input, Job } from "../data/types.js";
-import { detailsOf, opened, selectedUnits, type Values, view } from "../state.js";
+import { detailsOf, known, opened, selectedUnits, type Values, view } from "../state.js";
 
 export type Option = [value: string, label: string];
 
@@ -30,6 +30,8 @@ export interface Feature {
   rate: number;
 }
 
+/** A share of a bin, so that 0.0167 passes for a sixtieth of a second. */
+const SAME_BIN = 0.01;
 const NONE: Option = ["", "none"];
 
 export function details<Kind extends keyof Details>(kind: Kind, key: string): Details[Kind] {
@@ -89,13 +91,26 @@ export class Form {
     return epoch && { read: "epoch", epoch };
   }
 
-  /** What every analysis of units starts from, and the bins in which they were counted, if they were. */
-  population(): [{ spikes: Input; units: number[]; epochs?: Input }, countedIn: number] {
+  /** What every analysis of units starts from. */
+  population(): { spikes: Input; units: number[]; epochs?: Input } {
     const { group } = view.value;
     if (group === undefined) throw new NotReady("This needs units, and the recording has none.");
-    const { binSize = 0 } = details("units", group);
+    details("units", group);
     if (selectedUnits.value.length === 0) throw new NotReady("Select some units in the table.");
-    return [{ spikes: { read: "units", key: group }, units: selectedUnits.value, epochs: this.epochs }, binSize];
+    return { spikes: { read: "units", key: group }, units: selectedUnits.value, epochs: this.epochs };
+  }
+
+  /** For spikes that came as counts it is a whole number of their bins. Any other would hold more of those at times. */
+  binSize(label: string, usual: number): number {
+    const counted = known("units", view.value.group)?.binSize;
+    if (!counted) return this.number(label, usual);
+    const nearest = (size: number): number =>
+      Number((Math.max(1, Math.round(size / counted)) * counted).toPrecision(9));
+    const size = this.number(label, nearest(usual));
+    if (Math.abs(size - nearest(size)) <= SAME_BIN * counted) return nearest(size);
+    throw new Error(
+      `These spikes were counted in bins of ${counted} s, so a bin must be a multiple of that, such as ${nearest(size)}.`,
+    );
   }
 
   /** A signal's entry, and then its column. One that is too long to read is taken in `fallback`, unless there is an epoch. */
@@ -131,7 +146,3 @@ export class Form {
     return { ...own, name, values: { read: "signal", key, column, epoch }, rate: samples / (span[1] - span[0]) };
   }
 }
-
-/** The whole number of a recording's own bins that is nearest to `wanted`. */
-export const binsOf = (wanted: number, countedIn: number): number =>
-  countedIn > 0 ? Number((Math.max(1, Math.round(wanted / countedIn)) * countedIn).toPrecision(9)) : wanted;

@@ -1,11 +1,11 @@
 import { view } from "../state.js";
-import { asOptions, binsOf, details, keysOf, NotReady, type Panel } from "./form.js";
+import { asOptions, details, keysOf, NotReady, type Panel } from "./form.js";
 
 export const perievent: Panel = {
   title: "Peri-event",
   isLive: true,
   plan(form) {
-    const [population, countedIn] = form.population();
+    const population = form.population();
     const keys = keysOf("trials");
     if (keys.length === 0) throw new NotReady("This needs trials or events, and the recording has none.");
     const key = form.choice(
@@ -23,7 +23,7 @@ export const perievent: Panel = {
         align: form.choice("Align to", asOptions(timeColumns)),
         split: form.optional("Split by", columns),
         window: [form.number("From (s)", -0.5), form.number("To (s)", 1)],
-        binSize: form.number("Bin (s)", binsOf(0.01, countedIn)),
+        binSize: form.binSize("Bin (s)", 0.01),
         smooth: form.number("Smooth, SD (s)", 0.05),
       },
     };

@@ -3,7 +3,7 @@ import type { Panel } from "./form.js";
 export const tuning: Panel = {
   title: "Tuning",
   plan(form) {
-    const [population] = form.population();
+    const population = form.population();
     const [x, y] = [form.feature("Feature"), form.optionalFeature("Second feature", 1)];
     if (x.name === y?.name) throw new Error("The two features are the same.");
     return {
