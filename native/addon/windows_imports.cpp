@@ -4,8 +4,8 @@
 #include <windows.h>
 
 // A call to an imported function goes through a pointer of this name.
-#define TETRODE_IMPORT(name)                                          \
-  extern "C" {                                                        \
+#define TETRODE_IMPORT(name)                                               \
+  extern "C" {                                                             \
   FARPROC __imp_##name = GetProcAddress(GetModuleHandleW(nullptr), #name); \
   }
 #include "node_api_imports.inc"

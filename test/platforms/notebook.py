@@ -11,14 +11,14 @@ class Deno(KernelManager):
     kernel_spec = KernelSpec(argv=[sys.argv[1], "jupyter", "--kernel", "--conn", "{connection_file}"], language="ts")
 
 
-def shown(code):
+def shown(code: str) -> dict[str, str]:
     messages = []
     reply = client.execute_interactive(code, output_hook=messages.append, timeout=120)
     assert reply["content"]["status"] == "ok", reply["content"]
-    return next((m["content"]["data"] for m in messages if m["msg_type"] == "execute_result"), None)
+    return next((m["content"]["data"] for m in messages if m["msg_type"] == "execute_result"), {})
 
 
-def cells(code):
+def cells(code: str) -> list[list[str | None]]:
     table = ElementTree.fromstring(shown(code)["text/html"])
     return [[cell.text for cell in row] for row in table.iter("tr")]
 
