@@ -1,7 +1,5 @@
 // Files and folders that were dropped or picked, as a source.
-import type { Source } from "./data/types.js";
-
-type Listed = { path: string; file: File };
+import type { Listed, Source } from "./data/types.js";
 
 async function filesIn(entry: FileSystemEntry): Promise<Listed[]> {
   if (entry.isFile) {

@@ -4,7 +4,7 @@ import type { Track } from "./tracks/track.js";
 
 type Describe = <Kind extends keyof Details>(kind: Kind, key: string) => Promise<Details[Kind]>;
 
-const MOST_TRACKS = { signal: 2, trials: 2 };
+const MOST_SIGNALS = 2;
 const MOST_TRIED = 6;
 /** In Hz. A faster signal is taken for a voltage, and not for behaviour that units could be tuned to. */
 const FASTEST_TRACKING = 250;
@@ -39,16 +39,15 @@ export async function firstView(entries: Entry[], describe: Describe): Promise<{
     return found;
   }
   const [group] = (await readable("units", MOST_TRIED)).sort((a, b) => lengthOf(b) - lengthOf(a));
-  const signals = (await readable("signal", MOST_TRACKS.signal + 1))
+  const signals = (await readable("signal", MOST_SIGNALS + 1))
     .filter(({ samples }) => samples > 2)
     .filter(({ isTensor }, _, all) => !isTensor || (!group && all.every((own) => own.isTensor)))
-    .slice(0, MOST_TRACKS.signal);
+    .slice(0, MOST_SIGNALS);
   const tables = (await readable("trials", MOST_TRIED)).sort(
     (a, b) => Number(b.hasEnds) - Number(a.hasEnds) || a.span[0] - b.span[0],
   );
-  const trials = tables
-    .filter(({ hasEnds }, i) => i === 0 || hasEnds !== tables[i - 1]!.hasEnds)
-    .slice(0, MOST_TRACKS.trials);
+  // The earliest table of intervals, and the earliest of events.
+  const trials = tables.filter(({ hasEnds }, i) => i === 0 || hasEnds !== tables[i - 1]!.hasEnds);
 
   const shown = [...(group ? [group] : []), ...signals, ...trials];
   const [first = 0, last = 1] = shown[0]?.span ?? [];

@@ -1,9 +1,9 @@
 import { render } from "preact";
 import { followAddress } from "./address.js";
 import { droppedSource } from "./dropped.js";
+import { messageOf } from "./message.js";
 import { open, warnings } from "./state.js";
 import { App } from "./ui/app.js";
-import { messageOf } from "./workers.js";
 
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {

@@ -3,8 +3,9 @@ import { batch, computed, effect, type Signal, signal } from "@preact/signals";
 import { proxy } from "comlink";
 import type { Details, Entry, Epoch, Source, Span } from "./data/types.js";
 import { firstView } from "./first-view.js";
+import { messageOf } from "./message.js";
 import type { Track } from "./tracks/track.js";
-import { type Hired, hire, messageOf } from "./workers.js";
+import { type Hired, hire } from "./workers.js";
 
 export type Values = Record<string, number | string | boolean>;
 

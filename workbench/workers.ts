@@ -66,5 +66,3 @@ function keep(source: Source, analyst: Hired<"analyst">): void {
   if (idle) analyst.end();
   else idle = { source, analyst };
 }
-
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));

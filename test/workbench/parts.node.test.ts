@@ -11,7 +11,7 @@ import { binsFor } from "../../workbench/tracks/spike-bins.js";
 import { MOST_TILES, Tiles } from "../../workbench/tracks/tiles.js";
 import { seek } from "../../workbench/tracks/track.js";
 import { parseFilter } from "../../workbench/ui/unit-filter.js";
-import { expectClose } from "../support/expect.js";
+import { expectClose, expectWarning } from "../support/expect.js";
 
 it("seeks the first time that is not before another, from any place", () => {
   const times = fc.array(fc.nat(30)).map((list) => list.sort((a, b) => a - b));
@@ -103,7 +103,7 @@ it("writes tables whose text stays text", async () => {
 it("normalizes a correlogram by the recorded time alone", () => {
   const spikes = new TsGroup([arange(0.5, 10)], { timeSupport: new IntervalSet(0, 10) });
   const input = { spikes, units: [0], betweenUnits: false, binSize: 1, window: 1, norm: true };
-  const { tables } = correlograms({ ...input, epochs: new IntervalSet(0, 40) });
+  const { tables } = expectWarning(() => correlograms({ ...input, epochs: new IntervalSet(0, 40) }), "TIME_LEFT_OUT");
   expectClose(
     tables.correlograms.map(({ rate }) => rate),
     [0.9, 0, 0.9],

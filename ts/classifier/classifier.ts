@@ -13,16 +13,7 @@ import { describe, formatList, formatShape } from "../base/format.js";
 import { isFlag, isLabel, list, maybe, record } from "../base/schema.js";
 import { warn } from "../base/warnings.js";
 import { timesOf } from "../basis/samples.js";
-import {
-  type Features,
-  frameOf,
-  isNamed,
-  kernelDesign,
-  type Matrix,
-  matchingDesign,
-  NONE,
-  toDesign,
-} from "../glm/data.js";
+import { designFor, type Features, frameOf, isNamed, kernelDesign, type Matrix, NONE, toDesign } from "../glm/data.js";
 import { drawCategory } from "../glm/draw.js";
 import { BaseEstimator, type FitRequest, spanOf } from "../glm/estimator.js";
 import { throwOnFault } from "../glm/faults.js";
@@ -479,6 +470,3 @@ export abstract class Classifier<L extends ClassLabel = ClassLabel> extends Base
     return `${this.kind}: ${describePenalty(this)}, ${classes}`;
   }
 }
-
-const designFor = (X: Features, { coef, intercept, parts }: Fitted): Matrix =>
-  matchingDesign(X, coef.length / intercept.length, parts);

@@ -111,6 +111,12 @@ export function toDesign(X: Features, fitted?: Parts): Matrix {
     : toMatrix("X", X as ArrayInput, 2, "[time, feature]");
 }
 
+/** A design for weights that have an intercept for each neuron, class or state. */
+export const designFor = (
+  X: Features,
+  { coef, intercept, parts }: { coef: Float64Array; intercept: Float64Array; parts?: Parts },
+): Matrix => matchingDesign(X, coef.length / intercept.length, parts);
+
 /** A design for weights that have `features` coefficients. */
 export function matchingDesign(X: Features, features: number, parts: Parts | undefined): Matrix {
   const design = toDesign(X, parts);

@@ -9,7 +9,7 @@ import { describe, formatSummary, type Summary, titled } from "../base/format.js
 import { withCure } from "../base/memory.js";
 import { fitInChunks } from "./chunked-fit.js";
 import type { Chunks } from "./chunks.js";
-import { type Features, kernelDesign, type Matrix, matchingDesign, NONE, toCounts, toDesign } from "./data.js";
+import { designFor, type Features, kernelDesign, type Matrix, NONE, toCounts, toDesign } from "./data.js";
 import { drawActivity } from "./draw.js";
 import { BaseEstimator, type FitRequest } from "./estimator.js";
 import { throwOnFault } from "./faults.js";
@@ -347,6 +347,3 @@ export abstract class Model extends BaseEstimator {
     });
   }
 }
-
-const designFor = (X: Features, { coef, intercept, parts }: Fitted): Matrix =>
-  matchingDesign(X, coef.length / intercept.length, parts);

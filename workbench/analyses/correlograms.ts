@@ -13,9 +13,7 @@ export interface Correlograms {
 }
 
 /** The rate of each unit around its own spikes, or around each other unit's. */
-export function correlograms({ spikes, units, betweenUnits, binSize, window, norm, ...input }: Correlograms): Result {
-  // Time that was not recorded would lower the mean rate.
-  const epochs = input.epochs?.intersect(spikes.timeSupport);
+export function correlograms({ spikes, units, epochs, betweenUnits, binSize, window, norm }: Correlograms): Result {
   const found = betweenUnits
     ? computeCrosscorrelogram(spikes.select(units), binSize, window, { epochs, norm })
     : computeAutocorrelogram(spikes.select(units), binSize, window, { epochs, norm }).sel({ unit: units });

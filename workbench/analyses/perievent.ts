@@ -40,7 +40,15 @@ export function perievent(input: Perievent, onProgress?: OnProgress): Result {
   if (kept.length === 0) throw new Error(`No time of ${align} has its whole window in the recording and the epoch.`);
   const labels = conditionsOf(kept.map((i) => (split === undefined ? "all" : trials[split]?.[i])));
   const conditions = [...new Set(labels)].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
-  const events = conditions.map((name) => kept.flatMap((i, k) => (labels[k] === name ? [all[i]!] : [])));
+  const events = conditions.map(
+    (name) =>
+      new Ts(
+        Float64Array.from(
+          kept.filter((_, k) => labels[k] === name),
+          (i) => all[i]!,
+        ).sort(),
+      ),
+  );
 
   const [figures, totals, rates]: [Result["figures"], Result["tables"][string], Result["tables"][string]] = [
     {},
@@ -49,9 +57,7 @@ export function perievent(input: Perievent, onProgress?: OnProgress): Result {
   ];
   for (const [done, unit] of units.entries()) {
     onProgress?.({ done, total: units.length });
-    const aligned = events.map((times) =>
-      computePerievent(spikes.unit(unit), new Ts(times.toSorted((a, b) => a - b)), window),
-    );
+    const aligned = events.map((times) => computePerievent(spikes.unit(unit), times, window));
     for (const [c, group] of aligned.entries()) {
       const [condition, raw] = [conditions[c]!, group.count(binSize).divide(binSize)];
       const rate = smooth > 0 ? raw.smooth(smooth, { windowSize: 6 * smooth, edges: "renormalize" }) : raw;
@@ -66,7 +72,10 @@ export function perievent(input: Perievent, onProgress?: OnProgress): Result {
       group,
     ]);
     figures[`unit ${unit}`] = plotPerievent(Object.fromEntries(named), {
-      ...{ binSize, smooth, title: `Unit ${unit}`, xLabel: `Time from ${align} (s)` },
+      binSize,
+      smooth,
+      title: `Unit ${unit}`,
+      xLabel: `Time from ${align} (s)`,
       ...(units.length > 1 && { width: 325, height: 150 }),
     });
   }

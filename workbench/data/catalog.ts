@@ -29,11 +29,10 @@ async function tableKind({ name, source }: Place): Promise<Reading["table"]> {
 /** What a place holds, with the code that loads it. */
 async function load(place: Place, { fs, nChannels, table }: Reading): Promise<[value: unknown, code: string]> {
   const { name, source, code } = place;
-  const raw = async (): Promise<[unknown, string]> => [
-    await loadBinaryFile(source as File, { fs, nChannels }),
-    `await loadBinaryFile(${code}, ${literal({ fs, nChannels })})`,
-  ];
-  if (RAW_BINARY.test(name) || (nChannels && /\.bin$/i.test(name))) return raw();
+  if (RAW_BINARY.test(name) || (nChannels && /\.bin$/i.test(name))) {
+    const layout = { fs, nChannels };
+    return [await loadBinaryFile(source as File, layout), `await loadBinaryFile(${code}, ${literal(layout)})`];
+  }
   const kind = TABLE.test(name) ? (table ?? (await tableKind(place))) : undefined;
   const Class = kind === "spikes" ? TsGroup : kind === "intervals" ? IntervalSet : undefined;
   try {

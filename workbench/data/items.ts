@@ -2,6 +2,7 @@
 import { type AnyTsd, arange, IntervalSet, NDArray, Ts, Tsd, TsdFrame, TsdTensor, TsGroup } from "tetrode";
 import { LazySeries, Recording, type RecordingEntry } from "tetrode/io";
 import { binSizeOf, spikesOf } from "../analyses/binned.js";
+import { messageOf } from "../message.js";
 import { asSignal, type Entry } from "./types.js";
 
 export type Signal = AnyTsd | LazySeries;
@@ -39,10 +40,10 @@ const sizeOf = (shape: readonly number[] = []): string =>
 export const unreadable = (key: string, cause: unknown): Item => ({
   key,
   kind: "unreadable",
-  about: cause instanceof Error ? cause.message : String(cause),
+  about: messageOf(cause),
 });
 
-/** Tuned on binned spikes against tracking in whole pixels, which is seldom 0. */
+/** Chosen to tell binned spikes from tracking in whole pixels, which is seldom 0. */
 const LEAST_SHARE_OF_EMPTY_BINS = 0.25;
 const MOST_MEAN_COUNT = 10;
 

@@ -1,6 +1,6 @@
 // A file or a folder, wherever it is.
 import { RemoteFile } from "./remote-file.js";
-import type { Source } from "./types.js";
+import type { Listed, Source } from "./types.js";
 
 export interface Place {
   name: string;
@@ -11,8 +11,6 @@ export interface Place {
   /** Of a folder that can be listed. */
   children?: () => Place[];
 }
-
-type Listed = { path: string; file: File };
 
 /** `files` have their paths from this place, and a file's own is empty. */
 function placeOf(name: string, files: Listed[], below: string): Place {

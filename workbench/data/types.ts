@@ -14,8 +14,10 @@ export interface Reading {
   table?: "signal" | "spikes" | "intervals";
 }
 
-export type Origin =
-  { kind: "simulation" } | { kind: "url"; url: string } | { kind: "files"; files: { path: string; file: File }[] };
+/** A file, and its path with slashes. */
+export type Listed = { path: string; file: File };
+
+export type Origin = { kind: "simulation" } | { kind: "url"; url: string } | { kind: "files"; files: Listed[] };
 
 export type Source = Origin & {
   /** A file or a folder below the origin. */

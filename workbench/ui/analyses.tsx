@@ -3,10 +3,11 @@ import { useSignal } from "@preact/signals";
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
 import type { Job, Outcome } from "../data/types.js";
+import { messageOf } from "../message.js";
 import { Form, NotReady } from "../panels/form.js";
 import { PANELS } from "../panels/index.js";
 import { change, opened, type Values, view } from "../state.js";
-import { analyse, messageOf } from "../workers.js";
+import { analyse } from "../workers.js";
 import { FieldInput } from "./fields.js";
 import { Results } from "./results.js";
 

@@ -2,8 +2,8 @@
 import { useSignal, useSignalEffect } from "@preact/signals";
 import type { JSX } from "preact";
 import type { Span } from "../data/types.js";
+import { messageOf } from "../message.js";
 import { change, opened, span, view, warnings } from "../state.js";
-import { messageOf } from "../workers.js";
 
 /** Spans nearer than this share of the view are shaded as one, so that there are few to draw. */
 const LEAST_GAP = 0.002;

@@ -4,8 +4,8 @@ import type { JSX } from "preact";
 import { useEffect, useMemo, useRef } from "preact/hooks";
 import type { Outcome } from "../data/types.js";
 import { download, toPng } from "../export/download.js";
+import { messageOf } from "../message.js";
 import { change, opened } from "../state.js";
-import { messageOf } from "../workers.js";
 import { cellText } from "./format.js";
 
 const ROWS_SHOWN = 100;

@@ -3,9 +3,9 @@ import { useSignal, useSignalEffect } from "@preact/signals";
 import type { JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import type { Span } from "../data/types.js";
+import { messageOf } from "../message.js";
 import { change, known, opened, span, view } from "../state.js";
 import { CHANNELS_SHOWN, type Drawn, type Request, type Track } from "../tracks/track.js";
-import { messageOf } from "../workers.js";
 import { isDark } from "./theme.js";
 
 /** Stretches the last picture to the present span, so that the view follows the hand at once. Nothing is painted. */

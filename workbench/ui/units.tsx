@@ -3,8 +3,8 @@ import { useSignal } from "@preact/signals";
 import type { JSX } from "preact";
 import { useRef } from "preact/hooks";
 import type { Details } from "../data/types.js";
+import { messageOf } from "../message.js";
 import { change, detailsOf, selectedUnits } from "../state.js";
-import { messageOf } from "../workers.js";
 import { cellText } from "./format.js";
 import { compareCells, parseFilter } from "./unit-filter.js";
 
