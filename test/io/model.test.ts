@@ -178,3 +178,8 @@ it.each(models.saved)(
       });
   },
 );
+
+it("makes blobs of a list by map, which passes each model's position too", async () => {
+  const loaded = await Promise.all([new GLM(), new PopulationGLM()].map(modelToBlob).map((blob) => loadModel(blob)));
+  expect(loaded).toEqual([new GLM(), new PopulationGLM()]);
+});

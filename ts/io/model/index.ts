@@ -36,7 +36,11 @@ function encodeModel(caller: string, model: AnySavedModel, options: SaveModelOpt
  * @param model A model, basis, pipeline or search.
  * @returns An NPZ archive, which `loadModel` reads.
  */
-export function modelToBlob(model: AnySavedModel, options: SaveModelOptions = {}): Blob {
+export function modelToBlob(model: AnySavedModel): Blob;
+export function modelToBlob(model: AnySavedModel, options?: SaveModelOptions): Blob;
+export function modelToBlob(model: AnySavedModel, given: SaveModelOptions | number = {}): Blob {
+  // `models.map(modelToBlob)` passes each one's position here.
+  const options = typeof given === "number" ? {} : given;
   return new Blob(encodeModel("modelToBlob", model, options) as Uint8Array<ArrayBuffer>[], { type: "application/zip" });
 }
 
