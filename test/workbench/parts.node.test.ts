@@ -2,9 +2,13 @@ import fc from "fast-check";
 import { arange, IntervalSet, Random, Ts, Tsd, TsdFrame, TsGroup } from "tetrode";
 import { loadNpz } from "tetrode/io";
 import { describe, expect, it } from "vitest";
-import { binSizeOf, spikesOf } from "../../workbench/analyses/binned.js";
+import { spikesOf } from "../../workbench/analyses/binned.js";
+import { stepOf } from "../../workbench/analyses/clock.js";
 import { correlograms } from "../../workbench/analyses/correlograms.js";
+import { decoding } from "../../workbench/analyses/decoding.js";
+import { encoding } from "../../workbench/analyses/encoding.js";
 import { perievent } from "../../workbench/analyses/perievent.js";
+import { tuning } from "../../workbench/analyses/tuning.js";
 import { toCsv, toNpz } from "../../workbench/export/tables.js";
 import { outline } from "../../workbench/tracks/signal.js";
 import { binsFor } from "../../workbench/tracks/spike-bins.js";
@@ -47,7 +51,7 @@ it.each([0.01, 1 / 60])("gives counts in bins of %d s back from their spikes, ac
     Array.from(bins.t, () => [random.poisson(1), 0]),
     { timeSupport },
   );
-  expect([...spikesOf(counts).count(binSizeOf(counts)).data]).toEqual([...counts.data]);
+  expect([...spikesOf(counts).count(stepOf(counts)).data]).toEqual([...counts.data]);
 });
 
 describe("a signal's outline", () => {
@@ -108,6 +112,47 @@ it("normalizes a correlogram by the recorded time alone", () => {
     tables.correlograms.map(({ rate }) => rate),
     [0.9, 0, 0.9],
   );
+});
+
+describe("a feature at 60 Hz with a hole from 120 to 160 s", () => {
+  const [random, timeSupport] = [new Random(3), new IntervalSet(0, 200)];
+  const sampled = (t, period) =>
+    new Tsd(
+      t,
+      t.map((time) => Math.sin(time / period)),
+      { timeSupport },
+    );
+  const frames = arange(12_001).map((i) => i / 60);
+  const feature = sampled(
+    frames.filter((time) => time <= 120 || time >= 160),
+    1,
+  );
+  const train = Float64Array.from({ length: 2000 }, () => 200 * random.uniform()).sort();
+  const base = { spikes: new TsGroup(new Map([[-1, train]]), { timeSupport }), units: [-1], isAngle: false, bins: 4 };
+
+  it("gives the GAM only the 160 s that were tracked", () => {
+    const features = [{ values: feature, name: "x", isAngle: false }];
+    expect(encoding({ ...base, features, binSize: 0.05, functions: 6, history: 0 }).notes[0]).toMatch(/^3200 bins/);
+  });
+
+  it("gives the decoder no truth in the hole", () => {
+    const { time } = decoding({ ...base, feature, name: "x", binSize: 0.5 }).tables.decoded;
+    expect([time.length, time.filter((own) => own > 120 && own < 160).length]).toEqual([160, 0]);
+  });
+
+  it("leaves the hole out of a map of which it is the second feature, and shuffles a unit of any key", () => {
+    const input = {
+      ...base,
+      x: sampled(frames, 7),
+      y: feature,
+      featureNames: ["x", "y"],
+      leastSeconds: 0,
+      shuffles: 5,
+    };
+    // Spikes in the hole alone, which no bin may get.
+    const spikes = new TsGroup(new Map([[-1, train.filter((time) => time > 121 && time < 159)]]), { timeSupport });
+    expect(tuning({ ...input, spikes }).tables.rates.filter(({ rate }) => rate > 0)).toEqual([]);
+  });
 });
 
 describe("the peri-event analysis", () => {

@@ -1,14 +1,9 @@
 import { IntervalSet, type TsdFrame, TsGroup } from "tetrode";
-
-/** The most common step of a frame's clock, in seconds. */
-export function binSizeOf(counts: TsdFrame): number {
-  const steps = Float64Array.from(counts.timeDiff().data).sort();
-  return Number(steps[steps.length >> 1]?.toPrecision(9));
-}
+import { stepOf } from "./clock.js";
 
 /** Puts each counted spike at its bin's time, so that counting in the same bins gives the frame back. */
 export function spikesOf(counts: TsdFrame): TsGroup {
-  const half = binSizeOf(counts) / 2;
+  const half = stepOf(counts) / 2;
   const runs = counts.findSupport(3 * half);
   const last = runs.end.map((end) => counts.t[counts.getSlice(end - half, end).start]!);
   const timeSupport = new IntervalSet(

@@ -1,5 +1,6 @@
 import { computeTuningCurves, decodeBayes, IntervalSet, type Tsd, type TsGroup } from "tetrode";
 import { plotDecoding } from "tetrode/plot";
+import { sampledTime } from "./clock.js";
 import type { Result } from "./result.js";
 
 export interface Decoding {
@@ -21,7 +22,7 @@ const TURN = 2 * Math.PI;
 /** Bayesian decoding of a feature, from tuning curves that have not seen the decoded time. */
 export function decoding({ spikes, units, epochs, name, isAngle, bins, binSize, other, ...input }: Decoding): Result {
   const feature = isAngle ? input.feature.mod(TURN) : input.feature;
-  const shared = spikes.timeSupport.intersect(feature.timeSupport);
+  const shared = spikes.timeSupport.intersect(sampledTime(feature));
   const time = epochs ? shared.intersect(epochs) : shared;
   const known = feature.restrict(time);
   if (known.length < 2) throw new Error(`The units and ${name} were not recorded together in the epoch.`);

@@ -12,6 +12,7 @@ import {
   type TsGroup,
 } from "tetrode";
 import { plotTuningCurves } from "tetrode/plot";
+import { sampledTime } from "./clock.js";
 import type { OnProgress, Result } from "./result.js";
 
 export interface Encoding {
@@ -33,7 +34,7 @@ const FALSE_DISCOVERY_RATE = 0.01;
 /** A GAM of each unit, with a smooth term for each feature. It tests each term, given the others. */
 export function encoding(input: Encoding, onProgress?: OnProgress): Result {
   const { spikes, units, features, binSize, functions, history } = input;
-  const shared = features.reduce((all, { values }) => all.intersect(values.timeSupport), spikes.timeSupport);
+  const shared = features.reduce((all, { values }) => all.intersect(sampledTime(values)), spikes.timeSupport);
   const epochs = input.epochs?.intersect(shared) ?? shared;
   const counts = spikes.select(units).count(binSize, { epochs });
   const columns = features.map(({ values, isAngle }) =>

@@ -1,5 +1,5 @@
 // An analysis is one function of plain settings and the library's objects. A worker calls it, and an exported program
-// is its source text with one call, so the two cannot disagree. Hence these files import nothing else of the app.
+// is its source text with one call, so the two cannot disagree. Hence these files import nothing of the app but each other.
 import { correlograms } from "./correlograms.js";
 import { coupling } from "./coupling.js";
 import { decoding } from "./decoding.js";

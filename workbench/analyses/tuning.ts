@@ -10,6 +10,7 @@ import {
   type TsGroup,
 } from "tetrode";
 import { plotTuningCurves } from "tetrode/plot";
+import { sampledTime } from "./clock.js";
 import type { OnProgress, Result } from "./result.js";
 
 export interface Tuning {
@@ -33,7 +34,7 @@ export function tuning(input: Tuning, onProgress?: OnProgress): Result {
   const { spikes, units, epochs, featureNames, isAngle, bins, shuffles } = input;
   const x = isAngle ? input.x.mod(2 * Math.PI) : input.x;
   // The nearest sample of y, since an angle cannot be interpolated across its jump.
-  const both = input.y && x.restrict(x.timeSupport.intersect(input.y.timeSupport));
+  const both = input.y && x.restrict(x.timeSupport.intersect(sampledTime(input.y)));
   const features = both && input.y ? columnStack([both, both.valueFrom(input.y)]) : x;
   const grid = { bins, epochs, range: isAngle ? [[0, 2 * Math.PI]] : undefined };
   const curves = computeTuningCurves(spikes, features, { ...grid, featureNames }).sel({ unit: units });
@@ -49,7 +50,7 @@ export function tuning(input: Tuning, onProgress?: OnProgress): Result {
   const best = curves.reshape([units.length, places.length]).nanargmax({ axis: 1 }) as ArrayLike<number>;
   const tested = (shuffles > 0 ? units : []).map((unit, done) => {
     onProgress?.({ done, total: units.length });
-    return shuffleTest(spikes.select([unit]), features, { ...grid, shuffles, seed: unit }).pValues.data[0]!;
+    return shuffleTest(spikes.select([unit]), features, { ...grid, shuffles, seed: Math.abs(unit) }).pValues.data[0]!;
   });
   const q = falseDiscoveryControl(tested);
   const order = input.byPreference ? [...argsort(Array.from(best))] : [...units.keys()];

@@ -1,7 +1,8 @@
 // Whatever the library loads, as units, signals and trials. Each item has a way to read it, and the same as code.
 import { type AnyTsd, arange, IntervalSet, NDArray, Ts, Tsd, TsdFrame, TsdTensor, TsGroup } from "tetrode";
 import { LazySeries, Recording, type RecordingEntry } from "tetrode/io";
-import { binSizeOf, spikesOf } from "../analyses/binned.js";
+import { spikesOf } from "../analyses/binned.js";
+import { stepOf } from "../analyses/clock.js";
 import { messageOf } from "../message.js";
 import { asSignal, type Entry } from "./types.js";
 
@@ -144,7 +145,7 @@ export async function itemsOf(key: string, value: unknown, code: string, fs = 1)
   if (value instanceof Tsd || value instanceof TsdFrame || value instanceof TsdTensor || value instanceof LazySeries) {
     const signal: Item = { key, kind: "signal", about: sizeOf(value.shape), ...same<Signal>(value) };
     if (!(value instanceof TsdFrame && holdsCounts(value))) return [signal];
-    const [binSize, spikes] = [binSizeOf(value), coded(`spikesOf(${code})`, () => spikesOf(value))];
+    const [binSize, spikes] = [stepOf(value), coded(`spikesOf(${code})`, () => spikesOf(value))];
     const about = `${count(value.shape[1], "unit")}, in bins of ${binSize} s`;
     return [
       { key, kind: "units", about, binSize, ...spikes },

@@ -36,10 +36,18 @@ function importsOf(sources: string[], call: string): string {
     .join("");
 }
 
+const sourceOf = (name: string): string => SOURCES[`../analyses/${name}.ts`]!;
+
+/** A module of analyses/, and those of that folder that it needs. */
+const withImported = (name: string): string[] => [
+  name,
+  ...[...sourceOf(name).matchAll(/ from "\.\/(\w+)\.js";/g)].flatMap(([, other = ""]) => withImported(other)),
+];
+
 /** @param argument The code of the analysis's input, in which `path` names the recording. */
 export function programOf(analysis: string, argument: string, path: string | undefined): string {
-  const modules = [analysis, ...(argument.includes("spikesOf(") ? ["binned"] : []), "result"];
-  const sources = modules.map((name) => SOURCES[`../analyses/${name}.ts`]!);
+  const modules = [analysis, ...(argument.includes("spikesOf(") ? ["binned"] : [])].flatMap(withImported);
+  const sources = [...new Set(modules)].map(sourceOf);
   return [
     `// In a project that has Tetrode: npx tsx ${analysis}.mts${path === undefined ? "" : " [PATH]"}\n`,
     importsOf(sources, argument),
