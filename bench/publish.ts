@@ -1,8 +1,9 @@
 // npm run bench:publish
 // Writes the latest result of every row to docs/benchmarks.md, the README and the README's chart.
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { chartOf, type Ratio } from "./chart.js";
 import { tableHead, tableLine, times } from "./format.js";
+import { fillMeasured } from "./page-table.js";
 import { fastestPeer, lineOf, loadResult, overUsualCall, speedUp, TABLE_HEAD } from "./results.js";
 import { ROWS } from "./rows.js";
 
@@ -10,15 +11,6 @@ const measured = ROWS.map((row) => ({ row, result: loadResult(row.id) }));
 const { machine, native } = measured[0]!.result;
 const unfit = measured.find(({ result }) => result.reused || result.machine !== machine);
 if (unfit) throw new Error(`${unfit.row.id} was not measured beside its peers on this machine. Run it again.`);
-
-/** Replaces what stands between the page's two markers. */
-function fill(path: string, lines: readonly string[]): void {
-  const [start, end] = ["<!-- measured -->", "<!-- /measured -->"];
-  const page = readFileSync(path, "utf8");
-  if (!page.includes(start) || !page.includes(end)) throw new Error(`${path} lacks ${start} or ${end}.`);
-  const [before, after] = [page.slice(0, page.indexOf(start)), page.slice(page.indexOf(end))];
-  writeFileSync(path, `${before}${start}\n\n${lines.join("\n")}\n\n${after}`);
-}
 
 const ratios = measured.flatMap(({ row, result }): Ratio[] => [
   { row: row.id, backend: "native", ratio: speedUp(result, result.native) },
@@ -41,8 +33,13 @@ const hardware =
   `${native.simd.toUpperCase()}, and WASM one thread.`;
 const [nativeSpread, wasmSpread] = [spreadOf("native"), spreadOf("WASM")];
 
-fill("docs/benchmarks.md", [hardware, "", TABLE_HEAD, ...measured.map(({ row, result }) => lineOf(row, result))]);
-fill("README.md", [
+fillMeasured("docs/benchmarks.md", [
+  hardware,
+  "",
+  TABLE_HEAD,
+  ...measured.map(({ row, result }) => lineOf(row, result)),
+]);
+fillMeasured("README.md", [
   tableHead(["task", "fastest way in Python", "native", "WASM", "in Chromium", "native over the usual call"]),
   ...headlines.map(({ row, result }) =>
     tableLine([

@@ -30,7 +30,13 @@ export type WarningCode =
   | "NO_FINITE_OPTIMUM"
   | "UNDEFINED_SCORE"
   | "UNDEFINED_ERROR"
-  | "CANDIDATE_FAILED";
+  | "CANDIDATE_FAILED"
+  | "DEPENDENT_RESIDUALS"
+  | "SLOW_FEATURE"
+  | "TOO_FEW_SPIKES"
+  | "FAST_SYNCHRONY"
+  | "LABELS_IN_BLOCKS"
+  | "FOLDS_LEAK";
 
 /** Something that the caller should know about a result. */
 export interface TetrodeWarning {
