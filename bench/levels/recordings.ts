@@ -1,7 +1,7 @@
 // The real recordings that the nulls are built from, each read once. TETRODE_DATA names their folder.
 import { join } from "node:path";
 import { IntervalSet, NDArray, Tsd, TsdFrame, TsGroup } from "tetrode";
-import { loadFile, loadMat, loadNeurosuite, NWBFile } from "tetrode/io";
+import { loadFile, loadMat, loadNeurosuite, loadNpy, NWBFile } from "tetrode/io";
 
 function pathOf(file: string): string {
   const folder = process.env.TETRODE_DATA;
@@ -28,12 +28,23 @@ export const headDirection = once(async () => ({
 }));
 
 /** 15 units of another mouse, asleep for 600 s and then awake for as long. */
-export const sleepAndWake = once(() => loadNeurosuite(pathOf("neurosuite")));
+export const sleepAndWake = once(() => loadNeurosuite(pathOf("neurosuite/A2929-200711")));
 
 /** 35 human units, and the 90 film clips that were shown. */
 export const clips = once(async () => {
   const nwb = await loadFile(pathOf("nwb/zheng-2022-sub-4.nwb"), NWBFile);
   return { spikes: await nwb.get("units", TsGroup), trials: await nwb.get("encoding_table", IntervalSet) };
+});
+
+/** The fluorescence of 219 regions in 2,000 frames, which are taken to be 50 ms apart. */
+export const calcium = once(async () => {
+  const traces = NDArray.from((await loadNpy(pathOf("calcium/F.npy"))).transpose());
+  const frames = new TsdFrame(
+    Float64Array.from({ length: traces.shape[0]! }, (_, frame) => 0.05 * frame),
+    traces,
+  );
+  const least = frames.min({ axis: 0 });
+  return frames.filter((_, region) => least[region]! > 0);
 });
 
 /** 171 units of a monkey's motor cortex in 50 ms bins, and the hand's velocity along x and y. */

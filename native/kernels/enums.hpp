@@ -155,6 +155,17 @@ enum class Figure : uint8_t {
   count,  // kernels only
 };
 
+/// `BLOCK_FIGURES`: what the block test finds of a term.
+enum class BlockFigure : uint8_t {
+  statistic,
+  degrees,
+  flips,
+  persistence,
+  slow_share,
+  between_share,
+  count,  // kernels only
+};
+
 /// `INFERENCES`: what is asked about the hidden states.
 enum class Inference : uint8_t { likelihood, filter, smooth, viterbi };
 

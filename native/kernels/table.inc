@@ -423,6 +423,27 @@ TETRODE_KERNEL(glm_wald, Arrays x, size_t features, Arrays y, In<double> row_off
                In<double> family, In<uint8_t> mask, In<double> coef, In<double> intercept, In<int32_t> sets,
                Out<int32_t> fault, Out<double> statistics, Out<int32_t> degrees)
 
+/// Each set's `shares` of the rows in which it is active, and each neuron's `rates` of events in a row: spikes, the
+/// rarer of a Bernoulli's outcomes, or 1 for a continuous family. `event_ridge`, [feature, neuron], says as much about
+/// a coefficient as one event does at a typical size of its feature.
+TETRODE_KERNEL(term_evidence, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
+               In<double> row_weights, In<double> family, In<int32_t> sets, Out<int32_t> fault,
+               Out<double> used, Out<double> shares, Out<double> rates, Out<double> event_ridge)
+
+/// The block test of each set around the given weights, as [BlockFigure, set, neuron], with a block for each of the
+/// `codes` (glm/inference/sign_flips.hpp). `dispersions` are the squared slopes of the loss over its curvatures. A
+/// neuron whose intercept is NaN is passed over.
+TETRODE_KERNEL(block_test, Arrays x, size_t features, Arrays y, In<double> row_offsets, In<double> row_weights,
+               In<double> family, In<uint8_t> mask, In<double> ridge, In<double> coef, In<double> intercept,
+               In<int32_t> sets, In<int32_t> codes, Out<int32_t> fault, Out<double> figures,
+               Out<double> dispersions)
+
+/// How many times more a sum of each neuron's neighbouring residuals varies than one of independent ones. It is 1 if
+/// chance explains the excess, and 0 for a neuron whose intercept is NaN.
+TETRODE_KERNEL(residual_inflation, Arrays x, size_t features, Arrays y, In<double> row_offsets,
+               In<double> row_weights, In<double> family, In<double> coef, In<double> intercept,
+               Out<int32_t> fault, Out<double> inflation)
+
 /// Each neuron's intervals between events on the clock of its `rates`, as quantiles of the exponential
 /// distribution. Neuron i has those from `offsets[i]` on. `draws` place the events in their bins. `bad` is
 /// empty, or is the flat position of a rate or count that cannot be.

@@ -14,6 +14,7 @@ import { formatSummary, type Summary, titled } from "../base/format.js";
 import { checkBasis } from "../basis/basis.js";
 import { type Basis, TransformerBasis } from "../basis/index.js";
 import type { Features } from "../glm/data.js";
+import { warnOfDoubts } from "../glm/doubts.js";
 import { BaseEstimator, type FitRequest } from "../glm/estimator.js";
 import { warnOfTrouble } from "../glm/fit-info.js";
 import type { Model } from "../glm/model.js";
@@ -23,7 +24,7 @@ import type { ScoreOptions } from "../glm/score.js";
 import { type GLMOptions, nameOf, RULES } from "../glm/settings.js";
 import { SparseCounts, Tsd, TsdFrame } from "../series/index.js";
 import { type Curve, curveOf } from "./curve.js";
-import { type GamState, isWholeGam, type TermSummary } from "./state.js";
+import { type GamState, isWholeGam, type TermFit, type TermSummary } from "./state.js";
 import { fitGam, mergeGams } from "./training.js";
 
 export interface GAMOptions extends Pick<GLMOptions, "observationModel" | "inverseLink"> {
@@ -52,7 +53,13 @@ const GAM_RULES: Rules = {
   maxIter: withDefault(200, (name, value) => checkInteger(name, value, 1)),
 };
 
-const SUMMARY_FIELDS = ["edf", "smoothing", "statistic", "pValue"] as const;
+const SUMMARY_FIELDS = ["edf", "smoothing", "statistic", "pValue", "modelPValue"] as const;
+
+const summaryOf = (term: TermFit): TermSummary => ({
+  ...term,
+  pValue: term.blockPValue ?? term.pValue,
+  modelPValue: term.pValue,
+});
 
 /** The inputs side by side. A lone one may be 1-D. */
 function toColumns(inputs: Features): ArrayInput {
@@ -96,7 +103,8 @@ export abstract class AdditiveModel<G extends Model = Model> extends BaseEstimat
   }
 
   /**
-   * Fits the weights, and the smoothing of each term. A row with a NaN is left out.
+   * Fits the weights and the smoothing of each term, and tests the terms. A row with a NaN is left out. Give the bins of a
+   * recording as a time series: those get a test that allows for bursts and drift, and bare arrays do not.
    *
    * @param inputs [time, column], with the basis's inputs side by side; each has one column unless `setInputShape` said
    *   otherwise. A lone input may be 1-D.
@@ -124,7 +132,7 @@ export abstract class AdditiveModel<G extends Model = Model> extends BaseEstimat
   }
 
   /** @internal For a basis without bounds, an input beyond its fitted range counts as at the nearer end. */
-  protected designOf(inputs: ArrayInput, use: string): Features {
+  designOf(inputs: ArrayInput, use: string): Features {
     return this.fitted(use).transformer.cheapestDesign(toColumns(inputs));
   }
 
@@ -133,7 +141,7 @@ export abstract class AdditiveModel<G extends Model = Model> extends BaseEstimat
     const { transformer, terms } = this.fitted("terms");
     const summary = (position: number): unknown =>
       Object.fromEntries(
-        SUMMARY_FIELDS.map((field) => [field, gather(Float64Array.from(terms, (own) => own[position]![field]))]),
+        SUMMARY_FIELDS.map((field) => [field, gather(Float64Array.from(terms, (own) => summaryOf(own[position]!)[field]))]),
       );
     return Object.fromEntries(
       transformer.basis.terms().map(({ label }, position) => [label, summary(position) as TermSummary<T>]),
@@ -194,6 +202,10 @@ export abstract class AdditiveModel<G extends Model = Model> extends BaseEstimat
       this.state!.glms.neurons?.columns,
       "Raise maxIter, or leave out a neuron with so few spikes",
     );
+    const { transformer, terms, glms } = this.state!;
+    const labels = transformer.basis.terms().map(({ label }) => label);
+    const doubts = labels.flatMap((_, position) => terms.map((own) => own[position]!.doubt));
+    warnOfDoubts(doubts, labels, glms.neurons?.columns);
   }
 
   /** @internal */
@@ -216,7 +228,7 @@ export abstract class AdditiveModel<G extends Model = Model> extends BaseEstimat
     if (!this.state) return `${title}, not fitted`;
     const labels = this.state.transformer.basis.terms().map(({ label }) => label);
     const rows = this.state.terms.flatMap((own, n) =>
-      own.map((term, i) => [n, labels[i], term.edf, term.statistic, term.pValue]),
+      own.map((term, i) => [n, labels[i], term.edf, term.statistic, summaryOf(term).pValue]),
     );
     return titled(title, {
       rows: rows.length,

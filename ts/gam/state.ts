@@ -1,8 +1,9 @@
 // What a GAM keeps from its data.
 import { product } from "../array/input.js";
-import { isNumber, list, record, vector } from "../base/schema.js";
+import { isNumber, isText, list, maybe, record, vector } from "../base/schema.js";
 import type { Learned } from "../basis/component.js";
 import { TransformerBasis } from "../basis/index.js";
+import type { Doubt } from "../glm/doubts.js";
 import { type FitInfo, isFitInfo } from "../glm/fit-info.js";
 import { type Fitted, isWholeFit } from "../glm/fitted.js";
 
@@ -15,13 +16,22 @@ export interface TermSummary<T = number> {
    * It is 0 without a penalty, and for a product the geometric mean of its inputs'.
    */
   smoothing: T;
-  /** On the scale of a χ². */
+  /** mgcv's, on the scale of a χ². It goes with `modelPValue`. */
   statistic: T;
-  /** Of the hypothesis that the term is 0. NaN if the data do not vary along it. */
+  /**
+   * Of the hypothesis that the term adds nothing to the others. For a time series it is `termTest`'s, and for bare
+   * arrays `modelPValue`. NaN if the data do not vary along the term, or the spikes are too few.
+   */
   pValue: T;
+  /** mgcv's, which takes the rows to be independent. On the bins of a real spike train it is far too small. */
+  modelPValue: T;
 }
 
-export interface TermFit extends TermSummary {
+/** As it is saved, with mgcv's test as `pValue`. */
+export interface TermFit extends Omit<TermSummary, "modelPValue"> {
+  /** The block test's, if the rows were a time series. */
+  blockPValue?: number;
+  doubt?: Doubt;
   /** The Bayesian covariance of the term's coefficients and, last, the mean linear predictor. */
   covariance: Float64Array;
 }
@@ -44,10 +54,11 @@ export function isWholeGam(state: GamState, neurons: number): boolean {
   if (!(transformer instanceof TransformerBasis && transformer.learned && isWholeFit(glms, neurons))) return false;
   const widths = transformer.basis.layout().map(({ shape }) => product(shape));
   const numbers = { edf: isNumber, smoothing: isNumber, statistic: isNumber, pValue: isNumber };
+  const tests = { blockPValue: maybe(isNumber), doubt: maybe(isText) };
   const areTerms = (terms: unknown): boolean =>
     Array.isArray(terms) &&
     terms.length === widths.length &&
-    widths.every((width, i) => record({ ...numbers, covariance: vector((width + 1) ** 2) })(terms[i]));
+    widths.every((width, i) => record({ ...numbers, ...tests, covariance: vector((width + 1) ** 2) })(terms[i]));
   const features = transformer.nOutputFeatures;
   const fields = {
     ranges: (ranges: unknown) => transformer.isWhole(ranges),

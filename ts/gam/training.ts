@@ -8,11 +8,16 @@ import { ShapeError } from "../base/errors.js";
 import type { Learned } from "../basis/component.js";
 import { type Basis, IdentityEval, type TransformerBasis } from "../basis/index.js";
 import { rangeOf } from "../basis/samples.js";
-import { kernelData } from "../glm/data.js";
-import { type FitRequest, spanOf } from "../glm/estimator.js";
+import { BLOCKS, blockTest } from "../glm/block-test.js";
+import { kernelData, type Matrix } from "../glm/data.js";
+import { dependentResiduals } from "../glm/doubts.js";
+import { type FitRequest, type Share, spanOf } from "../glm/estimator.js";
 import { throwOnFault } from "../glm/faults.js";
 import { NOT_FITTED_HERE, readFigures, summarizeFit } from "../glm/fit-info.js";
+import type { Fitted } from "../glm/fitted.js";
 import type { Model } from "../glm/model.js";
+import { maskOf } from "../glm/penalty.js";
+import { setsOfBasis } from "../glm/term-sets.js";
 import { fixedScales, labelsOf, mergeShares } from "../glm/training.js";
 import { checkTerm, type Margin, marginOf } from "./margins.js";
 import { type Parameters, type Placed, parametersOf } from "./parameters.js";
@@ -71,13 +76,30 @@ const unknownTerm = ({ features }: Placed): TermFit => ({
   covariance: new Float64Array((features.length + 1) ** 2).fill(Number.NaN),
 });
 
+/** What is added to a term of a neuron, by their positions. */
+type Tests = (term: number, neuron: number) => Pick<TermFit, "blockPValue" | "doubt">;
+
+function blockTests(glm: Model, design: Matrix, counts: Matrix, basis: Basis, share: Share): Tests {
+  const settings = { mask: maskOf(glm, design, counts.columns), blocks: BLOCKS, share };
+  const { pValues, doubts } = blockTest(glm, design, counts, setsOfBasis(basis, "term"), settings);
+  return (term, n) => {
+    const doubt = doubts[term * counts.columns + n];
+    return { blockPValue: pValues[term * counts.columns + n]!, ...(doubt && { doubt }) };
+  };
+}
+
+function modelDoubts(glm: Model, weights: Pick<Fitted, "coef" | "intercept">, design: Matrix, counts: Matrix): Tests {
+  const dependent = dependentResiduals(glm, weights, design, counts);
+  return (_, n) => (dependent[n] ? { doubt: "dependent" } : {});
+}
+
 /** `transformer` is not yet fitted, and `glm` has the family, `tol` and `maxIter`. */
 export function fitGam(
   transformer: TransformerBasis,
   glm: Model,
   X: ArrayInput,
   y: ArrayInput,
-  { rows, share }: FitRequest,
+  { rows, share, scoredOnly }: FitRequest,
 ): GamState {
   const { basis, nOutputFeatures: features } = transformer;
   for (const term of basis.terms()) checkTerm(term);
@@ -106,10 +128,13 @@ export function fitGam(
   const [infos, terms] = [positions(neurons).map(() => NOT_FITTED_HERE), positions(neurons).map(() => unknown)];
   const [begin, end] = spanOf(share, neurons);
   const batch = Math.ceil(ENTRIES_PER_CALL / size ** 2);
+  const byBlocks = !scoredOnly && Boolean(counts.series ?? design.series);
+  // The block test takes about as long as the fit.
+  const stages = byBlocks ? 2 : 1;
   const byParameter = flip(layout.penalties);
   for (let first = begin; first < end; first += batch) {
     const chosen = Int32Array.from(positions(Math.min(batch, end - first)), (i) => first + i);
-    const result = withinProgress((first - begin) / batch, Math.ceil((end - begin) / batch), () =>
+    const result = withinProgress((first - begin) / batch, stages * Math.ceil((end - begin) / batch), () =>
       kernels.gamFit({
         ...data,
         directions: layout.directions.data,
@@ -142,12 +167,18 @@ export function fitGam(
         terms[first + i] = layout.terms.map((term) => summarize(posterior, smoothing, layout, term));
     }
   }
+  const tests = byBlocks
+    ? withinProgress(1, stages, () => blockTests(glm, design, counts, basis, share))
+    : scoredOnly
+      ? undefined
+      : modelDoubts(glm, glms, design, counts);
   return {
     ...learned,
     mean,
     glms: { ...glms, rows: weight, unpenalized: false, ...labelsOf(design, counts) },
     info: summarizeFit(infos, rowsUsed),
-    terms,
+    // A term that the fit could not test, as for a silent neuron, has had its say.
+    terms: terms.map((own, n) => own.map((term, i) => (Number.isNaN(term.pValue) ? term : { ...term, ...tests?.(i, n) }))),
   };
 }
 

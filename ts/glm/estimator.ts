@@ -30,6 +30,8 @@ export interface FitRequest<State = unknown> {
   rows: AnyRowOptions;
   start: State | undefined;
   share: Share;
+  /** Set if only its score will be read, so that it need not be tested. */
+  scoredOnly?: boolean;
 }
 
 /** What folds must keep together, or in proportion. */

@@ -1,24 +1,19 @@
-import { type ArrayInput, product } from "../array/input.js";
-import { LabeledArray } from "../array/labeled-array.js";
-import { positions } from "../array/rows.js";
+import type { ArrayInput } from "../array/input.js";
+import type { LabeledArray } from "../array/labeled-array.js";
 import { kernels } from "../backend/kernels.js";
-import { checkChoice, checkOptions, invalid } from "../base/check.js";
-import { ShapeError } from "../base/errors.js";
-import { warn } from "../base/warnings.js";
-import { checkBasis } from "../basis/basis.js";
-import { type Basis, TransformerBasis } from "../basis/index.js";
+import { checkOptions } from "../base/check.js";
+import type { Basis } from "../basis/index.js";
 import { type Features, kernelData } from "../glm/data.js";
+import { type Doubt, dependentResiduals } from "../glm/doubts.js";
 import { throwOnFault } from "../glm/faults.js";
-import type { Fitted } from "../glm/fitted.js";
-import { Model } from "../glm/model.js";
-import { maskOf } from "../glm/penalty.js";
 import { exactDesign, ranksOf } from "../glm/rank.js";
 import { ROW_OPTIONS, type RowOptions } from "../glm/row-options.js";
 import { chiSquareTail } from "../glm/tail.js";
+import { evidenceOf, freeIn, rangesOf } from "../glm/term-sets.js";
 import { kernelWeights } from "../glm/training.js";
-import { type Estimator, Pipeline } from "../selection/index.js";
-import type { Label } from "../series/index.js";
+import type { Estimator } from "../selection/index.js";
 import { falseDiscoveryControl } from "./false-discovery.js";
+import { conclude, toTested } from "./terms.js";
 
 export interface WaldOptions extends RowOptions {
   /** The basis that made `X`. Default: a pipeline's. Without one, each named part of `X` is tested, or else each feature. */
@@ -27,7 +22,7 @@ export interface WaldOptions extends RowOptions {
   by?: "channel" | "term";
 }
 
-/** Each is [term or source, neuron], with one neuron for a `GLM`. A set that is masked or not determined gets NaN. */
+/** Each is [term or source, neuron], with one neuron for a `GLM`. A test that is masked or declined is NaN. */
 export interface WaldTest {
   /** Wald's statistic, on the scale of a chi-square with `degreesOfFreedom`. */
   statistic: LabeledArray;
@@ -39,29 +34,15 @@ export interface WaldTest {
   qValues: LabeledArray;
 }
 
-/** Each set's label and its number of features, which follow each other. */
-function setsOf(
-  { parts, features: labels }: Fitted,
-  features: number,
-  basis: Basis | undefined,
-  by: WaldOptions["by"],
-): (readonly [Label, number])[] {
-  if (!basis) return parts ? [...parts] : positions(features).map((k) => [labels?.[k] ?? k, 1]);
-  if (basis.nOutputFeatures !== features)
-    throw new ShapeError(`The basis has ${basis.nOutputFeatures} features, but the model was fitted on ${features}.`);
-  return basis
-    .layout()
-    .flatMap(({ term, shape }): (readonly [Label, number])[] =>
-      by === "term" || shape.length === 1
-        ? [[term.label, product(shape)]]
-        : positions(product(shape.slice(0, -1))).map((channel) => [`${term.label}[${channel}]`, term.nBasisFuncs]),
-    );
-}
+/** Tuned on independent Poisson units: the fewest spikes to be expected under a term, for each of its coefficients. */
+const LEAST_SPIKES_PER_COEFFICIENT = 10;
 
 /**
  * Tests, for each neuron, that all the coefficients of a term or of a source neuron are 0. A penalty's shrinkage is
- * first undone by one Newton step. The test needs some tens of spikes for each coefficient, and a model that is about
- * right.
+ * first undone by one Newton step.
+ *
+ * It takes the rows to be independent, which the bins of a real spike train are not: use `termTest` for those. It warns
+ * if the residuals are dependent, and gives NaN with a warning where the spikes are too few.
  *
  * @param model A fitted `GLM` or `PopulationGLM`, or a `Pipeline` that ends in one.
  * @param X The design that the model was fitted on, as [time, feature] or by named part. For a pipeline, its input.
@@ -75,36 +56,15 @@ function setsOf(
  */
 export function waldTest(model: Estimator, X: Features, y: ArrayInput, options: WaldOptions = {}): WaldTest {
   checkOptions("waldTest", options, ["basis", "by", ...ROW_OPTIONS]);
-  const glm = model instanceof Pipeline ? model.model : model;
-  if (!(glm instanceof Model)) throw invalid("model", "a GLM or a PopulationGLM, or a Pipeline that ends in one", glm);
-  const fitted = glm.fitted("waldTest");
-  const last = model instanceof Pipeline ? model.transformers.at(-1) : undefined;
-  const basis =
-    options.basis === undefined
-      ? last instanceof TransformerBasis
-        ? last.basis
-        : undefined
-      : checkBasis("basis", options.basis);
-  const { design, counts } = glm.data(model instanceof Pipeline ? model.cheapestDesign(X) : X, y, fitted, options);
-  const sets = setsOf(
-    fitted,
-    design.columns,
-    basis,
-    checkChoice("by", options.by ?? "channel", ["channel", "term"] as const),
-  );
+  const tested = toTested(["waldTest", "a GLM or a PopulationGLM"], model, X, y, options);
+  const { glm, fitted, design, counts, mask, sets } = tested;
   const neurons = counts.columns;
-  const mask = maskOf(glm, design, neurons);
-  let next = 0;
-  const ranges = Int32Array.from(
-    sets.flatMap(([, width]) => [0, width]),
-    (width) => (next += width),
-  );
   const { fault, statistics, degrees } = kernels.glmWald({
     ...kernelData(exactDesign(design, counts), counts),
     family: glm.family,
     mask,
     ...kernelWeights(fitted),
-    sets: ranges,
+    sets: rangesOf(sets),
   });
   throwOnFault(fault, design, counts, glm.traits.support);
 
@@ -114,22 +74,17 @@ export function waldTest(model: Estimator, X: Features, y: ArrayInput, options: 
     glm.traits.estimatesScale && fitted.rows > 0
       ? ranksOf(design, counts, mask, true).map((rank) => fitted.rows - rank - 1)
       : undefined;
+  const { weight, shares, rates } = evidenceOf(glm, design, counts, sets);
+  const dependent = dependentResiduals(glm, fitted, design, counts);
   const pValues = statistic.map((value, i) => chiSquareTail(value, [[1, degrees[i]!]], residual?.[i % neurons]));
-  const isMasked = (set: number, n: number): boolean =>
-    positions(sets[set]![1]).every((k) => !mask[(ranges[2 * set]! + k) * neurons + n]);
-  const unknown = pValues.filter((p, i) => Number.isNaN(p) && !isMasked(Math.floor(i / neurons), i % neurons)).length;
-  if (unknown > 0)
-    warn(
-      "UNDEFINED_ERROR",
-      `${unknown} of the tests are NaN: the neuron is silent, or the features are constant or spanned by others.`,
-    );
-  const coords = { term: sets.map(([label]) => label), neuron: fitted.neurons?.columns ?? positions(neurons) };
-  const labelled = (data: Float64Array | Int32Array): LabeledArray =>
-    new LabeledArray({ data, shape: [sets.length, neurons] }, ["term", "neuron"], { coords });
-  return {
-    statistic: labelled(statistic),
-    degreesOfFreedom: labelled(degrees),
-    pValues: labelled(pValues),
-    qValues: labelled(falseDiscoveryControl(pValues)),
-  };
+  const doubts = Array.from(pValues, (p, i): Doubt | undefined => {
+    const [set, n] = [Math.floor(i / neurons), i % neurons];
+    if (Number.isNaN(p)) return freeIn(sets[set]!, mask, n, neurons) > 0 ? "undetermined" : undefined;
+    if (!glm.traits.estimatesScale && weight * shares[set]! * rates[n]! < LEAST_SPIKES_PER_COEFFICIENT * degrees[i]!)
+      return "few";
+    return dependent[n] ? "dependent" : undefined;
+  });
+  for (const [i, doubt] of doubts.entries()) if (doubt === "few") statistic[i] = pValues[i] = Number.NaN;
+  const qValues = falseDiscoveryControl(pValues);
+  return conclude(tested, doubts, { statistic, degreesOfFreedom: degrees, pValues, qValues });
 }

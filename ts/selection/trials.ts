@@ -181,7 +181,8 @@ export function runTrials(
           collectWarnings(warnings, () => {
             const began = performance.now();
             const model = models[i]!.clone();
-            model.accept(model.solve(train!.design, train!.y, { rows: train!.rows, start, share: WHOLE }));
+            const request = { rows: train!.rows, start, share: WHOLE, scoredOnly: typeof scoring === "string" };
+            model.accept(model.solve(train!.design, train!.y, request));
             const fitTime = (performance.now() - began) / 1000;
             start = model.isConvex ? model.state : undefined;
             const trainScore = returnTrainScore ? scoreOn(model, train!) : Number.NaN;

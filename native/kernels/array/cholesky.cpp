@@ -89,4 +89,30 @@ Matrix Cholesky::inverse() const {
   return result;
 }
 
+// Forward substitution on the identity, for a strip of its columns and `block_rows` of the factor's rows at a time.
+void Cholesky::write_inverse_root(Matrix& root) const {
+  AlignedVector solved(size_ * strip);
+  for (size_t column = 0; column < size_; column += strip) {
+    checkpoint();
+    for (size_t first = column; first < size_; first += block_rows) {
+      const double* rows[block_rows];
+      for (size_t i = 0; i < block_rows; ++i) rows[i] = &lower_[row_start(std::min(first + i, size_ - 1))];
+      Panel<1> sums[block_rows] = {};
+      for (size_t j = column; j < first; ++j) {
+        TETRODE_UNROLL
+        for (size_t i = 0; i < block_rows; ++i) sums[i].add(rows[i] + j, 0, &solved[j * strip]);
+      }
+      double block[block_rows][strip];
+      TETRODE_UNROLL
+      for (size_t i = 0; i < block_rows; ++i) sums[i].write(block[i], 0);
+      for (size_t i = 0, row = first; i < block_rows && row < size_; ++i, ++row) {
+        for (size_t j = first; j < row; ++j) add_scaled(block[i], rows[i][j], &solved[j * strip], strip);
+        for (size_t c = 0; c < strip && column + c <= row; ++c)
+          root[column + c][row] = solved[row * strip + c] = ((column + c == row ? 1 : 0) - block[i][c]) * rows[i][row];
+        for (size_t c = row - column + 1; c < strip; ++c) solved[row * strip + c] = 0;
+      }
+    }
+  }
+}
+
 TETRODE_TARGET_END

@@ -15,6 +15,9 @@ class Cholesky {
 
   Matrix inverse() const;
 
+  /// Writes the upper triangle of R, where R * R' is the inverse. It takes a sixth of that one's work.
+  void write_inverse_root(Matrix& root) const;
+
   /// The part of a diagonal entry that earlier rows do not account for. Their product is the determinant.
   double pivot(size_t row) const {
     const double inverse_root = lower_[row_start(row) + row];

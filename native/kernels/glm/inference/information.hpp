@@ -5,6 +5,15 @@
 
 TETRODE_TARGET_BEGIN
 
+/// The features of one of `sets`, which are ranges, that are free to move.
+inline std::vector<size_t> free_members(In<int32_t> sets, size_t set, const std::vector<uint8_t>& free) {
+  std::vector<size_t> members;
+  for (auto k = static_cast<size_t>(sets[2 * set]); k < static_cast<size_t>(sets[2 * set + 1]); ++k) {
+    if (free[k]) members.push_back(k);
+  }
+  return members;
+}
+
 /// One neuron's mean loss near its weights, without any penalty, in the coordinates of `problem`.
 struct Information {
   const Problem& problem;

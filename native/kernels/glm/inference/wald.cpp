@@ -124,11 +124,7 @@ void glm_wald(Arrays x, size_t features, Arrays y, In<double> row_offsets, In<do
   const auto test = [&](const Information& found) {
     const Estimate estimate(found.hessian, found.point, found.gradient);
     for (size_t i = 0; estimate.valid() && i < sets.size() / 2; ++i) {
-      std::vector<size_t> set;
-      for (auto k = static_cast<size_t>(sets[2 * i]); k < static_cast<size_t>(sets[2 * i + 1]); ++k) {
-        if (found.free[k]) set.push_back(k);
-      }
-      const auto [statistic, count] = estimate.test(set);
+      const auto [statistic, count] = estimate.test(free_members(sets, i, found.free));
       values[i * neurons + found.neuron] = statistic * design->total_weight();
       counts[i * neurons + found.neuron] = static_cast<int32_t>(count);
     }

@@ -47,8 +47,8 @@ class ScaledRows {
     });
   }
 
-  /// Adds one strip's products with the strips up to it to `gram`, and those with the constant.
-  void add_products(size_t s, Matrix& gram, double* with_constant) const {
+  /// Adds one strip's products with the strips up to it to `gram`.
+  void add_products(size_t s, Matrix& gram) const {
     uint32_t offsets[hessian_depth];
     for (size_t other = 0; other <= s; ++other) {
       const std::span<const uint32_t> shared(offsets, rows_in_both(s, other, offsets));
@@ -60,12 +60,20 @@ class ScaledRows {
         panel.write(sums, gram.stride());
       }
     }
-    Panel<1> sums;
-    sums.read(with_constant + s * strip, 0);
-    for (const uint32_t at : std::span(offsets, rows_in_both(s, s, offsets)))
-      sums.add(&roots_[at / strip], 0, strip_values(s) + at);
-    sums.write(with_constant + s * strip, 0);
   }
+
+  /// Adds one strip's products with another column to `totals`.
+  void add_products(size_t s, const double* column, Vector& totals) const {
+    uint32_t offsets[hessian_depth];
+    Panel<1> sums;
+    sums.read(&totals[s * strip], 0);
+    for (const uint32_t at : std::span(offsets, rows_in_both(s, s, offsets)))
+      sums.add(column + at / strip, 0, strip_values(s) + at);
+    sums.write(&totals[s * strip], 0);
+  }
+
+  /// The intercept's column.
+  const double* roots() const { return roots_; }
 
  private:
   const double* strip_values(size_t s) const { return &values_[s * hessian_depth * strip]; }
@@ -122,7 +130,8 @@ std::vector<SampledRow> sample_rows(const Data& data, std::span<const float> cur
 
 // Centring would fill in the zeros of a sparse column, whose products can be skipped. So the moments of such
 // columns are taken about 0, which is near their mean, and moved afterwards.
-Matrix sampled_hessian(const Problem& problem, const Design& design, const std::vector<SampledRow>& sample) {
+Matrix sampled_hessian(const Problem& problem, const Design& design, const std::vector<SampledRow>& sample,
+                       In<double> slopes, Vector* gradient) {
   const size_t features = problem.features;
   Vector origin(features);
   Vector shift(features);
@@ -135,11 +144,28 @@ Matrix sampled_hessian(const Problem& problem, const Design& design, const std::
   // The rows of a ragged last strip only pad it, and hold 0.
   Matrix gram(round_up(features + 1, strip), features + 1);
   Vector with_constant(rows.strips() * strip);
+  Vector with_slopes(with_constant.size());
+  double total_slope = 0;
   for (size_t first = 0; first < sample.size(); first += hessian_depth) {
-    rows.read(std::span(sample).subspan(first, std::min(hessian_depth, sample.size() - first)));
+    const auto part = std::span(sample).subspan(first, std::min(hessian_depth, sample.size() - first));
+    rows.read(part);
+    double scaled_slopes[hessian_depth];
+    for (size_t i = 0; gradient != nullptr && i < part.size(); ++i) {
+      const double slope = slopes[part[i].row] / static_cast<double>(problem.rows);
+      scaled_slopes[i] = rows.roots()[i] > 0 ? slope / rows.roots()[i] : 0;
+      total_slope += slope;
+    }
     // The longest go first, so that the threads end together.
-    parallel_for(rows.strips(),
-                 [&](size_t i) { rows.add_products(rows.strips() - 1 - i, gram, with_constant.data()); });
+    parallel_for(rows.strips(), [&](size_t i) {
+      const size_t s = rows.strips() - 1 - i;
+      rows.add_products(s, gram);
+      rows.add_products(s, rows.roots(), with_constant);
+      if (gradient != nullptr) rows.add_products(s, scaled_slopes, with_slopes);
+    });
+  }
+  if (gradient != nullptr) {
+    gradient->assign(features + 1, total_slope);
+    for (size_t k = 0; k < features; ++k) (*gradient)[k] = with_slopes[k] + shift[k] * total_slope;
   }
 
   double total = 0;

@@ -22,8 +22,9 @@ TETRODE_INLINE double uniform_draw(size_t row) {
 std::vector<SampledRow> sample_rows(const Data& data, std::span<const float> curvatures, size_t size);
 
 /// The sum over the sample of weight * z * z' / rows, where z is a row in the solver's coordinates, with a 1
-/// for the intercept.
-Matrix sampled_hessian(const Problem& problem, const Design& design, const std::vector<SampledRow>& sample);
+/// for the intercept. Given every row's `slopes`, it also writes the sample's sum of slope * z / rows to `gradient`.
+Matrix sampled_hessian(const Problem& problem, const Design& design, const std::vector<SampledRow>& sample,
+                       In<double> slopes = {}, Vector* gradient = nullptr);
 
 inline Matrix sampled_hessian(const Data& data, const std::vector<SampledRow>& sample) {
   return sampled_hessian(data.problem, data.design, sample);
