@@ -30,7 +30,7 @@ const byLevel = {
 
 // The tests that reach kernels, for scripts/check-kernels.js.
 const served = {
-  include: ["test/{analysis,array,awkward,backend,basis,glm,models,series,signal}/*.test.ts"],
+  include: ["test/{analysis,array,awkward,backend,basis,glm,inference,models,series,signal}/*.test.ts"],
   exclude: [
     "test/models/estimators.test.ts",
     "test/{analysis,glm,signal}/*.node.test.ts",

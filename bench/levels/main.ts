@@ -24,6 +24,7 @@ const DOUBTS: readonly WarningCode[] = [
   "TOO_FEW_SPIKES",
   "FAST_SYNCHRONY",
   "LABELS_IN_BLOCKS",
+  "TOO_FEW_SHUFFLES",
   "FOLDS_LEAK",
 ];
 

@@ -28,7 +28,7 @@ export const headDirection = once(async () => ({
 }));
 
 /** 15 units of another mouse, asleep for 600 s and then awake for as long. */
-export const sleepAndWake = once(() => loadNeurosuite(pathOf("neurosuite")));
+export const sleepAndWake = once(() => loadNeurosuite(pathOf("neurosuite/A2929-200711")));
 
 /** 35 human units, and the 90 film clips that were shown. */
 export const clips = once(async () => {

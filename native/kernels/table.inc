@@ -263,11 +263,21 @@ TETRODE_KERNEL(sums_by_bin, AnyArray values, size_t width, In<int32_t> bins, siz
 TETRODE_KERNEL(rotate_trains, List<double> trains, In<double> shifts, In<double> starts, In<double> ends,
                Out<double> moved, Out<int32_t> offsets, Out<int32_t> wrapped)
 
-/// Bits per spike after each such shift, as [train, shift]. `seconds` is the time spent in each bin, and the
-/// mean rate is over `duration`.
+/// Bits per spike after such shifts, as [train, shuffle]. Circle i joins the epochs from `circles[i]` up to
+/// `circles[i + 1]`, and `shifts` is [train, shuffle, circle]. `seconds` is the time spent in each bin, and
+/// the mean rate is over `duration`.
 TETRODE_KERNEL(shifted_information, List<double> trains, In<double> times, In<int32_t> bins,
-               In<double> seconds, In<double> starts, In<double> ends, double duration, In<double> shifts,
-               Out<double> information)
+               In<double> seconds, In<double> starts, In<double> ends, In<int32_t> circles, double duration,
+               In<double> shifts, Out<double> information)
+
+/// The F of a one-way analysis of variance, as [labeling, unit], for `values` as [trial, unit] and `codes` as
+/// [labeling, trial]. A code of -1 leaves its trial out, and a NaN does so for its unit.
+TETRODE_KERNEL(variance_ratios, AnyArray values, size_t units, In<int32_t> codes, size_t classes,
+               Out<double> ratios)
+
+/// The adjusted Rand index of two labelings: row i's `codes[i]`, and its `codes[sources[i]]`. A row in which
+/// either is -1 is left out.
+TETRODE_KERNEL(label_agreement, In<int32_t> codes, In<int32_t> sources, Out<double> agreement)
 
 /// The softmax of each row of counts @ log_rates + baselines, and its greatest bin or -1.
 TETRODE_KERNEL(bayes_posterior, AnyArray counts, size_t units, In<double> log_rates, In<double> baselines,

@@ -5,7 +5,8 @@ import { kernels } from "../backend/kernels.js";
 import { checkPositive, invalid } from "../base/check.js";
 import { DataError } from "../base/errors.js";
 import { formatList } from "../base/format.js";
-import { type EpochsOptions, Tsd, TsdFrame } from "../series/index.js";
+import { type EpochsOptions, IntervalSet, Tsd, TsdFrame } from "../series/index.js";
+import { intersection } from "../series/interval-algebra.js";
 import { checkEpochs } from "../series/interval-set.js";
 import { columnsOf, type Events, spanOf, toEdges, toRange } from "./inputs.js";
 import { type ObservedTime, observeTime } from "./observed-time.js";
@@ -42,12 +43,24 @@ function perFeature<T>(name: string, value: unknown, count: number, isOne: (list
   throw invalid(name, `a list with one item for each of the ${count} features`, value);
 }
 
+/** The epochs that were asked for, and of those only the part `within` some intervals. */
+function epochsOf(features: Tsd | TsdFrame, { epochs }: EpochsOptions, within: IntervalSet | undefined): IntervalSet {
+  const asked = checkEpochs("epochs", epochs ?? features.timeSupport);
+  if (!within) return asked;
+  return epochs ? IntervalSet.ofPieces(intersection(asked, within)) : whileRecorded(within, features);
+}
+
 /** The bins over the epochs, but for the time in which `spikes` were not recorded. */
-export function featureGrid(whole: Tsd | TsdFrame, options: FeatureGridOptions, spikes?: Events): FeatureGrid {
+export function featureGrid(
+  whole: Tsd | TsdFrame,
+  options: FeatureGridOptions,
+  spikes?: Events,
+  within?: IntervalSet,
+): FeatureGrid {
   if (!(whole instanceof Tsd || whole instanceof TsdFrame) || whole.width === 0) {
     throw invalid("features", "a Tsd, or a TsdFrame with a column for each feature", whole);
   }
-  const epochs = checkEpochs("epochs", options.epochs ?? whole.timeSupport);
+  const epochs = epochsOf(whole, options, within);
   const recorded = spikes ? whileRecorded(epochs, spikes) : epochs;
   const features = recorded.equals(whole.timeSupport) ? whole : whole.restrict(recorded);
   if (features.length === 0 || epochs.length === 0) {

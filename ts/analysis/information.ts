@@ -3,11 +3,14 @@ import { type ArrayInput, toVector } from "../array/input.js";
 import { LabeledArray } from "../array/labeled-array.js";
 import { randomFor } from "../array/random.js";
 import { kernels } from "../backend/kernels.js";
+import { reportProgress, underControl, withinProgress } from "../backend/progress.js";
 import { checkAtLeast, checkInteger, checkOptions, invalid } from "../base/check.js";
+import { type Control, checkControl } from "../base/control.js";
 import { allocate } from "../base/dtype.js";
 import { DataError, ShapeError } from "../base/errors.js";
 import { describe } from "../base/format.js";
-import type { Tsd, TsdFrame } from "../series/index.js";
+import type { IntervalSet, Tsd, TsdFrame } from "../series/index.js";
+import { checkEpochs } from "../series/interval-set.js";
 import { type AnyCurves, occupancyOf, ratesOf, readCurves, refuseCounts } from "./curves.js";
 import { type FeatureGridOptions, featureGrid, GRID_OPTIONS } from "./feature-grid.js";
 import { type Events, toGroup } from "./inputs.js";
@@ -55,11 +58,16 @@ export function computeMutualInformation(
   });
 }
 
-export interface ShuffleTestOptions extends FeatureGridOptions, SeedOptions {
+export interface ShuffleTestOptions extends FeatureGridOptions, SeedOptions, Control {
   /** How many shifts each unit draws. Default: 1000. */
   shuffles?: number;
   /** The least shift, either way, in seconds. Above 0, p-values run a little low. Default: 0. */
   minShift?: number;
+  /**
+   * Intervals, such as laps, each of which is a circle with a shift of its own, of at least `minShift`. Time outside them
+   * is left out. Default: one circle of all the epochs.
+   */
+  within?: IntervalSet;
 }
 
 export interface ShuffleTest {
@@ -73,9 +81,28 @@ export interface ShuffleTest {
   secondsLeftOut: number;
 }
 
+/** Chosen: units go to the kernel in batches with about this many shifts, which bounds their memory. */
+const SHIFTS_PER_CALL = 2 ** 20;
+
+/** Parts the pieces of observed time by the interval that holds them: each circle's first piece and its length. */
+function circlesOf({ start, end }: IntervalSet, within: IntervalSet): { firsts: number[]; lengths: number[] } {
+  const [firsts, lengths]: [number[], number[]] = [[], []];
+  for (let piece = 0, next = 0; piece < start.length; piece++) {
+    const before = next;
+    while (next < within.length && within.start[next]! <= start[piece]!) next++;
+    if (piece === 0 || next > before) {
+      firsts.push(piece);
+      lengths.push(0);
+    }
+    lengths[lengths.length - 1]! += end[piece]! - start[piece]!;
+  }
+  return { firsts, lengths };
+}
+
 /**
  * Tests each unit's spatial information against circular shifts of its spikes. The time in which the features
- * have a bin is joined into one circle, so no spike is lost, and each unit draws its own shifts.
+ * have a bin is joined into one circle, so no spike is lost, and each unit draws its own shifts. On regular laps that has
+ * little power, since a shift by whole laps keeps a field in place: pass the laps as `within`.
  *
  * @param spikes A group, or one series, whose times count as unit 0.
  * @param features A `Tsd`, or a frame with a column for each feature, such as x and y.
@@ -87,23 +114,55 @@ export interface ShuffleTest {
  * shuffleTest(spikes, position, { seed: 1 }).nullDistribution.shape; // => [1, 1000]
  */
 export function shuffleTest(spikes: Events, features: Tsd | TsdFrame, options: ShuffleTestOptions = {}): ShuffleTest {
-  checkOptions("shuffleTest", options, [...GRID_OPTIONS, "shuffles", "minShift", "seed"]);
+  checkOptions("shuffleTest", options, [
+    ...GRID_OPTIONS,
+    "shuffles",
+    "minShift",
+    "within",
+    "seed",
+    "signal",
+    "onProgress",
+  ]);
+  checkControl(options);
   const group = toGroup("spikes", spikes);
-  const [{ trains, index: unit }, grid] = [group, featureGrid(features, options, group)];
+  const within = options.within === undefined ? undefined : checkEpochs("within", options.within);
+  const [{ trains, index: unit }, grid] = [group, featureGrid(features, options, group, within)];
   grid.epochs.checkBounded();
   const shuffles = checkInteger("shuffles", options.shuffles ?? 1000, 1);
   const least = checkAtLeast("minShift", options.minShift ?? 0, 0);
-  const circle = grid.observed.totLength();
-  const room = circle - 2 * least;
-  if (least > 0 && room <= 0) throw invalid("minShift", `under half of the epochs' ${circle} s`, least);
+  const { firsts, lengths } =
+    within && grid.observed.length > 0
+      ? circlesOf(grid.observed, within)
+      : { firsts: [0], lengths: [grid.observed.totLength()] };
+  const shortest = lengths.reduce((a, b) => Math.min(a, b));
+  if (least > 0 && shortest <= 2 * least)
+    throw invalid("minShift", `under half of the ${within ? "shortest interval's" : "epochs'"} ${shortest} s`, least);
   warnOfMissingTime(grid);
 
   const { start: starts, end: ends } = grid.observed;
-  const measure = (shifts: Float64Array): Float64Array =>
-    trains.length > 0 ? kernels.shiftedInformation({ ...grid, trains, starts, ends, shifts }).information : shifts;
+  const circles = Int32Array.from([...firsts, starts.length]);
+  const measure = (each: number, shiftOn: (circle: number) => number): Float64Array => {
+    const information = allocate(Float64Array, trains.length * each);
+    const batch = Math.ceil(SHIFTS_PER_CALL / (each * lengths.length));
+    for (let first = 0; first < trains.length; first += batch) {
+      const own = trains.slice(first, first + batch);
+      const shifts = allocate(Float64Array, own.length * each * lengths.length).map((_, i) =>
+        shiftOn(lengths[i % lengths.length]!),
+      );
+      const found = withinProgress(first / own.length, trains.length / own.length, () =>
+        kernels.shiftedInformation({ ...grid, trains: own, starts, ends, circles, shifts }),
+      );
+      information.set(found.information, first * each);
+    }
+    return information;
+  };
   const random = randomFor(options);
-  const observed = measure(new Float64Array(trains.length));
-  const shuffled = measure(allocate(Float64Array, trains.length * shuffles).map(() => least + room * random.uniform()));
+  const observed = measure(1, () => 0);
+  const shuffled = underControl(options, () => {
+    const found = measure(shuffles, (circle) => least + (circle - 2 * least) * random.uniform());
+    reportProgress(1);
+    return found;
+  });
 
   const pValues = observed.map((bits, u) => {
     // The same counts in other bins are a tie, though their sum may round another way.

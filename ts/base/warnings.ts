@@ -36,6 +36,7 @@ export type WarningCode =
   | "TOO_FEW_SPIKES"
   | "FAST_SYNCHRONY"
   | "LABELS_IN_BLOCKS"
+  | "TOO_FEW_SHUFFLES"
   | "FOLDS_LEAK";
 
 /** Something that the caller should know about a result. */

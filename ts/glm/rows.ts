@@ -12,10 +12,11 @@ import { type Features, isNamed } from "./data.js";
 import { type AnyRowOptions, ROW_OPTIONS } from "./row-options.js";
 import { isLabelList, type Targets } from "./targets.js";
 
-const partsOf = (X: Features): ArrayInput[] => (isNamed(X) ? (Object.values(X) as ArrayInput[]) : [X as ArrayInput]);
+export const partsOf = (X: Features): ArrayInput[] =>
+  isNamed(X) ? (Object.values(X) as ArrayInput[]) : [X as ArrayInput];
 
 /** Whether reading its `data` would compute it. */
-const isUnexpanded = (part: unknown): part is Design | SparseCounts =>
+export const isUnexpanded = (part: unknown): part is Design | SparseCounts =>
   part instanceof Design || part instanceof SparseCounts;
 
 export function mapParts(X: Features, change: (part: ArrayInput) => ArrayInput): Features {

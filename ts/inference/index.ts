@@ -1,3 +1,10 @@
 export { falseDiscoveryControl } from "./false-discovery.js";
+export type { NullLabelOptions, ShuffleKind } from "./null-labels.js";
+export {
+  type PermutationTestScore,
+  type PermutationTestScoreOptions,
+  permutationTestScore,
+} from "./permutation-test-score.js";
 export { type TimeRescaling, type TimeRescalingOptions, timeRescalingTest } from "./time-rescaling.js";
+export { type TrialTest, type TrialTestOptions, trialTest } from "./trial-test.js";
 export { type WaldOptions, type WaldTest, waldTest } from "./wald.js";

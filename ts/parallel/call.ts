@@ -65,6 +65,11 @@ export class Call {
     );
   }
 
+  async run(name: string, onProgress: Listener): Promise<unknown> {
+    const [result] = await this.all([{ kind: "run", name, watched: onProgress !== undefined }], [1], true, onProgress);
+    return result;
+  }
+
   /** A fit's independent parts, such as neurons, are shared among the idle workers. The result does not depend on how. */
   async fit(estimator: AnyEstimator, start: unknown, onProgress: Listener): Promise<AnyEstimator> {
     const mostShares = modelOf(estimator).mostShares(start);

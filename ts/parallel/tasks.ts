@@ -16,7 +16,7 @@ import { type ByRow, type Packed, type Reply, restore, snapshot } from "./messag
 
 /** The data of "run" are its arguments, and those of the others are X, y and perhaps a `ByRow`. */
 export type Task =
-  | { kind: "run"; name: string }
+  | { kind: "run"; name: string; watched?: boolean }
   | { kind: "folds"; cv: ReturnType<typeof checkCv>; options: SplitOptions; model?: BaseEstimator }
   | { kind: "leftOut"; estimator: AnyEstimator; fold: Fold }
   | { kind: "trials"; estimators: AnyEstimator[]; fold: Fold; settings: TrialSettings }
@@ -32,7 +32,10 @@ export interface Order {
 }
 
 function perform(task: Task, data: unknown[], report: (share: number) => void): unknown {
-  if (task.kind === "run") return analysisNamed(task.name)(...data);
+  if (task.kind === "run") {
+    const call = (): unknown => analysisNamed(task.name)(...data);
+    return task.watched ? watchProgress(report, call) : call();
+  }
   const observed = toObserved(data[0] as Features, data[1] as Targets, (data[2] as ByRow | undefined)?.options);
   if (task.kind === "folds") return makeFolds(task.cv, observed, task.options.groups, task.model);
   if (task.kind === "leftOut") return rowsLeftOut(task.estimator, observed, task.fold);

@@ -3,6 +3,7 @@ import { positions } from "../array/rows.js";
 import { checkBoolean, checkInteger, checkOptions, isRecord } from "../base/check.js";
 import { Configurable, optional, type Rules, withDefault } from "../base/configurable.js";
 import { ArgumentError, DataError, ShapeError } from "../base/errors.js";
+import { warn } from "../base/warnings.js";
 import type { Features } from "../glm/data.js";
 import { countRows, seriesIn } from "../glm/rows.js";
 import type { Targets } from "../glm/targets.js";
@@ -52,7 +53,16 @@ export abstract class Splitter extends Configurable {
     if (options.groups !== undefined && !(this instanceof GroupKFold)) {
       throw new ArgumentError(`${this.kind} does not keep groups together. Use GroupKFold, or leave groups out.`);
     }
-    return this.folds(countRows(X, y), options.groups, seriesIn(X, y), y);
+    const series = seriesIn(X, y);
+    const folds = this.folds(countRows(X, y), options.groups, series, y);
+    if (series && this.params.shuffle && !(this instanceof GroupKFold)) {
+      warn(
+        "FOLDS_LEAK",
+        `${this.kind} shuffles the rows of a time series, so each test row has near copies among the training rows, and scores ` +
+          "are too high. Leave shuffle out for consecutive folds, or keep trials whole with GroupKFold.",
+      );
+    }
+    return folds;
   }
 
   /** @internal */
@@ -120,7 +130,7 @@ export class KFold extends Splitter {
 }
 
 /** Each row's group, numbered in sorted order. */
-function numberGroups(rows: number, given: SplitOptions["groups"], series: TimeSeries | undefined): Int32Array {
+export function numberGroups(rows: number, given: SplitOptions["groups"], series: TimeSeries | undefined): Int32Array {
   const groups = given ?? series?.timeSupport;
   if (groups === undefined || (groups instanceof IntervalSet && !series)) {
     throw new ArgumentError(

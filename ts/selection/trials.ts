@@ -85,18 +85,25 @@ interface Side extends Observed {
 type Front = Pipeline<readonly AnyStep[]>;
 
 /** A fold's rows and their designs. `front` is a copy of a pipeline, with its transformers fitted. */
-function prepare(
-  estimator: AnyEstimator,
-  { X, y, rows: options }: Observed,
-  fold: Fold,
-): { front?: Front; train: Side; test: Side } {
+export interface Sides {
+  front?: Front;
+  train: Side;
+  test: Side;
+}
+
+/** `earlier` has the same fold of the same X, whose designs are kept. */
+function prepare(estimator: AnyEstimator, { X, y, rows: options }: Observed, fold: Fold, earlier?: Sides): Sides {
+  const targets = (rows: Int32Array): Omit<Observed, "X"> => ({
+    y: selectRows(y, rows),
+    rows: modelOf(estimator).selectRowOptions(options, rows, X, y),
+  });
+  if (earlier) {
+    const { front, train, test } = earlier;
+    return { front, train: { ...train, ...targets(fold.train) }, test: { ...test, ...targets(fold.test) } };
+  }
   const front = estimator instanceof Pipeline ? estimator.clone() : undefined;
   const side = (rows: Int32Array, design: (X: Features, y: Targets) => Features | undefined): Side => {
-    const own = {
-      X: selectRows(X, rows),
-      y: selectRows(y, rows),
-      rows: modelOf(estimator).selectRowOptions(options, rows, X, y),
-    };
+    const own = { X: selectRows(X, rows), ...targets(rows) };
     return { ...own, design: design(own.X, own.y) ?? own.X };
   };
   const train = side(fold.train, (rows, observed) => front?.fitTransformers(rows, observed));
@@ -137,13 +144,17 @@ function scoredPipeline(front: Front, model: BaseEstimator, { X: scored, design,
   });
 }
 
-/** The estimators must have the same transformers, whose design is computed once. They are not changed. */
+/**
+ * The estimators must have the same transformers, whose design is computed once. They are not changed. `designs` keeps
+ * each fold's for later calls that differ only in y.
+ */
 export function runTrials(
   estimators: readonly AnyEstimator[],
   observed: Observed,
   fold: Fold,
   { scoring, returnTrainScore, leftOut }: TrialSettings,
   onTrial?: () => void,
+  designs?: Map<Fold, Sides>,
 ): Trial[] {
   const shared: TetrodeWarning[] = [];
   const without = (side: Side, rows: Uint8Array | undefined): Side => ({
@@ -155,7 +166,8 @@ export function runTrials(
   let [train, test]: Side[] = [];
   let failure: Trial | undefined;
   try {
-    const sides = collectWarnings(shared, () => prepare(estimators[0]!, observed, fold));
+    const sides = collectWarnings(shared, () => prepare(estimators[0]!, observed, fold, designs?.get(fold)));
+    designs?.set(fold, sides);
     [front, train, test] = [sides.front, without(sides.train, leftOut?.train), without(sides.test, leftOut?.test)];
   } catch (error) {
     failure = failedTrial(error);

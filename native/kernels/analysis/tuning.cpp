@@ -73,11 +73,11 @@ class Track {
     for (const double time : events.subspan(done)) add(by_search(time));
   }
 
-  /// The same for a whole train. Returns how many of its events are in the epochs.
-  size_t tally(const Epochs& epochs, In<double> train, int32_t* counts) const {
+  /// The same for a whole train, and the track's epochs from `first` on. Returns how many events are in them.
+  size_t tally(const Epochs& epochs, In<double> train, int32_t* counts, size_t first = 0) const {
     size_t total = 0;
     epochs.for_each_range(train, [&](size_t epoch, size_t begin, size_t end) {
-      tally(epoch, train.subspan(begin, end - begin), counts);
+      tally(first + epoch, train.subspan(begin, end - begin), counts);
       total += end - begin;
     });
     return total;
@@ -217,34 +217,55 @@ void rotate_trains(List<double> trains, In<double> shifts, In<double> starts, In
 }
 
 void shifted_information(List<double> trains, In<double> times, In<int32_t> bins, In<double> seconds,
-                         In<double> starts, In<double> ends, double duration, In<double> shifts,
-                         Out<double> information) {
-  require(!trains.empty() && shifts.size() % trains.size() == 0, "each train needs as many shifts");
+                         In<double> starts, In<double> ends, In<int32_t> circles, double duration,
+                         In<double> shifts, Out<double> information) {
   const Epochs epochs(starts, ends);
+  require(circles.size() > 1 && circles.front() == 0 && std::is_sorted(circles.begin(), circles.end()) &&
+              static_cast<size_t>(circles.back()) == epochs.size(),
+          "the circles do not cover the epochs");
+  const size_t circle_count = circles.size() - 1;
+  require(!trains.empty() && shifts.size() % circle_count == 0 &&
+              shifts.size() / circle_count % trains.size() == 0,
+          "each train needs as many shifts");
   const Track track(times, bins, seconds.size(), epochs);
-  const std::span<double> out = information.allocate(shifts.size());
-  const size_t each = shifts.size() / trains.size();
+  const std::span<double> out = information.allocate(shifts.size() / circle_count);
+  const size_t each = out.size() / trains.size();
   double visited = 0;
   for (const double time : seconds) visited += time;
 
-  parallel_blocks(shifts.size(), 32, [&](size_t begin, size_t end) {
-    std::vector<double> moved;
-    std::vector<int32_t> counts;
-    for (size_t i = begin; i < end; ++i) {
+  const auto measure = [&](size_t i, std::vector<double>& moved, std::vector<int32_t>& counts) {
+    counts.assign(seconds.size(), 0);
+    size_t spikes = 0;
+    for (size_t c = 0; c < circle_count; ++c) {
+      const auto first = static_cast<size_t>(circles[c]);
+      const size_t pieces = static_cast<size_t>(circles[c + 1]) - first;
+      const Epochs circle(starts.subspan(first, pieces), ends.subspan(first, pieces));
       In<double> train = trains[i / each];
-      if (shifts[i] != 0) {
-        rotate(train, epochs, shifts[i], moved);
+      if (const double shift = shifts[i * circle_count + c]; shift != 0) {
+        rotate(train, circle, shift, moved);
         train = moved;
       }
-      counts.assign(seconds.size(), 0);
-      const double rate = static_cast<double>(track.tally(epochs, train, counts.data())) / duration;
-      double bits = 0;
-      for (size_t bin = 0; bin < counts.size(); ++bin) {
-        if (counts[bin] > 0) bits += counts[bin] * std::log2(counts[bin] / seconds[bin] / rate);
-      }
-      out[i] = bits / visited / rate;
+      spikes += track.tally(circle, train, counts.data(), first);
     }
-  });
+    const double rate = static_cast<double>(spikes) / duration;
+    double bits = 0;
+    for (size_t bin = 0; bin < counts.size(); ++bin) {
+      if (counts[bin] > 0) bits += counts[bin] * std::log2(counts[bin] / seconds[bin] / rate);
+    }
+    return bits / visited / rate;
+  };
+
+  // Only the calling thread may report, so the shuffles go in rounds, each with tasks for many threads.
+  constexpr size_t block = 32;
+  constexpr size_t per_round = 128 * block;
+  for (size_t done = 0; done < out.size(); done += per_round) {
+    report_progress(static_cast<double>(done) / static_cast<double>(out.size()));
+    parallel_blocks(std::min(per_round, out.size() - done), block, [&](size_t begin, size_t end) {
+      std::vector<double> moved;
+      std::vector<int32_t> counts;
+      for (size_t i = done + begin; i < done + end; ++i) out[i] = measure(i, moved, counts);
+    });
+  }
 }
 
 TETRODE_TARGET_END
