@@ -1,6 +1,7 @@
 // trialTest, permutationTestScore and shuffleTest. A null is real units against made-up trials, or against another
 // animal's behaviour.
 import {
+  arange,
   BSplineEval,
   ClassifierGLM,
   findPeaks,
@@ -8,9 +9,11 @@ import {
   IntervalSet,
   permutationTestScore,
   Random,
+  StratifiedKFold,
   shuffleTest,
   type TrialTestOptions,
   Tsd,
+  TsdFrame,
   TsGroup,
   trialTest,
 } from "tetrode";
@@ -42,15 +45,25 @@ function testAgainstSessions(): Promise<number[]> {
   }));
 }
 
-/** Enough for p to fall well below 0.05. These rows cannot show the level at 0.001, which would take 25 times as long. */
-const FEW_FITS = { cv: 3, permutations: 39 } as const;
+/** With these, a valid test has p < 0.05 in 2 of 41 cases. A p below 0.001 would take 25 times as many fits. */
+const FEW_FITS = { cv: 3, permutations: 40 } as const;
 const RIDGE = { regularizer: "Ridge", regularizerStrength: 0.1 } as const;
 
-async function decodeLabels(sessions: number, shuffle: "auto" | "permute"): Promise<number[]> {
-  return (await madeUpSessions(sessions, ANY_BLOCKS)).map(
-    ({ counts, labels }, seed) =>
-      permutationTestScore(new ClassifierGLM(RIDGE), counts, labels, { ...FEW_FITS, shuffle, seed }).pValue,
-  );
+/** By turns, the score is the log-likelihood and the accuracy. */
+async function decodeLabels(): Promise<number[]> {
+  return (await madeUpSessions(SESSIONS, ANY_BLOCKS)).map(({ counts, labels }, seed) => {
+    const scoring = seed % 2 ? "accuracy" : "log-likelihood";
+    return permutationTestScore(new ClassifierGLM(RIDGE), counts, labels, { ...FEW_FITS, scoring, seed }).pValue;
+  });
+}
+
+async function decodeWithLeaks(): Promise<number[]> {
+  return (await madeUpSessions(SESSIONS / 3, ANY_BLOCKS)).map(({ counts, labels }, seed) => {
+    const cv = new StratifiedKFold(FEW_FITS.cv, { shuffle: true, seed });
+    const options = { ...FEW_FITS, cv, scoring: "accuracy", shuffle: "permute", seed } as const;
+    return permutationTestScore(new ClassifierGLM(RIDGE), new TsdFrame(arange(labels.length), counts), labels, options)
+      .pValue;
+  });
 }
 
 /** One of a session's units that has spikes in a tenth of the trials. */
@@ -123,6 +136,11 @@ async function testOthersRuns(option: "within" | "epochs"): Promise<number[]> {
       return testRuns(units, moved, option, start);
     }),
   );
+}
+
+async function testPlaceCells(): Promise<number[]> {
+  const { spikes, position } = await linearTrack();
+  return testRuns(spikes, position, "within", 1);
 }
 
 /** The rat's runs, each stretched to 4 s and laid end to end, as on a treadmill with a fixed pace. */
@@ -203,7 +221,7 @@ export const cases: Case[] = [
     test: `${SCORE}, classifier`,
     data: "made-up trials, in irregular blocks",
     kind: "null",
-    run: () => decodeLabels(SESSIONS, "auto"),
+    run: decodeLabels,
   },
   { test: `${SCORE}, GLM`, data: "made-up trials, in irregular blocks", kind: "null", run: encodeLabels },
   { test: `${SCORE}, GLM`, data: "another animal's place", kind: "null", run: encodePlace },
@@ -221,10 +239,10 @@ export const cases: Case[] = [
     run: () => testUnits(LONG_BLOCKS, () => ({ shuffle: "permute" })),
   },
   {
-    test: `${SCORE}, "permute"`,
+    test: `${SCORE}, "permute", shuffled folds`,
     data: "made-up trials, in irregular blocks",
     kind: "misuse",
-    run: () => decodeLabels(SESSIONS / 3, "permute"),
+    run: decodeWithLeaks,
   },
   { test: TRIAL, data: "motor cortex, by the direction of a reach", kind: "effect", power: 0.5, run: testReaches },
   {
@@ -237,7 +255,8 @@ export const cases: Case[] = [
     test: WITHIN,
     data: "place cells, with the runs stretched to regular laps",
     kind: "effect",
-    power: 0.6,
+    power: 0.5,
     run: () => testRegularLaps("within"),
   },
+  { test: WITHIN, data: "place cells, on the runs as they were", kind: "effect", power: 0.5, run: testPlaceCells },
 ];

@@ -237,6 +237,8 @@ const analyses = [
   ($) => T.computeResponsePerEpoch($(group), $({ a: epochs, b: whole })),
   ($) => T.computeMutualInformation($(curves), $({ rates: f(1, 2) })),
   ($) => T.shuffleTest($(group), $(tsd), $({ bins: 3, shuffles: 3, minShift: 1, seed: 1 })),
+  ($) =>
+    T.shuffleTest($(group), $(tsd), $({ bins: 3, shuffles: 3, minShift: 1, within: epochs, epochs: whole, seed: 1 })),
   ($) => T.decodeBayes($(curves), $(group), $(epochs), $(0.5), $({ uniformPrior: false, slidingWindowSize: 2 })),
   ($) => T.decodeTemplate($(curves), $(new T.TsdFrame(t, Y)), $(epochs), $(0.1), $({ metric: "minkowski", p: 3 })),
   ...each("computeAutocorrelogram computeCrosscorrelogram", ($, name) =>
@@ -370,6 +372,12 @@ const models = [
   ($) => gam.curve($("s"), $({ points: 5, level: 0.9, response: true, channel: 0 })),
   ($) => T.waldTest($(glm), $(X), $(y), $({ by: "term", basis: new T.HistoryConv(2).setInputShape(1) })),
   ($) => T.timeRescalingTest($(t), $(y), $({ seed: 1 })),
+  ...["shift", "permute", [y.toReversed()]].flatMap((shuffle) => [
+    ($) => T.trialTest($(Y), $(y), $({ shuffle, permutations: 3, seed: 1 })),
+    ($) => T.permutationTestScore($(ridge()), $(X), $(y), $({ cv: 2, shuffle, permutations: 2, seed: 1 })),
+  ]),
+  ($) =>
+    T.permutationTestScore(new T.ClassifierGLM(), X, $(y), $({ cv: 2, groups: y, permutations: 2, seed: 1, ...rows })),
   ($) => T.falseDiscoveryControl($(f(0.1, 0.5))),
   ($) =>
     $.self(group)

@@ -10,13 +10,13 @@ import { formatShape } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import { type ClassLabel, classesOf, codesOf, type Targets, toLabels } from "../glm/targets.js";
 import { checkSeed, permutation, shuffler } from "../selection/permutation.js";
-import { chanceOfOrder, countClasses } from "./label-order.js";
+import { countClasses, cutInto, type Order, orderOf, SLOW_STRETCHES } from "./label-order.js";
 
 export interface NullLabelOptions extends Control {
   /**
    * How null labels are made. "shift" turns the labels round a circle, which keeps their order. "permute" deals them at
-   * random, and is valid only if the experiment did. "auto" permutes classes whose order looks random, and shifts all
-   * else. An array holds other sessions' labels, as [session, trial]. Default: "auto".
+   * random, and is valid only if the experiment did. "auto" permutes classes that show no hint of order, and
+   * shifts all else. An array holds other sessions' labels, as [session, trial]. Default: "auto".
    */
   shuffle?: "auto" | "shift" | "permute" | Targets;
   /** How many null labelings to draw. Where fewer shifts exist, each is used once. Other sessions are all used. */
@@ -27,14 +27,24 @@ export interface NullLabelOptions extends Control {
 
 export const NULL_LABEL_OPTIONS = ["shuffle", "permutations", "seed", "signal", "onProgress"] as const;
 
-/** The null that a test used. */
-export type ShuffleKind = "shift" | "permute" | "sessions";
+/** The null that a test used. "local-shift" shifts each eighth of the session on its own, for labels whose odds may creep. */
+export type ShuffleKind = "shift" | "local-shift" | "permute" | "sessions";
 
 /**
  * "auto" shifts labels whose order has less chance than this. It is lenient, since a needless shift only limits how small
  * p can be, where a wrong permutation gives false effects.
  */
 const DOUBTFUL_ORDER = 0.02;
+
+/**
+ * Odds that creep, as in learning, follow any drift better than their shifts do, though no shift is a near copy. So if
+ * steady odds have less chance than this, each stretch is shifted on its own, which keeps the trend. Tuned, with the number
+ * of stretches, on ramps and random walks against odds that ramp, saturate or step.
+ */
+const DOUBTFUL_STEADINESS = 0.25;
+
+/** Shorter stretches have too few shifts. */
+const SHORTEST_CIRCLE = 5;
 
 /** Labels whose order has less chance than this are evidently in blocks. */
 const EVIDENT_ORDER = 1e-4;
@@ -124,7 +134,9 @@ export class NullLabels {
   readonly count: number;
   /** Whether each row takes its label from a row of its own, and not from one that stands for a group or a session. */
   readonly movesRows: boolean;
-  readonly #exchange: Exchange;
+  readonly #leaders: Int32Array;
+  readonly #circles: readonly Int32Array[];
+  readonly #shifts: boolean;
   readonly #rearrange: (circle: Int32Array) => Int32Array;
   readonly #tracks: readonly Int32Array[];
   /** Whether the caller chose to draw too few for significance, and so needs no warning of it. */
@@ -136,20 +148,25 @@ export class NullLabels {
     const { codes, measured, against = [] } = layout;
     const asked = checkInteger("permutations", options.permutations ?? usualCount, 1);
     const seed = options.seed === undefined ? undefined : checkSeed("seed", options.seed);
-    this.#exchange = exchangeOf(rows, layout);
-    const { leaders, moving, circles } = this.#exchange;
-    this.kind = chooseKind(options, () => chanceOfOrder(moving.map((row) => codes[row]!)), measured);
+    const { leaders, moving, circles } = exchangeOf(rows, layout);
+    const orderIn = (track: Int32Array): Order => orderOf(moving.map((row) => track[row]!));
+    const mayCut = circles.length === 1 && moving.length >= SLOW_STRETCHES * SHORTEST_CIRCLE;
+    this.kind = chooseKind(options, orderIn(codes), measured ? against.map(orderIn) : undefined, mayCut);
+    const isLocal = this.kind === "local-shift";
+    this.#shifts = isLocal || this.kind === "shift";
+    this.#circles = isLocal ? cutInto(SLOW_STRETCHES, moving) : circles;
+    this.#leaders = leaders;
     this.movesRows = this.kind !== "sessions" && leaders.every((leader, row) => leader === row);
-    this.#tracks = this.kind === "shift" ? [codes, ...against] : [codes];
+    this.#tracks = this.#shifts ? [codes, ...against] : [codes];
     this.#cursory = 1 / (1 + asked) >= USUAL_LEVEL;
 
     // A lone circle has few shifts, so none is drawn twice.
-    const isLone = this.kind === "shift" && circles.length === 1;
-    const steps = isLone
-      ? permutation(Math.max(moving.length - 1, 0), seed)
-          .subarray(0, asked)
-          .sort()
-      : undefined;
+    const steps =
+      this.kind === "shift" && circles.length === 1
+        ? permutation(Math.max(moving.length - 1, 0), seed)
+            .subarray(0, asked)
+            .sort()
+        : undefined;
     this.count = this.kind === "sessions" ? codes.length / rows - 1 : (steps?.length ?? asked);
     const [shuffle, random] = [shuffler(seed), randomFor({ seed })];
     this.#rearrange = (circle) => {
@@ -161,18 +178,18 @@ export class NullLabels {
 
   /** The next labeling: for each row, the position among the codes from which it takes its label. */
   next(): Int32Array {
-    const { leaders, circles } = this.#exchange;
+    const leaders = this.#leaders;
     const sources = leaders.slice();
     if (this.kind === "sessions") {
       for (let row = 0; row < sources.length; row++) sources[row] = (this.#copies.length + 1) * sources.length + row;
     } else {
-      for (const circle of circles) {
+      for (const circle of this.#circles) {
         const moved = this.#rearrange(circle);
         for (let i = 0; i < circle.length; i++) sources[circle[i]!] = moved[i]!;
       }
       for (let row = 0; row < sources.length; row++) sources[row] = sources[leaders[row]!]!;
     }
-    const bar = this.kind === "shift" ? NEAR_COPY : EXACT_COPY;
+    const bar = this.#shifts ? NEAR_COPY : EXACT_COPY;
     this.#copies.push(this.#tracks.some((codes) => kernels.labelAgreement({ codes, sources }).agreement[0]! > bar));
     return sources;
   }
@@ -181,9 +198,8 @@ export class NullLabels {
   pValue(observed: number, nulls: Float64Array): number {
     if (Number.isNaN(observed)) return observed;
     const bar = Number.isFinite(observed) ? observed - TIE * Math.max(1, Math.abs(observed)) : observed;
-    const isShift = this.kind === "shift";
     const reached = nulls.reduce(
-      (total, other, i) => total + Number(!(other < bar) || (isShift && this.#copies[i])),
+      (total, other, i) => total + Number(!(other < bar) || (this.#shifts && this.#copies[i])),
       1,
     );
     return reached / (1 + this.count);
@@ -204,15 +220,27 @@ export class NullLabels {
   }
 }
 
-function chooseKind({ shuffle }: NullLabelOptions, chance: () => number, measured: boolean | undefined): ShuffleKind {
+/** `against` is given for measured values: it is then the design that may creep. `mayCut` allows local shifts. */
+function chooseKind(
+  { shuffle }: NullLabelOptions,
+  order: Order,
+  against: Order[] | undefined,
+  mayCut: boolean,
+): ShuffleKind {
   if (hasSessions(shuffle)) return "sessions";
   const choice = checkChoice("shuffle", shuffle ?? "auto", ["auto", "shift", "permute"] as const);
-  if (choice === "auto") return measured || chance() < DOUBTFUL_ORDER ? "shift" : "permute";
-  if (choice === "permute" && chance() < EVIDENT_ORDER) {
-    warn(
-      "LABELS_IN_BLOCKS",
-      'The labels come in blocks or change slowly, and "permute" breaks that order, so any drift passes for an effect. Use shuffle: "shift".',
-    );
+  if (choice === "permute") {
+    if (order.random < EVIDENT_ORDER) {
+      warn(
+        "LABELS_IN_BLOCKS",
+        'The labels come in blocks or change slowly, and "permute" breaks that order, so any drift passes for an effect. Use shuffle: "shift".',
+      );
+    }
+    return choice;
   }
-  return choice;
+  // Local shifts cost random labels next to no power, so "auto" takes them on a mere hint. "shift" asks for more.
+  const creeps = ({ random, steady }: Order): boolean =>
+    steady < DOUBTFUL_STEADINESS && (choice === "auto" || random < DOUBTFUL_ORDER);
+  if (mayCut && (against ?? [order]).some(creeps)) return "local-shift";
+  return choice === "shift" || against || order.random < DOUBTFUL_ORDER ? "shift" : "permute";
 }

@@ -28,7 +28,9 @@ export function shuffler(seed = Math.floor(Math.random() * 2 ** 32)): (order: In
     for (let i = order.length - 1; i > 0; i--) {
       let j = order.length;
       while (j > i) j = next() & (-1 >>> Math.clz32(i));
-      [order[i], order[j]] = [order[j]!, order[i]!];
+      const held = order[i]!;
+      order[i] = order[j]!;
+      order[j] = held;
     }
     return order;
   };
