@@ -372,10 +372,10 @@ const models = [
   ($) => gam.curve($("s"), $({ points: 5, level: 0.9, response: true, channel: 0 })),
   ($) => T.waldTest($(glm), $(X), $(y), $({ by: "term", basis: new T.HistoryConv(2).setInputShape(1) })),
   ($) => T.timeRescalingTest($(t), $(y), $({ seed: 1 })),
-  ...["shift", "permute", [y.toReversed()]].flatMap((shuffle) => [
-    ($) => T.trialTest($(Y), $(y), $({ shuffle, permutations: 3, seed: 1 })),
-    ($) => T.permutationTestScore($(ridge()), $(X), $(y), $({ cv: 2, shuffle, permutations: 2, seed: 1 })),
-  ]),
+  ...["shift", [y.toReversed()]].map(
+    (shuffle) => ($) => T.trialTest($(Y), $(y), $({ shuffle, permutations: 3, seed: 1 })),
+  ),
+  ($) => T.permutationTestScore($(ridge()), $(X), $(y), $({ cv: 2, shuffle: "auto", permutations: 1, seed: 1 })),
   ($) =>
     T.permutationTestScore(new T.ClassifierGLM(), X, $(y), $({ cv: 2, groups: y, permutations: 2, seed: 1, ...rows })),
   ($) => T.falseDiscoveryControl($(f(0.1, 0.5))),

@@ -127,6 +127,15 @@ describe("permutationTestScore", () => {
     }
   });
 
+  it("keeps a weight for each class with its class, when trials trade them", () => {
+    const trials = t.map((i) => Math.floor(i / 3));
+    const y = trials.map((trial) => classes[trial]);
+    const scoring = (_fitted, _X, own, { sampleWeight }) =>
+      mean((own.data ?? own).map((k, i) => (sampleWeight.data ?? sampleWeight)[i] - k));
+    const options = { cv: 2, groups: trials, sampleWeight: y.map((k) => k + 1), scoring, permutations: 3, seed: 1 };
+    expectClose(permutationTestScore(new ClassifierGLM(), X, y, options).nullScores, [1, 1, 1]);
+  });
+
   it("scores other sessions' labels, and says when they are too few", () => {
     const names = (values) => [...values].map((k) => "abc"[k]);
     for (const as of [names, (values) => [...values]]) {

@@ -1,6 +1,7 @@
 // The rule by which every test of labels makes null labels, and turns their statistics into a p-value.
+import { type Dense, product } from "../array/input.js";
 import { randomFor } from "../array/random.js";
-import { joinArrays, positions } from "../array/rows.js";
+import { joinArrays, positions, takeRows } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkChoice, checkInteger } from "../base/check.js";
 import type { Control } from "../base/control.js";
@@ -132,11 +133,11 @@ function exchangeOf(rows: number, { codes, measured, groups }: Layout): Exchange
 export class NullLabels {
   readonly kind: ShuffleKind;
   readonly count: number;
-  /** Whether each row takes its label from a row of its own, and not from one that stands for a group or a session. */
-  readonly movesRows: boolean;
   readonly #leaders: Int32Array;
   readonly #circles: readonly Int32Array[];
   readonly #shifts: boolean;
+  /** Whether a copy counts as a tie, whatever its statistic. A permutation that copies a mere sketch does not. */
+  readonly #copiesTie: boolean;
   readonly #rearrange: (circle: Int32Array) => Int32Array;
   readonly #tracks: readonly Int32Array[];
   /** Whether the caller chose to draw too few for significance, and so needs no warning of it. */
@@ -156,7 +157,7 @@ export class NullLabels {
     this.#shifts = isLocal || this.kind === "shift";
     this.#circles = isLocal ? cutInto(SLOW_STRETCHES, moving) : circles;
     this.#leaders = leaders;
-    this.movesRows = this.kind !== "sessions" && leaders.every((leader, row) => leader === row);
+    this.#copiesTie = this.#shifts || !measured;
     this.#tracks = this.#shifts ? [codes, ...against] : [codes];
     this.#cursory = 1 / (1 + asked) >= USUAL_LEVEL;
 
@@ -194,12 +195,18 @@ export class NullLabels {
     return sources;
   }
 
+  /** Whether these values of the rows can go where the labels go: a group that moves as one must agree on them. */
+  canCarry({ data, shape }: Dense): boolean {
+    const led = takeRows(data, product(shape.slice(1)), this.#leaders);
+    return this.kind !== "sessions" && led.every((value, i) => Object.is(value, data[i]));
+  }
+
   /** The share of the labelings, the observed one included, that reach `observed`. One whose statistic is NaN does. */
   pValue(observed: number, nulls: Float64Array): number {
     if (Number.isNaN(observed)) return observed;
     const bar = Number.isFinite(observed) ? observed - TIE * Math.max(1, Math.abs(observed)) : observed;
     const reached = nulls.reduce(
-      (total, other, i) => total + Number(!(other < bar) || (this.#shifts && this.#copies[i])),
+      (total, other, i) => total + Number(!(other < bar) || (this.#copiesTie && this.#copies[i])),
       1,
     );
     return reached / (1 + this.count);

@@ -68,14 +68,18 @@ function withRowsOf(like: Targets, pool: Targets, sources: Int32Array): Targets 
   return isValued(like) ? like.withRows(like, moved) : toResult({ data: moved, shape: shape.with(0, sources.length) });
 }
 
-/** An offset or a weight describes its observation, as a bin's duration does a count, and so goes where that goes. */
-function rearranged({ X, y, rows }: Observed, pool: Targets, sources: Int32Array, movesRows: boolean): Observed {
-  const moved = { ...rows };
-  for (const name of movesRows ? ROW_OPTIONS : []) {
+/** Gives the rows under each null labeling in turn. `pool` has y, and after it any other sessions' labels. */
+function relabeler({ X, y, rows }: Observed, pool: Targets, nulls: NullLabels): () => Observed {
+  // An offset or a weight describes its observation, as a bin's duration does a count, and so goes where that goes.
+  const carried = ROW_OPTIONS.flatMap((name) => {
     const values = rows[name];
-    if (typeof values === "object") moved[name] = withRowsOf(values, values, sources) as ArrayInput;
-  }
-  return { X, y: withRowsOf(y, pool, sources), rows: moved };
+    return typeof values === "object" && nulls.canCarry(toDense(name, values)) ? [[name, values] as const] : [];
+  });
+  return () => {
+    const sources = nulls.next();
+    const moved = Object.fromEntries(carried.map(([name, values]) => [name, withRowsOf(values, values, sources)]));
+    return { X, y: withRowsOf(y, pool, sources), rows: { ...rows, ...moved } };
+  };
 }
 
 /**
@@ -136,6 +140,7 @@ export function permutationTestScore<E extends AnyEstimator>(
   const read = replaced || folding === "classes" ? readLabels("y", observed.y, rows, options) : undefined;
   const pool = replaced ? toPool(read!.labels) : observed.y;
   const nulls = new NullLabels(rows, { ...layoutOf(observed, read?.codes), groups }, options, USUAL_PERMUTATIONS);
+  const relabel = relabeler(observed, pool, nulls);
 
   // A fold's designs serve every labeling, unless the folds go by y, or a step might learn from it.
   const stratified = cv instanceof StratifiedKFold || (typeof cv === "number" && folding === "classes");
@@ -157,7 +162,7 @@ export function permutationTestScore<E extends AnyEstimator>(
   const scores = allocate(Float64Array, 1 + nulls.count);
   underControl(options, () => {
     for (let i = 0; i < scores.length; i++) {
-      const data = i > 0 ? rearranged(observed, pool, nulls.next(), nulls.movesRows) : observed;
+      const data = i > 0 ? relabel() : observed;
       const own = i > 0 && stratified ? collectWarnings([], () => foldsFor(data)) : folds;
       scores[i] = withinProgress(i, scores.length, () => meanScore(data, own, i > 0));
       reportProgress((i + 1) / scores.length);
