@@ -97,8 +97,8 @@ function relabeler({ X, y, rows }: Observed, pool: Targets, nulls: NullLabels): 
  * @example
  * const sides = [..."LRRLRLLRLRRLLRLR"];
  * const counts = sides.map((side, trial) => [side === "L" ? 9 + (trial % 3) : trial % 3]);
- * const options = { cv: 2, scoring: "accuracy", permutations: 19, seed: 1 } as const;
- * const { score, pValue } = permutationTestScore(new ClassifierGLM(), counts, sides, options);
+ * const model = new ClassifierGLM();
+ * const { score, pValue } = permutationTestScore(model, counts, sides, { scoring: "accuracy", permutations: 19, seed: 1 });
  * [score, pValue]; // => [1, 0.05]
  */
 export function permutationTestScore<E extends AnyEstimator>(
