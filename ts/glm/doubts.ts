@@ -42,10 +42,11 @@ export function warnOfDoubts(
   for (const [kind, [code, text]] of Object.entries(DOUBTS)) {
     const cells = doubts.flatMap((doubt, i) => (doubt === kind ? [i] : []));
     if (cells.length === 0) continue;
-    const named = (noun: string, nameOf: (cell: number) => string): string =>
-      formatNamed(noun, [...new Set(cells.map(nameOf))]);
-    const which = named("term", (cell) => describe(terms[Math.floor(cell / width)]));
-    const whose = width > 1 ? ` and ${named("neuron", (cell) => labelled(cell % width, neurons))}` : "";
+    const named = (noun: string, places: number[], nameOf: (place: number) => string): string =>
+      formatNamed(noun, [...new Set(places)].sort((a, b) => a - b).map(nameOf));
+    const [rows, columns] = [cells.map((cell) => Math.floor(cell / width)), cells.map((cell) => cell % width)];
+    const which = named("term", rows, (term) => describe(terms[term]));
+    const whose = width > 1 ? ` and ${named("neuron", columns, (n) => labelled(n, neurons))}` : "";
     warn(code, `${cells.length} of the tests, of ${which}${whose}, ${text}.`);
   }
 }

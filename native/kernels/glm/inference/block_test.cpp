@@ -20,6 +20,11 @@ namespace {
 
 using Set = std::vector<size_t>;
 
+// Chosen: threads take whole neurons of a narrow design. Of a wide one they take one neuron's blocks, so that only
+// its Hessians are held.
+constexpr size_t most_narrow_features = 64;
+constexpr size_t narrow_neurons_at_once = 16;
+
 /// The first row of each block, and the end. The blocks have equal weight.
 std::vector<size_t> block_borders(const Design& design, size_t blocks) {
   std::vector<size_t> borders{0};
@@ -212,9 +217,8 @@ void block_test(Arrays x, size_t features, Arrays y, In<double> row_offsets, In<
   const std::span<double> scales = dispersions.allocate(neurons);
   std::fill(out.begin(), out.end(), not_a_number);
 
-  for (size_t n = 0; n < neurons; ++n) {
-    report_progress(static_cast<double>(n) / static_cast<double>(neurons));
-    if (problem.null_models[n].silent || std::isnan(intercept[n])) continue;
+  const auto test_neuron = [&](size_t n) {
+    if (problem.null_models[n].silent || std::isnan(intercept[n])) return;
     const Penalty penalty(problem, table, subproblems[n], true);
     std::vector<Set> members(count);
     for (size_t i = 0; i < count; ++i) members[i] = free_members(sets, i, penalty.free);
@@ -225,6 +229,11 @@ void block_test(Arrays x, size_t features, Arrays y, In<double> row_offsets, In<
     const BlockModel model(problem, *design, penalty, residuals, borders,
                            problem.to_point(coef, intercept, mask, n), members);
     parallel_for(count, [&](size_t i) { model.test(members[i], codes, &out[i * neurons + n], count * neurons); });
+  };
+  const size_t batch = features <= most_narrow_features ? narrow_neurons_at_once : 1;
+  for (size_t first = 0; first < neurons; first += batch) {
+    report_progress(static_cast<double>(first) / static_cast<double>(neurons));
+    parallel_for(std::min(batch, neurons - first), [&](size_t i) { test_neuron(first + i); });
   }
   report_progress(1);
 }
