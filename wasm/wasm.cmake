@@ -3,7 +3,7 @@ tetrode_sources(common_sources common)
 
 # Every page downloads it, and with the JavaScript it must stay under 350 kB gzipped. So it is built at -O2, only the
 # loops that ask for it are unrolled, and these files, which are mostly bookkeeping, are built for size.
-set(compact_files "/optimizer/|/(table|wald|variances|network|rescaling|classifier|hmm|em|gam|reml|rank|rows|problem|null_model|density|pulses|ridge_lines|orthonormal|clusters|eigen|sampling)[.]cpp$")
+set(compact_files "/optimizer/|/synapses/|/(jitter|table|wald|variances|network|rescaling|classifier|hmm|em|gam|reml|rank|rows|problem|null_model|density|pulses|ridge_lines|orthonormal|clusters|eigen|sampling)[.]cpp$")
 set(compact_sources ${kernel_sources})
 list(FILTER compact_sources INCLUDE REGEX "${compact_files}")
 list(FILTER kernel_sources EXCLUDE REGEX "${compact_files}")

@@ -277,9 +277,18 @@ TETRODE_KERNEL(bayes_posterior, AnyArray counts, size_t units, In<double> log_ra
 TETRODE_KERNEL(template_distances, AnyArray activity, size_t units, In<double> templates, size_t metric,
                double p, Out<double> distances)
 
-/// For pairs [reference, target] of trains, the count of lags over its divisor, as [bin, pair].
+/// For pairs [reference, target] of trains, the count of lags over its divisor, as [bin, pair]. Unless
+/// `jitter` is 0, the count is less what interval jitter within the epochs expects.
 TETRODE_KERNEL(lag_histograms, List<double> trains, In<int32_t> pairs, In<double> divisors, double bin_size,
-               size_t bins, Out<double> histograms)
+               size_t bins, double jitter, In<double> starts, In<double> ends, Out<double> histograms)
+
+/// The step of the clock that the trains' times lie on, or 0 if they show none.
+TETRODE_KERNEL(clock_tick, List<double> trains, Out<double> tick)
+
+/// Each output is [sender, receiver]. `synchronous` is 1 where the pair's correlogram peaks across lag 0.
+/// The diagonal and empty trains get NaN.
+TETRODE_KERNEL(synapse_tests, List<double> trains, double tick, Out<double> p_values, Out<double> efficacy,
+               Out<double> latency, Out<uint8_t> synchronous)
 
 /// For each [train, event], end to end, the train's times in the closed window, less the event's.
 TETRODE_KERNEL(align_trains, List<double> trains, In<double> events, double before, double after,

@@ -2,7 +2,7 @@ import type { ArrayInput } from "../array/input.js";
 import { type Coordinate, LabeledArray } from "../array/labeled-array.js";
 import { positions, splitAt } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
-import { checkBoolean, checkOptions, checkPositive } from "../base/check.js";
+import { checkBoolean, checkOptions, checkPositive, invalid } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
 import { DataError } from "../base/errors.js";
 import { warn } from "../base/warnings.js";
@@ -12,8 +12,8 @@ import { checkEpochs } from "../series/interval-set.js";
 import { checkSeries } from "../series/kinds.js";
 import { provenanceOf } from "../series/provenance.js";
 import { roundTime, unitsPerSecond } from "../series/time.js";
-import { centersOf, checkGroup, type Events, spanOf, toEdges, toGroup } from "./inputs.js";
-import { restrictToRecorded } from "./recorded.js";
+import { centersOf, type Events, spanOf, toEdges, toGroup } from "./inputs.js";
+import { groupWithin } from "./recorded.js";
 
 export interface CorrelogramOptions extends EpochsOptions, UnitsOptions {
   /** Whether to divide by the target's mean rate, so that chance is 1. Otherwise it is in Hz. Default: true. */
@@ -23,6 +23,11 @@ export interface CorrelogramOptions extends EpochsOptions, UnitsOptions {
 export interface CrosscorrelogramOptions extends CorrelogramOptions {
   /** Whether each pair's second unit becomes its reference. Default: false. */
   reverse?: boolean;
+  /**
+   * Subtracts the correlogram that is expected if each spike of both units moves at random within its window of this
+   * width, in `timeUnits`. Chance is then 0. The windows divide each epoch from its start. Default: none.
+   */
+  jitter?: number;
 }
 
 export interface IsiOptions extends EpochsOptions {
@@ -37,10 +42,18 @@ type Pair = readonly [reference: number, target: number];
 
 const OPTIONS = ["epochs", "norm", "timeUnits"] as const;
 
-function within(name: string, group: unknown, { epochs }: EpochsOptions): Group {
-  return epochs === undefined
-    ? checkGroup(name, group)
-    : restrictToRecorded("the epochs", checkGroup(name, group), checkEpochs("epochs", epochs));
+/** No jitter, as the kernel takes it. */
+const UNJITTERED: { jitter: number; starts: Float64Array; ends: Float64Array } = { jitter: 0, starts: new Float64Array(), ends: new Float64Array() };
+
+/** The width of the jitter's windows in seconds, and the epochs that they divide, which hold all the groups' spikes. */
+function toJitter(groups: readonly Group[], binSize: number, options: CrosscorrelogramOptions): typeof UNJITTERED {
+  if (options.jitter === undefined) return UNJITTERED;
+  if (checkPositive("jitter", options.jitter) < binSize)
+    throw invalid("jitter", `at least binSize, which is ${binSize}`, options.jitter);
+  const epochs = groups.map(({ timeSupport }) => timeSupport).reduce((a, b) => a.union(b));
+  if (epochs.totLength() === Infinity)
+    throw new DataError("Jitter needs epochs that start and end, as its windows divide them; pass finite { epochs }.");
+  return { jitter: options.jitter / unitsPerSecond(options.timeUnits), starts: epochs.start, ends: epochs.end };
 }
 
 /** The target's rate at each lag from the reference's spikes, for pairs of positions in `units`. */
@@ -50,6 +63,7 @@ function correlate(
   [dim, labels]: [string, readonly Coordinate[]],
   [size, windowSize]: [number, number],
   options: CorrelogramOptions,
+  jitter = UNJITTERED,
 ): LabeledArray {
   const reach = checkPositive("windowSize", windowSize) / unitsPerSecond(options.timeUnits);
   const binSize = toBinSize(size, options.timeUnits, 2 * reach);
@@ -65,6 +79,7 @@ function correlate(
     ),
     binSize,
     bins: lag.length,
+    ...jitter,
   });
   const shape = [lag.length, pairs.length];
   return new LabeledArray({ data: histograms, shape }, ["lag", dim], { coords: { lag, [dim]: labels } });
@@ -89,7 +104,7 @@ export function computeAutocorrelogram(
   options: CorrelogramOptions = {},
 ): LabeledArray {
   checkOptions("computeAutocorrelogram", options, OPTIONS);
-  const { units, index } = within("group", group, options);
+  const { units, index } = groupWithin("group", group, options);
   const pairs = units.map((_, i): Pair => [i, i]);
   const result = correlate(units, pairs, ["unit", index], [binSize, windowSize], options);
   const middle = (result.shape[0]! - 1) / 2;
@@ -116,9 +131,9 @@ export function computeCrosscorrelogram(
   windowSize: number,
   options: CrosscorrelogramOptions = {},
 ): LabeledArray {
-  checkOptions("computeCrosscorrelogram", options, [...OPTIONS, "reverse"]);
+  checkOptions("computeCrosscorrelogram", options, [...OPTIONS, "reverse", "jitter"]);
   const given: readonly unknown[] = Array.isArray(groups) && groups.length === 2 ? groups : [groups];
-  const [first, second] = given.map((group) => within("group", group, options)) as [Group, Group?];
+  const [first, second] = given.map((group) => groupWithin("group", group, options)) as [Group, Group?];
   const [units, keys] = [first.units.concat(second?.units ?? []), first.index.concat(second?.index ?? [])];
   const reverse = checkBoolean("reverse", options.reverse ?? false);
   const pairs = positions(first.length).flatMap((i) =>
@@ -127,7 +142,8 @@ export function computeCrosscorrelogram(
       .map((j): Pair => (reverse ? [j, i] : [i, j])),
   );
   const labels = pairs.map((pair) => pair.map((unit) => keys[unit]!));
-  return correlate(units, pairs, ["pair", labels], [binSize, windowSize], options);
+  const jitter = toJitter(second ? [first, second] : [first], binSize, options);
+  return correlate(units, pairs, ["pair", labels], [binSize, windowSize], options, jitter);
 }
 
 /**
@@ -155,7 +171,7 @@ export function computeEventcorrelogram(
   if (options.epochs === undefined && epochs.length === 0) {
     throw new DataError("The events have no time support, as they span no time; pass { epochs }.");
   }
-  const { units, index, timeSupport } = within("group", group, { epochs });
+  const { units, index, timeSupport } = groupWithin("group", group, { epochs });
   const pairs = units.map((_, i): Pair => [units.length, i]);
   const all = [...units, checkSeries("events", events).restrict(timeSupport)];
   const result = correlate(all, pairs, ["unit", index], [binSize, windowSize], options);

@@ -1,9 +1,10 @@
 // The time in which data were recorded, and what an analysis says when it has to leave some out.
 import { warn } from "../base/warnings.js";
-import { IntervalSet } from "../series/index.js";
+import { type EpochsOptions, IntervalSet, type TimeSeries, type TsGroup } from "../series/index.js";
 import { intersection } from "../series/interval-algebra.js";
+import { checkEpochs } from "../series/interval-set.js";
 import { provenanceOf } from "../series/provenance.js";
-import type { Events } from "./inputs.js";
+import { checkGroup, type Events } from "./inputs.js";
 
 /** Less than this share of the epochs is lost in ordinary recordings, and is left out without a warning. */
 export const ORDINARY_LOSS = 0.01;
@@ -28,6 +29,13 @@ export function restrictToRecorded<T extends Events>(name: string, events: T, ep
     );
   }
   return events.restrict(recorded) as T;
+}
+
+/** A group within the epochs of a call's options, if they have any. */
+export function groupWithin(name: string, group: unknown, { epochs }: EpochsOptions): TsGroup<TimeSeries> {
+  return epochs === undefined
+    ? checkGroup(name, group)
+    : restrictToRecorded("the epochs", checkGroup(name, group), checkEpochs("epochs", epochs));
 }
 
 /** Says how many events are left out, if any. `where` completes "lie ...". */

@@ -65,6 +65,10 @@ export class Call {
     );
   }
 
+  async run(name: string, onProgress: Listener): Promise<unknown> {
+    return (await this.all([{ kind: "run", name }], [1], true, onProgress))[0];
+  }
+
   /** A fit's independent parts, such as neurons, are shared among the idle workers. The result does not depend on how. */
   async fit(estimator: AnyEstimator, start: unknown, onProgress: Listener): Promise<AnyEstimator> {
     const mostShares = modelOf(estimator).mostShares(start);

@@ -95,11 +95,11 @@ export class Executor extends Printable {
   async run(name: string, ...args: unknown[]): Promise<unknown> {
     analysisNamed(name);
     const last = args.at(-1);
-    const controlled = isNamed(last) && "signal" in last;
-    const { signal, ...options } = controlled ? (last as Control) : {};
-    checkControl({ signal });
+    const controlled = isNamed(last) && ("signal" in last || "onProgress" in last);
+    const { signal, onProgress, ...options } = controlled ? (last as Control) : {};
+    checkControl({ signal, onProgress });
     const sent = controlled ? [...args.slice(0, -1), ...(Object.keys(options).length > 0 ? [options] : [])] : args;
-    return this.start(sent, signal, (call) => call.submit({ kind: "run", name }, true));
+    return this.start(sent, signal, (call) => call.run(name, onProgress));
   }
 
   /** Refuses new calls, waits for the pending ones unless `force` fails them, and then lets the workers go. */

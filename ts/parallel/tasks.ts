@@ -32,7 +32,7 @@ export interface Order {
 }
 
 function perform(task: Task, data: unknown[], report: (share: number) => void): unknown {
-  if (task.kind === "run") return analysisNamed(task.name)(...data);
+  if (task.kind === "run") return watchProgress(report, () => analysisNamed(task.name)(...data));
   const observed = toObserved(data[0] as Features, data[1] as Targets, (data[2] as ByRow | undefined)?.options);
   if (task.kind === "folds") return makeFolds(task.cv, observed, task.options.groups, task.model);
   if (task.kind === "leftOut") return rowsLeftOut(task.estimator, observed, task.fold);

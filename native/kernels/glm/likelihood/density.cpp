@@ -14,15 +14,6 @@ double stirling_tail(double z) {
   return (1.0 / 12 - w * (1.0 / 360 - w * (1.0 / 1260 - w * (1.0 / 1680 - w / 1188)))) / z;
 }
 
-/// log(Gamma(z)) for z above 0. std::lgamma writes to a global, so threads cannot share it.
-double log_gamma(double z) {
-  if (z == 1 || z == 2) return 0;
-  double product = 1;
-  while (z < stirling_start) product *= z++;
-  return (z - 0.5) * std::log(z) - z + std::log(2 * std::numbers::pi) / 2 + stirling_tail(z) -
-         std::log(product);
-}
-
 /// log(Gamma(z + y) / Gamma(z)), without cancellation when z is large.
 double log_rising(double z, double y) {
   if (z < stirling_start) return log_gamma(z + y) - log_gamma(z);
@@ -40,6 +31,14 @@ double log_minus_digamma(double z) {
 }
 
 }  // namespace
+
+double log_gamma(double z) {
+  if (z == 1 || z == 2) return 0;
+  double product = 1;
+  while (z < stirling_start) product *= z++;
+  return (z - 0.5) * std::log(z) - z + std::log(2 * std::numbers::pi) / 2 + stirling_tail(z) -
+         std::log(product);
+}
 
 double own_term(const Family& family, double y, double scale) {
   switch (family.distribution) {

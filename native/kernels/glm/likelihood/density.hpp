@@ -5,6 +5,9 @@
 
 TETRODE_TARGET_BEGIN
 
+/// log(Gamma(z)) for z above 0. std::lgamma writes to a global, so threads cannot share it.
+double log_gamma(double z);
+
 /// The terms that depend on the observation but not on the prediction.
 double own_term(const Family& family, double y, double scale);
 
