@@ -30,10 +30,10 @@ const byLevel = {
 
 // The tests that reach kernels, for scripts/check-kernels.js.
 const served = {
-  include: ["test/{analysis,array,awkward,backend,basis,glm,models,series,signal}/*.test.ts"],
+  include: ["test/{analysis,array,awkward,backend,basis,glm,inference,models,series,signal}/*.test.ts"],
   exclude: [
     "test/models/estimators.test.ts",
-    "test/{analysis,glm,signal}/*.node.test.ts",
+    "test/{analysis,glm,inference,signal}/*.node.test.ts",
     "test/backend/*.process.test.ts",
   ],
   setupFiles: ["test/support/served.ts"],

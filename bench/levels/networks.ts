@@ -1,9 +1,9 @@
 // The networks with known wiring on which detectSynapses is measured.
 import {
-  type Network,
   type NetworkOptions,
   randomSynapses,
   type SharedInput,
+  type Simulated,
   type Synapse,
   simulateWiring,
 } from "../../test/support/network.js";
@@ -38,10 +38,10 @@ const bothWays = (synapses: Synapse[]): Synapse[] =>
     .filter(({ sender, receiver }) => sender < receiver)
     .flatMap((synapse) => [synapse, { ...synapse, sender: synapse.receiver, receiver: synapse.sender }]);
 
-const cascade = (synapses: Synapse[], seed: number, options: Partial<NetworkOptions> = {}): Network =>
+const cascade = (synapses: Synapse[], seed: number, options: Partial<NetworkOptions> = {}): Simulated =>
   simulateWiring({ units: UNITS, seconds: SECONDS, seed, synapses, ...options });
 
-export const NETWORKS: Record<string, (seed: number) => Network & { efficacy?: number[] }> = {
+export const NETWORKS: Record<string, (seed: number) => Simulated> = {
   "fast excitation": (seed) => cascade(wire(FAST, seed), seed),
   "slow excitation": (seed) => cascade(wire(SLOW, seed), seed),
   inhibition: (seed) => cascade(wire(INHIBITORY, seed), seed, { rates: [5, 20] }),
@@ -54,13 +54,16 @@ export const NETWORKS: Record<string, (seed: number) => Network & { efficacy?: n
   "shared fast input": (seed) => cascade(wire(FAST, seed), seed, { shared: FAST_INPUT }),
   "shared fast input, inhibition": (seed) =>
     cascade(wire(INHIBITORY, seed), seed, { shared: FAST_INPUT, rates: [5, 20] }),
-  "shared fast input, a hole of 0.8 ms": (seed) => cascade(wire(FAST, seed), seed, { shared: FAST_INPUT, hole: 0.0008 }),
+  "shared fast input, a hole of 0.8 ms": (seed) =>
+    cascade(wire(FAST, seed), seed, { shared: FAST_INPUT, hole: 0.0008 }),
   "network bursts": (seed) => cascade(wire(FAST, seed), seed, { shared: NETWORK_BURSTS }),
   "network bursts, units up to 10 ms apart": (seed) =>
     cascade(wire(FAST, seed), seed, { shared: { ...NETWORK_BURSTS, stagger: 0.01 } }),
   "fast input, units up to 3 ms apart": (seed) =>
     cascade(wire(FAST, seed), seed, { shared: { ...FAST_INPUT, stagger: 0.003 } }),
-  "integrate-and-fire": (seed) => integrateAndFire(UNITS, SECONDS, withInhibition(wire(CURRENTS, seed)), 0, seed),
+  "integrate-and-fire": (seed) => integrateAndFire(UNITS, SECONDS, withInhibition(wire(CURRENTS, seed)), seed),
   "integrate-and-fire, 20% shared noise": (seed) =>
-    integrateAndFire(UNITS, SECONDS, withInhibition(wire(CURRENTS, seed)), 0.2, seed),
+    integrateAndFire(UNITS, SECONDS, withInhibition(wire(CURRENTS, seed)), seed, { shared: 0.2 }),
+  "integrate-and-fire, network bursts": (seed) =>
+    integrateAndFire(UNITS, SECONDS, withInhibition(wire(CURRENTS, seed)), seed, { volleys: 0.5 }),
 };

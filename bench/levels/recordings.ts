@@ -1,7 +1,7 @@
 // The real recordings that the nulls are built from, each read once. TETRODE_DATA names their folder.
 import { join } from "node:path";
 import { IntervalSet, NDArray, Tsd, TsdFrame, TsGroup } from "tetrode";
-import { loadFile, loadMat, loadNeurosuite, NWBFile } from "tetrode/io";
+import { loadFile, loadMat, loadNeurosuite, loadNpz, NWBFile } from "tetrode/io";
 
 function pathOf(file: string): string {
   const folder = process.env.TETRODE_DATA;
@@ -28,7 +28,7 @@ export const headDirection = once(async () => ({
 }));
 
 /** 15 units of another mouse, asleep for 600 s and then awake for as long. */
-export const sleepAndWake = once(() => loadNeurosuite(pathOf("neurosuite")));
+export const sleepAndWake = once(() => loadNeurosuite(pathOf("neurosuite/A2929-200711")));
 
 /** 35 human units, and the 90 film clips that were shown. */
 export const clips = once(async () => {
@@ -43,3 +43,6 @@ export const reaching = once(async () => {
   const t = Float64Array.from({ length: spikes!.shape[0]! }, (_, bin) => 0.05 * (bin + 0.5));
   return { counts: new TsdFrame(t, spikes!), velocity: new TsdFrame(t, velocity!).filter((_, axis) => axis < 2) };
 });
+
+/** An hour of 20 neurons from a simulated network: spike `times`, their `units`, and its 18 `synapses`. */
+export const knownNetwork = once(() => loadNpz(pathOf("../samples/synapses/network-20.npz")));

@@ -287,8 +287,8 @@ TETRODE_KERNEL(clock_tick, List<double> trains, Out<double> tick)
 
 /// Each output is [sender, receiver]. `synchronous` is 1 where the pair's correlogram peaks across lag 0.
 /// The diagonal and empty trains get NaN.
-TETRODE_KERNEL(synapse_tests, List<double> trains, double tick, Out<double> p_values, Out<double> efficacy,
-               Out<double> latency, Out<uint8_t> synchronous)
+TETRODE_KERNEL(synapse_tests, List<double> trains, In<double> starts, In<double> ends, double tick,
+               Out<double> p_values, Out<double> efficacy, Out<double> latency, Out<uint8_t> synchronous)
 
 /// For each [train, event], end to end, the train's times in the closed window, less the event's.
 TETRODE_KERNEL(align_trains, List<double> trains, In<double> events, double before, double after,

@@ -242,6 +242,8 @@ const analyses = [
   ...each("computeAutocorrelogram computeCrosscorrelogram", ($, name) =>
     T[name]($(group), $(0.1), $(0.5), $({ epochs, norm: true })),
   ),
+  ($) => T.computeCrosscorrelogram($(group), $(0.1), $(0.5), $({ epochs, jitter: 0.25 })),
+  ($) => T.detectSynapses($(group), $({ epochs: whole })),
   ($) => T.computeEventcorrelogram($(group), $(ts), $(0.1), $(0.5)),
   ($) => T.computeIsiDistribution($(group), $({ bins: 4, logScale: true, epochs })),
   ...[group, ts, tsd, frame].map((data) => ($) => T.computePerievent($(data), $(ts), $(0.5), $({ epochs }))),

@@ -55,6 +55,8 @@ describe.runIf(name === "native")("one thread and two give identical bits", () =
       shuffles: () => T.shuffleTest(spikes, angle, { shuffles: 4, seed: 1 }).nullDistribution,
       decoding: () => [T.decodeBayes, T.decodeTemplate].map((decode) => decode(curves, spikes, epochs, 0.1)),
       correlograms: () => T.computeCrosscorrelogram(spikes, 0.01, 0.1),
+      "jitter-corrected correlograms": () => T.computeCrosscorrelogram(spikes, 0.01, 0.1, { jitter: 0.05, epochs }),
+      synapses: () => T.detectSynapses(T.simulateHeadDirection({ neurons: 12, seconds: 100, seed: 1 }).spikes),
       "triggered averages": () => T.computeEventTriggeredAverage(frame, spikes, 0.06, { window: 0.2 }),
       bases: () =>
         new T.BSplineEval(5)

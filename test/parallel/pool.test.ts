@@ -4,6 +4,7 @@ import {
   computeTuningCurves,
   DataError,
   decodeBayes,
+  detectSynapses,
   findPeaks,
   GLM,
   GridSearchCV,
@@ -21,6 +22,7 @@ import { afterAll, describe, expect, it, onTestFinished } from "vitest";
 import { ANALYSIS_NAMES } from "../../ts/parallel/analyses.js";
 import { matrix, noise } from "../support/draw.js";
 import { expectClose, expectRejection, quietly, warningsOf } from "../support/expect.js";
+import { simulateWiring } from "../support/network.js";
 import { library } from "../support/specs.js";
 import { endless, expectSameSearch, network, underway } from "./problems.js";
 
@@ -44,6 +46,14 @@ describe("a pool", () => {
     expect(await Promise.all(calls)).toEqual([expected, expected, expected]);
     expect(x).toHaveLength(1000);
     expectClose((await pool.run("findPeaks", BigInt64Array.of(0n, 5n, 0n))).peaks, [1]);
+  });
+
+  it("passes on an analysis's progress", async () => {
+    const { spikes } = simulateWiring({ units: 3, seconds: 60, seed: 1 });
+    const seen = [];
+    const { efficacy } = await pool.run("detectSynapses", spikes, { onProgress: (progress) => seen.push(progress) });
+    expectClose(efficacy, detectSynapses(spikes).efficacy);
+    expect(seen.at(-1)).toEqual({ done: 1, total: 1 });
   });
 
   it("carries series, groups, labelled arrays and metadata whole, both ways", async () => {

@@ -1,5 +1,5 @@
 // Spiking networks whose wiring is known, for the tests of detectSynapses and for bench/levels.
-import { IntervalSet, Random, type Synapses, TsGroup } from "tetrode";
+import { IntervalSet, type NDArray, Random, type Synapses, Tsd, TsGroup } from "tetrode";
 
 export interface Synapse {
   sender: number;
@@ -43,6 +43,12 @@ export interface NetworkOptions {
 export interface Network {
   spikes: TsGroup;
   synapses: readonly Pick<Synapse, "sender" | "receiver">[];
+}
+
+export interface Simulated extends Network {
+  synapses: readonly Synapse[];
+  /** The spikes that each synapse added or stopped for each of its sender's, if they could be counted. */
+  efficacy?: number[];
 }
 
 interface Spike {
@@ -96,14 +102,17 @@ function drive({ units, seconds, rates = [2, 10], shared, bursts = 0 }: NetworkO
     }
     for (let time of times) {
       spikes.push({ time, unit });
-      while (random.uniform() < bursts) spikes.push({ time: (time += between(random, [0.003, 0.006])), unit });
+      while (random.uniform() < bursts) {
+        time += between(random, [0.003, 0.006]);
+        spikes.push({ time, unit });
+      }
     }
   }
   return spikes.sort((a, b) => b.time - a.time);
 }
 
-/** A recurrent network of point processes. `efficacy` is what each synapse did, counted as the network ran. */
-export function simulateWiring(options: NetworkOptions): Network & { efficacy: number[] } {
+/** A recurrent network of point processes. */
+export function simulateWiring(options: NetworkOptions): Required<Simulated> {
   const { units, seconds, seed, synapses = [], refractory = 0.002, hole = 0, clock = 30_000 } = options;
   const random = new Random(seed);
   const waiting = drive(options, random);
@@ -144,6 +153,30 @@ export function simulateWiring(options: NetworkOptions): Network & { efficacy: n
     synapses,
     efficacy: effects.map((effect, i) => effect / trains[synapses[i]!.sender]!.length),
   };
+}
+
+/** The network in the arrays of a file: spike times, their units, and each synapse as [sender, receiver]. */
+export function toNetwork({ times, units, synapses }: Record<string, NDArray>): Network {
+  return {
+    spikes: new Tsd(times!, units!).toTsgroup(),
+    synapses: Array.from({ length: synapses!.shape[0]! }, (_, i) => ({
+      sender: synapses!.at(i, 0),
+      receiver: synapses!.at(i, 1),
+    })),
+  };
+}
+
+/** Real units that cannot be related, as each is rotated in time by a long shift of its own. */
+export function rotateApart(spikes: TsGroup, seed: number): TsGroup {
+  const random = new Random(seed);
+  const start = spikes.timeSupport.start[0]!;
+  const length = spikes.timeSupport.end.at(-1)! - start;
+  // Whole seconds keep the spikes on their clock.
+  const rotated = spikes.units.map(({ t }, unit) => {
+    const shift = Math.floor((length * (unit + random.uniform() / 2)) / spikes.length);
+    return t.map((time) => (time - start + shift) % Math.ceil(length)).sort();
+  });
+  return new TsGroup(rotated, { timeSupport: new IntervalSet(0, Math.ceil(length)) });
 }
 
 /** The p-values of the ordered pairs of different units that have a synapse, or of those that have none. */

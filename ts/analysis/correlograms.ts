@@ -43,7 +43,11 @@ type Pair = readonly [reference: number, target: number];
 const OPTIONS = ["epochs", "norm", "timeUnits"] as const;
 
 /** No jitter, as the kernel takes it. */
-const UNJITTERED: { jitter: number; starts: Float64Array; ends: Float64Array } = { jitter: 0, starts: new Float64Array(), ends: new Float64Array() };
+const UNJITTERED: { jitter: number; starts: Float64Array; ends: Float64Array } = {
+  jitter: 0,
+  starts: new Float64Array(),
+  ends: new Float64Array(),
+};
 
 /** The width of the jitter's windows in seconds, and the epochs that they divide, which hold all the groups' spikes. */
 function toJitter(groups: readonly Group[], binSize: number, options: CrosscorrelogramOptions): typeof UNJITTERED {

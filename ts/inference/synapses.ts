@@ -20,11 +20,11 @@ export interface Synapses {
   qValues: LabeledArray;
   /** The receiver's extra spikes for each of the sender's. It is negative for inhibition. */
   efficacy: LabeledArray;
-  /** The mean lag of the clearest part of the effect, in seconds. It is NaN where no lags stand out at all. */
+  /** The lag at which the effect sets in, in seconds, to about 0.5 ms. It is NaN where no lags stand out at all. */
   latency: LabeledArray;
 }
 
-/** Derived: nine counts against none in the mirror image, the best of 64 tests, have p > 0.1. */
+/** Chosen: even if each of nine spikes had a response, and no other spike were near, p would be 0.03. */
 const LEAST_SPIKES = 10;
 
 /** Chosen, in seconds: a clock of 500 Hz, which may run a little slow, still tells a synapse's lag from 0. */
@@ -67,7 +67,7 @@ function warnOfSynchrony(synchronous: Uint8Array, qValues: Float64Array): void {
 export function detectSynapses(spikes: TsGroup<TimeSeries>, options: SynapseOptions = {}): Synapses {
   checkOptions("detectSynapses", options, ["epochs", "signal", "onProgress"]);
   checkControl(options);
-  const { units, index } = groupWithin("spikes", spikes, options);
+  const { units, index, timeSupport } = groupWithin("spikes", spikes, options);
   const trains = units.map(({ t }) => (t.length < LEAST_SPIKES ? t.subarray(0, 0) : t));
   const tick = kernels.clockTick({ trains }).tick[0]!;
   if (tick > COARSEST_TICK) {
@@ -76,7 +76,7 @@ export function detectSynapses(spikes: TsGroup<TimeSeries>, options: SynapseOpti
     );
   }
   const { pValues, efficacy, latency, synchronous } = underControl(options, () =>
-    kernels.synapseTests({ trains, tick }),
+    kernels.synapseTests({ trains, starts: timeSupport.start, ends: timeSupport.end, tick }),
   );
   const qValues = falseDiscoveryControl(pValues);
 

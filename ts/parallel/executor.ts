@@ -75,6 +75,7 @@ export class Executor extends Printable {
 
   /**
    * Calls a function that `tetrode` exports, on a worker. Its options, or one more argument, may hold a `signal`.
+   * An `onProgress` among them is called on this thread.
    *
    * @param name The function's name, such as "computeTuningCurves".
    * @param x The function's first argument, which its others follow. A `fileData` may stand for a required one.

@@ -14,9 +14,12 @@ class Effect {
   Effect(const LagGrid& grid, const Vector& counts, const Vector& echo, const Evidence& evidence, int hole,
          bool reciprocal);
 
-  double extra_spikes() const { return grid_.total(added_, extent_); }
+  double extra_spikes() const { return extra_spikes_; }
 
-  /// The effect's mean lag within its window, in seconds.
+  Lags extent() const { return extent_; }
+  const Vector& added() const { return added_; }
+
+  /// The lag at which the effect rises past half of its mean in the window, in seconds. NaN with no evidence.
   double latency() const { return latency_; }
 
   /// The correlogram without the effect and its echo.
@@ -30,7 +33,8 @@ class Effect {
   Lags extent_;
   Vector added_;
   Vector residual_;
-  double latency_;
+  double extra_spikes_;
+  double latency_ = not_a_number;
 };
 
 TETRODE_TARGET_END

@@ -11,19 +11,19 @@ constexpr double onset_step = 1e-3;
 constexpr double latest_onset = 8e-3;
 constexpr double window_widths[] = {1.5e-3, 3e-3, 6e-3, 12e-3};
 
-/// Chosen: flanks are twice as wide as their window, within these limits in seconds. Wider ones are less
-/// noisy, but follow a curved baseline less well.
-constexpr double narrowest_flank = 6e-3;
-constexpr double widest_flank = 12e-3;
+/// Tuned on simulated network bursts, in seconds: the flanks where the baseline is curved. Elsewhere they
+/// take all the lags on their side.
+constexpr double near_flank_before = 3e-3;
+constexpr double near_flank_after = 12e-3;
 
 /// Chosen: the share of the false alarms that is spent on pairs with a synapse each way.
 constexpr double two_sided_share = 0.1;
 
-/// Chosen: synchrony is a rate in the last 4 ms that is half as much again as that 12 to 24 ms before, and
-/// beyond chance.
-constexpr double synchrony_span = 4e-3;
-constexpr double synchrony_ratio = 1.5;
-constexpr double synchrony_level = 0.01;
+/// Chosen: a test with a lower score counts as p = 1, which saves time and errs on the safe side.
+constexpr double least_score = 1;
+
+/// Chosen: a peak at lag 0 counts if its p-value is below this.
+constexpr double peak_level = 0.001;
 
 /// The controls of one window.
 struct Controls {
@@ -35,29 +35,11 @@ struct Controls {
     return std::min({sign * main.score(), sign * before.score(), sign * after.score()});
   }
   double tail(int sign) const { return std::max({main.tail(sign), before.tail(sign), after.tail(sign)}); }
-};
-
-/// The best window so far.
-struct Candidate {
-  Evidence evidence;
-  Controls controls{};
 
   /// A synapse sets in abruptly, so just before the window the rate must be nearer to the control's than to
   /// the window's. On the slope of a broad peak it is not.
-  void offer(Lags window, int sign, const Controls& offered, double rate_at_onset) {
-    const double halfway = (offered.main.rate() + offered.main.control_rate()) / 2;
-    if (sign * (halfway - rate_at_onset) <= 0) return;
-    const double score = offered.score(sign);
-    if (!(score > evidence.score)) return;
-    evidence = {1, score, window, sign, evidence.two_sided};
-    controls = offered;
-  }
-
-  /// Šidák's correction, in a form that keeps the digits of a small p-value.
-  Evidence among(double tests) {
-    if (evidence.score > 0)
-      evidence.p_value = 0 - std::expm1(tests * std::log1p(-controls.tail(evidence.sign)));
-    return evidence;
+  bool is_abrupt(int sign, double rate_at_onset) const {
+    return sign * (main.rate() + main.control_rate() - 2 * rate_at_onset) > 0;
   }
 };
 
@@ -73,40 +55,49 @@ Contrast against_centre(const LagProfile& profile, Lags window, int sign) {
 
 }  // namespace
 
-Evidence find_evidence(const LagGrid& grid, const LagProfile& profile) {
+// The tests are combined by the harmonic mean of their p-values. In the tail that is Bonferroni's bound if
+// one test stands out, and their common p-value if all agree, so windows that overlap are not paid for twice.
+Evidence find_evidence(const LagGrid& grid, const LagProfile& profile, bool curved) {
   const int step = grid.bins_in(onset_step);
-  const Lags first{step, step + grid.bins_in(window_widths[0])};
-  Candidate one_sided{{1, 0, first, 1, false}};
-  Candidate two_sided{{1, 0, first, 1, true}};
+  Evidence best{1, 0, {step, step + grid.bins_in(window_widths[0])}, 1, false};
+  const int longest_after = curved ? grid.bins_in(near_flank_after) : grid.side;
   double tests = 0;
+  double surprise = 0;  // The weighted sum of 1 / p - 1.
   for (const double width : window_widths) {
-    const int flank = grid.bins_in(std::clamp(2 * width, narrowest_flank, widest_flank));
     for (int onset = step; onset <= grid.bins_in(latest_onset); onset += step) {
       const Lags window{onset, onset + grid.bins_in(width)};
       tests += 2;
       if (window.end <= profile.hole()) continue;
-      const Contrast after = profile.contrast(window, profile.after(window.end, flank));
+      const Lags earlier =
+          curved ? profile.before(onset, grid.bins_in(near_flank_before)) : Lags{-grid.side, onset};
+      const Lags later{window.end, window.end + std::min(longest_after, grid.side + 1 - window.end)};
+      const Contrast after = profile.contrast(window, later);
+      if (std::abs(after.score()) < least_score) continue;
       const int sign = after.score() > 0 ? 1 : -1;
       const double rate_at_onset =
           profile.contrast(window, profile.before(onset, grid.bins_in(rise_time))).control_rate();
       const Contrast mirror = profile.contrast(window, window.mirrored());
-      const Contrast before = profile.contrast(window, profile.before(onset, flank));
-      one_sided.offer(window, sign, {mirror, before, after}, rate_at_onset);
+      const auto test = [&](const Controls& controls, double share) {
+        const double score = controls.score(sign);
+        if (!(score >= least_score && controls.is_abrupt(sign, rate_at_onset))) return;
+        surprise += share * (1 / controls.tail(sign) - 1);
+        if (score > best.score) best = {1, score, window, sign, sign * mirror.score() < score / 2};
+      };
+      test({mirror, profile.contrast(window, earlier), after}, 1 - two_sided_share);
       if (!profile.has_centre()) continue;
       // The flank before the window would hold the other direction's effect.
       const Contrast centre = against_centre(profile, window, sign);
-      two_sided.offer(window, sign, {centre, centre, after}, rate_at_onset);
+      test({centre, centre, after}, two_sided_share);
     }
   }
-  const Evidence one = one_sided.among(tests / (1 - two_sided_share));
-  const Evidence two = two_sided.among(tests / two_sided_share);
-  return two.p_value < one.p_value ? two : one;
+  best.p_value = tests / (tests + surprise);
+  return best;
 }
 
-bool anticipates(const LagGrid& grid, const LagProfile& profile) {
-  const Lags earlier = Lags{grid.far / 2, grid.far}.mirrored();
-  const Contrast contrast = profile.contrast(profile.before(1, grid.bins_in(synchrony_span)), earlier);
-  return contrast.rate() > synchrony_ratio * contrast.control_rate() && contrast.tail(1) < synchrony_level;
+bool peaks_at_zero(const LagGrid& grid, const LagProfile& profile, double ratio) {
+  const Lags centre = profile.before(grid.bins_in(onset_step), grid.bins_in(rise_time));
+  const Contrast contrast = profile.contrast(centre, Lags{grid.far / 2, grid.far}.mirrored());
+  return contrast.rate() > ratio * contrast.control_rate() && contrast.tail(1) < peak_level;
 }
 
 TETRODE_TARGET_END

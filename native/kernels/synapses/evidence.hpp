@@ -13,12 +13,13 @@ struct Evidence {
   double score;    // It tells apart p-values that are 0.
   Lags window;
   int sign;
-  bool two_sided;  // Whether the window stands out from the centre, more than from its mirror image.
+  bool two_sided;  // Whether the window's mirror image has much of the same effect.
 };
 
-Evidence find_evidence(const LagGrid& grid, const LagProfile& profile);
+/// If the baseline is `curved`, windows are compared with the nearest lags only.
+Evidence find_evidence(const LagGrid& grid, const LagProfile& profile, bool curved);
 
-/// Whether the receiver fires well above its rate just before the sender, which no synapse from it explains.
-bool anticipates(const LagGrid& grid, const LagProfile& profile);
+/// Whether the rate at lag 0, or just before a hole there, is over `ratio` times that 12 to 24 ms before.
+bool peaks_at_zero(const LagGrid& grid, const LagProfile& profile, double ratio);
 
 TETRODE_TARGET_END

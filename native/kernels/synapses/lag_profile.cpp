@@ -20,6 +20,9 @@ constexpr double widest_hole = 2e-3;
 /// Chosen: where a bin expects fewer counts than this, an empty one is no sign of a hole.
 constexpr double least_count_for_hole = 3;
 
+/// Chosen: counts are divided by the overlap, which must therefore stay above 0.
+constexpr double least_overlap = 0.01;
+
 /// Derived (Anscombe): with this added, the root of a Poisson count has the steadiest variance.
 constexpr double root_offset = 0.375;
 
@@ -40,6 +43,25 @@ double LagGrid::total(const Vector& values, Lags lags) const {
 double LagGrid::outer_mean(const Vector& values, int first) const {
   const Lags outer{first, side + 1};
   return (total(values, outer) + total(values, outer.mirrored())) / (2 * outer.size());
+}
+
+Vector overlap_of(const LagGrid& grid, const Epochs& epochs) {
+  Vector overlap(grid.size());
+  double whole = 0;
+  for (int lag = 0; lag <= grid.side; ++lag) {
+    const double shift = lag * grid.bin;
+    double shared = 0;
+    for (size_t i = 0; i < epochs.size(); ++i) {
+      const double start = epochs.starts[i] + shift;
+      const double end = epochs.ends[i] + shift;
+      for (size_t j = i; j < epochs.size() && epochs.starts[j] < end; ++j)
+        shared += std::max(0.0, std::min(end, epochs.ends[j]) - std::max(start, epochs.starts[j]));
+    }
+    if (lag == 0) whole = shared;
+    overlap[grid.side - lag] = overlap[grid.side + lag] =
+        whole > 0 && whole < infinity ? std::max(least_overlap, shared / whole) : 1;
+  }
+  return overlap;
 }
 
 double Contrast::score() const {
@@ -94,11 +116,12 @@ double Dispersion::between(Lags a, Lags b) const {
 LagProfile::LagProfile(const LagGrid& grid, const Dispersion& dispersion, const Vector& counts,
                        const Vector& shape)
     : grid_(grid), dispersion_(dispersion), counts_(grid.size() + 1), exposures_(grid.size() + 1) {
-  const double level = grid.outer_mean(counts, grid.far);
+  far_rate_ = grid.outer_mean(counts, grid.far) / grid.outer_mean(shape, grid.far);
+  const double level = far_rate_ * shape[grid.side];
   const auto is_empty = [&](int lag) {
     return (counts[grid.side - lag] + counts[grid.side + lag]) / 2 <= hole_depth * level;
   };
-  far_rate_ = level / grid.outer_mean(shape, grid.far);
+
   has_centre_ = !is_empty(0);
   if (!has_centre_ && level >= least_count_for_hole) {
     while (hole_ < grid.bins_in(widest_hole) && is_empty(hole_)) ++hole_;

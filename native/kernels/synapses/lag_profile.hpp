@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/array/matrix.hpp"
+#include "kernels/series/times.hpp"
 
 TETRODE_TARGET_BEGIN
 
@@ -32,6 +33,10 @@ struct LagGrid {
   int side;
   int far;  // The first bin that is beyond any synapse's effect.
 };
+
+/// For each bin, the share of the epochs' time that is still within them after that lag. Short trials make it
+/// fall, and every correlogram with it.
+Vector overlap_of(const LagGrid& grid, const Epochs& epochs);
 
 /// The counts of two ranges, and what each would hold at a rate of 1.
 struct Contrast {
@@ -79,7 +84,6 @@ class LagProfile {
 
   /// So many bins before `end`, not counting the hole's.
   Lags before(int end, int bins) const;
-  Lags after(int begin, int bins) const { return {begin, std::min(begin + bins, grid_.side + 1)}; }
 
   double far_rate() const { return far_rate_; }
 
