@@ -153,7 +153,7 @@ describe("detectSynapses", () => {
 
   it("tests every pair once when the units are swept in blocks, and reports its progress", () => {
     const random = new Random(2);
-    const trains = Array.from({ length: 330 }, () => vector(20, () => 100 * random.uniform()).sort());
+    const trains = Array.from({ length: 330 }, () => vector(10, () => 1000 * random.uniform()).sort());
     const links = [
       [0, 3],
       [1, 4],
@@ -163,7 +163,7 @@ describe("detectSynapses", () => {
       [328, 329],
     ];
     for (const [sender, receiver] of links) {
-      trains[sender] = vector(60, () => 100 * random.uniform()).sort();
+      trains[sender] = vector(60, () => 1000 * random.uniform()).sort();
       trains[receiver] = trains[sender].map((time) => time + 0.003);
     }
     const steps = [];

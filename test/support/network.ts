@@ -1,5 +1,5 @@
 // Spiking networks whose wiring is known, for the tests of detectSynapses and for bench/levels.
-import { IntervalSet, type NDArray, Random, type Synapses, Tsd, TsGroup } from "tetrode";
+import { IntervalSet, type NDArray, Random, type Synapses, Tsd, TsGroup, type TypedArray } from "tetrode";
 
 export interface Synapse {
   sender: number;
@@ -156,7 +156,7 @@ export function simulateWiring(options: NetworkOptions): Required<Simulated> {
 }
 
 /** The network in the arrays of a file: spike times, their units, and each synapse as [sender, receiver]. */
-export function toNetwork({ times, units, synapses }: Record<string, NDArray>): Network {
+export function toNetwork({ times, units, synapses }: Record<string, NDArray<TypedArray>>): Network {
   return {
     spikes: new Tsd(times!, units!).toTsgroup(),
     synapses: Array.from({ length: synapses!.shape[0]! }, (_, i) => ({

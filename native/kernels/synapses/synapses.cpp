@@ -115,6 +115,14 @@ class PairTests {
   };
 
   void test(size_t a, size_t b, const Vector& counts) {
+    // Most pairs of sparse units have no lag at all, and need no search.
+    if (grid_.total(counts, {-grid_.side, grid_.side + 1}) == 0) {
+      for (const size_t at : {a * trains_.size() + b, b * trains_.size() + a}) {
+        p_values_[at] = 1;
+        efficacy_[at] = 0;
+      }
+      return;
+    }
     const Vector mirrored = reversed(counts);
     const Dispersion dispersion(echoes_[a], echoes_[b]);
     const LagProfile forward(grid_, dispersion, counts, overlap_);
