@@ -107,6 +107,13 @@ describe("the jitter-corrected correlogram", () => {
     expectClose(inMilliseconds.sel({ pair: [0, 1] }).data, relative, 1e-12);
   });
 
+  it("divides the joint support of two groups, even if theirs only touch or have metadata", () => {
+    const groupOf = (time, start, end) =>
+      new TsGroup([[time]], { timeSupport: new IntervalSet([start], [end], { metadata: { trial: [1] } }) });
+    const triangle = [1, 6, 1].map((area) => area / 8);
+    expectClose(expectation([groupOf(1.2, 0, 1.5), groupOf(1.7, 1.5, 3)], 1, 1, { jitter: 1 }), triangle, 1e-15);
+  });
+
   it("has no pair for fewer than two units, and NaN for a silent one", () => {
     const of = (times) => computeCrosscorrelogram(new TsGroup(times, { timeSupport }), 0.1, 0.1, { jitter: 0.2 });
     expect([of([]).shape, of([[1]]).shape]).toEqual([

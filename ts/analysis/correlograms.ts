@@ -8,7 +8,8 @@ import { DataError } from "../base/errors.js";
 import { warn } from "../base/warnings.js";
 import { roundingOf, toBinSize, wholeSteps } from "../series/grid.js";
 import type { EpochsOptions, TimeSeries, TsGroup, UnitsOptions } from "../series/index.js";
-import { checkEpochs } from "../series/interval-set.js";
+import { coalesce, piecesOf } from "../series/interval-algebra.js";
+import { checkEpochs, IntervalSet } from "../series/interval-set.js";
 import { checkSeries } from "../series/kinds.js";
 import { provenanceOf } from "../series/provenance.js";
 import { roundTime, unitsPerSecond } from "../series/time.js";
@@ -54,7 +55,7 @@ function toJitter(groups: readonly Group[], binSize: number, options: Crosscorre
   if (options.jitter === undefined) return UNJITTERED;
   if (checkPositive("jitter", options.jitter) < binSize)
     throw invalid("jitter", `at least binSize, which is ${binSize}`, options.jitter);
-  const epochs = groups.map(({ timeSupport }) => timeSupport).reduce((a, b) => a.union(b));
+  const epochs = IntervalSet.ofPieces(coalesce(groups.flatMap(({ timeSupport }) => piecesOf(timeSupport))));
   if (epochs.totLength() === Infinity)
     throw new DataError("Jitter needs epochs that start and end, as its windows divide them; pass finite { epochs }.");
   return { jitter: options.jitter / unitsPerSecond(options.timeUnits), starts: epochs.start, ends: epochs.end };
