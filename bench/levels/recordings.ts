@@ -1,7 +1,7 @@
 // The real recordings that the nulls are built from, each read once. TETRODE_DATA names their folder.
 import { join } from "node:path";
 import { IntervalSet, NDArray, Tsd, TsdFrame, TsGroup } from "tetrode";
-import { loadFile, loadMat, loadNeurosuite, loadNpy, NWBFile } from "tetrode/io";
+import { loadFile, loadMat, loadNeurosuite, loadNpy, loadNpz, NWBFile } from "tetrode/io";
 
 function pathOf(file: string): string {
   const folder = process.env.TETRODE_DATA;
@@ -54,3 +54,6 @@ export const reaching = once(async () => {
   const t = Float64Array.from({ length: spikes!.shape[0]! }, (_, bin) => 0.05 * (bin + 0.5));
   return { counts: new TsdFrame(t, spikes!), velocity: new TsdFrame(t, velocity!).filter((_, axis) => axis < 2) };
 });
+
+/** An hour of 20 neurons from a simulated network: spike `times`, their `units`, and its 18 `synapses`. */
+export const knownNetwork = once(() => loadNpz(pathOf("../samples/synapses/network-20.npz")));

@@ -57,12 +57,21 @@ async function placeFor(counts: TsdFrame): Promise<Float64Array> {
 }
 
 /** The p-values of the term "x", by a GAM on a time series. */
-const byGam = (basis: Basis, inputs: ArrayInput, counts: TsdFrame, field: "pValue" | "modelPValue" = "pValue"): number[] => [
-  ...new PopulationGAM(basis).fit(inputs, counts).terms.x![field],
-];
+const byGam = (
+  basis: Basis,
+  inputs: ArrayInput,
+  counts: TsdFrame,
+  field: "pValue" | "modelPValue" = "pValue",
+): number[] => [...new PopulationGAM(basis).fit(inputs, counts).terms.x![field]];
 
 /** Those of the first term, by a GLM. */
-function byGlm(basis: Basis, inputs: ArrayInput[], y: TsdFrame, options: GLMOptions = {}, rows: RowOptions = {}): number[] {
+function byGlm(
+  basis: Basis,
+  inputs: ArrayInput[],
+  y: TsdFrame,
+  options: GLMOptions = {},
+  rows: RowOptions = {},
+): number[] {
   const X = basis.computeFeatures(...inputs);
   const model = new PopulationGLM({ ...RIDGE, ...options }).fit(X, y, rows);
   return [...termTest(model, X, y, { basis, by: "term", ...rows }).pValues.isel({ term: 0 }).data];
@@ -82,7 +91,9 @@ const settingsOf = (observationModel: Family): GLMOptions => ({
 /** Each unit moved round in time by its own amount, so that no two are related. */
 function rotated(counts: TsdFrame, step = Math.floor(counts.length / counts.shape[1]!)): TsdFrame {
   const [rows, units] = counts.shape as [number, number];
-  const data = counts.data.map((_, i) => counts.data[(i + (rows - ((step * (i % units)) % rows)) * units) % (rows * units)]!);
+  const data = counts.data.map(
+    (_, i) => counts.data[(i + (rows - ((step * (i % units)) % rows)) * units) % (rows * units)]!,
+  );
   return new TsdFrame(counts.t, { data, shape: [rows, units] });
 }
 
@@ -154,7 +165,10 @@ export const cases: Case[] = [
       const runs = position.smooth(0.2).derivative().abs().threshold(20).timeSupport.dropShortIntervals(1);
       const y = withSpikes(spikes.count(0.02, { epochs: runs }), 50);
       const place = position.interpolate(y, { epochs: runs }).data;
-      const rows = { sampleWeight: y.t.map((time) => 1.5 + Math.sin(time / 7)), offset: y.t.map((time) => Math.sin(time) / 4) };
+      const rows = {
+        sampleWeight: y.t.map((time) => 1.5 + Math.sin(time / 7)),
+        offset: y.t.map((time) => Math.sin(time) / 4),
+      };
       const basis = heading().add(new BSplineEval(10));
       return (await headings(y, 2, 11)).flatMap((angle) => byGlm(basis, [angle, place], y, {}, rows));
     },
@@ -215,7 +229,12 @@ export const cases: Case[] = [
     kind: "null",
     run: () => labelsInBlocks((random) => 5 + 11 * random.uniform()),
   },
-  { test: TERM, data: "pairs of heading cells, at different times", kind: "null", run: async () => coupling(await anotherHour(), 4, 40) },
+  {
+    test: TERM,
+    data: "pairs of heading cells, at different times",
+    kind: "null",
+    run: async () => coupling(await anotherHour(), 4, 40),
+  },
   ...OTHER_FAMILIES.map(
     (family): Case => ({
       test: `${TERM}, ${family}`,
@@ -252,7 +271,11 @@ export const cases: Case[] = [
     test: `${TERM}, of a lasso's fit`,
     data: "pairs in motor cortex, at different times",
     kind: "null",
-    run: async () => coupling(rotated((await reaching()).counts), 3, 10, termTest, { regularizer: "Lasso", regularizerStrength: 0.01 }),
+    run: async () =>
+      coupling(rotated((await reaching()).counts), 3, 10, termTest, {
+        regularizer: "Lasso",
+        regularizerStrength: 0.01,
+      }),
   },
   ...[termTest, wald].map(
     (test): Case => ({
@@ -263,7 +286,12 @@ export const cases: Case[] = [
     }),
   ),
 
-  { test: "a GAM's `modelPValue`", data: "place cells, another animal's heading", kind: "misuse", run: () => anotherAnimal("modelPValue") },
+  {
+    test: "a GAM's `modelPValue`",
+    data: "place cells, another animal's heading",
+    kind: "misuse",
+    run: () => anotherAnimal("modelPValue"),
+  },
   {
     test: "`waldTest`",
     data: "pairs of heading cells, at different times",

@@ -62,7 +62,9 @@ describe("the block test", () => {
   it("gives an effect that one block of six opposes weakly the share of two patterns in 32", () => {
     const x = vector(600, (row) => 1 - 2 * (row % 2));
     const y = x.map((value, row) => value * (row < 100 ? -0.1 : 1));
-    expect(testOf(new T.NDArray(x, [600, 1]), y, { blocks: 6 }, { observationModel: "Gaussian" }).pValues.data[0]).toBe(2 / 32);
+    expect(testOf(new T.NDArray(x, [600, 1]), y, { blocks: 6 }, { observationModel: "Gaussian" }).pValues.data[0]).toBe(
+      2 / 32,
+    );
   });
 });
 
@@ -103,7 +105,9 @@ describe("on units that drift and burst", () => {
 
   it("a GAM of a time series gives termTest's p-value, and keeps mgcv's beside it", () => {
     const gam = new T.PopulationGAM(basis).fit(inputs, seriesOf(counts));
-    expect([...gam.terms.x.pValue, ...gam.terms.follower.pValue]).toEqual([...T.termTest(gam, inputs, counts).pValues.data]);
+    expect([...gam.terms.x.pValue, ...gam.terms.follower.pValue]).toEqual([
+      ...T.termTest(gam, inputs, counts).pValues.data,
+    ]);
     expectLevel(gam.terms.follower.pValue);
     expect(shareBelow(gam.terms.follower.modelPValue, 0.05)).toBeGreaterThan(0.3);
 
@@ -129,7 +133,11 @@ describe("on units that drift and burst", () => {
   it.each([
     ["time itself", vector(rows, (row) => row), new T.IdentityEval({ label: "slow" })],
     ["a slow walk", wander(rows, 1500, random), new T.BSplineEval(6, { label: "slow" })],
-    ["labels in long blocks", vector(rows, (row) => Math.floor(row / 700) % 2), new T.Category([0, 1], { label: "slow" })],
+    [
+      "labels in long blocks",
+      vector(rows, (row) => Math.floor(row / 700) % 2),
+      new T.Category([0, 1], { label: "slow" }),
+    ],
   ])("a GAM warns that %s is too slow", (_, feature, term) => {
     const y = seriesOf(vector(rows, (row) => counts.at(row, 1)));
     expectWarning(() => new T.GAM(term).fit(feature, y), "SLOW_FEATURE", /term "slow"/);
@@ -161,15 +169,28 @@ describe("termTest", () => {
   });
 
   it("does not depend on the units of the features or of the weights", () => {
-    expectSame(testOf(X.multiply(vector(20, (k) => 10 ** (k - 10))).add(vector(20, (k) => 10 ** (k - 9))), y, { basis }, {}));
+    expectSame(
+      testOf(X.multiply(vector(20, (k) => 10 ** (k - 10))).add(vector(20, (k) => 10 ** (k - 9))), y, { basis }, {}),
+    );
     expectClose(testOf(X, y, { basis, sampleWeight: y.map(() => 1e-3) }).pValues.data, plain.pValues.data, 1e-4);
   });
 
   it("cuts its blocks from the rows that are left by NaN, weights of 0 and gaps", () => {
     const isKept = (row) => row < 500 || row > 1500;
     const cut = matrix(1999, 20, (row, k) => X.at(row < 500 ? row : row + 1001, k));
-    const wanted = testOf(cut, y.filter((_, row) => isKept(row)), { basis });
-    expectSame(testOf(X, y.map((count, row) => (isKept(row) ? count : Number.NaN)), { basis }), wanted);
+    const wanted = testOf(
+      cut,
+      y.filter((_, row) => isKept(row)),
+      { basis },
+    );
+    expectSame(
+      testOf(
+        X,
+        y.map((count, row) => (isKept(row) ? count : Number.NaN)),
+        { basis },
+      ),
+      wanted,
+    );
     expectSame(testOf(X, y, { basis, sampleWeight: y.map((_, row) => Number(isKept(row))) }), wanted);
     const epochs = new T.IntervalSet([0, 15.005], [4.995, 30]);
     expectSame(testOf(seriesOf(X).restrict(epochs), seriesOf(y).restrict(epochs), { basis }), wanted);
@@ -185,7 +206,10 @@ describe("termTest", () => {
   });
 
   it("comes near a fit without the source by one step from the whole fit", () => {
-    const parts = { one: matrix(rows, 2, (row, k) => X.at(row, 2 + k)), rest: matrix(rows, 18, (row, k) => X.at(row, k < 2 ? k : k + 2)) };
+    const parts = {
+      one: matrix(rows, 2, (row, k) => X.at(row, 2 + k)),
+      rest: matrix(rows, 18, (row, k) => X.at(row, k < 2 ? k : k + 2)),
+    };
     expectClose(testOf(parts, y).pValues.data[0], plain.pValues.data[1], 0.03);
   });
 

@@ -141,7 +141,10 @@ export abstract class AdditiveModel<G extends Model = Model> extends BaseEstimat
     const { transformer, terms } = this.fitted("terms");
     const summary = (position: number): unknown =>
       Object.fromEntries(
-        SUMMARY_FIELDS.map((field) => [field, gather(Float64Array.from(terms, (own) => summaryOf(own[position]!)[field]))]),
+        SUMMARY_FIELDS.map((field) => [
+          field,
+          gather(Float64Array.from(terms, (own) => summaryOf(own[position]!)[field])),
+        ]),
       );
     return Object.fromEntries(
       transformer.basis.terms().map(({ label }, position) => [label, summary(position) as TermSummary<T>]),

@@ -178,7 +178,9 @@ export function fitGam(
     glms: { ...glms, rows: weight, unpenalized: false, ...labelsOf(design, counts) },
     info: summarizeFit(infos, rowsUsed),
     // A term that the fit could not test, as for a silent neuron, has had its say.
-    terms: terms.map((own, n) => own.map((term, i) => (Number.isNaN(term.pValue) ? term : { ...term, ...tests?.(i, n) }))),
+    terms: terms.map((own, n) =>
+      own.map((term, i) => (Number.isNaN(term.pValue) ? term : { ...term, ...tests?.(i, n) })),
+    ),
   };
 }
 

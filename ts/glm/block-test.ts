@@ -118,12 +118,12 @@ export function blockTest(
       const position = sets.indexOf(set);
       for (const [n, dispersion] of dispersions.entries()) {
         if (Number.isNaN(intercept[n]) || freeIn(set, mask, n, neurons) === 0) continue;
-        const get: Figures = (name) =>
-          figures[(BLOCK_FIGURES.indexOf(name) * tested.length + i) * neurons + n]!;
+        const get: Figures = (name) => figures[(BLOCK_FIGURES.indexOf(name) * tested.length + i) * neurons + n]!;
         const cell = position * neurons + n;
         const chiSquare = (rows * get("statistic")) / dispersion;
         if (shares[position]! > 0 && rows * shares[position]! * rates[n]! < LEAST_SPIKES) result.doubts[cell] = "few";
-        else if (!(get("degrees") > LEAST_DEGREES && chiSquare + get("flips") >= 0)) result.doubts[cell] = "undetermined";
+        else if (!(get("degrees") > LEAST_DEGREES && chiSquare + get("flips") >= 0))
+          result.doubts[cell] = "undetermined";
         else if (!reports[n]!.converged) result.doubts[cell] = "unfitted";
         else {
           statistic[cell] = model.traits.estimatesScale ? (chiSquare * weight) / rows : weight * get("statistic");

@@ -5,6 +5,7 @@ export {
   type PermutationTestScoreOptions,
   permutationTestScore,
 } from "./permutation-test-score.js";
+export { detectSynapses, type SynapseOptions, type Synapses } from "./synapses.js";
 export { type TermTest, type TermTestOptions, termTest } from "./term-test.js";
 export { type TimeRescaling, type TimeRescalingOptions, timeRescalingTest } from "./time-rescaling.js";
 export { type TrialTest, type TrialTestOptions, trialTest } from "./trial-test.js";

@@ -26,7 +26,12 @@ export interface Tested {
   sets: TermSet[];
 }
 
-function setsOf({ parts, features: labels }: Fitted, features: number, basis: Basis | undefined, by: unknown): TermSet[] {
+function setsOf(
+  { parts, features: labels }: Fitted,
+  features: number,
+  basis: Basis | undefined,
+  by: unknown,
+): TermSet[] {
   const grouping = checkChoice("by", by ?? "channel", ["channel", "term"] as const);
   if (!basis) {
     let end = 0;

@@ -89,7 +89,8 @@ Matrix Cholesky::inverse() const {
   return result;
 }
 
-// Forward substitution on the identity, for a strip of its columns and `block_rows` of the factor's rows at a time.
+// Forward substitution on the identity, for a strip of its columns and `block_rows` of the factor's rows at a
+// time.
 void Cholesky::write_inverse_root(Matrix& root) const {
   AlignedVector solved(size_ * strip);
   for (size_t column = 0; column < size_; column += strip) {
@@ -108,7 +109,8 @@ void Cholesky::write_inverse_root(Matrix& root) const {
       for (size_t i = 0, row = first; i < block_rows && row < size_; ++i, ++row) {
         for (size_t j = first; j < row; ++j) add_scaled(block[i], rows[i][j], &solved[j * strip], strip);
         for (size_t c = 0; c < strip && column + c <= row; ++c)
-          root[column + c][row] = solved[row * strip + c] = ((column + c == row ? 1 : 0) - block[i][c]) * rows[i][row];
+          root[column + c][row] = solved[row * strip + c] =
+              ((column + c == row ? 1 : 0) - block[i][c]) * rows[i][row];
         for (size_t c = row - column + 1; c < strip; ++c) solved[row * strip + c] = 0;
       }
     }

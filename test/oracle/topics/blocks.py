@@ -8,7 +8,10 @@ from scipy import stats
 LOG = sm.families.links.Log()
 FAMILIES = {
     "Poisson": (sm.families.Poisson(), lambda rng, eta: rng.poisson(np.exp(eta))),
-    "NegativeBinomial": (sm.families.NegativeBinomial(alpha=1), lambda rng, eta: rng.geometric(1 / (1 + np.exp(eta))) - 1),
+    "NegativeBinomial": (
+        sm.families.NegativeBinomial(alpha=1),
+        lambda rng, eta: rng.geometric(1 / (1 + np.exp(eta))) - 1,
+    ),
     "Bernoulli": (sm.families.Binomial(), lambda rng, eta: rng.binomial(1, 1 / (1 + np.exp(1 - eta)))),
     "Gamma": (sm.families.Gamma(LOG), lambda rng, eta: (0.01 + rng.gamma(2, np.exp(eta) / 2)).round(2)),
     "Gaussian": (sm.families.Gaussian(), lambda rng, eta: rng.normal(eta).round(2)),

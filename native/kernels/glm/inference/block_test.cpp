@@ -1,12 +1,13 @@
-// The block test: a score test whose null comes from flipping the signs of the score's parts (Hemerik, Goeman and Finos
-// 2020), in blocks of time. docs/conclusions.md has the method.
+// The block test: a score test whose null comes from flipping the signs of the score's parts (Hemerik, Goeman
+// and Finos 2020), in blocks of time. docs/conclusions.md has the method.
 //
-// The loss is taken to be quadratic around the given weights, so that every fit is linear algebra. With H its Hessian
-// plus a ridge, H_b block b's part of that, and t the minimum, write C = inverse(H), M_b = inverse(H - H_b), and e_b for
-// block b's score at t. Then for a set S of the coefficients:
+// The loss is taken to be quadratic around the given weights, so that every fit is linear algebra. With H its
+// Hessian plus a ridge, H_b block b's part of that, and t the minimum, write C = inverse(H), M_b = inverse(H
+// - H_b), and e_b for block b's score at t. Then for a set S of the coefficients:
 //
 //   the score at the fit without S, less what the others can take up, is about  inverse(C_SS) t_S;
-//   block b's part of it, at the fit without S or that block, is  inverse(M_b,SS) (M_b e_b - t)_S + inverse(C_SS) t_S.
+//   block b's part of it, at the fit without S or that block, is  inverse(M_b,SS) (M_b e_b - t)_S +
+//   inverse(C_SS) t_S.
 //
 // So one factor for each block serves all the sets.
 #include "kernels/array/cholesky.hpp"
@@ -20,8 +21,8 @@ namespace {
 
 using Set = std::vector<size_t>;
 
-// Chosen: threads take whole neurons of a narrow design. Of a wide one they take one neuron's blocks, so that only
-// its Hessians are held.
+// Chosen: threads take whole neurons of a narrow design. Of a wide one they take one neuron's blocks, so that
+// only its Hessians are held.
 constexpr size_t most_narrow_features = 64;
 constexpr size_t narrow_neurons_at_once = 16;
 
@@ -31,7 +32,8 @@ std::vector<size_t> block_borders(const Design& design, size_t blocks) {
   double weight = 0;
   for (size_t row = 0; row < design.rows(); ++row) {
     if (!design.uses(row)) continue;
-    const double place = (weight + design.weight(row) / 2) / design.total_weight() * static_cast<double>(blocks);
+    const double place =
+        (weight + design.weight(row) / 2) / design.total_weight() * static_cast<double>(blocks);
     while (borders.size() < blocks && place >= static_cast<double>(borders.size())) borders.push_back(row);
     weight += design.weight(row);
   }
@@ -152,7 +154,9 @@ class BlockModel {
     }
 
     const double statistic = dot(score, covariance.times(score));
-    const auto put = [&](BlockFigure figure, double value) { figures[static_cast<size_t>(figure) * stride] = value; };
+    const auto put = [&](BlockFigure figure, double value) {
+      figures[static_cast<size_t>(figure) * stride] = value;
+    };
     put(BlockFigure::statistic, statistic);
     put(BlockFigure::degrees, degrees);
     put(BlockFigure::flips, sign_flip_test(products, codes, statistic));
@@ -162,7 +166,8 @@ class BlockModel {
   }
 
  private:
-  void leave_out(TimeBlock& block, const Matrix& hessian, const Vector& step, const std::vector<Set>& sets) const {
+  void leave_out(TimeBlock& block, const Matrix& hessian, const Vector& step,
+                 const std::vector<Set>& sets) const {
     const size_t size = step.size();
     Matrix others = std::move(block.hessian);
     for (size_t k = 0; k < size; ++k) {
@@ -228,7 +233,8 @@ void block_test(Arrays x, size_t features, Arrays y, In<double> row_offsets, In<
     scales[n] = dot(residuals.slopes, residuals.slopes) / information;
     const BlockModel model(problem, *design, penalty, residuals, borders,
                            problem.to_point(coef, intercept, mask, n), members);
-    parallel_for(count, [&](size_t i) { model.test(members[i], codes, &out[i * neurons + n], count * neurons); });
+    parallel_for(count,
+                 [&](size_t i) { model.test(members[i], codes, &out[i * neurons + n], count * neurons); });
   };
   const size_t batch = features <= most_narrow_features ? narrow_neurons_at_once : 1;
   for (size_t first = 0; first < neurons; first += batch) {

@@ -71,8 +71,8 @@ void term_evidence(Arrays x, size_t features, Arrays y, size_t neurons, In<doubl
     events[n] = events_per_row(problem.family, statistics.mean[n]);
     const double per_event = problem.null_models[n].curvature / std::max(1.0, events[n] * statistics.rows);
     for (size_t k = 0; k < features; ++k) {
-      // Unlike the standard deviation, this size does not shrink as a feature gets rarer. Unlike the range, it
-      // hardly grows with one outlier.
+      // Unlike the standard deviation, this size does not shrink as a feature gets rarer. Unlike the range,
+      // it hardly grows with one outlier.
       const double size = all.sizes[k] > 0 ? all.squares[k] / all.sizes[k] / problem.scale[k] : 0;
       ridge[k * neurons + n] = per_event * size * size;
     }

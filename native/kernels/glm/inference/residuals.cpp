@@ -31,11 +31,12 @@ struct ResidualWriter final : PatchVisitor {
 /// Chosen: a variance needs so many windows.
 constexpr size_t fewest_windows = 10;
 
-/// Chosen, in standard deviations: independent rows pass it in about one neuron of 100,000, over all window lengths.
+/// Chosen, in standard deviations: independent rows pass it in about one neuron of 100,000, over all window
+/// lengths.
 constexpr double beyond_chance = 5;
 
-/// How many times the variance of a sum of neighbouring rows exceeds that of independent ones. It is the most over
-/// windows of 2, 4, 8 ... rows, of those where the excess is beyond chance, or else 1.
+/// How many times the variance of a sum of neighbouring rows exceeds that of independent ones. It is the most
+/// over windows of 2, 4, 8 ... rows, of those where the excess is beyond chance, or else 1.
 double variance_inflation(Vector sums) {
   double largest = 0;
   for (const double value : sums) largest = std::max(largest, std::abs(value));
@@ -56,8 +57,8 @@ double variance_inflation(Vector sums) {
       sums[i] = sums[2 * i] + sums[2 * i + 1];
       squares[i] = squares[2 * i] + squares[2 * i + 1];
     }
-    // The ratio is like a chi-square over its degrees of freedom, whose cube root is nearly normal (Wilson and
-    // Hilferty 1931).
+    // The ratio is like a chi-square over its degrees of freedom, whose cube root is nearly normal (Wilson
+    // and Hilferty 1931).
     const double ratio = 1 + products / independent;
     const double mean = 1 - 2 * chance / (9 * independent * independent);
     const double bar = mean + beyond_chance * std::sqrt(1 - mean);

@@ -5,8 +5,8 @@
 
 TETRODE_TARGET_BEGIN
 
-/// The derivatives of each row's loss by its linear predictor. They are 0 in rows that are left out, and include the
-/// rows' weights, scaled to a mean of 1.
+/// The derivatives of each row's loss by its linear predictor. They are 0 in rows that are left out, and
+/// include the rows' weights, scaled to a mean of 1.
 struct Residuals {
   /// `coef` is [feature, neuron].
   Residuals(const Design& design, In<double> coef, In<double> intercept, size_t neuron);

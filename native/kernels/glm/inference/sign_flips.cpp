@@ -36,8 +36,8 @@ TETRODE_INLINE void walsh_transform(Vec (&values)[low_patterns]) {
   }
 }
 
-// As a function of the pattern, a squared length is the Walsh-Hadamard transform of the products, each placed at the
-// exclusive or of its two codes. The high bits are applied directly, one value of them to a lane.
+// As a function of the pattern, a squared length is the Walsh-Hadamard transform of the products, each placed
+// at the exclusive or of its two codes. The high bits are applied directly, one value of them to a lane.
 double patterns_reaching(const Matrix& products, In<int32_t> codes, double bar) {
   Vector signs(codes.size() * lanes);
   Vec count{};
@@ -61,8 +61,9 @@ double patterns_reaching(const Matrix& products, In<int32_t> codes, double bar) 
   return sum(count);
 }
 
-/// The same share, with the signs replaced by a point on the sphere through them. That is the chance that a sum of
-/// weighted chi-squares is positive. If one weight alone is, Craig's (1991) form of the normal tail gives it.
+/// The same share, with the signs replaced by a point on the sphere through them. That is the chance that a
+/// sum of weighted chi-squares is positive. If one weight alone is, Craig's (1991) form of the normal tail
+/// gives it.
 double rotation_tail(const Matrix& products, double observed) {
   Vector weights = Eigen(products).values;
   for (double& weight : weights) weight -= observed / static_cast<double>(weights.size());
