@@ -30,7 +30,7 @@ function wasm() {
       "-B",
       "build/wasm",
       "-DCMAKE_BUILD_TYPE=Release",
-      "-DCMAKE_CXX_FLAGS_RELEASE=-O2 -DNDEBUG",
+      "-DCMAKE_CXX_FLAGS_RELEASE=-Os -DNDEBUG",
     ]);
     run("cmake", ["--build", "build/wasm", "--parallel", String(availableParallelism())]);
     publish("build/wasm/tetrode.wasm", output);

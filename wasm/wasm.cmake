@@ -1,22 +1,23 @@
 # A standalone module with no JavaScript glue, so that Node can instantiate it synchronously.
 tetrode_sources(common_sources common)
 
-# Every page downloads it, and with the JavaScript it must stay under 350 kB gzipped. So it is built at -O2, only the
-# loops that ask for it are unrolled, and these files, which are mostly bookkeeping, are built for size.
-set(compact_files "/optimizer/|/synapses/|/(jitter|table|wald|variances|network|rescaling|classifier|hmm|em|gam|reml|rank|rows|problem|null_model|density|pulses|ridge_lines|orthonormal|clusters|eigen|sampling)[.]cpp$")
+# Every page downloads it, and with the JavaScript it must stay under 350 kB gzipped. So it is built at -Os, only the
+# loops that ask for it are unrolled, and these files, which are mostly bookkeeping, are built at -Oz. At either level
+# Emscripten 3.1 turns inlining off unless it is asked for, which makes the module larger and three times as slow.
+set(compact_files "/optimizer/|/synapses/|/(block_test|jitter|table|wald|variances|network|rescaling|classifier|hmm|em|gam|reml|rank|rows|problem|null_model|density|pulses|ridge_lines|orthonormal|clusters|eigen|sampling)[.]cpp$")
 set(compact_sources ${kernel_sources})
 list(FILTER compact_sources INCLUDE REGEX "${compact_files}")
 list(FILTER kernel_sources EXCLUDE REGEX "${compact_files}")
-add_compile_options(-msimd128 -mbulk-memory -mnontrapping-fptoint -msign-ext -fno-unroll-loops
+add_compile_options(-msimd128 -mbulk-memory -mnontrapping-fptoint -msign-ext -fno-unroll-loops -finline-functions
                     -fno-exceptions -fno-rtti -Werror)
 add_library(compact OBJECT ${compact_sources})
-target_compile_options(compact PRIVATE -Os)
+target_compile_options(compact PRIVATE -Oz)
 
 add_executable(tetrode wasm/entry.cpp ${kernel_sources} ${common_sources})
 target_link_libraries(tetrode PRIVATE compact)
 set_target_properties(tetrode PROPERTIES SUFFIX ".wasm")
 set_target_properties(tetrode compact PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-target_link_options(tetrode PRIVATE -Os -msimd128 -fno-exceptions --no-entry -sSTANDALONE_WASM
+target_link_options(tetrode PRIVATE -Oz -msimd128 -fno-exceptions --no-entry -sSTANDALONE_WASM
                                     -sALLOW_MEMORY_GROWTH -sMAXIMUM_MEMORY=4GB -sINITIAL_MEMORY=2MB
                                     -sTOTAL_STACK=1MB -sERROR_ON_UNDEFINED_SYMBOLS=0
                                     -sWARN_ON_UNDEFINED_SYMBOLS=0)

@@ -217,10 +217,13 @@ describe("termTest", () => {
     expect(plain.pValues.data[0]).toBeLessThan(0.05 / 10_000);
   });
 
-  it.each(["termTest", "waldTest"])("%s declines a sender with too few spikes", (test) => {
+  it.each([
+    ["termTest", T.termTest],
+    ["waldTest", T.waldTest],
+  ])("%s declines a sender with too few spikes", (_, test) => {
     const rare = matrix(rows, 2, (row, k) => (k === 0 ? sources.at(row, 0) : Number(row % 900 === 800)));
     const design = basis.clone().computeFeatures(rare);
-    const run = () => T[test](new T.GLM(RIDGE).fit(design, y), design, y, { basis: basis.clone().setInputShape(2) });
+    const run = () => test(new T.GLM(RIDGE).fit(design, y), design, y, { basis: basis.clone().setInputShape(2) });
     const { statistic, qValues } = expectWarning(run, "TOO_FEW_SPIKES", /^1 of the tests, of term "from\[1\]"/);
     expect([qValues.data[0] < 1e-3, qValues.data[1], statistic.data[1]]).toEqual([true, Number.NaN, Number.NaN]);
   });

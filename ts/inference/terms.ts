@@ -34,12 +34,12 @@ function setsOf(
 ): TermSet[] {
   const grouping = checkChoice("by", by ?? "channel", ["channel", "term"] as const);
   if (!basis) {
-    let end = 0;
-    return (parts ?? positions(features).map((k) => [labels?.[k] ?? k, 1] as const)).map(([label, width]) => ({
-      label,
-      begin: end,
-      end: (end += width),
-    }));
+    const sets: TermSet[] = [];
+    for (const [label, width] of parts ?? positions(features).map((k) => [labels?.[k] ?? k, 1] as const)) {
+      const begin = sets.at(-1)?.end ?? 0;
+      sets.push({ label, begin, end: begin + width });
+    }
+    return sets;
   }
   if (basis.nOutputFeatures === features) return setsOfBasis(basis, grouping);
   throw new ShapeError(`The basis has ${basis.nOutputFeatures} features, but the model was fitted on ${features}.`);
