@@ -6,6 +6,7 @@ import {
   computeTuningCurves,
   couplingFilters,
   decodeBayes,
+  falseDiscoveryControl,
   GLM,
   GridSearchCV,
   HistoryConv,
@@ -14,6 +15,7 @@ import {
   RaisedCosineLogConv,
   Tsd,
   TsdFrame,
+  termTest,
 } from "tetrode";
 import { loadFolder } from "tetrode/io";
 import { plotBasis, plotCoupling, plotDecoding, plotLines, plotScores, plotTuningCurves } from "tetrode/plot";
@@ -60,6 +62,12 @@ const model = new PopulationGLM({ regularizer: "Ridge", regularizerStrength: 0.1
 const search = new GridSearchCV(model, { regularizerStrength: [1e-4, 1e-3, 1e-2, 0.1] }, { cv: 2, refit: false });
 search.fit(X.slice(0, 30_000), wake.slice(0, 30_000));
 
+// A neuron's own history is no pair.
+const neurons = wake.shape[1]!;
+const pairs = falseDiscoveryControl(
+  termTest(model, X, wake, { basis }).pValues.data.filter((_, i) => i % (neurons + 1)),
+);
+
 const minute = new IntervalSet(0, 60);
 const decode = (counts: TsdFrame) => decodeBayes(curves, counts, minute, binSize, { slidingWindowSize: 20 });
 const yLabel = "Heading (rad)";
@@ -78,6 +86,7 @@ await report("A head-direction network", [
     10,
   )}.`,
   plotCoupling(couplingFilters(basis, model.coef), { order, binSize, title: "Coupling, by preferred angle" }),
+  `In ${pairs.filter((q) => q < 0.05).length} of ${pairs.length} pairs, one neuron predicts the other at q < 0.05. Shared tuning is enough for that.`,
   `On the first five minutes, cross-validation picks the strength ${search.bestParams.regularizerStrength}.`,
   plotScores(search, { xLabel: "Ridge strength" }),
   plotDecoding(decode(wake), { truth: angle, title: "Decoding in wake", yLabel }),

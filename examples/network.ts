@@ -1,4 +1,5 @@
-// Who drives whom among 200 simulated neurons, by a group lasso with one group for each sender.
+// Which of 200 simulated neurons predict which, by a group lasso with one group for each sender. Every input of this
+// network is recorded, so those are its connections. In a real one, shared input predicts too.
 import { couplingFilters, GroupLasso, NDArray, PopulationGLM, RaisedCosineLogConv } from "tetrode";
 import { plotConnectivity, plotLines } from "tetrode/plot";
 import { sparseNetwork } from "./simulations.js";

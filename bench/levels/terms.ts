@@ -6,6 +6,7 @@ import {
   Category,
   CyclicBSplineEval,
   columnStack,
+  GAM,
   type GLMOptions,
   IdentityEval,
   IntervalSet,
@@ -140,11 +141,11 @@ async function labelsInBlocks(length: (random: Random) => number): Promise<numbe
 }
 
 const OTHER_FAMILIES = ["NegativeBinomial", "Bernoulli", "Gaussian", "Gamma"] as const;
-const GAM = "a GAM's `pValue`";
+const BY_GAM = "a GAM's `pValue`";
 const TERM = "`termTest`";
 
 export const cases: Case[] = [
-  { test: GAM, data: "place cells, another animal's heading", kind: "null", run: () => anotherAnimal("pValue") },
+  { test: BY_GAM, data: "place cells, another animal's heading", kind: "null", run: () => anotherAnimal("pValue") },
   ...OTHER_FAMILIES.map(
     (family): Case => ({
       test: `${TERM}, ${family}`,
@@ -174,7 +175,7 @@ export const cases: Case[] = [
     },
   },
   {
-    test: GAM,
+    test: BY_GAM,
     data: "heading cells, another animal's place, given their heading",
     kind: "null",
     async run() {
@@ -188,7 +189,7 @@ export const cases: Case[] = [
     },
   },
   {
-    test: GAM,
+    test: BY_GAM,
     data: "motor cortex, another animal's heading",
     kind: "null",
     async run() {
@@ -197,7 +198,7 @@ export const cases: Case[] = [
     },
   },
   {
-    test: GAM,
+    test: BY_GAM,
     data: "human units, and a mouse's asleep and awake, another animal's heading",
     kind: "null",
     async run() {
@@ -224,7 +225,7 @@ export const cases: Case[] = [
     }),
   ),
   {
-    test: GAM,
+    test: BY_GAM,
     data: "motor cortex in trials of 1 s, made-up labels in blocks of 5 to 15",
     kind: "null",
     run: () => labelsInBlocks((random) => 5 + 11 * random.uniform()),
@@ -293,20 +294,35 @@ export const cases: Case[] = [
     run: () => anotherAnimal("modelPValue"),
   },
   {
+    test: "the same, with each unit's history in the model",
+    data: "place cells, another animal's heading",
+    kind: "misuse",
+    async run() {
+      const counts = await placeCells();
+      const basis = heading().add(new RaisedCosineLogConv(5, 50));
+      return (await headings(counts, 1, 11)).flatMap((angle) =>
+        counts.columns.map((unit) => {
+          const y = counts.column(unit).data;
+          return new GAM(basis).fit(columnStack([angle, y]), y).terms.x!.modelPValue;
+        }),
+      );
+    },
+  },
+  {
     test: "`waldTest`",
     data: "pairs of heading cells, at different times",
     kind: "misuse",
     run: async () => coupling(await anotherHour(), 4, 40, wald),
   },
   {
-    test: GAM,
+    test: BY_GAM,
     data: "motor cortex in trials of 1 s, made-up labels in blocks of 200",
     kind: "misuse",
     run: () => labelsInBlocks(() => 200),
   },
 
   {
-    test: GAM,
+    test: BY_GAM,
     data: "place cells, their place",
     kind: "effect",
     power: 16 / 20,
@@ -316,7 +332,7 @@ export const cases: Case[] = [
     },
   },
   {
-    test: GAM,
+    test: BY_GAM,
     data: "heading cells, their heading",
     kind: "effect",
     power: 1,

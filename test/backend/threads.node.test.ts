@@ -65,6 +65,7 @@ describe.runIf(name === "native")("one thread and two give identical bits", () =
           .computeFeatures(...[0, 1, 2].map(() => x.subarray(0, 30_000))),
       "a ridge fit": () => fitted({ regularizer: "Ridge", regularizerStrength: 0.01 }),
       "a lasso fit": () => fitted({ regularizer: "Lasso", regularizerStrength: 0.01 }),
+      "the block test": () => T.termTest(new T.PopulationGLM().fit(X, Y), X, Y),
       "standard errors and updates": () => [
         new T.PopulationGLM().fit(X, Y).standardErrors(X, Y),
         new T.PopulationGLM().update(X, Y).coef,

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { Pipeline, simulateHeadDirection } from "tetrode";
+import { Pipeline, Random, simulateHeadDirection, TsGroup } from "tetrode";
 import { loadModel, save } from "tetrode/io";
 import { describe, expect, it } from "vitest";
 import { runNode, scratchFolder } from "../support/process.js";
@@ -51,8 +51,27 @@ describe("tetrode", () => {
     const { stdout, stderr } = tetrode(["fit"], {}, folder);
     expect([stderr, stdout]).toEqual(["", expect.stringMatching(/16 of 16 neurons converged/)]);
     expect([...stdout.matchAll(/^ *\d+ +(\d\.\d+)$/gm)].filter(([, score]) => score > 0.15)).toHaveLength(16);
+    // The cells share a heading, and have no connections.
+    expect(stdout).toMatch(/^Predicts 1\d\d of 240 pairs.*\nSynapses 0 of 240 pairs/m);
     const report = readFileSync(/^Report +(.*)$/m.exec(stdout)[1], "utf8");
     expect([report.match(/<svg/g).length, /<script|src=|href=/.test(report)]).toEqual([3, false]);
+  });
+
+  it("reports a synapse apart from the coupling, by the units' own keys", async () => {
+    const [folder, random] = [scratchFolder(), new Random(1)];
+    const train = () => Float64Array.from({ length: 2000 }, () => 200 * random.uniform()).sort();
+    const sender = train();
+    const answers = sender.filter((_, i) => i % 3 === 0).map((time) => time + 0.003);
+    const path = join(folder, "spikes.npz");
+    await save(path, new TsGroup({ 4: train(), 7: Float64Array.from([...train(), ...answers]).sort(), 9: sender }));
+    const args = ["fit", path, "--out", folder, "--bin-size", "0.002", "--window", "8", "--functions", "3"];
+    const { predictors, synapses, report } = json(args);
+    expect(predictors).toMatchObject({ tested: 6, found: [{ sender: 9, receiver: 7 }] });
+    expect(synapses.found).toMatchObject([
+      { sender: 9, receiver: 7, efficacy: expect.closeTo(1 / 3, 1), latency: expect.closeTo(0.003, 3) },
+    ]);
+    expect(readFileSync(report, "utf8")).toMatch(/predict which.*1 of 6 .*Likely synapses.*1 of 6 .*9 → 7/s);
+    expect(json([...args, "--no-pairs"]).synapses).toEqual({ tested: 0, found: [], skipped: "--no-pairs was given." });
   });
 
   it("fits a file alike on both backends, saves a model that predicts, and keeps labels as text", async () => {
@@ -66,6 +85,7 @@ describe("tetrode", () => {
     expect(wasm).toMatchObject({ backend: { name: "wasm" }, binSize: 0.02, strength: native.strength });
     expect(wasm.neurons[0].score).toBeCloseTo(native.neurons[0].score, 6);
     expect((await loadModel(wasm.model, Pipeline)).predict(counts).columns).toEqual(counts.columns);
+    expect([wasm.predictors.tested, wasm.synapses.skipped]).toEqual([2, expect.stringContaining("spike times")]);
     expect(readFileSync(wasm.report, "utf8")).not.toContain("<b>");
 
     // As on a terminal: a bar, which is cleared.

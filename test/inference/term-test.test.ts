@@ -224,7 +224,7 @@ describe("termTest", () => {
     const rare = matrix(rows, 2, (row, k) => (k === 0 ? sources.at(row, 0) : Number(row % 900 === 800)));
     const design = basis.clone().computeFeatures(rare);
     const run = () => test(new T.GLM(RIDGE).fit(design, y), design, y, { basis: basis.clone().setInputShape(2) });
-    const { statistic, qValues } = expectWarning(run, "TOO_FEW_SPIKES", /^1 of the tests, of term "from\[1\]"/);
+    const { statistic, qValues } = expectWarning(run, "TOO_FEW_SPIKES", /^1 of the tests.*term "from\[1\]"/);
     expect([qValues.data[0] < 1e-3, qValues.data[1], statistic.data[1]]).toEqual([true, Number.NaN, Number.NaN]);
   });
 

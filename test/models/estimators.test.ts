@@ -103,4 +103,5 @@ it.each(
   const model = await loadModel(blobOf(address.split(",")[1]));
   const { make, y, rows } = SAMPLES[model.constructor.name];
   expectClose(model.score(X, y, rows), make().fit(X, y, rows).score(X, y, rows), 1e-6);
+  for (const { pValue, modelPValue } of Object.values(model.terms ?? {})) expect(modelPValue).toEqual(pValue);
 });

@@ -1,4 +1,17 @@
-import { arange, ClassifierGLM, GridSearchCV, KFold, permutationTestScore, Random, TsdFrame, trialTest } from "tetrode";
+import {
+  arange,
+  BSplineEval,
+  ClassifierGLM,
+  GridSearchCV,
+  KFold,
+  PopulationGAM,
+  permutationTestScore,
+  Random,
+  TsdFrame,
+  termTest,
+  trialTest,
+} from "tetrode";
+import { loadModel, modelToBlob } from "tetrode/io";
 import { createPool } from "tetrode/parallel";
 import { afterAll, expect, it } from "vitest";
 import { expectClose, warningsOf } from "../support/expect.js";
@@ -9,7 +22,7 @@ const counts = new TsdFrame(
   arange(40),
   labels.map((side) => [random.poisson(side === "left" ? 6 : 3), random.poisson(4)]),
 );
-const pool = createPool({ workers: 1 });
+const pool = createPool({ workers: 2 });
 afterAll(() => pool.close());
 
 it("runs the tests of labels on a pool, with their progress", async () => {
@@ -22,6 +35,18 @@ it("runs the tests of labels on a pool, with their progress", async () => {
     (await pool.run("trialTest", counts, labels, options)).pValues,
     trialTest(counts, labels, options).pValues,
   );
+});
+
+it("gives a GAM the block test when workers share its neurons, and keeps that when it is saved", async () => {
+  const x = arange(600).map(() => random.uniform());
+  const y = new TsdFrame(
+    arange(600),
+    Array.from(x, (value) => [1 + value, 1, 2].map((rate) => random.poisson(rate))),
+  );
+  const gam = await pool.fit(new PopulationGAM(new BSplineEval(5, { label: "x" })), x, y);
+  expect(gam.terms.x.pValue).toEqual(termTest(gam, x, y).pValues.data);
+  expect(gam.terms.x.pValue).toEqual((await pool.run("termTest", gam, x, y)).pValues.data);
+  expect((await loadModel(modelToBlob(gam))).terms).toEqual(gam.terms);
 });
 
 it("warns once of shuffled folds in a search on a pool", async () => {

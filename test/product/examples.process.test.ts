@@ -40,7 +40,9 @@ it("finds a simulated boundary cell", () => {
 });
 
 it("models a simulated head-direction network", () =>
-  expect(run("head-direction", 8)).toContain("30000 × 80, and coef splits into 10 × 8 × 10"));
+  expect(run("head-direction", 8)).toMatch(
+    /30000 × 80, and coef splits into 10 × 8 × 10.*of 90 pairs, one neuron predicts/s,
+  ));
 
 it("recovers a network of 200 neurons", () => {
   const [connected, recovered, unconnected, spurious] = /Of (\d+) conn.*?(\d+)[\s\S]*Of (\d+) unc.*?(\d+)/

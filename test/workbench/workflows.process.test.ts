@@ -60,7 +60,7 @@ describeRecordings("the workbench", () => {
     await bench.shoot("head-direction-tuning");
 
     expect(await bench.run("Coupled GLM", { "Ridge strengths": "0.1" })).toMatch(
-      /design is 212078 × 152.*19 of 19 units converged/,
+      /design is 212078 × 152.*19 of 19 units converged.*In 2\d\d of 342 pairs the sender predicts/s,
     );
     const fitted = await bench.table("coupling-units");
     expect(fitted.map(({ unit }) => unit)).toEqual(tuned.map(({ unit }) => unit));

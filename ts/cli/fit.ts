@@ -17,6 +17,7 @@ import { type Label, SparseCounts, Ts, Tsd, TsdFrame, TsGroup } from "../series/
 import { samplingRate } from "../series/sampling.js";
 import { type InputFlags, loadInput } from "./input.js";
 import { print, printJson, withProgress } from "./output.js";
+import { findPredictors, findSynapses, type PairTest, type Synapse, skipped, tally } from "./pairs.js";
 import { reportOf, scoreText } from "./report.js";
 
 export interface FitFlags extends InputFlags {
@@ -25,6 +26,7 @@ export interface FitFlags extends InputFlags {
   functions: number;
   strengths: number[];
   folds: number;
+  pairs: boolean;
   out?: string;
   json?: boolean;
 }
@@ -40,6 +42,10 @@ export interface FitSummary {
   candidates: { strength: number; score: number }[];
   /** The last two are of the time-rescaling test, on the held-out bins. */
   neurons: { label: Label; score: number; converged: boolean; ksStatistic: number; ksPValue: number }[];
+  /** The pairs in which one neuron's past helps to predict the other, by `termTest`. */
+  predictors: PairTest;
+  /** By `detectSynapses`. */
+  synapses: PairTest<Synapse>;
   warnings: string[];
   seconds: number;
   model: string;
@@ -49,12 +55,15 @@ export interface FitSummary {
 const DEFAULT_BIN_SIZE = 0.01;
 const TRAINING_SHARE = 0.8;
 
-async function loadCounts(file: string | undefined, flags: FitFlags): Promise<SparseCounts> {
+/** A file of counts has no `spikes`. */
+async function load(file: string | undefined, flags: FitFlags): Promise<{ counts: SparseCounts; spikes?: TsGroup }> {
   const binSize = checkPositive("--bin-size", flags.binSize ?? DEFAULT_BIN_SIZE);
   const data =
     file === undefined ? simulateHeadDirection({ seed: 1 }).spikes : await loadInput(file, flags, ["TsGroup"]);
-  if (data instanceof TsGroup) return data.countSparse(binSize);
-  if (data instanceof Ts) return new TsGroup([data]).countSparse(binSize);
+  if (data instanceof TsGroup || data instanceof Ts) {
+    const spikes = data instanceof Ts ? new TsGroup([data]) : data;
+    return { counts: spikes.countSparse(binSize), spikes };
+  }
   if (!(data instanceof TsdFrame || data instanceof Tsd))
     throw new FileError(`${file} holds ${describe(data)}; a fit needs counts or spikes.`, "FILE_WRONG_TYPE");
   if (!data.data.every((count) => Number.isInteger(count) || Number.isNaN(count))) {
@@ -64,7 +73,7 @@ async function loadCounts(file: string | undefined, flags: FitFlags): Promise<Sp
     );
   }
   if (flags.binSize !== undefined) warn("OPTION_IGNORED", "--bin-size is for spikes; this file is already binned.");
-  return SparseCounts.from(data instanceof Tsd ? TsdFrame.of(data, data.data, [0]) : data);
+  return { counts: SparseCounts.from(data instanceof Tsd ? TsdFrame.of(data, data.data, [0]) : data) };
 }
 
 /** Fits each neuron on the recent past of all. The recording's end is kept from the search, to score the result. */
@@ -74,7 +83,7 @@ export async function fitCommand(file: string | undefined, flags: FitFlags): Pro
     checkInteger("--window", flags.window, 2),
   );
   const cv = checkInteger("--folds", flags.folds, 2);
-  const counts = await withProgress("Reading", () => loadCounts(file, flags));
+  const { counts, spikes } = await withProgress("Reading", () => load(file, flags));
   const folder = resolve(flags.out ?? `${file === undefined ? "simulation" : parse(file).name}-fit`);
   await blaming(folder, () => mkdir(folder, { recursive: true }), "write");
 
@@ -102,6 +111,26 @@ export async function fitCommand(file: string | undefined, flags: FitFlags): Pro
   const fitted = await withProgress("Fitting", (onProgress) =>
     collectWarnings(heard, () => search.bestEstimator.fit(counts, counts, { onProgress })),
   );
+  const seconds = Math.round(performance.now() - began) / 1000;
+  // The tests can take longer than the fit, which Ctrl-C should then not lose.
+  const model = join(folder, "model.npz");
+  await saveModel(model, fitted);
+
+  const unwanted =
+    counts.shape[1] < 2 ? "There is only one neuron." : flags.pairs ? undefined : "--no-pairs was given.";
+  // Warnings then speak of "history[3]".
+  const named = basis.clone().setParams({ label: "history" }).setInputShape(counts.shape[1]);
+  const predictors = unwanted
+    ? skipped(unwanted)
+    : await withProgress("Testing the coupling", (onProgress) =>
+        collectWarnings(heard, () => findPredictors(fitted, counts, { basis: named, onProgress })),
+      );
+  const synapses =
+    unwanted || !spikes
+      ? skipped(unwanted ?? "It needs spike times, and the file holds counts.")
+      : await withProgress("Looking for synapses", (onProgress) =>
+          collectWarnings(heard, () => findSynapses(spikes, { onProgress })),
+        );
   for (const { code, message } of heard) warn(code, message);
 
   const summary: FitSummary = {
@@ -119,13 +148,14 @@ export async function fitCommand(file: string | undefined, flags: FitFlags): Pro
       ksStatistic: rescaling.statistic[n]!,
       ksPValue: rescaling.pValue[n]!,
     })),
+    predictors,
+    synapses,
     warnings: heard.map(({ message }) => message),
-    seconds: Math.round(performance.now() - began) / 1000,
-    model: join(folder, "model.npz"),
+    seconds,
+    model,
     report: join(folder, "report.html"),
   };
-  await saveModel(summary.model, fitted);
-  const html = await reportOf(summary, search, basis, fitted.model, rescaling);
+  const html = await reportOf(summary, search, basis, fitted.model, rescaling, spikes);
   await writeFile(summary.report, [new TextEncoder().encode(html)]);
   (flags.json ? printJson : printSummary)(summary);
 }
@@ -143,6 +173,8 @@ function printSummary({ backend: { name, simd, threads }, neurons, ...fit }: Fit
     `Backend  ${name} (${simd}, ${threads} ${threads === 1 ? "thread" : "threads"})`,
     `Data     ${fit.data}: ${neurons.length} neurons, ${fit.bins} bins of ${fit.binSize} s`,
     `Fit      ridge ${fit.strength} by cross-validation, ${neurons.filter(({ converged }) => converged).length} of ${neurons.length} neurons converged, in ${fit.seconds.toFixed(2)} s`,
+    `Predicts ${tally(fit.predictors)}`,
+    `Synapses ${tally(fit.synapses)}`,
     `Model    ${fit.model}`,
     `Report   ${fit.report}`,
   );

@@ -74,7 +74,9 @@ program
 
 program
   .command("fit")
-  .description("fit a coupled Poisson GLM at a cross-validated strength; save the model and an HTML report")
+  .description(
+    "fit a coupled Poisson GLM at a cross-validated strength, and test its pairs; save the model and an HTML report",
+  )
   .argument("[file]", "spikes or counts (default: a simulation)")
   .option(...KEY)
   .option(...SPIKES)
@@ -83,6 +85,7 @@ program
   .option("--functions <count>", "raised cosines in the history", parseNumber, 8)
   .option("--strengths <list>", "ridge strengths to try, with commas", parseStrengths, [1e-4, 1e-3, 1e-2, 0.1])
   .option("--folds <count>", "of the cross-validation", parseNumber, 3)
+  .option("--no-pairs", "do not test the pairs for coupling and synapses, which is slow for hundreds of neurons")
   .option("--out <folder>", "where model.npz and report.html go, in place of earlier ones (default: NAME-fit)")
   .option("--json", "print JSON")
   .action(fitCommand);

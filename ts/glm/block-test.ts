@@ -42,7 +42,7 @@ type Figures = (name: (typeof BLOCK_FIGURES)[number]) => number;
  * Tuned on real spikes and features of known speed. A feature is too slow if its means in neighbouring blocks correlate
  * and weigh in the scores; the first alone happens by chance. So it is if its effect lies mostly between the blocks.
  */
-const SLOW = { persistence: 0.3, slowShare: 0.2, betweenShare: 0.5 };
+const SLOW = { persistence: 0.3, slowShare: 0.3, betweenShare: 0.5 };
 
 /** `chance` is the share of a variance that lies between blocks of independent rows. */
 const isSlow = (get: Figures, chance: number): boolean =>

@@ -9,7 +9,7 @@ import type { Fitted } from "./fitted.js";
 import type { Model } from "./model.js";
 import { kernelWeights } from "./training.js";
 
-/** The code of each warning, and what it says after naming the tests. */
+/** The code of each warning, and what it says of the tests that it counts. */
 export const DOUBTS = {
   few: [
     "TOO_FEW_SPIKES",
@@ -46,8 +46,8 @@ export function warnOfDoubts(
       formatNamed(noun, [...new Set(places)].sort((a, b) => a - b).map(nameOf));
     const [rows, columns] = [cells.map((cell) => Math.floor(cell / width)), cells.map((cell) => cell % width)];
     const which = named("term", rows, (term) => describe(terms[term]));
-    const whose = width > 1 ? ` and ${named("neuron", columns, (n) => labelled(n, neurons))}` : "";
-    warn(code, `${cells.length} of the tests, of ${which}${whose}, ${text}.`);
+    const whose = width > 1 ? `, for ${named("neuron", columns, (n) => labelled(n, neurons))}` : "";
+    warn(code, `${cells.length} of the tests ${text}. This concerns ${which}${whose}.`);
   }
 }
 

@@ -1,6 +1,7 @@
 import {
   arange,
   couplingFilters,
+  falseDiscoveryControl,
   GridSearchCV,
   HistoryConv,
   type IntervalSet,
@@ -9,6 +10,7 @@ import {
   PopulationGLM,
   RaisedCosineLogConv,
   type TsGroup,
+  termTest,
 } from "tetrode";
 import { plotConnectivity, plotCoupling, plotLines, plotScores } from "tetrode/plot";
 import type { OnProgress, Result } from "./result.js";
@@ -23,10 +25,13 @@ export interface Coupling {
   functions: number;
   /** Of the ridge. Cross-validation chooses among several. */
   strengths: number[];
+  /** Whether to ask which units predict which. It takes several times as long as a fit. */
+  testsPairs: boolean;
 }
 
 const TRAINING_SHARE = 0.8;
 const MOST_FILTERS_A_SIDE = 40;
+const FALSE_DISCOVERY_RATE = 0.05;
 
 /** A Poisson GLM of each unit on the recent past of all. The end of the time is kept back, to score it. */
 export function coupling(input: Coupling, onProgress?: OnProgress): Result {
@@ -39,10 +44,11 @@ export function coupling(input: Coupling, onProgress?: OnProgress): Result {
     ["history", basis.toTransformer().setInputShape([units.length])],
     ["glm", new PopulationGLM({ regularizer: "Ridge", regularizerStrength: strengths[0], warmStart: true })],
   ]);
+  const testsPairs = input.testsPairs && units.length > 1;
   const stage =
     (index: number): OnProgress =>
     ({ done, total }) =>
-      onProgress?.({ done: index + done / total, total: 3 });
+      onProgress?.({ done: index + done / total, total: testsPairs ? 4 : 3 });
 
   const figures: Result["figures"] = {};
   if (strengths.length > 1) {
@@ -76,7 +82,7 @@ export function coupling(input: Coupling, onProgress?: OnProgress): Result {
   } else {
     figures.matrix = plotConnectivity(matrix, {
       labels: units,
-      title: "Coupling: the mean of each filter",
+      title: "How each unit predicts each: its filter's mean",
       width: 470,
     });
     if (units.length <= MOST_FILTERS_A_SIDE)
@@ -93,12 +99,25 @@ export function coupling(input: Coupling, onProgress?: OnProgress): Result {
     const { objective, stopReason } = fitInfo.neurons[n]!;
     return { unit: units[i]!, "held-out pseudo-R²": scores[n]!, objective, fit: stopReason };
   });
+  const pValues = testsPairs ? termTest(model, counts, counts, { onProgress: stage(3) }).pValues : undefined;
+  // A unit's own history is no pair.
+  const p = order.flatMap((i) => order.map((j) => (pValues && i !== j ? pValues.at(i, j) : Number.NaN)));
+  const q = falseDiscoveryControl(p);
   const weights = units.flatMap((sender, i) =>
-    units.map((receiver, j) => ({ sender, receiver, weight: matrix[i]![j]! })),
+    units.map((receiver, j) => {
+      const cell = i * units.length + j;
+      return { sender, receiver, weight: matrix[i]![j]!, ...(pValues && { p: p[cell]!, q: q[cell]! }) };
+    }),
   );
   const notes = [
     `The design is ${counts.length} × ${coef.shape[0]}, at ridge ${regularizerStrength}. ${summary.filter(({ fit }) => fit === "converged").length} of ${units.length} units converged.`,
     `Scores are McFadden's, on the last ${test.length} bins, of a fit to those before. The rest is of a fit to all.`,
   ];
+  if (pValues) {
+    const [found, tested] = [q.filter((value) => value < FALSE_DISCOVERY_RATE), q.filter((value) => value >= 0)];
+    notes.push(
+      `In ${found.length} of ${tested.length} pairs the sender predicts the receiver, at a false-discovery rate of ${100 * FALSE_DISCOVERY_RATE}%. Shared input is enough for that, so it does not show a synapse.`,
+    );
+  }
   return { notes, figures, tables: { units: summary, weights }, model };
 }

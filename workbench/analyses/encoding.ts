@@ -22,16 +22,16 @@ export interface Encoding {
   features: { values: Tsd; name: string; isAngle: boolean }[];
   binSize: number;
   functions: number;
-  /** The bins of a unit's own past to allow for. Bursts would otherwise pass for tuning. */
+  /** The bins of a unit's own past that the model has. A feature must then add to what those tell. */
   history: number;
 }
 
 const TURN = 2 * Math.PI;
 const LEAST_SPIKES = 50;
 const HISTORY_FUNCTIONS = 5;
-const FALSE_DISCOVERY_RATE = 0.01;
+const FALSE_DISCOVERY_RATE = 0.05;
 
-/** A GAM of each unit, with a smooth term for each feature. It tests each term, given the others. */
+/** A GAM of each unit, with a smooth term for each feature. The counts are a series, so each term gets the block test. */
 export function encoding(input: Encoding, onProgress?: OnProgress): Result {
   const { spikes, units, features, binSize, functions, history } = input;
   const shared = features.reduce((all, { values }) => all.intersect(sampledTime(values)), spikes.timeSupport);
@@ -92,8 +92,8 @@ export function encoding(input: Encoding, onProgress?: OnProgress): Result {
         rates.push({ unit, feature: name, x, rate: fit!.at(n, k), lower: lower!.at(n, k), upper: upper!.at(n, k) });
   }
   const notes = [
-    `${counts.length} bins. A unit encodes a feature if its term holds at a false-discovery rate of ${100 * FALSE_DISCOVERY_RATE}%.`,
-    "Each curve has the other terms at their means. Slow drift can still pass for tuning, so confirm on other data.",
+    `${counts.length} bins. A unit encodes a feature if its term holds at a false-discovery rate of ${100 * FALSE_DISCOVERY_RATE}%. Each curve has the other terms at their means.`,
+    "The test allows for bursts and drift. The bands do not, and are too narrow where those are strong.",
   ];
   return { notes, figures, tables: { units: verdicts, terms: tests.map((test, i) => ({ ...test, q: q[i]! })), rates } };
 }

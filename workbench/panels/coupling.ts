@@ -20,6 +20,7 @@ export const coupling: Panel = {
       throw new Error(
         "Ridge strengths must be numbers from 0, with commas between. Cross-validation chooses among several.",
       );
-    return { analysis: "coupling", input: { ...population, binSize, window, functions, strengths } };
+    const testsPairs = form.check("Test the pairs", true);
+    return { analysis: "coupling", input: { ...population, binSize, window, functions, strengths, testsPairs } };
   },
 };
