@@ -49,7 +49,11 @@ function project(name: string, test: object) {
 const isNamed = (name: string): boolean => process.argv[process.argv.indexOf(name) - 1] === "--project";
 
 /** Long simulations that only exercise the WASM module, which Node's V8 runs too. */
-const SAME_AS_IN_NODE = ["test/glm/{wide,design,penalties}.test.ts", "test/analysis/clock.test.ts"];
+const SAME_AS_IN_NODE = [
+  "test/glm/{wide,design,penalties}.test.ts",
+  "test/analysis/clock.test.ts",
+  "test/inference/{term-test,synapses}.test.ts",
+];
 
 function inBrowser(name: string, provider: unknown) {
   const instances = [{ browser: name, name }];

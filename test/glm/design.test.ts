@@ -186,8 +186,10 @@ describe("model selection", () => {
   it.each([false, true])("scores a Design's folds as the stored matrix's, with shuffle %s", (shuffle) => {
     const [X, stored] = both([cosines().add(new T.CyclicBSplineEval(5)), counts, angle]);
     const cv = new T.KFold(3, shuffle ? { shuffle, seed: 1 } : {});
-    const scores = (...data) =>
-      new T.GridSearchCV(new T.PopulationGLM(ridge), grid, { cv }).fit(...data).cvResults.splitTestScores;
+    const scores = (...data) => {
+      const search = () => new T.GridSearchCV(new T.PopulationGLM(ridge), grid, { cv }).fit(...data);
+      return (shuffle ? expectWarning(search, "FOLDS_LEAK") : search()).cvResults.splitTestScores;
+    };
     expectClose(scores(X, counts), scores(stored, frame), 1e-7);
   });
 

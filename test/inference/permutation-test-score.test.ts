@@ -73,7 +73,8 @@ describe("permutationTestScore", () => {
       ]),
       X,
       spikes,
-      { cv: 2, permutations: 4 },
+      // Two shifts of half the rows may be the same, and with this seed none are.
+      { cv: 2, permutations: 4, seed: 1 },
     );
     expect(seen.size).toBe(2 * 5);
   });

@@ -68,9 +68,10 @@ describe("the block test", () => {
   });
 });
 
-describe("on units that drift and burst", () => {
+// A sanitized build is twenty times slower, and these simulations reach no code of their own.
+describe.skipIf(globalThis.process?.env.TETRODE_SERVED)("on units that drift and burst", () => {
   const random = new Random(2);
-  const [rows, units] = [4000, 150];
+  const [rows, units] = [4000, 120];
   const [x, other] = [wander(rows, 10, random), wander(rows, 10, random)];
   // A feature that follows the true one, and adds nothing to it.
   const follower = x.map((value, row) => 0.8 * value + 0.6 * other[row]);
@@ -118,7 +119,7 @@ describe("on units that drift and burst", () => {
 
   it("waldTest warns, and names termTest", () => {
     const model = new T.PopulationGLM(RIDGE).fit(X, counts);
-    expectWarning(() => T.waldTest(model, X, counts, { basis }), "DEPENDENT_RESIDUALS", /^300 of the tests.*termTest/);
+    expectWarning(() => T.waldTest(model, X, counts, { basis }), "DEPENDENT_RESIDUALS", /^240 of the tests.*termTest/);
   });
 
   it("termTest finds one sender among unrelated ones, and no other", () => {
@@ -213,6 +214,10 @@ describe("termTest", () => {
     expectClose(testOf(parts, y).pValues.data[0], plain.pValues.data[1], 0.03);
   });
 
+  it("cuts more blocks than have a bit of the patterns each", () => {
+    expect(testOf(X, y, { basis, blocks: 40, seed: 1 }).pValues.data[0]).toBeLessThan(1e-4);
+  });
+
   it("gives a p-value that one pair in 10,000 could be found by", () => {
     expect(plain.pValues.data[0]).toBeLessThan(0.05 / 10_000);
   });
@@ -228,16 +233,19 @@ describe("termTest", () => {
     expect([qValues.data[0] < 1e-3, qValues.data[1], statistic.data[1]]).toEqual([true, Number.NaN, Number.NaN]);
   });
 
-  it("holds its level just above the fewest spikes, where most blocks have none", () => {
-    const senders = matrix(rows, 12, () => Number(random.uniform() < 0.004));
-    const receivers = matrix(rows, 40, () => random.poisson(0.25));
-    const own = basis.clone();
-    const { data } = quietly(() => testOf(own.design(senders), receivers, { basis: own })).pValues;
-    const given = data.filter((p) => p >= 0);
-    expect(given.length).toBeGreaterThan(300);
-    expect(shareBelow(given, 0.05)).toBeLessThan(0.08);
-    expect(shareBelow(given, 0.001)).toBeLessThan(0.01);
-  });
+  it.skipIf(globalThis.process?.env.TETRODE_SERVED)(
+    "holds its level just above the fewest spikes, where most blocks have none",
+    () => {
+      const senders = matrix(rows, 12, () => Number(random.uniform() < 0.004));
+      const receivers = matrix(rows, 40, () => random.poisson(0.25));
+      const own = basis.clone();
+      const { data } = quietly(() => testOf(own.design(senders), receivers, { basis: own })).pValues;
+      const given = data.filter((p) => p >= 0);
+      expect(given.length).toBeGreaterThan(300);
+      expect(shareBelow(given, 0.05)).toBeLessThan(0.08);
+      expect(shareBelow(given, 0.001)).toBeLessThan(0.01);
+    },
+  );
 
   it("declines twins, constants, silent neurons and one row, and says why", () => {
     const odd = matrix(rows, 4, (row, k) => (k < 2 ? sources.at(row, 1) : k === 2 ? 7 : sources.at(row, 2)));

@@ -28,7 +28,7 @@ IntervalJitter::IntervalJitter(List<double> trains, const LagBins& bins, In<int3
     numbered_[train] = {numbers, trains[train].size()};
     numbers += trains[train].size();
   }
-  counter_.emplace(numbered_, LagBins{1, side_, 0}, pairs);
+  counter_ = std::make_unique<const LagCounter>(numbered_, LagBins{1, side_, 0}, pairs);
 }
 
 void IntervalJitter::place(In<double> train, const Epochs& epochs, double* numbers) {

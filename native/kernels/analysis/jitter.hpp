@@ -37,7 +37,7 @@ class IntervalJitter {
   std::vector<In<double>> numbered_;  // Each train, with its windows' numbers for times.
   std::vector<Window> bordering_;     // Those with spikes near a border, train after train.
   std::vector<size_t> offsets_{0};    // Of each train, in `bordering_`.
-  std::optional<LagCounter> counter_;
+  std::unique_ptr<const LagCounter> counter_;
 };
 
 TETRODE_TARGET_END

@@ -228,9 +228,7 @@ void block_test(Arrays x, size_t features, Arrays y, In<double> row_offsets, In<
     std::vector<Set> members(count);
     for (size_t i = 0; i < count; ++i) members[i] = free_members(sets, i, penalty.free);
     const Residuals residuals(*design, coef, intercept, n);
-    double information = 0;
-    for (const double curvature : residuals.curvatures) information += curvature;
-    scales[n] = dot(residuals.slopes, residuals.slopes) / information;
+    scales[n] = residuals.dispersion();
     const BlockModel model(problem, *design, penalty, residuals, borders,
                            problem.to_point(coef, intercept, mask, n), members);
     parallel_for(count,

@@ -28,6 +28,10 @@ struct ResidualWriter final : PatchVisitor {
   Residuals& residuals;
 };
 
+/// Chosen: a dispersion below this share of the loss's scale is the solver's error, which is smooth, and not
+/// noise.
+constexpr double exact_fit = 1e-14;
+
 /// Chosen: a variance needs so many windows.
 constexpr size_t fewest_windows = 10;
 
@@ -78,6 +82,12 @@ Residuals::Residuals(const Design& design, In<double> coef, In<double> intercept
   design.multiply({weights, {&neuron, 1}, writer, false});
 }
 
+double Residuals::dispersion() const {
+  double information = 0;
+  for (const double curvature : curvatures) information += curvature;
+  return dot(slopes, slopes) / information;
+}
+
 void residual_inflation(Arrays x, size_t features, Arrays y, In<double> row_offsets, In<double> row_weights,
                         In<double> family, In<double> coef, In<double> intercept, Out<int32_t> fault,
                         Out<double> inflation) {
@@ -85,10 +95,15 @@ void residual_inflation(Arrays x, size_t features, Arrays y, In<double> row_offs
   require_start(coef, intercept, features, neurons);
   const auto design = Design::make(x, features, y, neurons, Family::from(family), {row_offsets, row_weights});
   if (reported(design->fault(), fault)) return;
+  const Statistics statistics = response_statistics(*design);
   const std::span<double> out = inflation.allocate(neurons);
   parallel_for(neurons, [&](size_t n) {
     if (std::isnan(intercept[n])) return;
-    Vector slopes = Residuals(*design, coef, intercept, n).slopes;
+    Residuals residuals(*design, coef, intercept, n);
+    const NullModel null_model(design->family(), statistics.mean[n], statistics.variance[n], exact_fit);
+    out[n] = 1;
+    if (residuals.dispersion() < exact_fit * null_model.loss_scale) return;
+    Vector& slopes = residuals.slopes;
     size_t used = 0;
     for (size_t row = 0; row < slopes.size(); ++row) {
       if (design->uses(row)) slopes[used++] = slopes[row];

@@ -11,6 +11,9 @@ struct Residuals {
   /// `coef` is [feature, neuron].
   Residuals(const Design& design, In<double> coef, In<double> intercept, size_t neuron);
 
+  /// The squared slopes over the curvatures. It is about 1 for counts that vary as their family says.
+  double dispersion() const;
+
   Vector slopes;
   Vector curvatures;  // The expected ones.
 };
