@@ -31,12 +31,11 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "Clang" AND NOT MSVC)
 endif()
 tetrode_sources(kernel_sources kernels)
 
-# Each folder of kernels is compiled as one unit: parsing the headers takes longer than most kernels do.
-foreach(source ${kernel_sources})
-  get_filename_component(folder ${source} DIRECTORY)
-  get_filename_component(folder ${folder} NAME)
-  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
-endforeach()
+# The models are compiled as one unit, and the other kernels as another. Parsing the headers and instantiating their
+# templates takes longer than most kernels do.
+tetrode_sources(model_sources models)
+set_source_files_properties(${kernel_sources} PROPERTIES UNITY_GROUP kernels)
+set_source_files_properties(${model_sources} PROPERTIES UNITY_GROUP models)
 
 if(EMSCRIPTEN)
   set(CMAKE_POSITION_INDEPENDENT_CODE OFF)

@@ -6,7 +6,7 @@ import { mkdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { groups } from "./sources.js";
-import { inParallel, run, stop, unitsByFolder } from "./workspace.js";
+import { inParallel, run, stop, unitsOf } from "./workspace.js";
 
 const [, , output = "", chosen = "all"] = process.argv;
 const flags = [
@@ -17,8 +17,8 @@ const flags = [
   ...(process.env.CXXFLAGS ?? "").split(" ").filter(Boolean),
 ];
 
-const kernels = unitsByFolder(groups.kernels ?? []);
-const once = unitsByFolder(["native/addon/addon.cpp", ...(groups.common ?? []), ...(groups.runtime ?? [])]);
+const kernels = unitsOf(groups.kernels ?? []);
+const once = unitsOf(["native/addon/addon.cpp", ...(groups.common ?? []), ...(groups.runtime ?? [])]);
 const only = flags.findLast((flag) => flag.startsWith("-DTETRODE_ONLY="))?.split("=")[1];
 const levels = only ? [only.toUpperCase()] : ["BASELINE", ...(process.arch === "x64" ? ["AVX2", "AVX512"] : [])];
 const units = levels.flatMap((level) =>

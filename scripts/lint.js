@@ -4,7 +4,7 @@ import { execFile } from "node:child_process";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { requireLinters } from "./tools.js";
-import { filesUnder, inParallel, run, stop, unitsByFolder } from "./workspace.js";
+import { filesUnder, inParallel, run, stop, unitsOf } from "./workspace.js";
 
 const bin = requireLinters();
 const cpp = ["native", "wasm", "bench/native", "test/native"]
@@ -25,7 +25,7 @@ async function clangTidy() {
   // The WASM entry point asserts a 32-bit layout, so only Emscripten can parse it; its warnings are errors there.
   const sources = cpp.filter((file) => file.endsWith(".cpp") && !file.startsWith("wasm/"));
   const programs = sources.filter((file) => file.startsWith("test/"));
-  const queue = [...unitsByFolder(sources.filter((file) => !programs.includes(file))), ...programs];
+  const queue = [...unitsOf(sources.filter((file) => !programs.includes(file))), ...programs];
   /** @type {string[]} */
   const reports = [];
   await inParallel(queue, (file) =>

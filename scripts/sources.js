@@ -1,11 +1,30 @@
 // Prints the C++ sources or the flags of the named groups, one a line. CMakeLists.txt and binding.gyp both ask.
-// With --units, the sources of each folder come as one file.
-import { filesUnder, unitsByFolder } from "./workspace.js";
+// With --units, the sources come joined in a few files.
+import { join } from "node:path/posix";
+import { filesUnder, unitsOf } from "./workspace.js";
+
+/** @type {(...paths: string[]) => string[]} The sources at or below these paths. One that is missing is an error. */
+const kernels = (...paths) =>
+  paths.flatMap((path) => filesUnder(join("native/kernels", path))).filter((file) => file.endsWith(".cpp"));
+
+/** The optimizer's only loops over the rows. */
+const PASSES = kernels("models/optimizer/evaluate.cpp", "models/optimizer/hessian.cpp");
 
 /** @type {Record<string, string[]>} */
 export const groups = {
   // Compiled once per instruction set.
-  kernels: filesUnder("native/kernels").filter((file) => file.endsWith(".cpp")),
+  kernels: kernels(""),
+  models: kernels("models"),
+  // Mostly bookkeeping, so WASM builds them for size alone.
+  compact: kernels(
+    ...["table.cpp", "analysis/jitter.cpp", "array/clusters.cpp", "array/eigen.cpp", "basis/orthonormal.cpp"],
+    ...["peaks/ridge_lines.cpp", "series/pulses.cpp", "series/sampling.cpp", "synapses"],
+    ...["models/diagnostics", "models/glm", "models/optimizer", "models/design/rows.cpp"],
+    ...["models/families/density.cpp", "models/families/null_model.cpp", "models/classifier/classifier.cpp"],
+    ...["models/gam/gam.cpp", "models/gam/reml.cpp", "models/hmm/em.cpp", "models/hmm/hmm.cpp"],
+    ...["models/inference/block_test.cpp", "models/inference/network.cpp", "models/inference/rescaling.cpp"],
+    ...["models/inference/variances.cpp", "models/inference/wald.cpp"],
+  ).filter((file) => !PASSES.includes(file)),
   // Compiled once, for the addon and for WASM.
   common: ["native/binding/any_array.cpp"],
   // Compiled once, for native builds only.
@@ -25,5 +44,5 @@ export const groups = {
 
 if (process.argv[1]?.endsWith("sources.js")) {
   const lines = process.argv.slice(2).flatMap((group) => groups[group] ?? []);
-  console.log((process.argv.includes("--units") ? unitsByFolder(lines) : lines).join("\n"));
+  console.log((process.argv.includes("--units") ? unitsOf(lines) : lines).join("\n"));
 }

@@ -32,16 +32,19 @@ export function filesUnder(path) {
     .flatMap((name) => filesUnder(`${path}/${name}`));
 }
 
+/** @type {(file: string) => string} The models' kernels, the other kernels, or a folder. CMakeLists.txt does the same. */
+const unitOf = (file) => /^native\/kernels(\/models)?/.exec(file)?.[0] ?? dirname(file);
+
 /**
- * Writes a file for each folder that includes its C++ sources: the standard headers take longer than they do.
+ * Writes a few files that include the C++ sources: the standard headers take longer than most sources do.
  * @param {string[]} sources
  * @returns {string[]}
  */
-export function unitsByFolder(sources) {
+export function unitsOf(sources) {
   mkdirSync("build/units", { recursive: true });
-  return [...new Set(sources.map(dirname))].map((folder) => {
+  return [...new Set(sources.map(unitOf))].map((folder) => {
     const unit = `build/units/${folder.replaceAll("/", "-")}.cpp`;
-    const own = sources.filter((file) => dirname(file) === folder);
+    const own = sources.filter((file) => unitOf(file) === folder);
     writeFileSync(
       unit,
       own.map((file) => `#include "../../${file}"  // NOLINT(bugprone-suspicious-include)\n`).join(""),

@@ -2,12 +2,10 @@
 tetrode_sources(common_sources common)
 
 # Every page downloads it, and with the JavaScript it must stay under 350 kB gzipped. So it is built at -Os, only the
-# loops that ask for it are unrolled, and these files, which are mostly bookkeeping, are built at -Oz. At either level
-# Emscripten 3.1 turns inlining off unless it is asked for, which makes the module larger and three times as slow.
-set(compact_files "/optimizer/|/synapses/|/(block_test|jitter|table|wald|variances|network|rescaling|classifier|hmm|em|gam|reml|rank|rows|problem|null_model|density|pulses|ridge_lines|orthonormal|clusters|eigen|sampling)[.]cpp$")
-set(compact_sources ${kernel_sources})
-list(FILTER compact_sources INCLUDE REGEX "${compact_files}")
-list(FILTER kernel_sources EXCLUDE REGEX "${compact_files}")
+# loops that ask for it are unrolled, and the files that scripts/sources.js lists as compact are built at -Oz. At either
+# level Emscripten 3.1 turns inlining off unless it is asked for, which makes the module larger and three times as slow.
+tetrode_sources(compact_sources compact)
+list(REMOVE_ITEM kernel_sources ${compact_sources})
 add_compile_options(-msimd128 -mbulk-memory -mnontrapping-fptoint -msign-ext -fno-unroll-loops -finline-functions
                     -fno-exceptions -fno-rtti -Werror)
 add_library(compact OBJECT ${compact_sources})

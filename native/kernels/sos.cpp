@@ -6,7 +6,7 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-constexpr size_t chunk_rows = 64;
+constexpr size_t filtered_rows = 64;
 
 /// Two streams of memory, of which a line each is fetched for every row that is filtered.
 struct Lookahead {
@@ -125,7 +125,7 @@ class Bundle {
       for (size_t r = 0; r < rows; ++r) copy_strip(from + (row + r) * lines_.inner, samples + r * strip);
       return;
     }
-    double line[chunk_rows];
+    double line[filtered_rows];
     for (size_t lane = 0; lane < size_; ++lane) {
       x.read(first_[lane] + row * lines_.inner, rows, line, lines_.inner);
       for (size_t r = 0; r < rows; ++r) samples[r * strip + lane] = line[r];
@@ -134,9 +134,9 @@ class Bundle {
 
   /// Runs the cascade over the lines of `x`, a chunk at a time, into `out`.
   void filter(Cascade& cascade, AnyArray x, std::span<double> out, bool backward) const {
-    double samples[chunk_rows * strip]{};
-    for (size_t done = 0; done < lines_.length; done += chunk_rows) {
-      const size_t rows = std::min(chunk_rows, lines_.length - done);
+    double samples[filtered_rows * strip]{};
+    for (size_t done = 0; done < lines_.length; done += filtered_rows) {
+      const size_t rows = std::min(filtered_rows, lines_.length - done);
       const size_t row = backward ? lines_.length - done - rows : done;
       read(x, row, rows, samples);
       const auto row_bytes = static_cast<ptrdiff_t>(lines_.inner * sizeof(double));

@@ -340,8 +340,8 @@ TETRODE_KERNEL(convolve_history, AnyArray x, size_t channels, In<double> filters
 // GLMs. `x` is a Design, [row, feature], `y` is its Observations, [row, neuron], and `coef` is
 // [feature, neuron]. Rows with a NaN are left out. `row_offsets` and `row_weights` are its RowTerms, and
 // `used` is the number of rows that are left and their total weight. `fault` is empty, or is [FaultKind, row,
-// column] and the only output to be read. `family` is a Family (glm/likelihood/family.hpp); `mask` to
-// `group_weights` are a PenaltyTable (glm/optimizer/penalty.hpp).
+// column] and the only output to be read. `family` is a Family (models/families/family.hpp); `mask` to
+// `group_weights` are a PenaltyTable (models/optimizer/penalty.hpp).
 
 /// The values of an implicit design.
 TETRODE_KERNEL(design_values, Arrays x, size_t features, Out<double> values)
@@ -359,9 +359,9 @@ TETRODE_KERNEL(glm_fit, Arrays x, size_t features, Arrays y, size_t neurons, In<
                size_t part, size_t parts, Out<int32_t> fault, Out<double> coef, Out<double> figures,
                Out<double> used)
 
-// The same fit in steps, for a design that comes in chunks; glm/optimizer/chunked.cpp has the layouts.
+// The same fit in steps, for a design that comes in chunks; models/glm/chunked.cpp has the layouts.
 
-/// Adds a chunk to the Statistics (glm/design/statistics.hpp), which start as `used` does.
+/// Adds a chunk to the Statistics (models/design/statistics.hpp), which start as `used` does.
 TETRODE_KERNEL(glm_statistics, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
                In<double> row_weights, In<double> family, In<double> before, Out<int32_t> fault,
                Out<double> statistics)
@@ -450,7 +450,7 @@ TETRODE_KERNEL(term_evidence, Arrays x, size_t features, Arrays y, size_t neuron
                Out<double> used, Out<double> shares, Out<double> rates, Out<double> event_ridge)
 
 /// The block test of each set around the given weights, as [BlockFigure, set, neuron], with a block for each of the
-/// `codes` (glm/inference/sign_flips.hpp). `dispersions` are the squared slopes of the loss over its curvatures. A
+/// `codes` (models/inference/sign_flips.hpp). `dispersions` are the squared slopes of the loss over its curvatures. A
 /// neuron whose intercept is NaN is passed over.
 TETRODE_KERNEL(block_test, Arrays x, size_t features, Arrays y, In<double> row_offsets, In<double> row_weights,
                In<double> family, In<uint8_t> mask, In<double> ridge, In<double> coef, In<double> intercept,

@@ -3,7 +3,7 @@ import * as T from "tetrode";
 import { loadModel, modelToBlob } from "tetrode/io";
 import { createPool } from "tetrode/parallel";
 import { afterAll, describe, expect, it } from "vitest";
-import { BaseEstimator } from "../../ts/glm/estimator.js";
+import { BaseEstimator } from "../../ts/estimator/estimator.js";
 import { POSITIONAL } from "../../ts/io/records/models.js";
 import { expectClose, expectError, expectRejection, expectWarning } from "../support/expect.js";
 import { blobOf } from "../support/oracle.js";

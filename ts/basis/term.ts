@@ -1,4 +1,4 @@
-// What a kernel needs to compute a basis's columns at any rows. native/kernels/glm/design/term.cpp reads it.
+// What a kernel needs to compute a basis's columns at any rows. native/kernels/models/design/term.cpp reads it.
 
 import { entriesBetween, type Sparse, sparseArrays } from "../array/sparse.js";
 import type { TypedArray } from "../base/dtype.js";

@@ -1,9 +1,9 @@
 import { NDArray } from "../array/ndarray.js";
-import type { Features, Matrix } from "../glm/data.js";
+import type { Features, Matrix } from "../estimator/data.js";
+import type { RowOptions } from "../estimator/row-options.js";
+import type { ClassLabel } from "../estimator/targets.js";
 import type { TimedFeatures } from "../glm/glm.js";
 import type { SimulateOptions } from "../glm/model.js";
-import type { RowOptions } from "../glm/row-options.js";
-import type { ClassLabel } from "../glm/targets.js";
 import { Tsd, TsdFrame } from "../series/index.js";
 import { Classifier, type ClassifierOptions, type ProbaOptions } from "./classifier.js";
 

@@ -1,11 +1,11 @@
 import { NDArray } from "../array/ndarray.js";
 import { concatenateDense } from "../array/reshape.js";
 import { joinArrays, positions } from "../array/rows.js";
-import type { Features, Matrix } from "../glm/data.js";
+import type { Features, Matrix } from "../estimator/data.js";
+import type { RowOptions } from "../estimator/row-options.js";
+import type { ClassLabel } from "../estimator/targets.js";
 import type { TimedFeatures } from "../glm/glm.js";
 import type { SimulateOptions } from "../glm/model.js";
-import type { RowOptions } from "../glm/row-options.js";
-import type { ClassLabel } from "../glm/targets.js";
 import { TsdFrame, TsdTensor } from "../series/index.js";
 import { Classifier, type ClassifierOptions, type ProbaOptions } from "./classifier.js";
 import type { Labels } from "./classifier-glm.js";

@@ -13,15 +13,25 @@ import { describe, formatList, formatShape } from "../base/format.js";
 import { isFlag, isLabel, list, maybe, record } from "../base/schema.js";
 import { warn } from "../base/warnings.js";
 import { timesOf } from "../basis/samples.js";
-import { designFor, type Features, frameOf, isNamed, kernelDesign, type Matrix, NONE, toDesign } from "../glm/data.js";
+import {
+  designFor,
+  type Features,
+  frameOf,
+  isNamed,
+  kernelDesign,
+  type Matrix,
+  NONE,
+  toDesign,
+} from "../estimator/data.js";
+import { BaseEstimator, type FitRequest, spanOf } from "../estimator/estimator.js";
+import { throwOnFault } from "../estimator/faults.js";
+import { type FitInfo, isFitInfo, summarizeFit, warnOfTrouble } from "../estimator/fit-info.js";
+import { ROW_OPTIONS, type RowOptions, rowTermsOf } from "../estimator/row-options.js";
+import { type ClassLabel, classesOf, codesOf, type Targets, toLabels } from "../estimator/targets.js";
 import { drawCategory } from "../glm/draw.js";
-import { BaseEstimator, type FitRequest, spanOf } from "../glm/estimator.js";
-import { throwOnFault } from "../glm/faults.js";
-import { type FitInfo, isFitInfo, summarizeFit, warnOfTrouble } from "../glm/fit-info.js";
 import { type Fitted, fromWeights, isNeuronLabels, isWholeFit, type Weights, warnOfLostOffset } from "../glm/fitted.js";
 import type { SimulateOptions } from "../glm/model.js";
 import { checkRegularizer, type Regularizer, type RegularizerName } from "../glm/regularizers.js";
-import { ROW_OPTIONS, type RowOptions, rowTermsOf } from "../glm/row-options.js";
 import { warnOfRunaways } from "../glm/runaway-warning.js";
 import { SCORE_TYPES, type ScoreOptions, type ScoreType } from "../glm/score.js";
 import {
@@ -36,7 +46,6 @@ import {
   SOLVERS,
   type Solver,
 } from "../glm/settings.js";
-import { type ClassLabel, classesOf, codesOf, type Targets, toLabels } from "../glm/targets.js";
 import { kernelWeights } from "../glm/training.js";
 import { checkAligned } from "../series/time-axis.js";
 import { fitNeuron, ofNeuron, unfittedNeuron } from "./training.js";

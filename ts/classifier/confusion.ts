@@ -4,8 +4,8 @@ import { allocate } from "../base/dtype.js";
 import { ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
 import { timesOf } from "../basis/samples.js";
-import { type RowOptions, rowTermsOf } from "../glm/row-options.js";
-import { type ClassLabel, classesOf, codesOf, type Targets, toLabels } from "../glm/targets.js";
+import { type RowOptions, rowTermsOf } from "../estimator/row-options.js";
+import { type ClassLabel, classesOf, codesOf, type Targets, toLabels } from "../estimator/targets.js";
 import { checkAligned } from "../series/time-axis.js";
 
 export interface ConfusionOptions extends Pick<RowOptions, "sampleWeight"> {

@@ -4,18 +4,18 @@ import { kernels } from "../backend/kernels.js";
 import { withinProgress } from "../backend/progress.js";
 import { BLOCK_FIGURES } from "../base/enums.generated.js";
 import { checkMemory, withCure } from "../base/memory.js";
-import { kernelData, type Matrix } from "./data.js";
+import { kernelData, type Matrix } from "../estimator/data.js";
+import type { Share } from "../estimator/estimator.js";
+import { throwOnFault } from "../estimator/faults.js";
+import { readFigures } from "../estimator/fit-info.js";
 import type { Doubt } from "./doubts.js";
-import type { Share } from "./estimator.js";
-import { throwOnFault } from "./faults.js";
-import { readFigures } from "./fit-info.js";
 import type { Model } from "./model.js";
 import { PLAIN_FIT } from "./settings.js";
 import { chiSquareTail } from "./tail.js";
 import { evidenceOf, freeIn, rangesOf, type TermSet } from "./term-sets.js";
 import { planOf } from "./training.js";
 
-/** All the signs of so many blocks are counted: `pattern_bits` + 1 in native/kernels/glm/inference/sign_flips.hpp. */
+/** All the signs of so many blocks are counted: `pattern_bits` + 1 in native/kernels/models/inference/sign_flips.hpp. */
 export const BLOCKS = 20;
 
 /** Chosen: with at most so many sets, each has a fit without it. More would take too long, and share the whole fit. */

@@ -1,4 +1,4 @@
-// Drives the solvers of native/kernels/glm/optimizer/chunked.cpp: each pass over the chunks answers all their queries.
+// Drives the solvers of native/kernels/models/glm/chunked.cpp: each pass over the chunks answers all their queries.
 import { joinArrays, positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { invalid, isRecord } from "../base/check.js";
@@ -6,7 +6,6 @@ import { breathe, type Control } from "../base/control.js";
 import { allocate, allocateLike } from "../base/dtype.js";
 import { FIGURES } from "../base/enums.generated.js";
 import { DataError, ShapeError } from "../base/errors.js";
-import type { Chunks } from "./chunks.js";
 import {
   denseValues,
   type KernelData,
@@ -16,15 +15,16 @@ import {
   precisionOfMatrix,
   toCounts,
   toDesign,
-} from "./data.js";
-import { throwOnFault } from "./faults.js";
-import { readFigures, summarizeFit } from "./fit-info.js";
+} from "../estimator/data.js";
+import { throwOnFault } from "../estimator/faults.js";
+import { readFigures, summarizeFit } from "../estimator/fit-info.js";
+import { rowTermsOf } from "../estimator/row-options.js";
+import type { Chunks } from "./chunks.js";
 import type { Fitted } from "./fitted.js";
 import type { Model } from "./model.js";
 import type { Block, Passing } from "./passes.js";
 import { couplesNeurons } from "./penalty.js";
 import { type Relation, ranksInChunks, roundedRelations, withExactRelations } from "./rank.js";
-import { rowTermsOf } from "./row-options.js";
 import { markRunaways } from "./separation.js";
 import { nameOf } from "./settings.js";
 import { shortenWeights } from "./shortest.js";
@@ -43,7 +43,7 @@ import {
 /** The bytes that the Hessians of the neurons being fitted together may take. */
 const HESSIAN_BUDGET = 2 ** 27;
 
-// The layouts of native/kernels/glm/optimizer/chunked.cpp: the numbers before a point or a gradient.
+// The layouts of native/kernels/models/glm/chunked.cpp: the numbers before a point or a gradient.
 const QUERY_HEADER = 4;
 const SAMPLE_SIZE = 1;
 const ANSWER_HEADER = 2;

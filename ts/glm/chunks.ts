@@ -6,11 +6,11 @@ import { describe } from "../base/format.js";
 import { collectWarnings } from "../base/warnings.js";
 import { type Basis, checkBasis } from "../basis/basis.js";
 import { Design } from "../basis/design.js";
+import type { Features } from "../estimator/data.js";
+import { ROW_OPTIONS, type RowOptions } from "../estimator/row-options.js";
 import { SparseCounts } from "../series/index.js";
 import { isValued } from "../series/kinds.js";
 import { Lazy } from "../series/lazy.js";
-import type { Features } from "./data.js";
-import { ROW_OPTIONS, type RowOptions } from "./row-options.js";
 
 /** Some rows of a design, with their observations. */
 export interface Chunk extends RowOptions {

@@ -2,9 +2,9 @@
 import { kernels } from "../backend/kernels.js";
 import { describe, formatNamed } from "../base/format.js";
 import { type WarningCode, warn } from "../base/warnings.js";
+import { kernelData, labelled, type Matrix } from "../estimator/data.js";
+import { throwOnFault } from "../estimator/faults.js";
 import type { Label } from "../series/index.js";
-import { kernelData, labelled, type Matrix } from "./data.js";
-import { throwOnFault } from "./faults.js";
 import type { Fitted } from "./fitted.js";
 import type { Model } from "./model.js";
 import { kernelWeights } from "./training.js";

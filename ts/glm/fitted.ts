@@ -5,11 +5,11 @@ import { DataError, ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
 import { isCount, isFlag, isLabel, isNumber, isText, list, maybe, record, type Test, vector } from "../base/schema.js";
 import { warn } from "../base/warnings.js";
+import { isNamed, type Parts } from "../estimator/data.js";
+import { type FitInfo, isFitInfo } from "../estimator/fit-info.js";
+import type { RowOptions } from "../estimator/row-options.js";
 import type { Label } from "../series/index.js";
 import { MetadataTable } from "../series/metadata-table.js";
-import { isNamed, type Parts } from "./data.js";
-import { type FitInfo, isFitInfo } from "./fit-info.js";
-import type { RowOptions } from "./row-options.js";
 
 export interface Fitted {
   /** [feature, neuron] */

@@ -1,9 +1,9 @@
 import type { ArrayInput } from "../array/input.js";
 import type { Design } from "../basis/design.js";
+import type { Features, Matrix } from "../estimator/data.js";
+import type { RowOptions } from "../estimator/row-options.js";
 import { type SparseCounts, Tsd, type TsdFrame, type ValuedSeries } from "../series/index.js";
-import type { Features, Matrix } from "./data.js";
 import { Model, type Simulated, type SimulateOptions } from "./model.js";
-import type { RowOptions } from "./row-options.js";
 import type { GLMOptions } from "./settings.js";
 
 /** A design that has timestamps, so that what is made from it is a series. */

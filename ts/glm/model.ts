@@ -7,13 +7,14 @@ import { type Control, checkControl } from "../base/control.js";
 import { ArgumentError, ShapeError } from "../base/errors.js";
 import { describe, formatSummary, type Summary, titled } from "../base/format.js";
 import { withCure } from "../base/memory.js";
+import { designFor, type Features, kernelDesign, type Matrix, NONE, toCounts, toDesign } from "../estimator/data.js";
+import { BaseEstimator, type FitRequest } from "../estimator/estimator.js";
+import { throwOnFault } from "../estimator/faults.js";
+import { warnOfTrouble } from "../estimator/fit-info.js";
+import { ROW_OPTIONS, type RowOptions, rowTermsOf } from "../estimator/row-options.js";
 import { fitInChunks } from "./chunked-fit.js";
 import type { Chunks } from "./chunks.js";
-import { designFor, type Features, kernelDesign, type Matrix, NONE, toCounts, toDesign } from "./data.js";
 import { drawActivity } from "./draw.js";
-import { BaseEstimator, type FitRequest } from "./estimator.js";
-import { throwOnFault } from "./faults.js";
-import { warnOfTrouble } from "./fit-info.js";
 import { type Fitted, fromWeights, isWholeFit, type Weights, warnOfLostOffset } from "./fitted.js";
 import {
   type InverseLink,
@@ -24,7 +25,6 @@ import {
   TRAITS,
 } from "./observations.js";
 import type { Regularizer, RegularizerName } from "./regularizers.js";
-import { ROW_OPTIONS, type RowOptions, rowTermsOf } from "./row-options.js";
 import { warnOfRunaways } from "./runaway-warning.js";
 import { SCORE_TYPES, type ScoreOptions, scoresOf } from "./score.js";
 import {

@@ -2,9 +2,9 @@
 import { kernels } from "../backend/kernels.js";
 import type { TypedArray } from "../base/dtype.js";
 import { Design } from "../basis/design.js";
+import { denseValues, kernelDesign, type Matrix, NONE } from "../estimator/data.js";
+import { throwOnFault } from "../estimator/faults.js";
 import { SparseCounts } from "../series/index.js";
-import { denseValues, kernelDesign, type Matrix, NONE } from "./data.js";
-import { throwOnFault } from "./faults.js";
 import { kernelFamily } from "./observations.js";
 
 /** Consecutive rows of a design, with their observations. */

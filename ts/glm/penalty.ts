@@ -5,11 +5,11 @@ import { suggest } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
 import { ShapeError } from "../base/errors.js";
 import { describe, formatShape } from "../base/format.js";
-import { isNamed, type Matrix } from "./data.js";
+import { isNamed, type Matrix } from "../estimator/data.js";
 import { GroupLasso } from "./regularizers.js";
 import { MOST_FEATURES, nameOf, type PenaltySettings } from "./settings.js";
 
-/** A `PenaltyTable` of native/kernels/glm/optimizer/penalty.hpp. All but the last are [feature, neuron]. */
+/** A `PenaltyTable` of native/kernels/models/optimizer/penalty.hpp. All but the last are [feature, neuron]. */
 export interface PenaltyTable {
   mask: Uint8Array;
   ridge: Float64Array;

@@ -1,11 +1,11 @@
 import type { ArrayInput } from "../array/input.js";
 import { NDArray } from "../array/ndarray.js";
 import { positions } from "../array/rows.js";
+import type { Features, Matrix } from "../estimator/data.js";
+import type { RowOptions } from "../estimator/row-options.js";
 import { TsdFrame } from "../series/index.js";
-import type { Features, Matrix } from "./data.js";
 import type { TimedFeatures } from "./glm.js";
 import { Model, type Simulated, type SimulateOptions } from "./model.js";
-import type { RowOptions } from "./row-options.js";
 import type { GLMOptions } from "./settings.js";
 
 /**

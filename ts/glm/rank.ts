@@ -6,7 +6,7 @@ import { gather } from "../array/input.js";
 import { joinArrays, positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { allocate } from "../base/dtype.js";
-import { denseValues, kernelData, type Matrix, NONE, precisionOfMatrix, unobserved } from "./data.js";
+import { denseValues, kernelData, type Matrix, NONE, precisionOfMatrix, unobserved } from "../estimator/data.js";
 import { inMemory, type Passing } from "./passes.js";
 
 /** A column that is a weighted sum of later ones and a constant, but for rounding. */

@@ -1,6 +1,6 @@
 import { formatNamed } from "../base/format.js";
 import { warn } from "../base/warnings.js";
-import { labelled } from "./data.js";
+import { labelled } from "../estimator/data.js";
 import type { Fitted } from "./fitted.js";
 
 type Named = Pick<Fitted, "parts" | "features" | "neurons" | "info">;

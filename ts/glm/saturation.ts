@@ -1,5 +1,5 @@
 // Which rows of a fit have run to an end of the link's range: a mean of 0, or of 1 under the logistic link.
-import type { NeuronFitInfo } from "./fit-info.js";
+import type { NeuronFitInfo } from "../estimator/fit-info.js";
 import type { Model } from "./model.js";
 import { nameOf } from "./settings.js";
 

@@ -1,8 +1,8 @@
 import type { kernels } from "../backend/kernels.js";
 import { formatNamed } from "../base/format.js";
 import { warn } from "../base/warnings.js";
-import { columnName, type Matrix } from "./data.js";
-import type { RowOptions } from "./row-options.js";
+import { columnName, type Matrix } from "../estimator/data.js";
+import type { RowOptions } from "../estimator/row-options.js";
 
 export const SCORE_TYPES = ["log-likelihood", "pseudo-r2-McFadden", "pseudo-r2-Cohen"] as const;
 

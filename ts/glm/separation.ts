@@ -18,8 +18,8 @@
 // Where the loss is not convex, as for a Gaussian with "exp", some rows can drag others to the end against their own
 // loss. These get a side once they have arrived, and d must then lower the moved rows' error in sum.
 import { positions, takeAlong } from "../array/rows.js";
-import { denseValues, type Matrix, precisionOfMatrix } from "./data.js";
-import type { FitInfo } from "./fit-info.js";
+import { denseValues, type Matrix, precisionOfMatrix } from "../estimator/data.js";
+import type { FitInfo } from "../estimator/fit-info.js";
 import type { Fitted } from "./fitted.js";
 import type { Model } from "./model.js";
 import { type Block, completeRows, LINEAR, type Passing, piecesOf, products } from "./passes.js";

@@ -7,7 +7,7 @@ import { LINKS } from "../base/enums.generated.js";
 import { ArgumentError } from "../base/errors.js";
 import { describe } from "../base/format.js";
 import { warn } from "../base/warnings.js";
-import { isNamed } from "./data.js";
+import { isNamed } from "../estimator/data.js";
 import { checkObservations, type InverseLink, type ObservationName, type Observations } from "./observations.js";
 import { checkFlags, checkRegularizer, type Regularizer, type RegularizerName } from "./regularizers.js";
 
@@ -21,7 +21,7 @@ export const SOLVERS = {
 
 export type Solver = keyof typeof SOLVERS;
 
-/** The most coefficients that share a Hessian. native/kernels/glm/optimizer/penalty.cpp has the same limit. */
+/** The most coefficients that share a Hessian. native/kernels/models/optimizer/penalty.cpp has the same limit. */
 export const MOST_FEATURES = 16384;
 
 /** One value, an array with one for each coefficient, or either for each named part of the design. */

@@ -1,8 +1,8 @@
 import { kernels } from "../backend/kernels.js";
 import { ArgumentError } from "../base/errors.js";
 import { warn } from "../base/warnings.js";
-import { kernelData, type Matrix } from "./data.js";
-import { throwOnFault } from "./faults.js";
+import { kernelData, type Matrix } from "../estimator/data.js";
+import { throwOnFault } from "../estimator/faults.js";
 import type { Fitted } from "./fitted.js";
 import type { Model } from "./model.js";
 import { maskOf } from "./penalty.js";

@@ -3,9 +3,9 @@ import { product } from "../array/input.js";
 import { positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import type { Basis } from "../basis/index.js";
+import { kernelData, type Matrix } from "../estimator/data.js";
+import { throwOnFault } from "../estimator/faults.js";
 import type { Label } from "../series/index.js";
-import { kernelData, type Matrix } from "./data.js";
-import { throwOnFault } from "./faults.js";
 import type { Model } from "./model.js";
 
 /** Features from `begin` up to `end`. */

@@ -19,19 +19,19 @@ import {
   NONE,
   toCounts,
   toDesign,
-} from "../glm/data.js";
+} from "../estimator/data.js";
+import { BaseEstimator, type FitRequest, type Folding } from "../estimator/estimator.js";
+import { throwOnFault } from "../estimator/faults.js";
+import { type AnyRowOptions, type RowOptions, rowTermsOf, type SessionOptions } from "../estimator/row-options.js";
+import { countRows, seriesIn } from "../estimator/rows.js";
+import type { Targets } from "../estimator/targets.js";
 import { drawActivity, drawCategory } from "../glm/draw.js";
-import { BaseEstimator, type FitRequest, type Folding } from "../glm/estimator.js";
-import { throwOnFault } from "../glm/faults.js";
 import { warnOfLostOffset } from "../glm/fitted.js";
 import { GLM, type TimedFeatures } from "../glm/glm.js";
 import type { Simulated } from "../glm/model.js";
 import type { InverseLink, ObservationName, Observations } from "../glm/observations.js";
 import type { Regularizer, RegularizerName } from "../glm/regularizers.js";
-import { type AnyRowOptions, type RowOptions, rowTermsOf, type SessionOptions } from "../glm/row-options.js";
-import { countRows, seriesIn } from "../glm/rows.js";
 import { chosenOptions, describePenalty, nameOf, type PerFeature, reviewPenalty } from "../glm/settings.js";
-import type { Targets } from "../glm/targets.js";
 import { kernelWeights } from "../glm/training.js";
 import { Tsd, TsdFrame } from "../series/index.js";
 import { rangesOf, sessionFlags } from "./sessions.js";

@@ -1,7 +1,7 @@
 // Where a hidden chain starts anew.
 import { toVector } from "../array/input.js";
 import { ArgumentError, DataError } from "../base/errors.js";
-import type { SessionOptions } from "../glm/row-options.js";
+import type { SessionOptions } from "../estimator/row-options.js";
 import { IntervalSet, type TimeSeries } from "../series/index.js";
 
 function flagsOfEpochs(epochs: IntervalSet, series: TimeSeries): Uint8Array {

@@ -5,7 +5,7 @@ import { checkOptions } from "../base/check.js";
 import { DataError, ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
 import { isNumber, isText, list, maybe, record, vector } from "../base/schema.js";
-import { type FitInfo, isFitInfo, type StopReason } from "../glm/fit-info.js";
+import { type FitInfo, isFitInfo, type StopReason } from "../estimator/fit-info.js";
 import { type Fitted, fromWeights, isWholeFit, type Weights } from "../glm/fitted.js";
 import { kernelWeights } from "../glm/training.js";
 

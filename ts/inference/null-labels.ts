@@ -9,7 +9,7 @@ import { allocate } from "../base/dtype.js";
 import { ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
 import { warn } from "../base/warnings.js";
-import { type ClassLabel, classesOf, codesOf, type Targets, toLabels } from "../glm/targets.js";
+import { type ClassLabel, classesOf, codesOf, type Targets, toLabels } from "../estimator/targets.js";
 import { checkSeed, permutation, shuffler } from "../selection/permutation.js";
 import { countClasses, cutInto, type Order, orderOf, SLOW_STRETCHES } from "./label-order.js";
 

@@ -1,8 +1,8 @@
 // What a null must know of a model's rows: their classes, or where they hold measurements, a sketch of those.
 import { type ArrayInput, product, toDense } from "../array/input.js";
 import { positions } from "../array/rows.js";
-import { isUnexpanded, type Observed, partsOf } from "../glm/rows.js";
-import { classesOf, codesOf, isLabelList, type Targets, toLabels } from "../glm/targets.js";
+import { isUnexpanded, type Observed, partsOf } from "../estimator/rows.js";
+import { classesOf, codesOf, isLabelList, type Targets, toLabels } from "../estimator/targets.js";
 import type { Layout } from "./null-labels.js";
 
 /**

@@ -6,7 +6,7 @@ import { checkChoice, invalid } from "../base/check.js";
 import { ShapeError } from "../base/errors.js";
 import { checkBasis } from "../basis/basis.js";
 import { type Basis, TransformerBasis } from "../basis/index.js";
-import type { Features, Matrix } from "../glm/data.js";
+import type { Features, Matrix } from "../estimator/data.js";
 import { type Doubt, warnOfDoubts } from "../glm/doubts.js";
 import type { Fitted } from "../glm/fitted.js";
 import { Model } from "../glm/model.js";

@@ -3,7 +3,7 @@ import { breathe } from "../base/control.js";
 import { allocateLike, type TypedArray } from "../base/dtype.js";
 import * as errors from "../base/errors.js";
 import type { TetrodeWarning } from "../base/warnings.js";
-import type { AnyRowOptions } from "../glm/row-options.js";
+import type { AnyRowOptions } from "../estimator/row-options.js";
 import { DATA_CODECS } from "../io/records/data.js";
 import { MODEL_CODECS } from "../io/records/models.js";
 import { type Codec, codecOf, type Packed, pack, unpack } from "../io/records/tree.js";

@@ -2,10 +2,10 @@
 import { watchProgress } from "../backend/progress.js";
 import { type Configuration, configure } from "../backend/select.js";
 import { setWarningHandler, type TetrodeWarning } from "../base/warnings.js";
-import type { Features } from "../glm/data.js";
-import type { BaseEstimator, Share } from "../glm/estimator.js";
-import { toObserved } from "../glm/rows.js";
-import type { Targets } from "../glm/targets.js";
+import type { Features } from "../estimator/data.js";
+import type { BaseEstimator, Share } from "../estimator/estimator.js";
+import { toObserved } from "../estimator/rows.js";
+import type { Targets } from "../estimator/targets.js";
 import { type Access, limitAccess } from "../io/source/access.js";
 import { type checkCv, makeFolds } from "../selection/folds.js";
 import type { Fold, SplitOptions } from "../selection/splitters.js";

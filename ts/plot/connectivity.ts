@@ -2,7 +2,7 @@ import { type ArrayInput, toFloat64, toRank } from "../array/input.js";
 import { positions } from "../array/rows.js";
 import { checkList } from "../base/check.js";
 import { ShapeError } from "../base/errors.js";
-import { isNamed } from "../glm/data.js";
+import { isNamed } from "../estimator/data.js";
 import { refuseValues } from "../signal/samples.js";
 import { clipped, compose, type FigureOptions, type Panel, short, smallPanels, widthOf } from "./figure.js";
 import { BLUE_TO_RED, bordersOf, heatMap } from "./heat.js";

@@ -5,10 +5,10 @@ import { toResult } from "../array/ndarray.js";
 import { withNaNRows } from "../array/sparse.js";
 import { allocate } from "../base/dtype.js";
 import { Design } from "../basis/design.js";
-import { type Features, toDesign } from "../glm/data.js";
+import { type Features, toDesign } from "../estimator/data.js";
+import { mapParts } from "../estimator/rows.js";
+import { isLabelList, type Targets } from "../estimator/targets.js";
 import { completeRows } from "../glm/passes.js";
-import { mapParts } from "../glm/rows.js";
-import { isLabelList, type Targets } from "../glm/targets.js";
 import { SparseCounts } from "../series/index.js";
 import { isValued } from "../series/kinds.js";
 

@@ -1,8 +1,8 @@
 import { checkOptions } from "../base/check.js";
-import type { Features } from "../glm/data.js";
-import { type AnyRowOptions, pickRowOptions } from "../glm/row-options.js";
-import { toObserved } from "../glm/rows.js";
-import type { Targets } from "../glm/targets.js";
+import type { Features } from "../estimator/data.js";
+import { type AnyRowOptions, pickRowOptions } from "../estimator/row-options.js";
+import { toObserved } from "../estimator/rows.js";
+import type { Targets } from "../estimator/targets.js";
 import { type CrossValidation, checkCv, makeFolds } from "./folds.js";
 import { repeatWarnings } from "./results.js";
 import type { SplitOptions } from "./splitters.js";

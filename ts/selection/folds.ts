@@ -2,8 +2,8 @@
 import { type ArrayInput, toVector } from "../array/input.js";
 import { checkInteger, invalid, isRecord } from "../base/check.js";
 import { ArgumentError, ShapeError } from "../base/errors.js";
-import type { BaseEstimator } from "../glm/estimator.js";
-import { countRows, type Observed } from "../glm/rows.js";
+import type { BaseEstimator } from "../estimator/estimator.js";
+import { countRows, type Observed } from "../estimator/rows.js";
 import { type Fold, GroupKFold, KFold, type SplitOptions, Splitter } from "./splitters.js";
 import { StratifiedKFold } from "./stratified.js";
 

@@ -4,9 +4,9 @@ import { checkBoolean, checkInteger, checkOptions, isRecord } from "../base/chec
 import { Configurable, optional, type Rules, withDefault } from "../base/configurable.js";
 import { ArgumentError, DataError, ShapeError } from "../base/errors.js";
 import { warn } from "../base/warnings.js";
-import type { Features } from "../glm/data.js";
-import { countRows, seriesIn } from "../glm/rows.js";
-import type { Targets } from "../glm/targets.js";
+import type { Features } from "../estimator/data.js";
+import { countRows, seriesIn } from "../estimator/rows.js";
+import type { Targets } from "../estimator/targets.js";
 import { IntervalSet, type TimeSeries } from "../series/index.js";
 import { checkSeed, permutation } from "./permutation.js";
 

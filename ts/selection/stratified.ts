@@ -1,5 +1,5 @@
 import { DataError, ShapeError } from "../base/errors.js";
-import { type ClassLabel, type Targets, toLabels } from "../glm/targets.js";
+import { type ClassLabel, type Targets, toLabels } from "../estimator/targets.js";
 import { shuffler } from "./permutation.js";
 import { type Fold, foldsOf, type KFoldOptions, SHUFFLE_RULES, Splitter } from "./splitters.js";
 

@@ -2,13 +2,13 @@
 import type { ArrayInput } from "../array/input.js";
 import { checkChoice, invalid } from "../base/check.js";
 import { collectWarnings, type TetrodeWarning } from "../base/warnings.js";
-import type { Features } from "../glm/data.js";
-import { BaseEstimator, WHOLE } from "../glm/estimator.js";
+import type { Features } from "../estimator/data.js";
+import { BaseEstimator, WHOLE } from "../estimator/estimator.js";
+import type { AnyRowOptions } from "../estimator/row-options.js";
+import { type Observed, selectRows } from "../estimator/rows.js";
+import type { Targets } from "../estimator/targets.js";
 import type { Model } from "../glm/model.js";
-import type { AnyRowOptions } from "../glm/row-options.js";
-import { type Observed, selectRows } from "../glm/rows.js";
 import { SCORE_TYPES, type ScoreType } from "../glm/score.js";
-import type { Targets } from "../glm/targets.js";
 import { blankRows, incompleteRows, type LeftOut } from "./common-rows.js";
 import { groupPositions } from "./fingerprint.js";
 import { type AnyStep, Pipeline } from "./pipeline.js";

@@ -8,13 +8,13 @@ TETRODE_TARGET_BEGIN
 namespace {
 
 /// [unit, bin] with each row padded with zeros to whole strips.
-struct Curves {
+struct PaddedCurves {
   size_t units;
   size_t bins;
   size_t stride;
   std::vector<double> values;
 
-  Curves(In<double> given, size_t units)
+  PaddedCurves(In<double> given, size_t units)
       : units(units), bins(given.size() / units), stride(round_up(bins, strip)), values(units * stride) {
     require(bins > 0 && bins * units == given.size(), "the curves do not fit the units");
     for (size_t unit = 0; unit < units; ++unit)
@@ -76,7 +76,8 @@ double relative_entropies(double p, double q) {
 
 /// Runs `add(a, b, x, y)` over the units, and writes `finish(a, b)` for each bin.
 template <class Add, class Finish>
-void fold_units(const double* row, const Curves& curves, double* out, const Add& add, const Finish& finish) {
+void fold_units(const double* row, const PaddedCurves& curves, double* out, const Add& add,
+                const Finish& finish) {
   for (size_t first = 0; first < curves.bins; first += strip) {
     Vec a[strip_vectors]{};
     Vec b[strip_vectors]{};
@@ -91,7 +92,7 @@ void fold_units(const double* row, const Curves& curves, double* out, const Add&
   }
 }
 
-void measure(Metric metric, double p, const double* row, const Curves& curves, double* out) {
+void measure(Metric metric, double p, const double* row, const PaddedCurves& curves, double* out) {
   const auto fold = [&](const auto& add, const auto& finish) { fold_units(row, curves, out, add, finish); };
   const auto plain = [](double a, double) { return a; };
   const auto ratio = [](double a, double b) { return a / b; };
@@ -131,7 +132,7 @@ void measure(Metric metric, double p, const double* row, const Curves& curves, d
 void bayes_posterior(AnyArray counts, size_t units, In<double> log_rates, In<double> baselines,
                      Out<double> probabilities, Out<int32_t> best) {
   const size_t rows = counts.rows(units);
-  const Curves curves(log_rates, units);
+  const PaddedCurves curves(log_rates, units);
   require(baselines.size() == curves.bins, "each bin needs a baseline");
   std::vector<double> start(curves.stride, -infinity);
   std::copy(baselines.begin(), baselines.end(), start.begin());
@@ -168,7 +169,7 @@ void template_distances(AnyArray activity, size_t units, In<double> templates, s
   require(metric <= static_cast<size_t>(Metric::jensenshannon), "there is no such metric");
   const auto chosen = static_cast<Metric>(metric);
   const size_t rows = activity.rows(units);
-  Curves curves(templates, units);
+  PaddedCurves curves(templates, units);
   for (size_t bin = 0; bin < curves.bins; ++bin)
     standardize(chosen, &curves.values[bin], units, curves.stride);
   const std::span<double> out = distances.allocate(rows, curves.bins);

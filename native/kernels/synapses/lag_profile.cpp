@@ -1,6 +1,6 @@
 #include "kernels/synapses/lag_profile.hpp"
 
-#include "kernels/glm/likelihood/density.hpp"
+#include "kernels/models/families/density.hpp"
 
 TETRODE_TARGET_BEGIN
 namespace {

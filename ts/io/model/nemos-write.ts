@@ -2,7 +2,7 @@
 import { NDArray } from "../../array/ndarray.js";
 import { invalid } from "../../base/check.js";
 import { warn } from "../../base/warnings.js";
-import { isNamed } from "../../glm/data.js";
+import { isNamed } from "../../estimator/data.js";
 import type { InverseLink } from "../../glm/index.js";
 import { Model } from "../../glm/model.js";
 import { maskOf } from "../../glm/penalty.js";

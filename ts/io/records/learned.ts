@@ -7,7 +7,7 @@ import { FileError } from "../../base/errors.js";
 import { isCount, isFlag, isText, list, maybe, record, type Test, vector } from "../../base/schema.js";
 import { Component } from "../../basis/component.js";
 import { TransformerBasis } from "../../basis/index.js";
-import { BaseEstimator } from "../../glm/estimator.js";
+import { BaseEstimator } from "../../estimator/estimator.js";
 import type { Outcome } from "../../selection/grid-search.js";
 import { GridSearchCV, Pipeline } from "../../selection/index.js";
 

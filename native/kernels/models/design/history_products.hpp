@@ -1,0 +1,38 @@
+// Products with a history term that never form its columns. Exchanging the sums in X * coef gives
+//
+//   drive[u, function] = sum over the spikes (u, channel) of count * coef[channel, function],
+//   predictor[t]       = sum over function and lag of filters[lag, function] * drive[t - delay - lag,
+//   function].
+//
+// The first line costs a few operations for each spike, and the second does not grow with the number of
+// channels. X' * residuals is the same two steps transposed. Each lane of a vector holds one target neuron.
+#pragma once
+
+#include "kernels/models/design/history.hpp"
+
+TETRODE_TARGET_BEGIN
+
+class HistoryProducts {
+ public:
+  /// The outputs that one sweep over a filter makes. Derived: as many as leave registers for the taps.
+  static constexpr size_t run = TETRODE_REGISTERS < 32 ? 8 : 16;
+
+  /// For up to `most_rows` rows at a time, which must be whole runs.
+  HistoryProducts(const History& history, size_t most_rows);
+
+  /// predictors[row, lane] += X[first + row] * coef[column, lane], for `count` rows rounded up to whole runs.
+  void add_predictors(const double* coef, int64_t first, size_t count, double* predictors);
+
+  /// gradient[column, lane] += X[first + row]' * residuals[row, lane], summed over `count` rows.
+  void add_gradient(const double* residuals, int64_t first, size_t count, double* gradient);
+
+ private:
+  const History& history_;
+  size_t row_stride_;  // Of `drive_`.
+  Matrix taps_;        // [function, lag within its support]
+  Matrix reversed_taps_;
+  AlignedVector drive_;             // [row, function, lane]
+  AlignedVector padded_residuals_;  // [row, lane], with a window of zeros on each side.
+};
+
+TETRODE_TARGET_END

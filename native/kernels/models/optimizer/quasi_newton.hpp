@@ -1,0 +1,65 @@
+// Limited-memory BFGS with a backtracking line search, preconditioned by an estimate of the Hessian.
+//
+// Newton's method needs few steps but a Hessian over all rows for each, which costs as much as forty
+// gradients of a 150-column design. Plain L-BFGS needs a thousand steps. Between them lie two estimates:
+//
+// - a neuron's own, from a sample of the rows. When that serves badly it is drawn again, and the
+//   sample grows, in the end to every row, which is Newton's method;
+// - for a wide design, where even that costs too much, one that neurons share (shared_hessian.hpp). A
+//   neuron that converges too slowly with it changes to its own.
+#pragma once
+
+#include "kernels/models/optimizer/quadratic_model.hpp"
+#include "kernels/models/optimizer/shared_hessian.hpp"
+#include "kernels/models/optimizer/solver.hpp"
+
+TETRODE_TARGET_BEGIN
+
+/// The Armijo condition: a step must gain this share of what its slope promises. It is the textbook's value
+/// (Nocedal and Wright 2006, section 3.1).
+inline constexpr double armijo_share = 1e-4;
+
+/// The number of rows from which a neuron's own Hessian is first estimated.
+size_t first_sample_size(size_t parameters);
+
+class QuasiNewton final : public Solver {
+ public:
+  QuasiNewton(const Settings& settings, const Subproblem& neurons);
+  void transfer(Archive& archive) override;
+  bool needs_own_hessian() const override { return !sharing_; }
+
+ private:
+  void step(Value value, std::span<Evaluation> answers) override;
+  bool is_acceptable(const Value& value, double slope) const;
+  void backtrack(const Value& value);
+  void adopt_own_hessian(std::span<Evaluation> answers);
+  void choose_next_step(bool hessian_is_new);
+  void finish_at_zeros(Value value);
+  bool step_clears_a_group() const;
+  bool sharing_is_too_slow() const;
+  bool own_hessian_is_stale();
+
+  /// Asks for the value at `length` along the Newton step. 0 asks about the current point.
+  void try_length(double length, bool draw_hessian);
+
+  bool sharing_;
+  std::unique_ptr<HessianEstimate> shared_estimate_;
+  OwnHessian own_hessian_;
+  size_t sample_size_;
+
+  QuadraticModel model_;
+  NewtonStep newton_step_;
+  double length_ = 0;
+  bool finishing_at_zeros_ =
+      false;  // Whether it has converged, and takes one more step to get its zeros exact.
+
+  /// How the current estimate of the Hessian has served.
+  struct {
+    size_t steps = 0;
+    double first_objective = 0;
+    double first_suboptimality = 0;
+    bool understated_curvature = false;
+  } record_;
+};
+
+TETRODE_TARGET_END
