@@ -7,7 +7,7 @@ import {
 } from "tetrode";
 import { describe, expect, it } from "vitest";
 import { matrix, noise, vector } from "../support/draw.js";
-import { expectClose, expectError, expectWarning } from "../support/expect.js";
+import { expectClose, expectError, expectWarning, quietly } from "../support/expect.js";
 import { oracle } from "../support/oracle.js";
 import { toModel } from "../support/specs.js";
 
@@ -238,4 +238,32 @@ describe("a simulation", () => {
       /initY .* 1 along "lag"/,
     );
   });
+});
+
+it.each([
+  { X: [[0], [3], [-5]], y: [0.2, 0.1, 1.9] },
+  {
+    X: [
+      [1, 1],
+      [-5, 1],
+      [-1, -3],
+      [-2, -2],
+    ],
+    y: [0.1, -0.6, 0.6, -1],
+  },
+  {
+    X: [
+      [8, -4],
+      [0, 0],
+      [4, 4],
+      [8, -1],
+    ],
+    y: [-0.3, 1.1, 1.9, 1.5],
+  },
+])("takes no step up onto a plateau of a loss that is not convex, for y = $y", ({ X, y }) => {
+  const objectives = vector(30, (steps) => {
+    const model = new GLM({ observationModel: "Gaussian", inverseLink: "logistic", maxIter: steps + 1 });
+    return quietly(() => model.fit(X, y)).fitInfo.objective;
+  });
+  expect(Math.max(...objectives.map((value, i) => value - (objectives[i - 1] ?? value)))).toBeLessThan(1e-5);
 });

@@ -15,7 +15,8 @@ constexpr double shortest_length = 1e-30;
 
 /// The slope at a step's end may be this share of the decrement: 1 - 2 delta.
 constexpr double wolfe_slope_share = 0.8;
-/// They apply once the suboptimality is below this share of the loss's scale.
+/// They apply once the suboptimality, and the step's rise of the objective, are below this share of the
+/// loss's scale.
 constexpr double wolfe_below = 1e-6;
 
 // A neuron's own Hessian. These are chosen, and checked on glm-population, glm-single and grid-search.
@@ -144,10 +145,11 @@ bool QuasiNewton::is_acceptable(const Value& value, double slope) const {
   const double decrement = newton_step_.decrement;
   const bool armijo = value.objective <= value_.objective - armijo_share * length_ * decrement;
   if (armijo && value.objective < value_.objective) return true;
-  // Near the optimum the objective's changes drown in rounding long before the slope does. Since it
-  // is convex there, it cannot have risen by more than length * slope.
+  // Near the optimum the objective's changes drown in rounding long before the slope does. But a loss that is
+  // not convex has no slope on a high plateau either, so the rise is bounded too.
   const double steepest = wolfe_slope_share * decrement;
-  return suboptimality_ < wolfe_below * loss_scale_ && slope <= steepest &&
+  const double small = wolfe_below * loss_scale_;
+  return suboptimality_ < small && value.objective - value_.objective < small && slope <= steepest &&
          (length_ == 1 || slope >= -steepest);
 }
 
