@@ -143,11 +143,13 @@ describe("fitClock", () => {
     expectError(() => fitClock([1], [1, 2]), "INVALID_DATA", /pulsesHere has 1 pulses/);
   });
 
-  it.each([SOURCES.uniform, wave])("pairs 100,000 pulses", (draw) => {
+  // A sanitized build is twenty times slower, and fewer pulses reach the same code.
+  const many = globalThis.process?.env.TETRODE_SERVED ? 1e4 : 1e5;
+  it.each([SOURCES.uniform, wave])(`pairs ${many} pulses`, (draw) => {
     const random = new Random(1);
-    const [source, truth] = [draw(1e5, random), { offset: UNIX, drift: 1e-4 }];
+    const [source, truth] = [draw(many, random), { offset: UNIX, drift: 1e-4 }];
     const clock = fitClock(record(source, random), record(source, random, truth));
-    expect(clock.residuals.length).toBe(1e5);
+    expect(clock.residuals.length).toBe(many);
     expectLine(clock, source, truth, 1e-5);
   });
 

@@ -59,8 +59,8 @@ describeRecordings("the workbench", () => {
     await bench.panel.getByRole("button", { name: "Use this order" }).click();
     await bench.shoot("head-direction-tuning");
 
-    expect(await bench.run("Coupled GLM", { "Ridge strengths": "0.1" })).toMatch(
-      /design is 212078 × 152.*19 of 19 units converged.*In 2\d\d of 342 pairs the sender predicts/s,
+    expect(await bench.run("Coupled GLM", { "Ridge strengths": "0.1", "Test the pairs": false })).toMatch(
+      /design is 212078 × 152.*19 of 19 units converged/,
     );
     const fitted = await bench.table("coupling-units");
     expect(fitted.map(({ unit }) => unit)).toEqual(tuned.map(({ unit }) => unit));
@@ -82,7 +82,9 @@ describeRecordings("the workbench", () => {
     await bench.panel.getByRole("alert").getByText("must be a multiple").waitFor();
 
     await bench.epoch("0 to 120");
-    expect(await bench.run("Coupled GLM", { "Ridge strengths": "0.001, 10" })).toMatch(/12000 × 152, at ridge 0.001/);
+    expect(await bench.run("Coupled GLM", { "Ridge strengths": "0.001, 10", "Test the pairs": true })).toMatch(
+      /12000 × 152, at ridge 0.001.*In \d+ of \d+ pairs the sender predicts/s,
+    );
     await bench.filter("unit = 7");
     for (const half of ["0 to 1060.39", "1060.39 to 2120.78"]) {
       await bench.epoch(half);

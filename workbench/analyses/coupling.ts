@@ -82,7 +82,7 @@ export function coupling(input: Coupling, onProgress?: OnProgress): Result {
   } else {
     figures.matrix = plotConnectivity(matrix, {
       labels: units,
-      title: "How each unit predicts each: its filter's mean",
+      title: "Which unit predicts which: each filter's mean",
       width: 470,
     });
     if (units.length <= MOST_FILTERS_A_SIDE)

@@ -71,7 +71,9 @@ export function encoding(input: Encoding, onProgress?: OnProgress): Result {
     const found = tests
       .filter((test, i) => test.unit === unit && q[i]! < FALSE_DISCOVERY_RATE)
       .map(({ feature }) => feature);
-    return { unit, encodes: active.includes(unit) ? found.join(", ") || "none" : `under ${LEAST_SPIKES} spikes` };
+    const untested = tests.filter((test) => test.unit === unit && Number.isNaN(test.p));
+    const parts = [...found, ...untested.map(({ feature }) => `(${feature} not tested)`)];
+    return { unit, encodes: active.includes(unit) ? parts.join(", ") || "none" : `under ${LEAST_SPIKES} spikes` };
   });
 
   const [figures, rates]: [Result["figures"], Result["tables"][string]] = [{}, []];

@@ -20,7 +20,7 @@ export const encoding: Panel = {
         })),
         binSize: form.binSize("Bin (s)", 0.05),
         functions: form.number("Splines", 12),
-        history: form.number("Own history (bins)", 10),
+        history: form.number("Own history (bins)", 0),
       },
     };
   },
