@@ -9,6 +9,7 @@ tetrode_sources(compact_sources compact)
 list(REMOVE_ITEM kernel_sources ${compact_sources})
 add_compile_options(-msimd128 -mbulk-memory -mnontrapping-fptoint -msign-ext -fno-unroll-loops -finline-functions
                     -fno-exceptions -fno-rtti -flto -Werror)
+add_compile_definitions(TETRODE_COMPACT=1)
 add_library(compact OBJECT ${compact_sources})
 target_compile_options(compact PRIVATE -Oz)
 

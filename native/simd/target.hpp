@@ -63,8 +63,14 @@
 
 #define TETRODE_INLINE inline __attribute__((always_inline))
 
-/// For a long function with dozens of callers. A page must download every copy, so WASM keeps one.
-#ifdef __wasm__
+// TETRODE_COMPACT is 1 in the WASM module that has a budget of bytes. There, a kernel may leave out a path that only
+// makes it faster, but its results must stay the same to the bit.
+#ifndef TETRODE_COMPACT
+#define TETRODE_COMPACT 0
+#endif
+
+/// For a long function with dozens of callers, of which the compact module keeps one copy.
+#if TETRODE_COMPACT
 #define TETRODE_INLINE_NATIVELY inline __attribute__((noinline))
 #else
 #define TETRODE_INLINE_NATIVELY TETRODE_INLINE
