@@ -23,17 +23,10 @@ function wasm() {
   const output = "binaries/tetrode.wasm";
   whenStale({ name: "wasm", inputs: [...KERNEL_INPUTS, "wasm"], output }, () => {
     requirePrograms(...WASM_TOOLS);
-    run("emcmake", [
-      "cmake",
-      "-S",
-      ".",
-      "-B",
-      "build/wasm",
-      "-DCMAKE_BUILD_TYPE=Release",
-      "-DCMAKE_CXX_FLAGS_RELEASE=-Os -DNDEBUG",
-    ]);
+    const release = ["-DCMAKE_BUILD_TYPE=Release", "-DCMAKE_CXX_FLAGS_RELEASE=-DNDEBUG"];
+    run("emcmake", ["cmake", "-S", ".", "-B", "build/wasm", ...release]);
     run("cmake", ["--build", "build/wasm", "--parallel", String(availableParallelism())]);
-    publish("build/wasm/tetrode.wasm", output);
+    for (const name of ["tetrode-threads.wasm", "tetrode.wasm"]) publish(`build/wasm/${name}`, `binaries/${name}`);
   });
 }
 
@@ -92,7 +85,7 @@ function dist({ withoutWasm = false } = {}) {
 /** @returns {void} The app that `tetrode open` serves. It needs the WASM and dist/. */
 function workbench() {
   const output = "binaries/workbench";
-  const inputs = ["workbench", "ts", "binaries/tetrode.wasm", "package-lock.json"];
+  const inputs = ["workbench", "ts", "binaries/tetrode.wasm", "binaries/tetrode-threads.wasm", "package-lock.json"];
   whenStale({ name: "workbench", inputs, output }, () =>
     run("vite", ["build", "workbench", "--logLevel", "warn", "--outDir", `../${output}`]),
   );

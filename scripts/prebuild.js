@@ -11,6 +11,7 @@ const LAYOUT = "build/npm";
 const MAIN_FILES = [
   "dist",
   "binaries/tetrode.wasm",
+  "binaries/tetrode-threads.wasm",
   "binaries/hdf5-filters",
   "binaries/workbench",
   "README.md",

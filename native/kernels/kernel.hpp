@@ -127,7 +127,7 @@ class Allocator {
 
   /// The same for an output that is written in pieces. It may give null, and take the pieces by `deliver`.
   virtual void* open(size_t slot, Dtype dtype, double length) { return allocate(slot, dtype, length); }
-  virtual void deliver(size_t /*slot*/, size_t /*first*/, const void* /*piece*/, size_t /*count*/) {}
+  virtual void deliver(size_t /*slot*/, size_t /*first*/, AnyArray /*piece*/) {}
 
   /// Storage for an output as long as `input`. If that is the host's own copy, it may be the input itself.
   virtual void* replace(size_t slot, Dtype dtype, AnyArray input) {
@@ -156,7 +156,7 @@ class Sink {
     if (count == 0) return;
     std::vector<T> own(whole_ == nullptr ? count : 0);
     body(whole_ == nullptr ? own.data() : whole_ + first);
-    if (whole_ == nullptr) allocator_->deliver(slot_, first, own.data(), count);
+    if (whole_ == nullptr) allocator_->deliver(slot_, first, {own.data(), count, dtype_of<T>()});
   }
 
   /// Calls `body(first_row, rows, piece)` for pieces that cover the rows [begin, end) of `width` elements.

@@ -2,29 +2,33 @@ import { expect, it } from "vitest";
 import { runNode } from "../support/process.js";
 
 /** Runs `body` on WASM with `memories`, a weak reference to the memory of each instance, and `growths`, their count. */
-function onWatchedWasm(body) {
+function onWatchedWasm(body, threads = 2) {
   const script = `
     const memories = [];
     let growths = 0;
     WebAssembly.Instance = class extends WebAssembly.Instance {
       constructor(module, imports) {
-        const notify = imports.env.emscripten_notify_memory_growth;
-        super(module, { ...imports, env: { emscripten_notify_memory_growth: () => (growths++, notify()) } });
-        memories.push(new WeakRef(this.exports.memory));
+        const { grew } = imports.tetrode;
+        super(module, { ...imports, tetrode: { ...imports.tetrode, grew: () => (growths++, grew()) } });
+        memories.push(new WeakRef(imports.env.memory));
       }
     };
     const { findPeaks } = await import("tetrode");
     ${body}`;
-  const { stdout, stderr } = runNode(["--expose-gc", "--input-type=module", "-e", script], { TETRODE_BACKEND: "wasm" });
+  const env = { TETRODE_BACKEND: "wasm", TETRODE_THREADS: String(threads) };
+  const { stdout, stderr } = runNode(["--expose-gc", "--input-type=module", "-e", script], env);
   expect(stderr).toBe("");
   return JSON.parse(stdout);
 }
 
 it("grows the heap in few steps for many small blocks", () => {
   // 2 million peaks are measured in about 1,000 blocks. Steps of an eighth reach 1 GiB from 2 MiB in 53.
-  const [peaks, growths] = onWatchedWasm(`
+  const [peaks, growths] = onWatchedWasm(
+    `
     const x = new Float64Array(4e6 + 1).map((_, i) => i % 2);
-    console.log(JSON.stringify([findPeaks(x, { width: 0 }).peaks.length, growths]));`);
+    console.log(JSON.stringify([findPeaks(x, { width: 0 }).peaks.length, growths]));`,
+    1,
+  );
   expect(peaks).toBe(2e6);
   expect(growths).toBeLessThanOrEqual(53);
 });

@@ -24,7 +24,8 @@ describe("choosing a backend", () => {
   });
 
   it("follows the environment", () => {
-    expect(report({ TETRODE_BACKEND: "wasm" })).toEqual({ name: "wasm", simd: "simd128", threads: 1 });
+    const threads = Math.min(availableParallelism(), 64);
+    expect(report({ TETRODE_BACKEND: "wasm" })).toEqual({ name: "wasm", simd: "simd128", threads });
     const simd = process.arch === "arm64" ? "neon" : "baseline";
     expect(report({ TETRODE_THREADS: "3", TETRODE_SIMD: "baseline" })).toEqual({ name: "native", simd, threads: 3 });
   });
@@ -48,7 +49,7 @@ describe("choosing a backend", () => {
 
   it.each([
     ["native", ADDON],
-    ["wasm", "binaries/tetrode.wasm"],
+    ["wasm", "binaries/tetrode-threads.wasm"],
   ])("does not fall back when %s was asked for", (name, file) => {
     const folder = copyOfPackage();
     rmSync(join(folder, file));

@@ -3,9 +3,9 @@ import * as T from "tetrode";
 import { afterAll, describe, expect, it } from "vitest";
 import { matrix, noise, vector } from "../support/draw.js";
 
-const { name, threads } = T.backend();
+const { threads } = T.backend();
 
-describe.runIf(name === "native")("one thread and two give identical bits", () => {
+describe("one thread and two give identical bits", () => {
   afterAll(() => T.configure({ threads }));
 
   const x = noise(600_000);

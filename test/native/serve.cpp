@@ -63,13 +63,13 @@ class Call final : public Allocator, Watcher {
 
   /// As on WASM, each piece has a block of its own.
   void* open(size_t slot, Dtype dtype, double length) override {
-    opened_[slot] = {static_cast<char*>(allocate(slot, dtype, length)), size_of(dtype)};
+    opened_[slot] = static_cast<char*>(allocate(slot, dtype, length));
     return nullptr;
   }
 
-  void deliver(size_t slot, size_t first, const void* piece, size_t count) override {
-    const auto [whole, element_bytes] = opened_.at(slot);
-    std::memcpy(whole + first * element_bytes, piece, count * element_bytes);
+  void deliver(size_t slot, size_t first, AnyArray piece) override {
+    const size_t element_bytes = size_of(piece.dtype);
+    std::memcpy(opened_.at(slot) + first * element_bytes, piece.data, piece.size * element_bytes);
   }
 
   void notify(double share) override {
@@ -92,7 +92,7 @@ class Call final : public Allocator, Watcher {
 
   std::vector<std::unique_ptr<char[]>> blocks_;
   std::vector<Output> outputs_;
-  std::map<size_t, std::pair<char*, size_t>> opened_;
+  std::map<size_t, char*> opened_;
 };
 
 void answer(const Target& target, size_t kernel, std::span<double> words) {

@@ -23,11 +23,16 @@ export interface Engine {
   readonly simdLevels: readonly SimdLevel[];
   readonly maxThreads: number;
   configure(simd: SimdLevel, threads: number): void;
+  /** Waits for threads that cannot start during a call, and says whether they did start. */
+  prepare?(): Promise<boolean>;
   /** Hears of a new array that is about to be filled, and may make its memory quicker to get. */
   willFill?(array: TypedArray): void;
   /** Returns the outputs by position, with gaps where the kernel made none. */
   call(signature: Signature, args: readonly Argument[]): (TypedArray | undefined)[];
 }
+
+/** The name of a pool's Web Workers. */
+export const POOL_WORKER = "tetrode-pool";
 
 /** What differs between Node and browsers. `#backend-host` resolves to one or the other. */
 export interface Host {

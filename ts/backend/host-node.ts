@@ -5,6 +5,9 @@ import { fileURLToPath } from "node:url";
 import type { Host } from "./engine.js";
 import { type Addon, nativeEngine } from "./native.js";
 import { wasmEngine } from "./wasm.js";
+import type { StartHelper } from "./wasm-helpers.js";
+
+const require = createRequire(import.meta.url);
 
 const binary = (name: string): string => fileURLToPath(new URL(`../../binaries/${name}`, import.meta.url));
 
@@ -25,7 +28,6 @@ function abi(): string {
 
 /** The addon that was built here, or else this platform's prebuilt package. */
 function loadAddon(): Addon {
-  const require = createRequire(import.meta.url);
   const platform = `${process.platform}-${process.arch}`;
   const built = binary(`tetrode-${platform}.node`);
   const prebuilt = `tetrode-${platform}${abi()}`;
@@ -37,13 +39,24 @@ function loadAddon(): Addon {
   }
 }
 
+const startHelper: StartHelper = (source, summons) => {
+  const { Worker } = require("node:worker_threads") as typeof import("node:worker_threads");
+  const program = `require("node:worker_threads").parentPort.once("message", (data) => (${source})(data, () => {}))`;
+  // It must not inherit the program's loaders and preloaded modules.
+  const worker = new Worker(program, { eval: true, execArgv: [], env: {} });
+  // One that fails to start is not waited for.
+  worker.on("error", () => undefined).postMessage(summons);
+  worker.unref();
+  return { started: Promise.resolve(true), stop: () => void worker.terminate() };
+};
+
 export const host: Host = {
   backends: ["native", "wasm"],
   cores: availableParallelism(),
   memory: Math.min(totalmem(), process.constrainedMemory() || Infinity),
   environment: (name) => process.env[name],
   load(name) {
-    if (name === "wasm") return wasmEngine(new WebAssembly.Module(readFileSync(binary("tetrode.wasm"))));
-    return nativeEngine(loadAddon());
+    if (name === "native") return nativeEngine(loadAddon());
+    return wasmEngine({ module: new WebAssembly.Module(readFileSync(binary("tetrode-threads.wasm"))), startHelper });
   },
 };

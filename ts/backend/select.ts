@@ -21,7 +21,10 @@ export interface BackendInfo {
 export interface Configuration {
   /** "auto" takes the addon, or WASM if that cannot load. Default: `TETRODE_BACKEND`, or "auto". */
   backend?: BackendName | "auto";
-  /** The most threads that a native kernel uses. Default: `TETRODE_THREADS`, or one for each core. */
+  /**
+   * The most threads that a kernel uses. A page has one unless it is cross-origin isolated.
+   * Default: `TETRODE_THREADS`, or one for each core.
+   */
   threads?: number;
   /** The addon's instruction set. Default: `TETRODE_SIMD`, or "auto" for the best that the CPU has. */
   simd?: SimdLevel | "auto";

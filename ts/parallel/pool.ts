@@ -11,7 +11,7 @@ import type { Transport } from "./transport.js";
 export interface PoolOptions {
   /** Default: one for each core. */
   workers?: number;
-  /** The native kernels' threads in each worker. Default: the cores over the workers, and at least 1. */
+  /** The kernels' threads in each worker. Default: the cores over the workers, and at least 1. */
   threads?: number;
   /** How many calls may wait, beyond one for each worker. Each holds a copy of its data. Default: 1024. */
   maxQueue?: number;

@@ -1,6 +1,6 @@
 // The work that a worker can be asked for.
 import { watchProgress } from "../backend/progress.js";
-import { type Configuration, configure } from "../backend/select.js";
+import { activeEngine, type Configuration, configure } from "../backend/select.js";
 import { setWarningHandler, type TetrodeWarning } from "../base/warnings.js";
 import type { Features } from "../estimator/data.js";
 import type { BaseEstimator, Share } from "../estimator/estimator.js";
@@ -62,6 +62,7 @@ export async function execute(
   try {
     if (configured !== JSON.stringify(configuration)) configure(configuration);
     configured = JSON.stringify(configuration);
+    await activeEngine().prepare?.();
     const loaded = await Promise.all(
       (restore(data) as unknown[]).map((item) => (item instanceof FileData ? item.load() : item)),
     );

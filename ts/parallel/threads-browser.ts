@@ -1,9 +1,17 @@
 // Buffers are transferred, never shared, so a page needs no cross-origin isolation.
+import type { POOL_WORKER } from "../backend/engine.js";
 import { buffersOf, type Packed } from "./messages.js";
 import type { News, StartThreads } from "./threads.js";
 
 /** What a worker posts: that it listens, how far it is, or its reply. */
 export type Posted = "ready" | News | Packed;
+
+// Bundlers read these options, so they must be literal.
+const startWorker = (): Worker =>
+  new Worker(new URL("./worker-browser.js", import.meta.url), {
+    type: "module",
+    name: "tetrode-pool" satisfies typeof POOL_WORKER,
+  });
 
 export const startThreads: StartThreads = (_count, onNews) => {
   const idle: Worker[] = [];
@@ -11,7 +19,7 @@ export const startThreads: StartThreads = (_count, onNews) => {
     run: (order, signal) =>
       new Promise((resolve, reject) => {
         const waiting = idle.pop();
-        const worker = waiting ?? new Worker(new URL("./worker-browser.js", import.meta.url), { type: "module" });
+        const worker = waiting ?? startWorker();
         const post = (): void => worker.postMessage(order, buffersOf(order.task, order.data));
         const leave = (): void => {
           signal.removeEventListener("abort", stop);
