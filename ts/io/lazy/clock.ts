@@ -1,22 +1,34 @@
 // The time axis of a lazy series, which is worked out or read only where it is needed.
 import { toFloat64 } from "../../array/input.js";
-import { allocate } from "../../base/dtype.js";
 import { FileError } from "../../base/errors.js";
 import { IntervalSet } from "../../series/index.js";
 import type { LazySampling } from "../../series/lazy.js";
 import { samplingOfTimes } from "../../series/sampling.js";
 import { roundTime, toTimestamps } from "../../series/time.js";
 import { checkSize } from "../limits.js";
+import { unfilledBytes } from "../source/source.js";
 import type { RowStore } from "./row-store.js";
 
 export interface Clock {
   readonly length: number;
-  /** Samples per second, if they are regular. */
+  /** Samples per second, if they are regular. The times are then worked out, and in order. */
   readonly fs: number | undefined;
   /** The stretches without a gap, if the file says where those are. */
   readonly epochs?: IntervalSet;
   /** The rounded times of rows [start, stop), of which there is at least one. */
   times(start: number, stop: number): Promise<Float64Array>;
+}
+
+/** Room for the times of some rows, all of which the caller writes. */
+function allocateTimes(rows: number): Float64Array {
+  checkSize(`The times of ${rows} rows`, 8 * rows, "array");
+  return new Float64Array(unfilledBytes(8 * rows).buffer);
+}
+
+/** It stands alone because V8 compiles a loop over arguments better than one over a closure's variables. */
+function fillTimes(t: Float64Array, firstRow: number, startTime: number, fs: number): Float64Array {
+  for (let i = 0; i < t.length; i++) t[i] = roundTime(startTime + (firstRow + i) / fs);
+  return t;
 }
 
 export function regularClock(length: number, startTime: number, fs: number): Clock {
@@ -26,12 +38,7 @@ export function regularClock(length: number, startTime: number, fs: number): Clo
   return {
     length,
     fs,
-    async times(start, stop) {
-      checkSize(`The times of ${stop - start} rows`, 8 * (stop - start), "array");
-      const t = allocate(Float64Array, stop - start);
-      for (let i = 0; i < t.length; i++) t[i] = roundTime(startTime + (start + i) / fs);
-      return t;
-    },
+    times: async (start, stop) => fillTimes(allocateTimes(stop - start), start, startTime, fs),
   };
 }
 
@@ -74,8 +81,7 @@ export function stretchedClock(stretches: readonly Stretch[], nominalFs: number)
       ends.filter((_, i) => !stretches[i + 1]?.continues),
     ),
     async times(start, stop) {
-      checkSize(`The times of ${stop - start} rows`, 8 * (stop - start), "array");
-      const t = allocate(Float64Array, stop - start);
+      const t = allocateTimes(stop - start);
       for (let i = lastAtMost(firstRows, start); firstRows[i]! < stop; i++) {
         const [first, from] = [firstRows[i]!, Math.max(start, firstRows[i]!)];
         t.set(await clocks[i]!.times(from - first, Math.min(stop, firstRows[i + 1]!) - first), from - start);

@@ -213,7 +213,7 @@ export class LazySeries<S extends AnyTsd = AnyTsd> extends Lazy<S> {
       read: (start, stop) => this.clock.times(start, stop),
     };
     const t = (await readRanges(times, ranges)) as Float64Array;
-    if (!isSorted(t)) throw outOfOrder();
+    if (this.fs === undefined && !isSorted(t)) throw outOfOrder();
     return this.empty.withRows({ t, timeSupport: timeSupport ?? spanOf(t) }, data) as S;
   }
 

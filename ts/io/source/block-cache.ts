@@ -3,6 +3,9 @@ import type { Reader } from "./reader.js";
 const BLOCK = 2 ** 18;
 const MOST_BLOCKS = 256;
 
+/** Chosen: a long read asks for this much at a time, which bounds the blocks that it holds. */
+const STEP = 16 * BLOCK;
+
 /** Blocks that one operation has touched. Holding them here lets it finish whatever the cache drops. */
 export type Held = Map<number, Uint8Array>;
 
@@ -38,6 +41,14 @@ export class BlockCache {
     return true;
   }
 
+  /** Fills `into`, and keeps its blocks. */
+  async read(offset: number, into: Uint8Array): Promise<void> {
+    for (let done = 0; done < into.length; done += STEP) {
+      const [piece, held] = [into.subarray(done, done + STEP), new Map()];
+      while (!this.tryRead(offset + done, piece, held)) await this.fetch(offset + done, piece.length, held);
+    }
+  }
+
   /** Gets the blocks of a range that are missing, in one read. */
   async fetch(offset: number, length: number, held: Held): Promise<void> {
     let [first, last] = [Math.floor(offset / BLOCK), Math.floor((offset + length - 1) / BLOCK)];
@@ -50,4 +61,13 @@ export class BlockCache {
       this.#keep(index, bytes.slice((index - first) * BLOCK, (index - first + 1) * BLOCK), held);
     }
   }
+}
+
+const caches = new WeakMap<Reader, BlockCache>();
+
+/** The one cache of a source, which lasts as long as that does. */
+export function cacheOf(reader: Reader): BlockCache {
+  const cache = caches.get(reader) ?? new BlockCache(reader);
+  caches.set(reader, cache);
+  return cache;
 }

@@ -14,6 +14,7 @@ export const files: Files = {
     if (!response.ok) throw new Error(`the server answered ${response.status} for ${url}.`);
     return new Uint8Array(await response.arrayBuffer());
   },
+  unfilled: () => undefined,
   async inflate(format, deflated, mostBytes) {
     const stream = new Blob([deflated as Uint8Array<ArrayBuffer>]).stream();
     const reader = stream.pipeThrough(new DecompressionStream(format)).getReader();

@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { closeSync, fstatSync, openSync, readSync, type Stats } from "node:fs";
 import { open, readdir, readFile, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
@@ -148,6 +149,14 @@ export const files: Files = {
     }
   },
   readOwn: (url) => readFile(url),
+  unfilled(bytes) {
+    try {
+      const { buffer } = Buffer.allocUnsafeSlow(bytes);
+      return buffer.byteLength === bytes ? (buffer as ArrayBuffer) : undefined;
+    } catch {
+      return undefined; // The usual way fails too, and words the error.
+    }
+  },
   async inflate(format, deflated, mostBytes) {
     // With room for everything in one chunk, zlib does not have to join pieces afterwards.
     const chunkSize = Math.min(Math.min(mostBytes, BEST_DEFLATE_RATIO * deflated.length) + 64, 2 ** 31 - 1);

@@ -21,6 +21,8 @@ export interface Files {
   write(path: string, parts: readonly Uint8Array[]): Promise<void>;
   /** A file of the package itself. */
   readOwn(url: URL): Promise<Uint8Array>;
+  /** Memory that is not zeroed first, if there is such a thing and enough of it. */
+  unfilled(bytes: number): ArrayBuffer | undefined;
   /** Fails, and soon, if there are more than `mostBytes`. */
   inflate(format: DeflateFormat, deflated: Uint8Array, mostBytes: number): Promise<Uint8Array>;
 }

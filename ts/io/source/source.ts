@@ -1,7 +1,7 @@
 import { files } from "#files";
 import { toBeFilled } from "../../backend/pages.js";
 import { invalid } from "../../base/check.js";
-import { allocate } from "../../base/dtype.js";
+import { allocate, checkLength } from "../../base/dtype.js";
 import { BackendError, FileError, messageOf, OutOfMemoryError } from "../../base/errors.js";
 import { checkSize, type LIMITS } from "../limits.js";
 import { joinUrl, openUrl } from "./http.js";
@@ -56,6 +56,18 @@ export async function blaming<T>(name: string, work: () => Promise<T> | T, verb 
   }
 }
 
+/** Tuned: zeroing less than this costs less than asking for memory that is not zeroed. */
+const LEAST_UNFILLED = 2 ** 16;
+
+/** Memory for elements of any size, which may hold anything. The caller must write all of it, or let it go. */
+export function unfilledBytes(length: number): Uint8Array {
+  const words = Math.ceil(length / 8);
+  checkLength(Float64Array, words);
+  const buffer = length < LEAST_UNFILLED ? undefined : files.unfilled(8 * words);
+  const array = buffer ? new Float64Array(buffer) : allocate(Float64Array, words);
+  return new Uint8Array(toBeFilled(array).fill(0, -1).buffer, 0, length);
+}
+
 /** A source with its name and size. It holds no handle. */
 export class OpenFile implements Reader {
   constructor(
@@ -77,7 +89,7 @@ export class OpenFile implements Reader {
       throw new FileError(`it is truncated: ${what} runs to byte ${offset + length}, and there are ${this.size}.`);
     }
     checkSize(what, length, limit);
-    const bytes = new Uint8Array(toBeFilled(allocate(Float64Array, Math.ceil(length / 8))).buffer, 0, length);
+    const bytes = unfilledBytes(length);
     if (length > 0) await this.read(offset, bytes);
     return bytes;
   }
