@@ -11,6 +11,9 @@
 /// position that is not finite and the first that is out of order, each -1 if there is none.
 TETRODE_KERNEL(normalize_times, AnyArray times, double per_second, Out<double> seconds, Out<int32_t> faults)
 
+/// For each array, 1 if it is finite, sorted, and to the bit what `normalize_times` would make of it.
+TETRODE_KERNEL(times_are_normal, List<double> arrays, Out<uint8_t> normal)
+
 /// The rows of sorted `times` in each closed interval.
 TETRODE_KERNEL(epoch_ranges, In<double> times, In<double> starts, In<double> ends, Out<int32_t> ranges)
 

@@ -43,8 +43,18 @@ export function toDuration(name: string, value: unknown, perSecond: number): num
   return roundTime(checkAtLeast(name, value, 0) / perSecond);
 }
 
+/** Seconds that are finite, rounded and sorted, and that no user holds. A series takes them without a copy. */
+export class NormalTimes {
+  readonly shape: readonly number[];
+
+  constructor(readonly data: Float64Array) {
+    this.shape = [data.length];
+  }
+}
+
 /** A rounded copy of timestamps, and whether they are in order. */
 export function toTimestamps(name: string, input: ArrayInput, units?: TimeUnits): { t: Float64Array; sorted: boolean } {
+  if (input instanceof NormalTimes) return { t: input.data, sorted: true };
   const { seconds, faults } = kernels.normalizeTimes({
     times: toVector(name, input),
     perSecond: unitsPerSecond(units),

@@ -4,8 +4,10 @@ import { positions, splitAt } from "../../array/rows.js";
 import type { TypedArray } from "../../base/dtype.js";
 import { FileError, messageOf } from "../../base/errors.js";
 import { warn } from "../../base/warnings.js";
+import type { NormalTimes } from "../../series/time.js";
 import type { Hierarchy } from "../hierarchy.js";
 import type { Table } from "../recording/items.js";
+import { madeNormal } from "../stored-times.js";
 
 /** A column with more values than this for each row, such as waveforms, is data and not metadata. */
 const MOST_VALUES_PER_ROW = 1000;
@@ -92,7 +94,21 @@ export class DynamicTable {
 
   /** Each row's times, without the NaN with which some writers pad the rows to one length. */
   async times(name: string): Promise<TypedArray[]> {
+    return this.#withoutNaN(name, this.#checked(name, await this.#pieces(name)));
+  }
+
+  /** The same for a series each, which then neither checks nor copies those that are sound. */
+  async trains(name: string): Promise<(NormalTimes | TypedArray)[]> {
     const pieces = this.#checked(name, await this.#pieces(name));
+    const normal = madeNormal(pieces);
+    const others = this.#withoutNaN(
+      name,
+      pieces.filter((_, row) => !normal[row]),
+    ).values();
+    return normal.map((times) => times ?? others.next().value!);
+  }
+
+  #withoutNaN(name: string, pieces: readonly TypedArray[]): TypedArray[] {
     let missing = 0;
     const kept = pieces.map((piece) => {
       if (!piece.includes(Number.NaN)) return piece;

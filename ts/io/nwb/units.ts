@@ -42,7 +42,7 @@ export async function readUnits(table: DynamicTable): Promise<TsGroup> {
   if (table.names.includes("electrodes")) await table.tolerating("electrodes", () => addElectrodes(table, columns));
   const keys = keysOf(table);
   if (keys !== table.ids) columns.set("id", [...table.ids]);
-  const trains = await table.times("spike_times");
+  const trains = await table.trains("spike_times");
   let observed: IntervalSet[] = [];
   if (table.names.includes("obs_intervals")) {
     await table.tolerating("obs_intervals", async () => {
@@ -51,7 +51,7 @@ export async function readUnits(table: DynamicTable): Promise<TsGroup> {
   }
   const units = new Map(trains.map((times, row) => [keys[row]!, times]));
   const metadata = clearOf(["rate"], columns);
-  const hasSpikes = trains.some(({ length }) => length > 0);
+  const hasSpikes = trains.some((times) => ("data" in times ? times.data : times).length > 0);
   const group = new TsGroup(units, { timeSupport: hasSpikes ? undefined : new IntervalSet([]), metadata });
 
   // Intervals that all units share are the group's time support, unless that would cost a spike.

@@ -1,5 +1,6 @@
 // Builds series from the arrays that pynapple's `save` methods write.
 
+import type { Dense } from "../../array/input.js";
 import { FileError } from "../../base/errors.js";
 import { describe } from "../../base/format.js";
 import { jointSupport } from "../../series/group-members.js";
@@ -16,6 +17,7 @@ import {
 } from "../../series/index.js";
 import { roundTime } from "../../series/time.js";
 import type { Npz } from "../numpy/npz.js";
+import { alreadyNormal } from "../stored-times.js";
 
 /** What a pynapple file can hold. */
 export type Saved = IntervalSet | Ts | Tsd | TsdFrame | TsdTensor | TsGroup;
@@ -50,6 +52,11 @@ function readSupport(npz: Npz): { timeSupport?: IntervalSet } {
   const { start, end, length } = timeSupport;
   const isSpan = length === 1 && start[0] === roundTime(t[0]!) && end[0] === roundTime(t[t.length - 1]!);
   return length > 0 && !isSpan ? { timeSupport } : {};
+}
+
+function readTimes(npz: Npz): Dense {
+  const t = npz.numbers("t");
+  return (t.shape.length === 1 && alreadyNormal([t.data])[0]) || t;
 }
 
 const GROUP_ARRAYS = ["t", "d", "index", "keys", "start", "end", "type", "_metadata"];
@@ -89,7 +96,7 @@ function readGroup(npz: Npz): TsGroup {
 
 function readFrame(npz: Npz): TsdFrame {
   const columns = npz.has("columns") ? (npz.array("columns").toValue() as Label[]) : undefined;
-  return new TsdFrame(npz.numbers("t"), npz.numbers("d"), {
+  return new TsdFrame(readTimes(npz), npz.numbers("d"), {
     ...readSupport(npz),
     columns,
     metadata: readMetadata(npz),
@@ -98,10 +105,10 @@ function readFrame(npz: Npz): TsdFrame {
 
 const READERS = new Map<unknown, (npz: Npz) => Saved>([
   ["IntervalSet", (npz) => readIntervals(npz, readMetadata(npz))],
-  ["Ts", (npz) => new Ts(npz.numbers("t"), readSupport(npz))],
-  ["Tsd", (npz) => new Tsd(npz.numbers("t"), npz.numbers("d"), readSupport(npz))],
+  ["Ts", (npz) => new Ts(readTimes(npz), readSupport(npz))],
+  ["Tsd", (npz) => new Tsd(readTimes(npz), npz.numbers("d"), readSupport(npz))],
   ["TsdFrame", readFrame],
-  ["TsdTensor", (npz) => new TsdTensor(npz.numbers("t"), npz.numbers("d"), readSupport(npz))],
+  ["TsdTensor", (npz) => new TsdTensor(readTimes(npz), npz.numbers("d"), readSupport(npz))],
   ["TsGroup", readGroup],
 ]);
 
