@@ -1,9 +1,10 @@
 import { elementwise, scalar } from "../../array/elementwise.js";
 import { type Dense, product } from "../../array/input.js";
-import { fromFortranOrder, takeAlong } from "../../array/rows.js";
+import { takeAlong } from "../../array/rows.js";
 import { toBeFilled } from "../../backend/pages.js";
 import { ARRAY_TYPES, allocate, type Dtype, type TypedArray } from "../../base/dtype.js";
 import { FileError } from "../../base/errors.js";
+import { intoRowOrder } from "../column-major.js";
 import { checkSize } from "../limits.js";
 import { decodeNumbers, type NumpyDtype, storedDtype } from "../numpy/dtype.js";
 import type { OpenFile } from "../source/source.js";
@@ -119,12 +120,12 @@ export function rawStore(
     dtype: storedDtype(type),
     async read(start, stop) {
       if (!fortranOrder || width === 1) return readRun(start * width, (stop - start) * width);
-      if (stop - start === length) return fromFortranOrder(await readRun(0, length * width), shape);
+      if (stop - start === length) return intoRowOrder(await readRun(0, length * width), shape);
       // Each column is a run of its own, and the columns come with their first index changing fastest.
       const runs = allocateRows(store, stop - start);
       for (let column = 0; column < width; column++)
         runs.set(await readRun(column * length + start, stop - start), column * (stop - start));
-      return fromFortranOrder(runs, [stop - start, ...inner]);
+      return intoRowOrder(runs, [stop - start, ...inner]);
     },
   };
   return store;

@@ -5,6 +5,7 @@ import { fromFortranOrder, positions } from "../../array/rows.js";
 import { allocate, type TypedArray } from "../../base/dtype.js";
 import { FileError } from "../../base/errors.js";
 import { formatShape, Printable } from "../../base/format.js";
+import { intoRowOrder } from "../column-major.js";
 import { BYTES_PER_VALUE, checkSize, MOST_NESTING } from "../limits.js";
 import { NumpyArray } from "../numpy/array.js";
 
@@ -67,10 +68,11 @@ export class Builder {
 
   constructor(private readonly squeeze: boolean) {}
 
+  /** `data` may become the result. */
   numbers(data: TypedArray, shape: readonly number[]): MatValue {
     checkCount(data.length, shape);
     const array: Dense = {
-      data: fromFortranOrder(data, shape),
+      data: intoRowOrder(data, shape),
       shape: this.squeeze ? shape.filter((extent) => extent !== 1) : shape,
     };
     if (!this.squeeze || (array.shape.length > 1 && data.length > 0)) return new NDArray(array.data, array.shape);
