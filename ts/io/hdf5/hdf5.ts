@@ -48,18 +48,35 @@ export class Hdf5 implements Hierarchy {
     private readonly id: bigint,
   ) {}
 
-  /** Opens the file for as long as `work` runs. */
-  static async with<T>(file: OpenFile, work: (h5: Hdf5) => Promise<T>): Promise<T> {
+  /** The caller must close it. */
+  static async open(file: OpenFile): Promise<Hdf5> {
     const mount = await Mount.of(file);
     try {
-      const id = await mount.call((library) => library.open(mount.path, library.H5F_ACC_RDONLY, false, -1, -1));
-      try {
-        return await work(new Hdf5(mount, id));
-      } finally {
-        await mount.call((library) => library.close_file(id));
-      }
-    } finally {
+      return new Hdf5(
+        mount,
+        await mount.call((library) => library.open(mount.path, library.H5F_ACC_RDONLY, false, -1, -1)),
+      );
+    } catch (error) {
       mount.unmount();
+      throw error;
+    }
+  }
+
+  async close(): Promise<void> {
+    try {
+      await this.mount.call((library) => library.close_file(this.id));
+    } finally {
+      this.mount.unmount();
+    }
+  }
+
+  /** Opens the file for as long as `work` runs. */
+  static async with<T>(file: OpenFile, work: (h5: Hdf5) => Promise<T>): Promise<T> {
+    const h5 = await Hdf5.open(file);
+    try {
+      return await work(h5);
+    } finally {
+      await h5.close();
     }
   }
 

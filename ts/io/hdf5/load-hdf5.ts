@@ -5,7 +5,7 @@ import { ArgumentError, FileError, messageOf } from "../../base/errors.js";
 import { describe, formatList } from "../../base/format.js";
 import { warn } from "../../base/warnings.js";
 import type { FileFormat } from "../file-format.js";
-import { datasetStore, type WithHierarchy } from "../hierarchy.js";
+import { datasetStore } from "../hierarchy.js";
 import { LazySeries } from "../lazy/lazy-series.js";
 import type { RowStore } from "../lazy/row-store.js";
 import { clockAmongArrays, TIMING_OPTIONS, type TimingOptions } from "../lazy/timing.js";
@@ -13,6 +13,7 @@ import { checkSize, MOST_GROUPS, MOST_NESTING } from "../limits.js";
 import { toNumpyValue } from "../load-npy.js";
 import type { NumpyArray } from "../numpy/array.js";
 import { type OpenFile, type Source, withSource } from "../source/source.js";
+import { hierarchyOf } from "./direct/hierarchy.js";
 import { Hdf5 } from "./hdf5.js";
 import { isHdf5 } from "./runtime.js";
 
@@ -117,7 +118,7 @@ function openSeries(source: Source, options: Hdf5Options): Promise<LazySeries> {
   const [path, clockOf] = [checkText("path", options.path), clockAmongArrays(options)];
   if (options.timePath !== undefined) checkText("timePath", options.timePath);
   return withSource(source, (file) => {
-    const opened: WithHierarchy = (work) => Hdf5.with(file, work);
+    const opened = hierarchyOf(file);
     const open = (wanted: string): Promise<RowStore> =>
       Hdf5.with(file, async (h5) => {
         const found = await locate(h5, wanted);

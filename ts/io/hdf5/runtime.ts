@@ -4,7 +4,7 @@
 // the blocks are fetched, and the call is made again. That needs calls that fail cleanly, which is why this
 // uses h5wasm's low-level module: its classes ignore HDF5's errors, and free pointers that were never written.
 import { FileError, messageOf, TetrodeError } from "../../base/errors.js";
-import { BlockCache, type Held } from "../source/block-cache.js";
+import { type BlockCache, cacheOf, type Held } from "../source/block-cache.js";
 import { blaming, type OpenFile } from "../source/source.js";
 
 export type Library = Awaited<typeof import("h5wasm").ready> & { _calloc(count: number, size: number): number };
@@ -57,7 +57,6 @@ export function guarded<T>(library: Library, work: () => T): { result?: T; throw
   return outcome;
 }
 
-const caches = new WeakMap<OpenFile, BlockCache>();
 let mounted = 0;
 
 /** A file as it appears in the library's file system, for as long as one operation lasts. */
@@ -72,8 +71,7 @@ export class Mount {
     readonly library: Library,
     private readonly file: OpenFile,
   ) {
-    this.#cache = caches.get(file) ?? new BlockCache(file);
-    caches.set(file, this.#cache);
+    this.#cache = cacheOf(file);
     const fs = library.FS as unknown as FileSystem;
     const node = fs.create(this.path);
     node.usedBytes = file.size;

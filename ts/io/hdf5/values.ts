@@ -41,6 +41,9 @@ export function numericType({ type, size, signed, enum_type }: Type): NumpyDtype
 
 export const isText = ({ type }: Type): boolean => type === CLASS.text;
 
+/** Text of a fixed size ends at its first zero. */
+export const fixedText = (bytes: Uint8Array): string => new TextDecoder().decode(bytes).replace(/\0.*/s, "");
+
 /** The types that a record, an array or a list is made of. */
 const partsOf = ({ compound_type, array_type, vlen_type }: Type): Type[] =>
   compound_type?.members ?? [array_type ?? vlen_type ?? []].flat();
@@ -83,7 +86,7 @@ export function decodeValues(
     case CLASS.text:
       if (type.vlen)
         return Array.from(decodeNumbers(raw, parseDtype("<u4")), (pointer) => library.UTF8ToString(pointer));
-      return items().map((item) => new TextDecoder().decode(item).replace(/\0.*/s, ""));
+      return items().map(fixedText);
     case CLASS.reference:
       return items().map((item) => new Reference(item, type.ref_type === "object"));
     case CLASS.compound:

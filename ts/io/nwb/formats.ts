@@ -1,7 +1,7 @@
 // The two ways in which NWB is stored.
 import { FileError } from "../../base/errors.js";
 import type { FileFormat } from "../file-format.js";
-import { Hdf5 } from "../hdf5/hdf5.js";
+import { hierarchyOf } from "../hdf5/direct/hierarchy.js";
 import { isHdf5 } from "../hdf5/runtime.js";
 import { extensionOf } from "../source/source.js";
 import { ZarrStore } from "../zarr/store.js";
@@ -22,8 +22,8 @@ export const NWB: FileFormat = {
   file: {
     extensions: ["nwb"],
     fits: async ({ head, file, extension, type }) =>
-      isHdf5(head) && (extension === "nwb" || type === NWBFile || (await Hdf5.with(file, isNwb))),
-    read: ({ file }) => NWBFile.open(file.name, (work) => Hdf5.with(file, work)),
+      isHdf5(head) && (extension === "nwb" || type === NWBFile || (await hierarchyOf(file)(isNwb))),
+    read: ({ file }) => NWBFile.open(file.name, hierarchyOf(file)),
   },
 };
 
