@@ -52,6 +52,18 @@ export const rows: Row[] = [
       ),
   },
   {
+    id: "load-csv",
+    work: "a million rows of a time and three numbers",
+    target: 1,
+    wasmTarget: 0.5,
+    tolerance: 0,
+    prepare: () =>
+      timedAsync(
+        () => loadFile("build/bench/load-csv/signal.csv", TsdFrame),
+        ({ data }) => data,
+      ),
+  },
+  {
     id: "load-lazy",
     work: "ten seconds of a 5 GB binary file",
     target: 1,

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import pandas as pd
+import pyarrow.csv
 import pynapple as nap
 import pynwb
 import scipy.io
@@ -130,11 +132,24 @@ def matlab(row: str, compressed: bool) -> Outcome:
     return race({}, [Peer("SciPy", lambda: scipy.io.loadmat(path)["lfp"])])
 
 
+def csv() -> Outcome:
+    """pandas' default parser can be a bit off in the last digit, so the answer is what was written."""
+    path, rows = FOLDER / "load-csv/signal.csv", 1_000_000
+    values = np.column_stack([np.arange(rows) / 1250, np.random.default_rng(0).normal(size=(rows, 3))])
+    pd.DataFrame(values, columns=["time", "x", "y", "z"]).set_index("time").to_csv(path)
+    peers = [
+        Peer("pandas", lambda: pd.read_csv(path), lambda frame: frame.to_numpy()[:, 1:]),
+        Peer("pyarrow", lambda: pyarrow.csv.read_csv(path), lambda table: np.column_stack(table.columns[1:])),
+    ]
+    return race({}, peers, np.ascontiguousarray(values[:, 1:]))
+
+
 ROWS: dict[str, Callable[[], Outcome]] = {
     "cold-start": cold_start,
     "load-nwb": recorded_units,
     "load-nwb-large": many_units,
     "load-npz": npz,
+    "load-csv": csv,
     "load-lazy": lazy,
     "load-spikeglx": spikeglx,
     "load-mat": lambda: matlab("load-mat", True),
