@@ -109,6 +109,20 @@ TETRODE_KERNEL(transpose_items, In<uint8_t> bytes, size_t rows, size_t item_byte
 /// Continues ZIP's checksum, `before`, over more bytes.
 TETRODE_KERNEL(crc32, In<uint8_t> bytes, double before, Out<double> crc)
 
+// Text, which ends in 64 spaces that are no part of it.
+
+/// `figures` are the number of line feeds, whether a byte is beyond ASCII, and whether there is a zero or a
+/// carriage return that ends a line without a line feed.
+TETRODE_KERNEL(text_census, In<uint8_t> text, Out<int32_t> figures)
+
+/// The cells of each line that has a line feed, as [line, kept]. `slots` has each column's place there, or -1. The
+/// first `numbers` places get the number in a cell, if it is plain and has no decimal mark but `mark`. Any other
+/// cell gives a NaN with its position in the low 32 bits, and its length in the next 19. A `delimiter` of a space
+/// stands for any run of spaces and tabs. `ends` are where the next lines start, and `widths` count the cells. A
+/// width is 0 for a line that has to be split by other means. If most cells would be absent, no line is read.
+TETRODE_KERNEL(read_cells, In<uint8_t> text, size_t delimiter, size_t mark, In<int32_t> slots, size_t numbers,
+               size_t kept, Out<double> values, Out<int32_t> ends, Out<int32_t> widths)
+
 // Peaks. `reach` is how far from a peak its bases may lie.
 
 /// The first NaN or infinity, of the kinds asked for. `position` is empty if there is none.

@@ -5,7 +5,8 @@ import { isMissing, isNumber } from "./numbers.js";
 import type { Row } from "./rows.js";
 
 const filled = ({ cells }: Row): number => cells.filter((cell) => cell !== "").length;
-export const usedWidth = ({ cells }: Row): number => cells.findLastIndex((cell) => cell !== "") + 1;
+export const usedWidth = ({ cells }: { cells: readonly string[] }): number =>
+  cells.findLastIndex((cell) => cell !== "") + 1;
 
 /** "# note" and "#note" are comments. "#DIV/0!" is a spreadsheet's error, and "#3" beside numbers is a label. */
 export function isComment({ cells }: Row): boolean {

@@ -3,11 +3,11 @@ import type { IntervalSet, Tsd, TsdFrame, TsGroup } from "../../series/index.js"
 import type { FileFormat } from "../file-format.js";
 import type { Table } from "../recording/items.js";
 import { type OpenFile, type Source, withSource } from "../source/source.js";
-import { readText } from "../source/text.js";
 import { playsRole, sameName } from "../table/columns.js";
 import { checkTableOptions, KINDS, type TableOptions } from "../table/options.js";
 import { kindFor, readSheet } from "../table/read.js";
 import { checkDialect, DIALECT_OPTIONS, type DialectOptions, TextTable } from "./table.js";
+import { TextFile } from "./text-file.js";
 
 export interface CsvOptions extends DialectOptions, TableOptions {
   /** With `fs`: whether a blank row among the data is a sample without values, or is passed over. */
@@ -22,7 +22,7 @@ export async function openCsv(file: OpenFile, options: CsvOptions): Promise<Text
   // DeepLabCut's header ends in "coords", whatever the body parts above it are called.
   const isKnownName = (name: string): boolean =>
     name === "coords" || playsRole(name, KINDS[kind].roles) || named.some((other) => sameName(other, name));
-  return new TextTable(await readText(file, options.encoding), options, isKnownName);
+  return new TextTable(await TextFile.open(file, options.encoding), options, isKnownName);
 }
 
 /**

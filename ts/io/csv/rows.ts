@@ -2,6 +2,7 @@
 import Papa from "papaparse";
 import { FileError } from "../../base/errors.js";
 import { isNumber } from "./numbers.js";
+import type { TextFile } from "./text-file.js";
 
 export interface Row {
   cells: string[];
@@ -10,45 +11,71 @@ export interface Row {
 }
 
 /** As a delimiter, a space stands for any run of spaces and tabs. */
-const SPACES = " ";
+export const SPACES = " ";
 const DELIMITERS = ["\t", ";", "|", ",", SPACES];
+
+export const cleanCell = (cell: string): string => cell.trim().replace(/^"([^"]*)"$/, "$1");
+
+export const unclosedQuote = (line: number): FileError =>
+  new FileError(`on line ${line}, a quotation mark is not closed where it should be.`);
+
+/** The line on which rows stopped coming, and why, unless the text ended there. */
+export interface End {
+  line: number;
+  cause?: "visitor" | "quote";
+}
 
 /**
  * Calls `visit` on each row, with its cells trimmed, until that returns true. Blank rows are passed over. A fault
- * in the quoting is an error, unless the rows are only being sampled.
+ * in the quoting is an error, unless it is to be ignored, or is a quote left open at which to stop.
  */
-export function forEachRow(text: string, delimiter: string, visit: (row: Row) => unknown, sampling = false): void {
+export function forEachRow(
+  text: string,
+  delimiter: string,
+  visit: (row: Row) => unknown,
+  atOpenQuote: "refuse" | "stop" | "ignore",
+  firstLine = 1,
+): End {
+  // A blank line goes first, so that Papa takes the first true one like any other.
+  const lines = `\n${text}`;
   // The "# " before a header from numpy.savetxt is not a cell, so its space is made one that does not split.
   const source =
     delimiter === SPACES
-      ? text
-          .replace(/[ \t]+/g, " ")
-          .replace(/^ | $/gm, "")
-          .replace(/^# /gm, "#\u00a0")
-      : text;
-  let line = 1;
+      ? lines
+          .replace(/[ \t]{2,}|\t/g, " ")
+          .replace(/ \n ?|\n /g, "\n")
+          .replace(/ $/, "")
+          .replaceAll("\n# ", "\n#\u00a0")
+      : lines;
+  const end: End = { line: firstLine - 1 };
+  let line = end.line;
   Papa.parse<string[]>(source, {
     delimiter,
     newline: "\n",
     // Papa's fast mode splits the whole text at once.
     fastMode: false,
-    step({ data, errors }, parser) {
-      const row = { cells: data.map((cell) => cell.trim().replace(/^"([^"]*)"$/, "$1")), line };
-      if (errors.length > 0 && !sampling)
-        throw new FileError(`on line ${line}, a quotation mark is not closed where it should be.`);
-      line += 1;
+    step({ data, errors: [fault] }, parser) {
+      const row = { cells: data.map(cleanCell), line };
+      end.line = line++;
       for (const cell of data) for (let at = cell.indexOf("\n"); at >= 0; at = cell.indexOf("\n", at + 1)) line += 1;
-      if (row.cells.some((cell) => cell !== "") && visit(row) === true) parser.abort();
+      if (fault?.code === "MissingQuotes" && atOpenQuote === "stop") end.cause = "quote";
+      else if (fault && atOpenQuote !== "ignore") throw unclosedQuote(row.line);
+      else if (row.cells.some((cell) => cell !== "") && visit(row) === true) end.cause = "visitor";
+      if (end.cause) parser.abort();
     },
   });
+  return end;
 }
 
 const SAMPLE_ROWS = 500;
 
+/** A sample ends with the line that reaches this many characters. */
+export const SAMPLE_LENGTH = 2 ** 20;
+
 export function sampleRows(text: string, delimiter: string): Row[] {
   const rows: Row[] = [];
-  const end = text.indexOf("\n", 2 ** 20);
-  forEachRow(end < 0 ? text : text.slice(0, end), delimiter, (row) => rows.push(row) >= SAMPLE_ROWS, true);
+  const end = text.indexOf("\n", SAMPLE_LENGTH);
+  forEachRow(end < 0 ? text : text.slice(0, end), delimiter, (row) => rows.push(row) >= SAMPLE_ROWS, "ignore");
   return rows;
 }
 
@@ -67,9 +94,9 @@ export function mode(values: readonly number[]): number {
  * The delimiter that splits the most rows into the same number of cells, with numbers among them. Of equals, the
  * comma loses, since it may be a decimal mark, and spaces lose to all.
  */
-export function detectDelimiter(text: string, decimalCommas: boolean): string {
+export function detectDelimiter(text: string, decimalCommas: boolean, file: TextFile): string {
   // A comma can be both only if the numbers are quoted.
-  const candidates = DELIMITERS.filter((delimiter) => delimiter !== "," || !decimalCommas || text.includes('",'));
+  const candidates = DELIMITERS.filter((delimiter) => delimiter !== "," || !decimalCommas || file.includes('",'));
   const scores = candidates.map((delimiter) => {
     const rows = sampleRows(text, delimiter);
     const width = mode(rows.map(({ cells }) => cells.length));

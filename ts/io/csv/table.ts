@@ -3,12 +3,17 @@ import { positions } from "../../array/rows.js";
 import { checkChoice, checkInteger, invalid } from "../../base/check.js";
 import { FileError } from "../../base/errors.js";
 import { describe } from "../../base/format.js";
-import { columnName, type Sheet } from "../table/sheet.js";
+import { checkSize } from "../limits.js";
+import type { Growing } from "../table/growing.js";
+import { columnName, type Sheet, type Wanted } from "../table/sheet.js";
 import { cycleOf, isStamp, parseStamp } from "../table/stamps.js";
 import { counts, findHeader, isComment, usedWidth } from "./header.js";
 import { joinLevels } from "./levels.js";
 import { DecimalEvidence, type DecimalMark, isMissing, isNumber, parseNumber } from "./numbers.js";
-import { detectDelimiter, forEachRow, mode, type Row, sampleRows } from "./rows.js";
+import { PlainRow } from "./plain-rows.js";
+import { detectDelimiter, mode, type Row, SAMPLE_LENGTH, sampleRows } from "./rows.js";
+import { type Layout, scan } from "./scan.js";
+import { TextFile } from "./text-file.js";
 
 /** How a text file is laid out. Each is worked out from the file unless it is given. */
 export interface DialectOptions {
@@ -36,10 +41,16 @@ export const FORMULA = /^'*\s*[=+\-@]|^'*[\t\r]/;
 
 const unguarded = (cell: string): string => (cell.startsWith("'") && FORMULA.test(cell) ? cell.slice(1) : cell);
 
-export class TextTable implements Sheet<string> {
+/** Excel names the delimiter within this many characters of the start. */
+const DECLARATION_LENGTH = 20;
+
+export type TextRow = readonly string[] | PlainRow;
+
+export class TextTable implements Sheet<string, TextRow> {
   readonly rowNoun = "line";
   readonly names: readonly string[] | undefined;
   readonly width: number;
+  readonly expectedRows: number;
   readonly unitsRow: readonly string[] | undefined;
   readonly textColumns: readonly number[];
   readonly stampColumns: readonly number[];
@@ -50,8 +61,7 @@ export class TextTable implements Sheet<string> {
   readonly #measured: readonly number[];
   /** By column, the stamp that was read last. */
   readonly #latest = new Map<number, number>();
-  readonly #text: string;
-  readonly #delimiter: string;
+  readonly #layout: Layout;
   readonly #decimal: DecimalMark;
   readonly #firstLine: number;
   readonly #header: Row | undefined;
@@ -61,18 +71,21 @@ export class TextTable implements Sheet<string> {
    * `isMeasure` may hold labels such as "1,2", and so says nothing of the decimal mark.
    */
   constructor(
-    whole: string,
+    source: TextFile | string,
     options: DialectOptions,
     isKnownName: (name: string) => boolean,
     isMeasure: (name: string) => boolean = () => true,
   ) {
+    const file = typeof source === "string" ? TextFile.of(source) : source;
+    const head = file.head(DECLARATION_LENGTH + SAMPLE_LENGTH);
     // Excel's way of naming the delimiter. The line stays, blank, so that the others keep their numbers.
-    const declared = /^"?sep=(.)"?[ ;,\t]*$/im.exec(whole.slice(0, 20));
-    this.#text = declared?.index === 0 ? whole.slice(declared[0].length) : whole;
-    this.#delimiter =
-      options.delimiter ??
-      (declared?.index === 0 ? declared[1]! : detectDelimiter(this.#text, options.decimal === ","));
-    const rows = sampleRows(this.#text, this.#delimiter);
+    const declared = /^"?sep=(.)"?[ ;,\t]*$/im.exec(head.slice(0, DECLARATION_LENGTH));
+    const skipped = declared?.index === 0 ? declared[0].length : 0;
+    const text = head.slice(skipped);
+    const delimiter =
+      options.delimiter ?? (skipped > 0 ? declared![1]! : detectDelimiter(text, options.decimal === ",", file));
+    this.#layout = { file, delimiter, skipped };
+    const rows = sampleRows(text, delimiter);
     if (rows.length === 0) throw new FileError("it is empty.");
 
     const { header: line } = options;
@@ -86,6 +99,11 @@ export class TextTable implements Sheet<string> {
     this.width = found.header
       ? usedWidth(found.header)
       : mode(data.map(({ cells }) => cells.length)) - Number(data.every(({ cells }) => cells.at(-1) === ""));
+    // Lines may be blank, but a full row has a byte for each cell.
+    this.expectedRows = Math.max(
+      0,
+      Math.min(file.lines - this.#firstLine + 1, Math.ceil(file.size / Math.max(1, this.width))),
+    );
     const { header } = found;
     const above = header && line === undefined ? rows.filter((row) => row.line < header.line && !isComment(row)) : [];
     const levels = header && joinLevels(header, above, this.width);
@@ -121,7 +139,7 @@ export class TextTable implements Sheet<string> {
   /** One name above rows such as "1,5" is a title above two columns, or the header of one with decimal commas. */
   #refuseSplitNumbers(rows: readonly Row[], data: readonly Row[]): void {
     const above = rows.findLast((row) => row.line < this.#firstLine);
-    if (this.#delimiter !== "," || this.width !== 2 || above?.cells.length !== 1) return;
+    if (this.#layout.delimiter !== "," || this.width !== 2 || above?.cells.length !== 1) return;
     if (!data.every(({ cells }) => /^[+-]?\d+(,\d+)?$/.test(cells.join()))) return;
     throw new FileError(
       `line ${data[0]!.line} could be two numbers, or one with a decimal comma. Pass { delimiter: "," } or { decimal: "," }.`,
@@ -130,22 +148,41 @@ export class TextTable implements Sheet<string> {
 
   #findDecimal(): DecimalMark {
     const evidence = new DecimalEvidence();
-    this.#scan(({ cells, line }) => {
-      for (const column of this.#measured) evidence.add(cells[column] ?? "", line);
+    const visit = (row: TextRow, line: number): boolean => {
+      for (const column of this.#measured) {
+        // Given no mark, the kernel reads only numbers that have none, and those show nothing.
+        if (!(row instanceof PlainRow) || Number.isNaN(row.number(column))) evidence.add(this.cell(row, column), line);
+      }
       return evidence.settled;
-    });
-    return evidence.decide(this.#delimiter);
+    };
+    this.#scan(visit, new PlainRow(this.width, { numbers: this.#measured }, this.#layout.delimiter, undefined));
+    return evidence.decide(this.#layout.delimiter);
   }
 
-  #scan(visit: (row: Row) => unknown): void {
+  /** Visits the rows of data until that returns true. Those that are plain come as `row`, if it is given. */
+  #scan(visit: (row: TextRow, line: number) => unknown, row: PlainRow | undefined): void {
+    const names = this.#header?.cells ?? [];
     // Files that were joined end to end repeat their header.
     const repeatsHeader = ({ cells }: Row): boolean =>
-      cells.every((cell, i) => cell === this.#header?.cells[i]) && !cells.every(isNumber);
-    forEachRow(
-      this.#text,
-      this.#delimiter,
-      (row) => row.line >= this.#firstLine && !isComment(row) && !repeatsHeader(row) && visit(row),
-    );
+      cells.every((cell, i) => cell === names[i]) && !cells.every(isNumber);
+    const isData = (row: Row): boolean => row.line >= this.#firstLine && !isComment(row) && !repeatsHeader(row);
+
+    // The first cell is nearly always enough to tell that a row is no header, comment or blank.
+    const namesAsNumbers = ([".", ","] as const).map((mark) => parseNumber(names[0] ?? "", mark) ?? Number.NaN);
+    const isSurelyData = (row: PlainRow): boolean => {
+      const number = row.number(0);
+      if (!Number.isNaN(number)) return number !== namesAsNumbers[0] && number !== namesAsNumbers[1];
+      const first = row.text(0);
+      return first !== names[0] && !first.startsWith("#") && (first !== "" || row.hasNumber);
+    };
+    scan(this.#layout, {
+      visit: (row) => isData(row) && visit(row.cells, row.line),
+      plain: row && {
+        row,
+        accepts: (line) => line >= this.#firstLine && isSurelyData(row),
+        visit: (line) => visit(row, line),
+      },
+    });
   }
 
   get headerLine(): number | undefined {
@@ -153,38 +190,56 @@ export class TextTable implements Sheet<string> {
   }
 
   /** Visits the data. A row may leave out empty cells at its end, unless the file stops in the middle of it. */
-  forEachRow(visit: (cells: readonly string[], line: number) => void): void {
-    let last: Row | undefined;
-    this.#scan((row) => {
-      if (usedWidth(row) > this.width) {
+  forEachRow(visit: (cells: readonly string[], line: number) => void): void;
+  forEachRow(visit: (row: TextRow, line: number) => void, wanted?: Wanted): void;
+  forEachRow(visit: (row: never, line: number) => void, wanted?: Wanted): void {
+    const { file, delimiter } = this.#layout;
+    // A reader that keeps its rows holds all of the text.
+    if (!wanted) checkSize("its text", file.size, "text");
+    let [lastLine, lastWidth] = [0, this.width];
+    const check = (row: TextRow, line: number): void => {
+      if (!(row instanceof PlainRow) && usedWidth({ cells: row }) > this.width) {
         throw new FileError(
-          `line ${row.line} has ${usedWidth(row)} cells, and the table ${this.width} columns. If the file was misread, pass delimiter, decimal or header.`,
+          `line ${line} has ${usedWidth({ cells: row })} cells, and the table ${this.width} columns. If the file was misread, pass delimiter, decimal or header.`,
         );
       }
-      last = row;
-      visit(row.cells, row.line);
-    });
-    if (last && last.cells.length < this.width && !/\n\s*$/.test(this.#text.slice(-100))) {
-      throw new FileError(
-        `it is truncated: line ${last.line} stops after ${last.cells.length} of ${this.width} cells.`,
-      );
-    }
+      lastLine = line;
+      lastWidth = row.length;
+      visit(row as never, line);
+    };
+    this.#scan(check, wanted && new PlainRow(this.width, wanted, delimiter, this.#decimal));
+    if (lastWidth < this.width && !file.endsInLineFeed)
+      throw new FileError(`it is truncated: line ${lastLine} stops after ${lastWidth} of ${this.width} cells.`);
   }
 
-  number(cells: readonly string[], column: number, line: number, advice = ""): number {
-    const value = parseNumber(cells[column] ?? "", this.#decimal);
+  cell(row: TextRow, column: number): string {
+    return row instanceof PlainRow ? row.text(column) : (row[column] ?? "");
+  }
+
+  number(row: TextRow, column: number, line: number, advice = ""): number {
+    const plain = row instanceof PlainRow ? row.number(column) : Number.NaN;
+    return Number.isNaN(plain) ? this.#parse(this.cell(row, column), column, line, advice) : plain;
+  }
+
+  pushNumbers(into: Growing, row: TextRow, columns: readonly number[], line: number, advice = ""): void {
+    const first = into.extend(columns.length);
+    const { storage } = into;
+    if (row instanceof PlainRow && row.copyNumbers(columns, storage, first)) return;
+    for (let i = 0; i < columns.length; i++) storage[first + i] = this.number(row, columns[i]!, line, advice);
+  }
+
+  #parse(cell: string, column: number, line: number, advice: string): number {
+    const value = parseNumber(cell, this.#decimal);
     if (value !== undefined) return value;
-    const mark = isNumber(cells[column]!)
+    const mark = isNumber(cell)
       ? ` with "${this.#decimal}" as the decimal mark. Pass { decimal } if it is the other.`
       : `.${advice}`;
-    throw new FileError(
-      `on line ${line}, ${describe(cells[column])} in ${columnName(this, column)} is not a number${mark}`,
-    );
+    throw new FileError(`on line ${line}, ${describe(cell)} in ${columnName(this, column)} is not a number${mark}`);
   }
 
   /** A time of day has no date, so one that has started again at 0 would be sorted to the front. */
-  stamp(cells: readonly string[], column: number, line: number): number {
-    const cell = cells[column] ?? "";
+  stamp(row: TextRow, column: number, line: number): number {
+    const cell = this.cell(row, column);
     const refuse = (why: string): FileError =>
       new FileError(`on line ${line}, ${describe(cell)} in ${columnName(this, column)} ${why}.`);
     const time = isMissing(cell) ? Number.NaN : parseStamp(cell);

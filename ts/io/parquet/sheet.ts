@@ -2,6 +2,7 @@ import { positions } from "../../array/rows.js";
 import { isRecord } from "../../base/check.js";
 import { FileError } from "../../base/errors.js";
 import { describe } from "../../base/format.js";
+import type { Growing } from "../table/growing.js";
 import { columnName, type Sheet } from "../table/sheet.js";
 
 export interface Column {
@@ -26,6 +27,7 @@ export class TypedSheet implements Sheet {
   readonly rowNoun = "row";
   readonly names: readonly string[];
   readonly width: number;
+  readonly expectedRows: number;
   readonly textColumns: readonly number[];
   readonly stampColumns: readonly number[];
   readonly durationColumns: readonly number[];
@@ -33,6 +35,7 @@ export class TypedSheet implements Sheet {
   constructor(private readonly columns: readonly Column[]) {
     this.names = columns.map(({ name }) => name);
     this.width = columns.length;
+    this.expectedRows = columns[0]?.values.length ?? 0;
     this.stampColumns = positions(this.width).filter((column) => columns[column]!.isStamp);
     this.durationColumns = positions(this.width).filter((column) => columns[column]!.isDuration);
     const isOther = (value: unknown): boolean =>
@@ -43,11 +46,15 @@ export class TypedSheet implements Sheet {
   }
 
   forEachRow(visit: (cells: readonly unknown[], row: number) => void): void {
-    for (let row = 0; row < (this.columns[0]?.values.length ?? 0); row++)
+    for (let row = 0; row < this.expectedRows; row++)
       visit(
         this.columns.map(({ values }) => values[row]),
         row + 1,
       );
+  }
+
+  cell(cells: readonly unknown[], column: number): unknown {
+    return cells[column];
   }
 
   number(cells: readonly unknown[], column: number, row: number, advice = ""): number {
@@ -55,6 +62,10 @@ export class TypedSheet implements Sheet {
     if (typeof value === "number" || typeof value === "boolean") return Number(value);
     const fault = typeof value === "bigint" ? "is beyond 2^53, and has no exact float64" : "is not a number";
     throw new FileError(`on row ${row}, ${describe(value)} in ${columnName(this, column)} ${fault}.${advice}`);
+  }
+
+  pushNumbers(into: Growing, cells: readonly unknown[], columns: readonly number[], row: number, advice = ""): void {
+    for (const column of columns) into.push(this.number(cells, column, row, advice));
   }
 
   stamp(cells: readonly unknown[], column: number, row: number): number {

@@ -1,8 +1,10 @@
 // DeepLabCut's table, whose columns have the levels scorer, individuals (if several), bodyparts and coords.
+import { positions } from "../../array/rows.js";
 import { FileError } from "../../base/errors.js";
 import { formatList } from "../../base/format.js";
 import { POSE_LEVELS } from "../csv/levels.js";
 import { openCsv } from "../csv/load-csv.js";
+import type { TextRow } from "../csv/table.js";
 import type { Hdf5 } from "../hdf5/hdf5.js";
 import { findFrames, readFrame } from "../hdf5/pandas.js";
 import type { OpenFile } from "../source/source.js";
@@ -24,15 +26,17 @@ export async function readDeepLabCutCsv(file: OpenFile): Promise<Pose> {
       'it lacks the rows "bodyparts" and "coords" of DeepLabCut\'s CSV. loadCsv reads other tables.',
       "FILE_WRONG_TYPE",
     );
-  const [frames, values] = [new Growing(), new Growing()];
+  const columns = positions(table.width).slice(1);
+  const [frames, values] = [new Growing(table.expectedRows), new Growing(table.expectedRows * columns.length)];
   let latest = -1;
-  table.forEachRow((cells, line) => {
-    const frame = table.number(cells, 0, line, " Labelled images have no times; loadCsv reads them as a table.");
+  const visit = (row: TextRow, line: number): void => {
+    const frame = table.number(row, 0, line, " Labelled images have no times; loadCsv reads them as a table.");
     checkFrame(frame, latest, `line ${line}`);
     frames.push(frame);
     latest = frame;
-    for (let column = 1; column < table.width; column++) values.push(table.number(cells, column, line));
-  });
+    table.pushNumbers(values, row, columns, line);
+  };
+  table.forEachRow(visit, { numbers: positions(table.width) });
   return { frames: frames.finish(), data: values.finish(), columns: table.names!.slice(1) };
 }
 

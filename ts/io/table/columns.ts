@@ -5,7 +5,7 @@ import { describe, formatList } from "../../base/format.js";
 import type { TimeUnits } from "../../series/index.js";
 import { unitsPerSecond } from "../../series/time.js";
 import type { TableOptions } from "./options.js";
-import { atHeader, columnName, type Sheet } from "./sheet.js";
+import { atHeader, columnName, type Sheet, type Wanted } from "./sheet.js";
 
 const ROLES = {
   time: /^(t|(spike|event|sample|elapsed)?(times?|timestamps?)|seconds|secs?)$/,
@@ -95,19 +95,27 @@ export function missingColumn(table: Sheet, role: Role, otherwise = ""): FileErr
   return new FileError(`${names} is known as the ${role}. Pass { ${role}Column }${otherwise}.`);
 }
 
+/** What is wanted for `timeReader`, if there is a column of times, and for some other columns. */
+export function withTimes(table: Sheet, column: number | undefined, { numbers, texts = [] }: Wanted): Wanted {
+  if (column === undefined) return { numbers, texts };
+  return table.stampColumns.includes(column)
+    ? { numbers, texts: [column, ...texts] }
+    : { numbers: [column, ...numbers], texts };
+}
+
 /** Reads a column of times as seconds. One that is missing is an error. */
 export function timeReader(
   table: Sheet,
   column: number,
   options: TableOptions,
-): (cells: readonly unknown[], line: number) => number {
+): (row: unknown, line: number) => number {
   const isStamped = table.stampColumns.includes(column);
   const perSecond =
     isStamped || table.durationColumns?.includes(column)
       ? 1
       : unitsPerSecond(unitsOf(table, column, options.timeUnits));
-  return (cells, line) => {
-    const time = isStamped ? table.stamp(cells, column, line) : table.number(cells, column, line);
+  return (row, line) => {
+    const time = isStamped ? table.stamp(row, column, line) : table.number(row, column, line);
     if (Number.isFinite(time) || (options.kind === "intervals" && !Number.isNaN(time))) return time / perSecond;
     throw new FileError(`${table.rowNoun} ${line} has no time in ${columnName(table, column)}.`);
   };

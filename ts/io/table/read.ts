@@ -10,7 +10,7 @@ import { readSpikes } from "./spikes.js";
 /** Some columns by name. One whose name is taken gets its position after it. */
 function columnsOf(
   table: Sheet,
-  rows: readonly (readonly unknown[])[],
+  rows: readonly unknown[],
   columns: readonly number[],
   taken: readonly string[] = [],
 ): Table {
@@ -18,7 +18,7 @@ function columnsOf(
   for (const column of columns) {
     const name = table.names?.[column] || (isIndex(table, column) ? "index" : String(column));
     const values = table.values(
-      rows.map((cells) => cells[column]),
+      rows.map((row) => table.cell(row, column)),
       column,
     );
     named.set(named.has(name) || taken.includes(name) ? `${name}_${column}` : name, values);
@@ -36,11 +36,11 @@ function readIntervals(table: Sheet, options: TableOptions): IntervalSet {
   if (secondColumn === undefined) throw missingColumn(table, "end", " or { durationColumn }");
 
   const [readStart, readSecond] = [timeReader(table, startColumn, options), timeReader(table, secondColumn, options)];
-  const [starts, ends, rows] = [[] as number[], [] as number[], [] as (readonly unknown[])[]];
-  table.forEachRow((cells, line) => {
-    starts.push(readStart(cells, line));
-    ends.push(readSecond(cells, line) + (endColumn === undefined ? starts.at(-1)! : 0));
-    rows.push(cells);
+  const [starts, ends, rows] = [[] as number[], [] as number[], [] as unknown[]];
+  table.forEachRow((row, line) => {
+    starts.push(readStart(row, line));
+    ends.push(readSecond(row, line) + (endColumn === undefined ? starts.at(-1)! : 0));
+    rows.push(row);
   });
   const others = positions(table.width).filter(
     (column) => column !== startColumn && column !== secondColumn && !isIndex(table, column),
@@ -49,8 +49,8 @@ function readIntervals(table: Sheet, options: TableOptions): IntervalSet {
 }
 
 function readColumns(table: Sheet, options: TableOptions): Table {
-  const rows: (readonly unknown[])[] = [];
-  table.forEachRow((cells) => rows.push(cells));
+  const rows: unknown[] = [];
+  table.forEachRow((row) => rows.push(row));
   return columnsOf(
     table,
     rows,

@@ -1,10 +1,19 @@
 import { describe } from "../../base/format.js";
+import type { Growing } from "./growing.js";
+
+/** The columns that a reader will ask for, by `number` and `pushNumbers`, or else by `cell` and `stamp`. */
+export interface Wanted {
+  numbers: readonly number[];
+  texts?: readonly number[];
+}
 
 /** A table's rows and what is known of its columns, from text or from Parquet. */
-export interface Sheet<Cell = unknown> {
+export interface Sheet<Cell = unknown, Row = unknown> {
   /** Undefined if the file has no header. pandas' index has the name "". */
   readonly names: readonly string[] | undefined;
   readonly width: number;
+  /** About as many rows as it has, to size arrays by. */
+  readonly expectedRows: number;
   /** The columns that hold no numbers. */
   readonly textColumns: readonly number[];
   /** Those of them that hold dates or times of day. */
@@ -23,11 +32,15 @@ export interface Sheet<Cell = unknown> {
   /** What a header of several rows says of each column, beside its name. */
   readonly columnInfo?: Readonly<Record<string, readonly string[]>>;
 
-  forEachRow(visit: (cells: readonly Cell[], line: number) => void): void;
+  /** With `wanted`, a row has only those columns, and lasts only as long as its visit. That is far faster. */
+  forEachRow(visit: (row: Row, line: number) => void, wanted?: Wanted): void;
+  cell(row: Row, column: number): Cell | undefined;
   /** A cell's number, or NaN if it is empty. `advice` follows the message if it is neither. */
-  number(cells: readonly Cell[], column: number, line: number, advice?: string): number;
+  number(row: Row, column: number, line: number, advice?: string): number;
+  /** The same for several cells. */
+  pushNumbers(into: Growing, row: Row, columns: readonly number[], line: number, advice?: string): void;
   /** A cell of one of the `stampColumns`, in seconds. */
-  stamp(cells: readonly Cell[], column: number, line: number): number;
+  stamp(row: Row, column: number, line: number): number;
   /** Some of a column's cells, as metadata. */
   values(cells: readonly (Cell | undefined)[], column: number): unknown[];
 }

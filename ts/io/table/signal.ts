@@ -3,7 +3,7 @@ import { FileError } from "../../base/errors.js";
 import { formatList } from "../../base/format.js";
 import { warn } from "../../base/warnings.js";
 import { Tsd, TsdFrame } from "../../series/index.js";
-import { columnByName, findColumn, hasTimeUnit, missingColumn, timeReader } from "./columns.js";
+import { columnByName, findColumn, hasTimeUnit, missingColumn, timeReader, withTimes } from "./columns.js";
 import { Growing } from "./growing.js";
 import type { TableOptions } from "./options.js";
 import { columnName, isIndex, type Sheet } from "./sheet.js";
@@ -57,9 +57,9 @@ export function readSignal(table: Sheet, options: SignalOptions): Tsd | TsdFrame
   if (columns.length === 0) throw new FileError('it has times but no values. For events, pass { kind: "spikes" }.');
 
   const readTime = timeColumn === undefined ? undefined : timeReader(table, timeColumn, options);
-  const [t, values] = [new Growing(), new Growing()];
+  const [t, values] = [new Growing(table.expectedRows), new Growing(table.expectedRows * columns.length)];
   let [rows, latest, lastLine] = [0, -Infinity, 0];
-  table.forEachRow((cells, line) => {
+  const visit = (row: unknown, line: number): void => {
     // With a sampling rate, a row's place is its time. In a single column a blank one may be a missing value.
     if (!readTime && rows > 0 && line !== lastLine + 1 && options.blankRows === undefined) {
       throw new FileError(
@@ -70,16 +70,18 @@ export function readSignal(table: Sheet, options: SignalOptions): Tsd | TsdFrame
       t.push(startTime + rows / fs!);
       for (const _ of columns) values.push(Number.NaN);
     }
-    const time = readTime ? readTime(cells, line) : startTime + rows / fs!;
+    const time = readTime ? readTime(row, line) : startTime + rows / fs!;
     if (guessed && time < latest)
       throw new FileError(
         `column 1 falls on ${table.rowNoun} ${line}, so it may not be the time. Pass { timeColumn: 0 } if it is, or else { fs }.`,
       );
     t.push(time);
-    for (const column of columns)
-      values.push(table.number(cells, column, line, " To leave that column out, pass { columns }."));
-    [rows, latest, lastLine] = [rows + 1, time, line];
-  });
+    table.pushNumbers(values, row, columns, line, " To leave that column out, pass { columns }.");
+    rows++;
+    if (guessed) latest = time;
+    lastLine = line;
+  };
+  table.forEachRow(visit, withTimes(table, timeColumn, { numbers: columns }));
   const times = t.finish();
   if (
     guessed &&

@@ -2,7 +2,7 @@ import { joinArrays, positions } from "../../array/rows.js";
 import { FileError } from "../../base/errors.js";
 import type { TsGroup } from "../../series/index.js";
 import { groupOf } from "../recording/edges.js";
-import { findColumn, missingColumn, timeReader } from "./columns.js";
+import { findColumn, missingColumn, timeReader, withTimes } from "./columns.js";
 import { Growing } from "./growing.js";
 import type { TableOptions } from "./options.js";
 import { isIndex, type Sheet } from "./sheet.js";
@@ -31,12 +31,16 @@ export function readSpikes(table: Sheet, options: TableOptions): TsGroup {
 
   const readTime = timeReader(table, timeColumn, options);
   const trains = new Map<unknown, { times: Growing; line: number }>();
-  table.forEachRow((cells, line) => {
-    const label = unitColumn === undefined ? 0 : (cells[unitColumn] ?? "");
+  const visit = (row: unknown, line: number): void => {
+    const label = unitColumn === undefined ? 0 : (table.cell(row, unitColumn) ?? "");
     if (label === "") throw new FileError(`${table.rowNoun} ${line} has no unit.`);
     if (!trains.has(label)) trains.set(label, { times: new Growing(), line });
-    trains.get(label)!.times.push(readTime(cells, line));
-  });
+    trains.get(label)!.times.push(readTime(row, line));
+  };
+  table.forEachRow(
+    visit,
+    withTimes(table, timeColumn, { numbers: [], texts: unitColumn === undefined ? [] : [unitColumn] }),
+  );
 
   const labels = unitColumn === undefined ? [...trains.keys()] : table.values([...trains.keys()], unitColumn);
   const fraction = labels.findIndex((label) => typeof label === "number" && !Number.isSafeInteger(label));
