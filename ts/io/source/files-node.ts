@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { closeSync, fstatSync, openSync, readSync, type Stats } from "node:fs";
+import { closeSync, fstatSync, open as openDescriptor, openSync, read, readSync, type Stats } from "node:fs";
 import { open, readdir, readFile, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { setTimeout } from "node:timers/promises";
@@ -15,6 +15,8 @@ import { removeAbandoned, temporaryFor } from "./temporary-node.js";
 /** Node's calls take lengths below 2 GiB. */
 const STEP = 2 ** 30;
 
+const [openToRead, readAt] = [promisify(openDescriptor), promisify(read)];
+
 /** Opens the file for each read, so that a lazy series holds no handle and needs no `close`. */
 function fileReader(path: string, first: Stats): Reader {
   const checkUnchanged = (now: Stats): void => {
@@ -29,20 +31,24 @@ function fileReader(path: string, first: Stats): Reader {
   return {
     size: first.size,
     async read(offset, into) {
-      const handle = await open(path);
+      // Only opening and reading can wait for a disk. Each other turn on Node's threads would cost more than it does.
+      const descriptor = await openToRead(path, "r");
       try {
-        checkUnchanged(await handle.stat());
+        checkUnchanged(fstatSync(descriptor));
         // Most of a large read is spent faulting in fresh pages, which several threads can share.
         const size = Math.min(STEP, Math.max(2 ** 22, Math.ceil(into.length / 4)));
         const pieces = Array.from({ length: Math.ceil(into.length / size) }, async (_, piece) => {
           const end = Math.min(into.length, (piece + 1) * size);
           for (let done = piece * size; done < end; ) {
-            done += advance((await handle.read(into.subarray(done, end), { position: offset + done })).bytesRead);
+            done += advance(
+              (await readAt(descriptor, into.subarray(done, end), 0, end - done, offset + done)).bytesRead,
+            );
           }
         });
-        await Promise.all(pieces);
+        // No read may outlive its descriptor.
+        for (const piece of await Promise.allSettled(pieces)) if (piece.status === "rejected") throw piece.reason;
       } finally {
-        await handle.close();
+        closeSync(descriptor);
       }
     },
     readSync(offset, into) {
