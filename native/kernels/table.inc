@@ -119,7 +119,8 @@ TETRODE_KERNEL(text_census, In<uint8_t> text, Out<int32_t> figures)
 /// first `numbers` places get the number in a cell, if it is plain and has no decimal mark but `mark`. Any other
 /// cell gives a NaN with its position in the low 32 bits, and its length in the next 19. A `delimiter` of a space
 /// stands for any run of spaces and tabs. `ends` are where the next lines start, and `widths` count the cells. A
-/// width is 0 for a line that has to be split by other means. If most cells would be absent, no line is read.
+/// width is negated if the line is short or has such a NaN, and is 0 if it has to be split by other means. If most
+/// cells would be absent, no line is read.
 TETRODE_KERNEL(read_cells, In<uint8_t> text, size_t delimiter, size_t mark, In<int32_t> slots, size_t numbers,
                size_t kept, Out<double> values, Out<int32_t> ends, Out<int32_t> widths)
 

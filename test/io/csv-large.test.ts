@@ -75,7 +75,7 @@ describe("a number in a file", () => {
 
 describe("a file of several pieces", () => {
   const ROWS = 6000;
-  const rows = range(ROWS, (i) => [i / 8, Math.sin(i), i % 7 === 3 ? Number.NaN : -1 - i]);
+  const rows = range(ROWS, (i) => [i / 8, Math.sin(i), i % 70 === 3 ? Number.NaN : -1 - i]);
   const lines = (format = (row) => row.join(",")) => [format(["time", "x", "y"], -1), ...rows.map(format)];
   const file = (format, end = "\n") => lines(format).join(end) + end;
 
@@ -124,6 +124,18 @@ describe("a file of several pieces", () => {
   ])("is refused for a late line %j", (line, pattern) =>
     expectRejection(loadCsv(utf8(lines().with(5000, line).join("\n"))), "FILE_INVALID", pattern),
   );
+
+  it("has its times in their unit, or by its rate across a blank line, and notices if they fall", async () => {
+    const { t } = await loadCsv(utf8(file()), { timeUnits: "ms" });
+    expect(t).toEqual(Float64Array.from(rows, ([t]) => t / 1000));
+    const text = `x\n${range(ROWS, (i) => (i === 5000 ? "" : i)).join("\n")}\n`;
+    const sampled = await loadCsv(utf8(text), { fs: 1, blankRows: "missing" });
+    const counted = Float64Array.from(range(ROWS, (i) => i));
+    expect([sampled.t, sampled.data]).toEqual([counted, counted.with(5000, Number.NaN)]);
+    await expectRejection(loadCsv(utf8(text), { fs: 1 }), "FILE_INVALID", /line 5002 is blank/);
+    const falling = lines().with(5001, "1,2,3").slice(1).join("\n");
+    await expectRejection(loadCsv(utf8(falling)), "FILE_INVALID", /falls on line 5001/);
+  });
 
   it("finds a decimal mark that shows only in its last row", async () => {
     const { data } = await loadCsv(utf8(`t;x\n${range(ROWS, (i) => `${i};${i}\n`).join("")}${ROWS};0,5\n`));

@@ -52,13 +52,14 @@ struct LineReader {
   uint8_t mark;
   const DecimalReader* decimals;
 
-  /// Fills `row` from the line at `at`, and returns how many cells it has, or 0 if it is not plain. `at`
-  /// stays within the line.
-  TETRODE_INLINE size_t read(const uint8_t*& at, double* row) const {
+  /// Fills `row` from the line at `at`, and returns its width as `read_cells` does. `at` stays within the
+  /// line.
+  TETRODE_INLINE int32_t read(const uint8_t*& at, double* row) const {
     const bool spaced = delimiter == ' ';
     const uint8_t other_delimiter = spaced ? '\t' : delimiter;
     const uint8_t padding = spaced ? '\r' : ' ';
     size_t column = 0;
+    bool has_text = false;
     for (;; ++at) {
       if (spaced && *(at = skip_blanks(at, ' ', '\t')) == '\n') break;
       const bool extra = column >= slots.size();
@@ -71,12 +72,16 @@ struct LineReader {
       at = skip_blanks(at, padding, padding);
       const bool decided =
           slot < numbers && decimals->read(at, quoted || mark != delimiter ? mark : 0, row[slot]);
+      if constexpr (!TETRODE_COMPACT) {
+        if (decided && !quoted && *at == delimiter) continue;
+      }
       const uint8_t* const understood = skip_blanks(at, padding, padding);
       at = quoted ? find_in_line(understood, '"', '"') : find_in_line(understood, delimiter, other_delimiter);
       if (extra && at != understood) return 0;
       if (slot < kept && !(decided && at == understood)) {
         if (at - begin > longest_cell) return 0;
         point_to_cell(row + slot, begin - text, at - begin);
+        has_text = true;
       }
 
       if (quoted) {
@@ -91,7 +96,8 @@ struct LineReader {
     for (size_t absent = column; absent < slots.size(); ++absent) {
       if (static_cast<size_t>(slots[absent]) < kept) point_to_cell(row + slots[absent], 0, 0);
     }
-    return column;
+    const auto width = static_cast<int32_t>(column);
+    return has_text || column < slots.size() ? -width : width;
   }
 };
 
@@ -123,7 +129,7 @@ void read_cells(In<uint8_t> text, size_t delimiter, size_t mark, In<int32_t> slo
       const uint8_t* at = text.data() + block * text_block;
       while (at > text.data() && at[-1] != '\n') --at;
       for (size_t line = first; line < last; ++line, row += kept) {
-        line_widths[line] = static_cast<int32_t>(reader.read(at, row));
+        line_widths[line] = reader.read(at, row);
         at = find_in_line(at, '\n', '\n') + 1;
         line_ends[line] = static_cast<int32_t>(at - text.data());
       }

@@ -1,38 +1,34 @@
-// Decimal digits into the nearest double. The digits are multiplied by a power of ten in twice the precision
-// of a double (Dekker, 1971), and the result stands if it rounds the same way at both ends of its error
-// (Ziv's test). Exact ties and extreme exponents are left undecided.
+// Decimal digits into the nearest double. The digits and a power of ten are each split so that their leading
+// parts multiply exactly (Dekker, 1971), and the product stands if it rounds the same way at both ends of its
+// error (Ziv's test). Exact ties and extreme exponents are left undecided.
 #pragma once
 
 #include <array>
+#include <cstring>
 
 #include "simd/vec.hpp"
 
 TETRODE_TARGET_BEGIN
+
+/// The first 26 bits of a double. Products of these, and of what they leave, are exact.
+TETRODE_INLINE double upper_half(double x) {
+  const double spread = x * (0x1p27 + 1);
+  return spread - (spread - x);
+}
 
 /// The sum of two doubles, of which `high` is the nearest to it.
 struct DoubleDouble {
   double high;
   double low;
 
-  /// Exact, if `large` is 0 or at least as large as `small`.
-  static TETRODE_INLINE DoubleDouble sum_of(double large, double small) {
-    const double high = large + small;
-    return {high, small - (high - large)};
-  }
-
-  /// The first 26 bits. Products of these, and of what they leave, are exact.
-  static TETRODE_INLINE double upper_half(double x) {
-    const double spread = x * (0x1p27 + 1);
-    return spread - (spread - x);
-  }
-
   /// Within 2^-102, relative.
-  TETRODE_INLINE_NATIVELY DoubleDouble times(DoubleDouble other) const {
+  TETRODE_INLINE DoubleDouble times(DoubleDouble other) const {
     const double a = upper_half(high), a_rest = high - a;
     const double b = upper_half(other.high), b_rest = other.high - b;
     const double product = high * other.high;
     const double lost = a * b - product + a * b_rest + a_rest * b + a_rest * b_rest;
-    return sum_of(product, lost + (high * other.low + low * other.high));
+    const double small = lost + (high * other.low + low * other.high);
+    return {product + small, small - (product + small - product)};
   }
 };
 
@@ -43,6 +39,8 @@ TETRODE_INLINE uint64_t load_word(const uint8_t* from) {
 }
 
 constexpr uint64_t in_each_byte(uint8_t byte) { return UINT64_MAX / 0xff * byte; }
+
+constexpr bool is_digit(uint8_t byte) { return byte >= '0' && byte <= '9'; }
 
 /// A run of digits, of which the first 19 that are significant are kept.
 struct Digits {
@@ -55,7 +53,7 @@ struct Digits {
     if constexpr (!TETRODE_COMPACT) {
       if (append_words(at)) return at - first;
     }
-    for (; *at >= '0' && *at <= '9'; ++at) {
+    for (; is_digit(*at); ++at) {
       if (kept < tens[most - 1]) {
         kept = 10 * kept + (*at - '0');
       } else {
@@ -104,11 +102,8 @@ class DecimalReader {
   DecimalReader() {
     constexpr DoubleDouble ten{10, 0};
     constexpr DoubleDouble tenth{0x1.999999999999ap-4, -0x1.999999999999ap-58};
-    powers_[reach] = {1, 0};
-    for (ptrdiff_t i = 0; i < reach; ++i) {
-      powers_[reach + i + 1] = powers_[reach + i].times(ten);
-      powers_[reach - i - 1] = powers_[reach - i].times(tenth);
-    }
+    tabulate(ten, 1);
+    tabulate(tenth, -1);
   }
 
   /// Reads a number such as -12.5e3 at `at`, which moves past it, and returns whether that decided `value`.
@@ -116,46 +111,67 @@ class DecimalReader {
   TETRODE_INLINE bool read(const uint8_t*& at, uint8_t mark, double& value) const {
     const bool negative = take_sign(at);
     Digits digits;
-    const ptrdiff_t whole = digits.append(at);
+    // One digit before the mark is usual, and a predicted branch finds its end sooner than arithmetic does.
+    const bool is_single = !TETRODE_COMPACT && is_digit(at[0]) && at[1] == mark;
+    if (is_single) digits.kept = *at++ - '0';
+    const ptrdiff_t whole = is_single ? 1 : digits.append(at);
     const ptrdiff_t fraction = *at == mark ? digits.append(++at) : 0;
     if (whole + fraction == 0) return false;
     int64_t exponent = digits.dropped - fraction;
     if (*at == 'e' || *at == 'E') {
       const bool down = take_sign(++at);
-      Digits power;
-      if (power.append(at) == 0 || power.kept > INT32_MAX) return false;
-      exponent += down ? -static_cast<int64_t>(power.kept) : static_cast<int64_t>(power.kept);
+      Digits shift;
+      if (shift.append(at) == 0 || shift.kept > INT32_MAX) return false;
+      exponent += down ? -static_cast<int64_t>(shift.kept) : static_cast<int64_t>(shift.kept);
     }
     if (exponent < -reach || exponent > reach) return false;
 
-    // A product, because signs come at random and a branch would be mispredicted.
-    const double sign = 1 - 2 * static_cast<int>(negative);
-    if constexpr (!TETRODE_COMPACT) {
-      if (digits.kept < few_digits && exponent <= 0 && exponent >= -exact_reach) {
-        value =
-            sign * static_cast<double>(static_cast<int64_t>(digits.kept)) / powers_[reach - exponent].high;
-        return true;
-      }
-    }
-    const double upper = static_cast<uint32_t>(digits.kept >> 32);
-    const double lower = static_cast<uint32_t>(digits.kept);
-    const DoubleDouble x = DoubleDouble::sum_of(upper * 0x1p32, lower).times(powers_[reach + exponent]);
-    const double error = x.high * (digits.dropped > 0 ? dropping_error : product_error);
-    value = sign * x.high;
-    return x.high + (x.low - error) == x.high + (x.low + error);
+    const int zeros = __builtin_clzll(digits.kept | 1);
+    const uint64_t bits = digits.kept << zeros;
+    const auto head = static_cast<double>(static_cast<int64_t>(bits >> rest_bits));
+    const double rest = static_cast<double>(static_cast<int64_t>(bits & (rest_unit - 1))) / rest_unit;
+    const Power power = powers_[reach + exponent];
+    const double exact = head * power.head;
+    const double small = rest * power.head + (head + rest) * power.rest;
+    const double error = exact * (digits.dropped > 0 ? dropping_error : product_error);
+    const double nearest = exact + (small + error);
+    value = nearest * signed_power_of_two(negative, rest_bits - zeros);
+    return nearest == exact + (small - error);
   }
 
  private:
+  /// A power of ten to 78 bits, of which `head` has 26.
+  struct Power {
+    double head;
+    double rest;
+  };
+
   /// Within this power of ten, no part of a product overflows or is subnormal.
   static constexpr ptrdiff_t reach = 256;
-  /// Digits and a power within these are exact doubles, so one division rounds correctly (Clinger, 1990).
-  /// Some of 16 digits are too, but those come at random among longer ones.
-  static constexpr uint64_t few_digits = 1'000'000'000'000'000;
-  static constexpr ptrdiff_t exact_reach = 22;
-  /// Above the relative error of `reach` + 1 products.
-  static constexpr double product_error = 0x1p-90;
+  /// What 64 bits of digits have beyond their first 26.
+  static constexpr int rest_bits = 38;
+  static constexpr uint64_t rest_unit = uint64_t{1} << rest_bits;
+  /// The small terms are under 2^-24 of the product, so their six roundings, and the power's, come to less.
+  static constexpr double product_error = 0x1p-72;
   /// Above that, and one part in the 10^18 or more that were kept.
   static constexpr double dropping_error = 0x1p-59;
+
+  TETRODE_INLINE_NATIVELY void tabulate(DoubleDouble factor, ptrdiff_t step) {
+    DoubleDouble power{1, 0};
+    for (ptrdiff_t i = 0; i <= reach; ++i, power = power.times(factor)) {
+      const double head = upper_half(power.high);
+      powers_[reach + i * step] = {head, power.high - head + power.low};
+    }
+  }
+
+  /// With no branch, since signs come at random.
+  static TETRODE_INLINE double signed_power_of_two(bool negative, int exponent) {
+    const uint64_t bits = static_cast<uint64_t>(negative) << 63 | static_cast<uint64_t>(1023 + exponent)
+                                                                      << 52;
+    double power;
+    std::memcpy(&power, &bits, sizeof power);
+    return power;
+  }
 
   static TETRODE_INLINE bool take_sign(const uint8_t*& at) {
     const bool negative = *at == '-';
@@ -163,7 +179,7 @@ class DecimalReader {
     return negative;
   }
 
-  DoubleDouble powers_[2 * reach + 1];
+  Power powers_[2 * reach + 1];
 };
 
 TETRODE_TARGET_END

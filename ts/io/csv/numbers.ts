@@ -25,7 +25,7 @@ export function parseNumber(cell: string, decimal: DecimalMark): number | undefi
 
 /** Whether a cell is a number under either mark. */
 export const isNumber = (cell: string): boolean =>
-  !isMissing(cell) && (parseNumber(cell, ".") ?? parseNumber(cell, ",")) !== undefined;
+  PLAIN.test(cell) || (!isMissing(cell) && (parseNumber(cell, ".") ?? parseNumber(cell, ",")) !== undefined);
 
 /** Works out the decimal mark from the cells, as they go by. */
 export class DecimalEvidence {

@@ -1,6 +1,7 @@
 // Lines that the kernel has split. It reads plain numbers, and leaves every other cell as a stretch of the text.
 import { kernels } from "../../backend/kernels.js";
-import type { Wanted } from "../table/sheet.js";
+import type { Growing } from "../table/growing.js";
+import type { Run, Wanted } from "../table/sheet.js";
 import type { DecimalMark } from "./numbers.js";
 import { cleanCell, SPACES } from "./rows.js";
 import type { Piece } from "./text-file.js";
@@ -14,12 +15,37 @@ const CELL_LENGTH = 2 ** 19 - 1;
 /** Chosen: a power of two, and several times as many as a recording has labels for its units. */
 const REMEMBERED_CELLS = 4096;
 
+/** Chosen: fewer rows are visited sooner than a run of them is set up. */
+const SHORTEST_RUN = 16;
+
+/** Chosen: the rows that are copied a column at a time stay in the first-level cache. */
+const TILE_ROWS = 128;
+
+/** The first position from `first` on whose value is not above 0. */
+function endOfPositive(values: Int32Array, first: number): number {
+  let end = first;
+  while (end < values.length && values[end]! > 0) end++;
+  return end;
+}
+
+/** Fills `to` with some places of each row of `from`. */
+function gather(from: Float64Array, width: number, places: readonly number[], to: Float64Array): void {
+  const count = places.length;
+  for (let row = 0; row * count < to.length; row += TILE_ROWS) {
+    const end = Math.min(to.length, (row + TILE_ROWS) * count);
+    for (let j = 0; j < count; j++) {
+      for (let i = row * count + j, at = row * width + places[j]!; i < end; i += count, at += width) to[i] = from[at]!;
+    }
+  }
+}
+
 /** A cursor over the lines of one piece after another. */
 export class PlainRow {
   /** How many cells the current line has. */
   length = 0;
   /** Where it starts in `#values`. */
   #at = 0;
+  #line = 0;
   #piece!: Piece;
   #values!: Float64Array;
   #halves!: Int32Array;
@@ -61,8 +87,9 @@ export class PlainRow {
 
   /** Goes to a line of the piece, and says whether the kernel could split it. */
   moveTo(line: number): boolean {
+    this.#line = line;
     this.#at = line * this.#kept;
-    this.length = this.#widths[line]!;
+    this.length = Math.abs(this.#widths[line]!);
     return this.length > 0;
   }
 
@@ -83,6 +110,29 @@ export class PlainRow {
       if (Number.isNaN(value)) areNumbers = false;
     }
     return areNumbers;
+  }
+
+  /** The full lines that follow this one with only numbers in them, if many. `line` is its number in the file. */
+  runAfter(line: number): Run | undefined {
+    const first = this.#line + 1;
+    const rows = endOfPositive(this.#widths, first) - first;
+    return rows < SHORTEST_RUN ? undefined : this.#run(first, rows, line + 1);
+  }
+
+  #run(first: number, rows: number, line: number): Run {
+    const [values, slots, kept] = [this.#values, this.#slots, this.#kept];
+    const pushNumbers = (into: Growing, columns: readonly number[]): Float64Array => {
+      const start = into.extend(rows * columns.length);
+      const added = into.storage.subarray(start, start + rows * columns.length);
+      gather(
+        values.subarray(first * kept),
+        kept,
+        columns.map((column) => slots[column]!),
+        added,
+      );
+      return added;
+    };
+    return { line, rows, pushNumbers };
   }
 
   get hasNumber(): boolean {

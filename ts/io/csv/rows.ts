@@ -14,7 +14,10 @@ export interface Row {
 export const SPACES = " ";
 const DELIMITERS = ["\t", ";", "|", ",", SPACES];
 
-export const cleanCell = (cell: string): string => cell.trim().replace(/^"([^"]*)"$/, "$1");
+export function cleanCell(cell: string): string {
+  const trimmed = cell.trim();
+  return trimmed.startsWith('"') ? trimmed.replace(/^"([^"]*)"$/, "$1") : trimmed;
+}
 
 export const unclosedQuote = (line: number): FileError =>
   new FileError(`on line ${line}, a quotation mark is not closed where it should be.`);
@@ -72,11 +75,24 @@ const SAMPLE_ROWS = 500;
 /** A sample ends with the line that reaches this many characters. */
 export const SAMPLE_LENGTH = 2 ** 20;
 
-export function sampleRows(text: string, delimiter: string): Row[] {
+/** Up to `count` rows, from the text before `end`. */
+function firstRows(text: string, end: number, delimiter: string, count: number): Row[] {
   const rows: Row[] = [];
-  const end = text.indexOf("\n", SAMPLE_LENGTH);
-  forEachRow(end < 0 ? text : text.slice(0, end), delimiter, (row) => rows.push(row) >= SAMPLE_ROWS, "ignore");
+  forEachRow(text.slice(0, end), delimiter, (row) => rows.push(row) >= count, "ignore");
   return rows;
+}
+
+export function sampleRows(text: string, delimiter: string): Row[] {
+  const lineEnd = (from: number): number => {
+    const at = text.indexOf("\n", from);
+    return at < 0 ? text.length : at;
+  };
+  const end = lineEnd(SAMPLE_LENGTH);
+  // Far less text usually has the rows. One more shows that the last of them was not cut short.
+  let near = -1;
+  for (let line = 0; line < 2 * SAMPLE_ROWS && near < end; line++) near = lineEnd(near + 1);
+  const rows = near < end ? firstRows(text, near, delimiter, SAMPLE_ROWS + 1) : [];
+  return rows.length > SAMPLE_ROWS ? rows.slice(0, SAMPLE_ROWS) : firstRows(text, end, delimiter, SAMPLE_ROWS);
 }
 
 /** The most common value. Of several, the one met last, since titles come before the data. */

@@ -20,6 +20,8 @@ export interface Visitor {
     /** Whether the line that `row` is on can do without the full parser. */
     accepts(line: number): boolean;
     visit(line: number): unknown;
+    /** May take some lines after the one just visited, and returns how many. */
+    takeAfter(line: number): number;
   };
 }
 
@@ -31,10 +33,13 @@ class Backlog {
   /** An open row is tried again at twice its length, so that a long one is not parsed over and over. */
   #retryAt = 0;
 
-  constructor(
-    private readonly layout: Layout,
-    private readonly visitor: Visitor,
-  ) {}
+  readonly #layout: Layout;
+  readonly #visit: Visitor["visit"];
+
+  constructor(layout: Layout, visit: Visitor["visit"]) {
+    this.#layout = layout;
+    this.#visit = visit;
+  }
 
   get isEmpty(): boolean {
     return this.#text === "";
@@ -43,7 +48,7 @@ class Backlog {
   /** Returns true if the visitor ended the scan. */
   feed(lines: string): boolean {
     if (this.#text.length + lines.length > LIMITS.text) throw unclosedQuote(this.line);
-    this.#text += this.line === 1 && this.isEmpty ? lines.slice(this.layout.skipped) : lines;
+    this.#text += this.line === 1 && this.isEmpty ? lines.slice(this.#layout.skipped) : lines;
     return this.#text.length >= this.#retryAt && this.#parse("stop");
   }
 
@@ -52,8 +57,8 @@ class Backlog {
   }
 
   #parse(atOpenQuote: "stop" | "refuse"): boolean {
-    const { delimiter } = this.layout;
-    const end = forEachRow(this.#text, delimiter, this.visitor.visit, atOpenQuote, this.line);
+    const { delimiter } = this.#layout;
+    const end = forEachRow(this.#text, delimiter, this.#visit, atOpenQuote, this.line);
     const unread = end.cause === "quote" ? this.#text.split("\n").slice(end.line - this.line) : [];
     [this.#text, this.line] = [unread.join("\n"), end.line];
     this.#retryAt = 2 * this.#text.length;
@@ -63,7 +68,7 @@ class Backlog {
 
 export function scan(layout: Layout, visitor: Visitor): void {
   const { plain } = visitor;
-  const backlog = new Backlog(layout, visitor);
+  const backlog = new Backlog(layout, visitor.visit);
   for (const piece of layout.file.pieces()) {
     const ends = plain?.row.split(piece) ?? new Int32Array(0);
     // Lines from `first` on have been neither visited nor fed.
@@ -75,8 +80,11 @@ export function scan(layout: Layout, visitor: Visitor): void {
       if (first < i && backlog.feed(piece.text(ends[first - 1], ends[i - 1]))) return;
       first = i;
       if (!backlog.isEmpty) continue;
-      if (plain.visit(backlog.line++) === true) return;
-      first++;
+      if (plain.visit(backlog.line) === true) return;
+      const taken = plain.takeAfter(backlog.line);
+      backlog.line += 1 + taken;
+      i += taken;
+      first = i + 1;
     }
     const rest = ends[first - 1] ?? 0;
     if (rest < piece.length && backlog.feed(piece.text(rest))) return;

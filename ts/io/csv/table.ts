@@ -5,7 +5,7 @@ import { FileError } from "../../base/errors.js";
 import { describe } from "../../base/format.js";
 import { checkSize } from "../limits.js";
 import type { Growing } from "../table/growing.js";
-import { columnName, type Sheet, type Wanted } from "../table/sheet.js";
+import { columnName, type Run, type Sheet, type Wanted } from "../table/sheet.js";
 import { cycleOf, isStamp, parseStamp } from "../table/stamps.js";
 import { counts, findHeader, isComment, usedWidth } from "./header.js";
 import { joinLevels } from "./levels.js";
@@ -111,12 +111,12 @@ export class TextTable implements Sheet<string, TextRow> {
     this.names = (levels?.names ?? header?.cells.slice(0, this.width))?.map((cell, i) =>
       unguarded(i === 0 ? cell.replace(/^#\s*(?=\p{L})/u, "") : cell),
     );
+    const filled = positions(this.width).map((column) =>
+      data.map((row) => row.cells[column] ?? "").filter((cell) => !isMissing(cell)),
+    );
     const columnsWhere = (test: (cells: string[]) => boolean): number[] =>
-      positions(this.width).filter((column) => {
-        const cells = data.map((row) => row.cells[column] ?? "").filter((cell) => !isMissing(cell));
-        return cells.length > 0 && test(cells);
-      });
-    const areStamps = (cells: string[]): boolean => cells.some(isStamp) && !cells.some(isNumber);
+      positions(this.width).filter((column) => filled[column]!.length > 0 && test(filled[column]!));
+    const areStamps = (cells: string[]): boolean => !cells.some(isNumber) && cells.some(isStamp);
     this.stampColumns = columnsWhere(areStamps);
     this.textColumns = columnsWhere(
       (cells) =>
@@ -155,12 +155,17 @@ export class TextTable implements Sheet<string, TextRow> {
       }
       return evidence.settled;
     };
-    this.#scan(visit, new PlainRow(this.width, { numbers: this.#measured }, this.#layout.delimiter, undefined));
+    const row = new PlainRow(this.width, { numbers: this.#measured }, this.#layout.delimiter, undefined);
+    this.#scan(visit, row, () => undefined);
     return evidence.decide(this.#layout.delimiter);
   }
 
   /** Visits the rows of data until that returns true. Those that are plain come as `row`, if it is given. */
-  #scan(visit: (row: TextRow, line: number) => unknown, row: PlainRow | undefined): void {
+  #scan(
+    visit: (row: TextRow, line: number) => unknown,
+    row: PlainRow | undefined,
+    visitRun?: (run: Run) => void,
+  ): void {
     const names = this.#header?.cells ?? [];
     // Files that were joined end to end repeat their header.
     const repeatsHeader = ({ cells }: Row): boolean =>
@@ -175,12 +180,18 @@ export class TextTable implements Sheet<string, TextRow> {
       const first = row.text(0);
       return first !== names[0] && !first.startsWith("#") && (first !== "" || row.hasNumber);
     };
+    const takesRuns = visitRun !== undefined && namesAsNumbers.every(Number.isNaN);
     scan(this.#layout, {
       visit: (row) => isData(row) && visit(row.cells, row.line),
       plain: row && {
         row,
         accepts: (line) => line >= this.#firstLine && isSurelyData(row),
         visit: (line) => visit(row, line),
+        takeAfter(line) {
+          const run = takesRuns ? row.runAfter(line) : undefined;
+          if (run) visitRun!(run);
+          return run?.rows ?? 0;
+        },
       },
     });
   }
@@ -207,7 +218,12 @@ export class TextTable implements Sheet<string, TextRow> {
       lastWidth = row.length;
       visit(row as never, line);
     };
-    this.#scan(check, wanted && new PlainRow(this.width, wanted, delimiter, this.#decimal));
+    const visitRun = (run: Run): void => {
+      lastWidth = this.width;
+      wanted!.visitRun!(run);
+    };
+    const row = wanted && new PlainRow(this.width, wanted, delimiter, this.#decimal);
+    this.#scan(check, row, wanted?.visitRun && visitRun);
     if (lastWidth < this.width && !file.endsInLineFeed)
       throw new FileError(`it is truncated: line ${lastLine} stops after ${lastWidth} of ${this.width} cells.`);
   }
@@ -244,7 +260,8 @@ export class TextTable implements Sheet<string, TextRow> {
       new FileError(`on line ${line}, ${describe(cell)} in ${columnName(this, column)} ${why}.`);
     const time = isMissing(cell) ? Number.NaN : parseStamp(cell);
     if (typeof time === "string") throw refuse(time);
-    if (time < this.#latest.get(column)! - cycleOf(cell) / 2)
+    const latest = this.#latest.get(column)!;
+    if (time < latest && time < latest - cycleOf(cell) / 2)
       throw refuse("has started again from 0. Save the column with its dates, or in seconds");
     this.#latest.set(column, time);
     return time;

@@ -24,7 +24,7 @@ export class Piece {
   constructor(
     /** The bytes, and then the spaces that kernels ask for. */
     readonly padded: Uint8Array,
-    private readonly isFirst: boolean,
+    readonly isFirst: boolean,
   ) {}
 
   get length(): number {
@@ -33,7 +33,8 @@ export class Piece {
 
   /** A stretch as `readText` would give it. */
   text(begin = 0, end = this.length): string {
-    const text = DECODER.decode(this.padded.subarray(begin, end)).replace(/\r+\n/g, "\n");
+    const raw = DECODER.decode(this.padded.subarray(begin, end));
+    const text = raw.includes("\r") ? raw.replace(/\r+\n/g, "\n") : raw;
     return this.isFirst && begin === 0 ? text.replace(/^\uFEFF+/, "") : text;
   }
 }
@@ -49,9 +50,9 @@ function readInto(reader: SyncReader, offset: number, into: Uint8Array): Uint8Ar
   }
 }
 
-/** Each piece takes the memory of the one before. */
-function* piecesOf(reader: SyncReader): Generator<Piece> {
-  let buffer = new Uint8Array(Math.min(reader.size, LARGEST_PIECE) + PADDING);
+/** Each piece takes the memory of the one before, which is `room` unless a line is too long for that. */
+function* piecesOf(reader: SyncReader, room: Uint8Array): Generator<Piece> {
+  let buffer = room;
   for (let offset = 0, size = FIRST_PIECE; offset < reader.size; ) {
     const count = Math.min(size, reader.size - offset);
     checkSize("a line of its text", count, "text");
@@ -74,9 +75,9 @@ function isUtf8(piece: Piece): boolean {
 }
 
 /** The number of lines, if the bytes are UTF-8 in which `readText` would refuse nothing and add no line. */
-function countLines(reader: SyncReader): number | undefined {
+function countLines(pieces: Iterable<Piece>): number | undefined {
   let lines = 0;
-  for (const piece of piecesOf(reader)) {
+  for (const piece of pieces) {
     const [feeds, beyondAscii, irregular] = kernels.textCensus({ text: piece.padded }).figures;
     const last = piece.padded[piece.length - 1];
     if (irregular || last === DOS_END_OF_FILE || (beyondAscii && !isUtf8(piece))) return undefined;
@@ -86,17 +87,21 @@ function countLines(reader: SyncReader): number | undefined {
 }
 
 export class TextFile {
-  private constructor(
-    private readonly reader: SyncReader,
-    /** It has at most this many. */
-    readonly lines: number,
-  ) {}
+  readonly #reader: SyncReader;
+  readonly #room: Uint8Array;
+  #lines = 0;
+
+  private constructor(reader: Reader) {
+    this.#reader = reader as SyncReader;
+    this.#room = new Uint8Array(Math.min(reader.size, LARGEST_PIECE) + PADDING);
+  }
 
   /** From what `readText` gave. */
   static of(text: string): TextFile {
-    let lines = Number(!text.endsWith("\n"));
-    for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) lines++;
-    return new TextFile(bytesReader(new TextEncoder().encode(text)) as SyncReader, lines);
+    const file = new TextFile(bytesReader(new TextEncoder().encode(text)));
+    file.#lines = Number(!text.endsWith("\n"));
+    for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) file.#lines++;
+    return file;
   }
 
   /** UTF-8 is read where it lies, if that needs no waiting. Any other text is first converted whole. */
@@ -104,17 +109,26 @@ export class TextFile {
     const file = given.reader.readSync
       ? given
       : new OpenFile(given.name, bytesReader(await given.bytes(0, given.size, "its text", "text")));
-    const reader = file.reader as SyncReader;
-    const lines = encoding === undefined || /^utf-?8$/i.test(encoding) ? countLines(reader) : undefined;
-    return lines === undefined ? TextFile.of(await readText(file, encoding)) : new TextFile(reader, lines);
+    if (encoding === undefined || /^utf-?8$/i.test(encoding)) {
+      const text = new TextFile(file.reader);
+      const lines = countLines(text.pieces());
+      text.#lines = lines ?? 0;
+      if (lines !== undefined) return text;
+    }
+    return TextFile.of(await readText(file, encoding));
+  }
+
+  get lines(): number {
+    return this.#lines;
   }
 
   get size(): number {
-    return this.reader.size;
+    return this.#reader.size;
   }
 
+  /** One pass at a time, since all share their memory. */
   pieces(): Iterable<Piece> {
-    return piecesOf(this.reader);
+    return piecesOf(this.#reader, this.#room);
   }
 
   /** The first lines: all of them, or enough for more than `length` characters. */
@@ -136,7 +150,7 @@ export class TextFile {
   /** Whether only blanks follow the last line feed, which is near the end. */
   get endsInLineFeed(): boolean {
     const count = Math.min(this.size, 400);
-    const tail = readInto(this.reader, this.size - count, new Uint8Array(count));
+    const tail = readInto(this.#reader, this.size - count, new Uint8Array(count));
     return /\n\s*$/.test(new TextDecoder().decode(tail).slice(-100));
   }
 }

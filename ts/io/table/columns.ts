@@ -103,6 +103,12 @@ export function withTimes(table: Sheet, column: number | undefined, { numbers, t
     : { numbers: [column, ...numbers], texts };
 }
 
+/** What divides a column of times to give seconds. */
+export function ticksPerSecond(table: Sheet, column: number, { timeUnits }: TableOptions): number {
+  const isInSeconds = table.stampColumns.includes(column) || table.durationColumns?.includes(column);
+  return isInSeconds ? 1 : unitsPerSecond(unitsOf(table, column, timeUnits));
+}
+
 /** Reads a column of times as seconds. One that is missing is an error. */
 export function timeReader(
   table: Sheet,
@@ -110,10 +116,7 @@ export function timeReader(
   options: TableOptions,
 ): (row: unknown, line: number) => number {
   const isStamped = table.stampColumns.includes(column);
-  const perSecond =
-    isStamped || table.durationColumns?.includes(column)
-      ? 1
-      : unitsPerSecond(unitsOf(table, column, options.timeUnits));
+  const perSecond = ticksPerSecond(table, column, options);
   return (row, line) => {
     const time = isStamped ? table.stamp(row, column, line) : table.number(row, column, line);
     if (Number.isFinite(time) || (options.kind === "intervals" && !Number.isNaN(time))) return time / perSecond;

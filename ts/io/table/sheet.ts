@@ -1,10 +1,21 @@
 import { describe } from "../../base/format.js";
 import type { Growing } from "./growing.js";
 
+/** Rows on the lines straight after one that was visited, in which every wanted cell is a finite number. */
+export interface Run {
+  /** That of the first row. */
+  line: number;
+  rows: number;
+  /** Row by row. It returns what it has added. */
+  pushNumbers(into: Growing, columns: readonly number[]): Float64Array;
+}
+
 /** The columns that a reader will ask for, by `number` and `pushNumbers`, or else by `cell` and `stamp`. */
 export interface Wanted {
   numbers: readonly number[];
   texts?: readonly number[];
+  /** A sheet may call this in place of visiting such rows one by one. */
+  visitRun?: (run: Run) => void;
 }
 
 /** A table's rows and what is known of its columns, from text or from Parquet. */

@@ -3,10 +3,18 @@ import { FileError } from "../../base/errors.js";
 import { formatList } from "../../base/format.js";
 import { warn } from "../../base/warnings.js";
 import { Tsd, TsdFrame } from "../../series/index.js";
-import { columnByName, findColumn, hasTimeUnit, missingColumn, timeReader, withTimes } from "./columns.js";
+import {
+  columnByName,
+  findColumn,
+  hasTimeUnit,
+  missingColumn,
+  ticksPerSecond,
+  timeReader,
+  withTimes,
+} from "./columns.js";
 import { Growing } from "./growing.js";
 import type { TableOptions } from "./options.js";
-import { columnName, isIndex, type Sheet } from "./sheet.js";
+import { columnName, isIndex, type Run, type Sheet } from "./sheet.js";
 
 export interface SignalOptions extends TableOptions {
   blankRows?: "missing" | "skip";
@@ -57,8 +65,17 @@ export function readSignal(table: Sheet, options: SignalOptions): Tsd | TsdFrame
   if (columns.length === 0) throw new FileError('it has times but no values. For events, pass { kind: "spikes" }.');
 
   const readTime = timeColumn === undefined ? undefined : timeReader(table, timeColumn, options);
+  const perSecond = timeColumn === undefined ? 1 : ticksPerSecond(table, timeColumn, options);
   const [t, values] = [new Growing(table.expectedRows), new Growing(table.expectedRows * columns.length)];
   let [rows, latest, lastLine] = [0, -Infinity, 0];
+  const timeOfRow = (row: number): number => startTime + row / fs!;
+  const checkRises = (time: number, line: number): void => {
+    if (time < latest)
+      throw new FileError(
+        `column 1 falls on ${table.rowNoun} ${line}, so it may not be the time. Pass { timeColumn: 0 } if it is, or else { fs }.`,
+      );
+    latest = time;
+  };
   const visit = (row: unknown, line: number): void => {
     // With a sampling rate, a row's place is its time. In a single column a blank one may be a missing value.
     if (!readTime && rows > 0 && line !== lastLine + 1 && options.blankRows === undefined) {
@@ -67,21 +84,29 @@ export function readSignal(table: Sheet, options: SignalOptions): Tsd | TsdFrame
       );
     }
     for (; options.blankRows === "missing" && !readTime && rows > 0 && ++lastLine < line; rows++) {
-      t.push(startTime + rows / fs!);
+      t.push(timeOfRow(rows));
       for (const _ of columns) values.push(Number.NaN);
     }
-    const time = readTime ? readTime(row, line) : startTime + rows / fs!;
-    if (guessed && time < latest)
-      throw new FileError(
-        `column 1 falls on ${table.rowNoun} ${line}, so it may not be the time. Pass { timeColumn: 0 } if it is, or else { fs }.`,
-      );
+    const time = readTime ? readTime(row, line) : timeOfRow(rows);
+    if (guessed) checkRises(time, line);
     t.push(time);
     table.pushNumbers(values, row, columns, line, " To leave that column out, pass { columns }.");
     rows++;
-    if (guessed) latest = time;
     lastLine = line;
   };
-  table.forEachRow(visit, withTimes(table, timeColumn, { numbers: columns }));
+  const visitRun = (run: Run): void => {
+    if (timeColumn === undefined) {
+      for (let i = 0; i < run.rows; i++) t.push(timeOfRow(rows + i));
+    } else {
+      const times = run.pushNumbers(t, [timeColumn]);
+      if (perSecond !== 1) for (let i = 0; i < times.length; i++) times[i]! /= perSecond;
+      if (guessed) for (let i = 0; i < times.length; i++) checkRises(times[i]!, run.line + i);
+    }
+    run.pushNumbers(values, columns);
+    rows += run.rows;
+    lastLine += run.rows;
+  };
+  table.forEachRow(visit, { ...withTimes(table, timeColumn, { numbers: columns }), visitRun });
   const times = t.finish();
   if (
     guessed &&

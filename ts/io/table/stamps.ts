@@ -32,8 +32,10 @@ function fromClock([, hours, minutes, seconds, half]: RegExpExecArray): number |
  * "14:51.6" as minutes and seconds. Anything else gives the reason why it cannot be read.
  */
 export function parseStamp(cell: string): number | string {
-  const [iso, clock] = [ISO.exec(cell), CLOCK.exec(cell)];
-  return iso ? fromIso(iso) : clock ? fromClock(clock) : "is not a time of day, nor a date as in 2020-01-31";
+  const iso = ISO.exec(cell);
+  if (iso) return fromIso(iso);
+  const clock = CLOCK.exec(cell);
+  return clock ? fromClock(clock) : "is not a time of day, nor a date as in 2020-01-31";
 }
 
 /** The seconds after which such a stamp starts again at 0. */
