@@ -1,20 +1,28 @@
 #include "kernels/sos.hpp"
 
+#include "kernels/bundle.hpp"
 #include "kernels/table.hpp"
-#include "simd/panel.hpp"
 
 TETRODE_TARGET_BEGIN
 namespace {
 
-constexpr size_t filtered_rows = 64;
+// The rows that are filtered at a time. Tuned on 1 to 384 channels.
+constexpr size_t rows_in_place = 32;  // Memory is fetched as far ahead.
+constexpr size_t copied_rows = 128;
 
-/// Two streams of memory, of which a line each is fetched for every row that is filtered.
-struct Lookahead {
-  const void* in = nullptr;
-  const void* out = nullptr;
-  ptrdiff_t first = 0;
-  ptrdiff_t step = 0;
+/// Strips of samples in the order of filtering, each `step` doubles after the one before.
+template <class T>
+struct Strips {
+  T* first;
+  ptrdiff_t step;
 };
+
+/// Rows that are `stride` apart, from the last to the first if `backward`.
+template <class T>
+Strips<T> strips_of(T* samples, size_t rows, size_t stride, bool backward) {
+  const auto step = static_cast<ptrdiff_t>(stride);
+  return backward ? Strips<T>{samples + (rows - 1) * stride, -step} : Strips<T>{samples, step};
+}
 
 /// A recursion cannot be vectorized along time, so each lane filters another line. Samples come as
 /// [time, strip].
@@ -41,27 +49,31 @@ class Cascade {
     }
   }
 
-  /// Filters in place, from the last row to the first if `backward`.
-  void run(double* samples, size_t rows, bool backward, Lookahead ahead = {}) {
-    if (rows == 0) return;
-    ahead_ = ahead;
-    double* const first = backward ? samples + (rows - 1) * strip : samples;
-    const ptrdiff_t step = backward ? -ptrdiff_t{strip} : ptrdiff_t{strip};
+  /// `in` and `out` may be the same strips.
+  void run(Strips<const double> in, Strips<double> out, size_t rows) {
     for (size_t lane = 0; lane < used_; lane += lanes) {
       for (size_t s = 0; s < sections(); s += 4) {
+        const Strips<const double> from = s == 0 ? in : Strips<const double>{out.first, out.step};
         switch (sections() - s) {
-          case 1: sweep<1>(s, lane, first, step, rows); break;
-          case 2: sweep<2>(s, lane, first, step, rows); break;
-          case 3: sweep<3>(s, lane, first, step, rows); break;
+          case 1: sweep<1>(s, lane, from, out, rows); break;
+          case 2: sweep<2>(s, lane, from, out, rows); break;
+          case 3: sweep<3>(s, lane, from, out, rows); break;
           default:
             if (monic(s + 1) && monic(s + 2) && monic(s + 3)) {
-              sweep<4, true>(s, lane, first, step, rows);
+              sweep<4, true>(s, lane, from, out, rows);
             } else {
-              sweep<4>(s, lane, first, step, rows);
+              sweep<4>(s, lane, from, out, rows);
             }
         }
       }
     }
+  }
+
+  /// Filters consecutive strips in place, from the last to the first if `backward`.
+  void run(double* samples, size_t rows, bool backward) {
+    if (rows == 0) return;
+    const Strips<double> strips = strips_of(samples, rows, strip, backward);
+    run({strips.first, strips.step}, strips, rows);
   }
 
  private:
@@ -70,7 +82,7 @@ class Cascade {
 
   // Transposed direct form II. Each section waits on its own last output, so several run together.
   template <size_t Count, bool MonicAfterFirst = false>
-  void sweep(size_t section, size_t lane, double* samples, ptrdiff_t step, size_t rows) {
+  void sweep(size_t section, size_t lane, Strips<const double> in, Strips<double> out, size_t rows) {
     Vec c[Count][6];
     Vec near[Count];
     Vec far[Count];
@@ -80,14 +92,17 @@ class Cascade {
       near[s] = load(&state(section + s, 0, lane));
       far[s] = load(&state(section + s, 1, lane));
     }
-    const Lookahead ahead = ahead_;
-    for (size_t row = 0; row < rows; ++row) {
-      const ptrdiff_t coming =
-          ahead.first + static_cast<ptrdiff_t>(row) * ahead.step + static_cast<ptrdiff_t>(lane == 0 ? 0 : 56);
-      prefetch(ahead.in, coming);
-      prefetch(ahead.out, coming);
-      double* const sample = samples + static_cast<ptrdiff_t>(row) * step + lane;
-      Vec x = load(sample);
+    // A strip may lie across two cache lines. Its first vector fetches the one, and the others the other.
+    const auto ahead = [lane](ptrdiff_t step) {
+      return (step * ptrdiff_t{rows_in_place} + (lane == 0 ? 0 : ptrdiff_t{strip - 1})) *
+             ptrdiff_t{sizeof(double)};
+    };
+    for (ptrdiff_t row = 0; row < static_cast<ptrdiff_t>(rows); ++row) {
+      const double* const from = in.first + row * in.step;
+      double* const to = out.first + row * out.step;
+      prefetch(from, ahead(in.step));
+      prefetch(to, ahead(out.step));
+      Vec x = load(from + lane);
       TETRODE_UNROLL
       for (size_t s = 0; s < Count; ++s) {
         const bool ones = MonicAfterFirst && s > 0;
@@ -96,7 +111,7 @@ class Cascade {
         far[s] = mul_add(c[s][5], y, ones ? x : c[s][2] * x);
         x = y;
       }
-      store(sample, x);
+      store(to + lane, x);
     }
     TETRODE_UNROLL
     for (size_t s = 0; s < Count; ++s) {
@@ -108,65 +123,47 @@ class Cascade {
   In<double> sos_;
   size_t used_;
   std::vector<double> state_;
-  Lookahead ahead_;
 };
 
-/// Up to `strip` lines, and the moving of their samples to and from [time, strip].
-class Bundle {
- public:
-  Bundle(const Lines& lines, size_t begin, size_t end) : lines_(lines), size_(end - begin) {
-    for (size_t lane = 0; lane < size_; ++lane) first_[lane] = lines.first(begin + lane, lines.length);
-    adjacent_ = size_ == strip && first_[strip - 1] - first_[0] == strip - 1;
-  }
+Bundle bundle_of(const Lines& lines, size_t begin, size_t end) {
+  Bundle bundle(lines.inner);
+  for (size_t line = begin; line < end; ++line) bundle.add(lines.first(line, lines.length));
+  return bundle;
+}
 
-  void read(AnyArray x, size_t row, size_t rows, double* samples) const {
-    if (adjacent_ && x.dtype == Dtype::float64) {
-      const double* const from = static_cast<const double*>(x.data) + first_[0];
-      for (size_t r = 0; r < rows; ++r) copy_strip(from + (row + r) * lines_.inner, samples + r * strip);
-      return;
+/// Runs the cascade over a bundle's lines of `x`, into `out`. Whole strips of float64 are read and written
+/// where they lie, so that the wait for memory overlaps with the arithmetic.
+void filter_bundle(Cascade& cascade, const Bundle& bundle, const Lines& lines, AnyArray x, double* out,
+                   bool backward) {
+  alignas(strip * sizeof(double)) double samples[copied_rows * strip]{};
+  const bool direct = !TETRODE_COMPACT && bundle.is_strip();
+  const size_t filtered_rows = direct ? rows_in_place : copied_rows;
+  for (size_t done = 0; done < lines.length; done += filtered_rows) {
+    const size_t rows = std::min(filtered_rows, lines.length - done);
+    const size_t row = backward ? lines.length - done - rows : done;
+    if (!direct) {
+      // The next rows, which take few cache lines if they are narrow.
+      const size_t next = bundle.first(0) + (backward ? row - rows : row + rows) * lines.inner;
+      for (size_t i = 0; !TETRODE_COMPACT && lines.inner < strip && i < rows * lines.inner; i += strip) {
+        prefetch(x.data, static_cast<ptrdiff_t>((next + i) * size_of(x.dtype)));
+        prefetch(out, static_cast<ptrdiff_t>((next + i) * sizeof(double)));
+      }
+      bundle.read(x, row, rows, samples);
+      cascade.run(samples, rows, backward);
+      bundle.write(samples, row, rows, out);
+      continue;
     }
-    double line[filtered_rows];
-    for (size_t lane = 0; lane < size_; ++lane) {
-      x.read(first_[lane] + row * lines_.inner, rows, line, lines_.inner);
-      for (size_t r = 0; r < rows; ++r) samples[r * strip + lane] = line[r];
-    }
-  }
-
-  /// Runs the cascade over the lines of `x`, a chunk at a time, into `out`.
-  void filter(Cascade& cascade, AnyArray x, std::span<double> out, bool backward) const {
-    double samples[filtered_rows * strip]{};
-    for (size_t done = 0; done < lines_.length; done += filtered_rows) {
-      const size_t rows = std::min(filtered_rows, lines_.length - done);
-      const size_t row = backward ? lines_.length - done - rows : done;
-      read(x, row, rows, samples);
-      const auto row_bytes = static_cast<ptrdiff_t>(lines_.inner * sizeof(double));
-      const auto next = static_cast<ptrdiff_t>(backward ? row - 1 : row + rows);
-      const Lookahead ahead{x.data, out.data(),
-                            static_cast<ptrdiff_t>(first_[0] * sizeof(double)) + next * row_bytes,
-                            backward ? -row_bytes : row_bytes};
-      cascade.run(samples, rows, backward, x.dtype == Dtype::float64 ? ahead : Lookahead{});
-      write(samples, row, rows, out);
-    }
-  }
-
- private:
-  void write(const double* samples, size_t row, size_t rows, std::span<double> out) const {
-    if (adjacent_) {
-      for (size_t r = 0; r < rows; ++r)
-        copy_strip(samples + r * strip, &out[first_[0] + (row + r) * lines_.inner]);
-      return;
-    }
-    for (size_t lane = 0; lane < size_; ++lane) {
-      for (size_t r = 0; r < rows; ++r)
-        out[first_[lane] + (row + r) * lines_.inner] = samples[r * strip + lane];
+    const size_t first = bundle.first(0) + row * lines.inner;
+    const Strips<double> to = strips_of(out + first, rows, lines.inner, backward);
+    if (x.dtype == Dtype::float64) {
+      cascade.run(strips_of(static_cast<const double*>(x.data) + first, rows, lines.inner, backward), to,
+                  rows);
+    } else {
+      bundle.read(x, row, rows, samples);
+      cascade.run(strips_of<const double>(samples, rows, strip, backward), to, rows);
     }
   }
-
-  const Lines& lines_;
-  size_t size_;
-  size_t first_[strip]{};
-  bool adjacent_;
-};
+}
 
 /// The sample at one end, then `pad` samples that continue outward from it.
 std::vector<double> margin(const Bundle& bundle, AnyArray x, size_t end_row, Padding padding, size_t pad) {
@@ -194,20 +191,20 @@ void filter_both_ways(In<double> sos, AnyArray x, const Lines& lines, Padding pa
   if (lines.count > strip && out.data() != x.data) touch_pages(out);
   const AnyArray filtered{out.data(), out.size(), Dtype::float64};
   parallel_blocks(lines.count, strip, [&](size_t begin, size_t end) {
-    const Bundle bundle(lines, begin, end);
+    const Bundle bundle = bundle_of(lines, begin, end);
     Cascade cascade(sos, end - begin);
     std::vector<double> before = margin(bundle, x, 0, padding, pad);
     std::vector<double> after = margin(bundle, x, lines.length - 1, padding, pad);
 
     cascade.settle(&before[pad * strip]);
     cascade.run(before.data() + strip, pad, true);
-    bundle.filter(cascade, x, out, false);
+    filter_bundle(cascade, bundle, lines, x, out.data(), false);
     cascade.run(after.data() + strip, pad, false);
 
     bundle.read(filtered, lines.length - 1, 1, after.data());
     cascade.settle(&after[pad * strip]);
     cascade.run(after.data() + strip, pad, true);
-    bundle.filter(cascade, filtered, out, true);
+    filter_bundle(cascade, bundle, lines, filtered, out.data(), true);
   });
 }
 
@@ -237,7 +234,7 @@ void sos_filter(In<double> sos, AnyArray x, size_t length, size_t inner, In<doub
       }
     };
     for_each_state([&](double& state, size_t at) { state = initial[at]; });
-    Bundle(lines, begin, end).filter(cascade, x, out, false);
+    filter_bundle(cascade, bundle_of(lines, begin, end), lines, x, out.data(), false);
     for_each_state([&](const double& state, size_t at) { states[at] = state; });
   });
 }

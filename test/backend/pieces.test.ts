@@ -33,3 +33,16 @@ it("draws a peak envelope across many pieces", () => {
     1e-12,
   );
 });
+
+it.each([Int16Array, Uint32Array, Float32Array, Float64Array])(
+  "filters whole strips of %o with more sections than one sweep takes",
+  (Type) => {
+    const [rows, channels, sos] = [101, 17, butter(11, 0.3)];
+    const x = Type.from(noise(rows * channels), (value) => 1000 * value);
+    const { data } = sosfiltfilt(sos, new NDArray(x, [rows, channels]), { axis: 0 });
+    for (let channel = 0; channel < channels; channel++) {
+      const column = (values) => vector(rows, (row) => values[row * channels + channel]);
+      expectClose(column(data), sosfiltfilt(sos, column(x)));
+    }
+  },
+);
