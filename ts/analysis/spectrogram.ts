@@ -41,7 +41,10 @@ function* framesOf(
   const end = t.at(-1)!;
   const rounding = roundingOn(step, Math.max(Math.abs(start), Math.abs(end)));
   for (let k = 0, row = 0; ; k++) {
-    while (row < t.length && t[row]! - start < k * hop - rounding) row++;
+    // The first row that is not before the frame, in strides that halve.
+    for (let stride = length; stride > 0; stride >>= 1) {
+      while (row + stride <= t.length && t[row + stride - 1]! - start < k * hop - rounding) row += stride;
+    }
     if (row + length > t.length) return;
     yield [row, Math.min(roundTime(start + (k * hop + duration / 2)), end)];
   }

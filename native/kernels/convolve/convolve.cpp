@@ -40,7 +40,7 @@ struct Convolution {
     const size_t longest = std::min(bank.best_rows(), job.count);
     parallel_blocks(job.count, longest * (job.count / longest / 16 + 1), [&](size_t begin, size_t end) {
       std::vector<double> past(longest + lead + FilterBank::slack);
-      std::vector<double> scratch;
+      AlignedVector scratch;
       for (size_t row = begin; row < end; row += longest) {
         // past[i] is sample term + i - lead, or zero outside the signal.
         const size_t term = job.first + row;
@@ -49,7 +49,8 @@ struct Convolution {
         const size_t high = std::min(term + rows, job.length);
         if (term < lead || high < term + rows) std::fill(past.begin(), past.end(), 0.0);
         x.read(job.from + low * stride, high - low, &past[low + lead - term], stride);
-        bank.apply({past.data(), rows, &out[job.to + row * stride], stride}, scratch);
+        const Stretch stretch{past.data(), rows, &out[job.to + row * stride], stride};
+        bank.apply(stretch, bank.way_for(stretch), scratch);
       }
     });
   }

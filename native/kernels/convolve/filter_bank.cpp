@@ -54,21 +54,31 @@ FilterBank::FilterBank(In<double> taps, size_t filters, size_t rows, Convolution
 
 void FilterBank::transform_taps() {
   const size_t size = fft_->size();
-  std::vector<double> work(2 * size * cell);
+  AlignedVector work(size * cell);
+  spectra_.resize(ceil_div(filters_, strip) * size * cell);
   for (size_t first = 0; first < filters_; first += strip) {
     const size_t count = std::min(strip, filters_ - first);
     std::fill(work.begin(), work.end(), 0.0);
     for (size_t lag = 0; lag < window_; ++lag)
       std::copy_n(&taps_[lag * filters_ + first], count, &work[lag * cell]);
-    const double* const result = fft_->run(work.data(), &work[size * cell]);
-    for (size_t i = 0; i < size * cell; ++i) spectra_.push_back(result[i] / static_cast<double>(size));
+    fft_->run(work.data());
+    for (size_t i = 0; i < size * cell; ++i) {
+      spectra_[first / strip * size * cell + i] =
+          work[fft_->place(i / cell) + i % cell] / static_cast<double>(size);
+    }
   }
 }
 
-void FilterBank::apply(const Stretch& stretch, std::vector<double>& scratch) const {
+FilterBank::Way FilterBank::way_for(const Stretch& stretch) const {
   const size_t length = stretch.rows + window_ - 1;
   size_t nonzero = 0;
-  for (size_t i = 0; i < length; ++i) nonzero += stretch.past[i] != 0 ? 1 : 0;
+  size_t i = 0;
+  if constexpr (!TETRODE_COMPACT) {
+    Mask counts{};  // A true lane is -1.
+    for (; i + lanes <= length; i += lanes) counts -= load(stretch.past + i) != 0;
+    for (size_t lane = 0; lane < lanes; ++lane) nonzero += static_cast<size_t>(counts[lane]);
+  }
+  for (; i < length; ++i) nonzero += stretch.past[i] != 0 ? 1 : 0;
   const double terms = static_cast<double>(taps_.size());
   const double scattering = scatter_cost * terms * static_cast<double>(nonzero);
   const double sliding = terms * static_cast<double>(stretch.rows);
@@ -76,9 +86,15 @@ void FilterBank::apply(const Stretch& stretch, std::vector<double>& scratch) con
 
   // Counts stay off the FFT even where it is a little cheaper: its rounding would fill in their exact
   // zeros, which a fit skips.
-  if (method_ != ConvolutionMethod::fft && scattering < std::min(sliding, 4 * transforming)) {
+  if (method_ == ConvolutionMethod::fft) return Way::transform;
+  if (scattering < std::min(sliding, 4 * transforming)) return Way::scatter;
+  return sliding <= transforming ? Way::slide : Way::transform;
+}
+
+void FilterBank::apply(const Stretch& stretch, Way way, AlignedVector& scratch) const {
+  if (way == Way::scatter) {
     scatter(stretch, scratch);
-  } else if (method_ != ConvolutionMethod::fft && sliding <= transforming) {
+  } else if (way == Way::slide) {
     slide(stretch);
   } else {
     overlap_save(stretch, scratch);
@@ -86,7 +102,7 @@ void FilterBank::apply(const Stretch& stretch, std::vector<double>& scratch) con
 }
 
 // Adds a copy of the bank for each non-zero sample: for counts, a few percent of the dense work.
-void FilterBank::scatter(const Stretch& stretch, std::vector<double>& scratch) const {
+void FilterBank::scatter(const Stretch& stretch, AlignedVector& scratch) const {
   scratch.resize(std::max(scratch.size(), stretch.rows * filters_));
   size_t begin = 0;  // Rows from `begin` to `reached` have sums in the scratch.
   size_t reached = 0;
@@ -162,56 +178,65 @@ void FilterBank::slide(const Stretch& stretch) const {
 }
 
 // The filters are real, so the real and imaginary parts of a batch are `cell` independent blocks.
-void FilterBank::overlap_save(const Stretch& stretch, std::vector<double>& scratch) const {
+void FilterBank::overlap_save(const Stretch& stretch, AlignedVector& scratch) const {
   const size_t size = fft_->size();
   const size_t length = stretch.rows + window_ - 1;
   require(stretch.rows <= cell * step_, "the stretch is too long");
-  scratch.resize(std::max(scratch.size(), 3 * size * cell));
-  double* const input = scratch.data();
-  double* const product = input + 2 * size * cell;
+  scratch.resize(std::max(scratch.size(), 2 * size * cell));
+  double* const spectrum = scratch.data();
+  double* const product = spectrum + size * cell;
 
-  const bool all_finite = deal_blocks({stretch.past, length}, step_, size, input);
-  const double* const spectrum = fft_->run(input, input + size * cell);
-  double* const spare = spectrum == input ? input + size * cell : input;
+  const bool all_finite = deal_blocks({stretch.past, length}, step_, size, spectrum);
+  fft_->run(spectrum);
 
   // With the parts exchanged on the way in and out, the forward transform is the inverse.
-  const auto invert = [&](const auto& product_at) {
-    for (size_t k = 0; k < size * cell; k += cell) {
+  const auto invert = [&](const auto& product_at, Wanted one = {}, Wanted other = {}) {
+    for (size_t k = 0; k < size; ++k) {
+      const double* const bin = spectrum + fft_->place(k);
       for (size_t lane = 0; lane < strip; lane += lanes) {
-        const ComplexVec z = product_at(k, lane);
-        store_complex(product + k + lane, {z.im, z.re});
+        const ComplexVec z = product_at(bin, k * cell, lane);
+        store_complex(product + k * cell + lane, {z.im, z.re});
       }
     }
-    return fft_->run(product, spare) + (window_ - 1) * cell;
+    fft_->run(product, one, other);
   };
   const auto for_each_row = [&](size_t block, const auto& body) {
     const size_t first = block * step_;
-    for (size_t row = first; row < std::min(first + step_, stretch.rows); ++row) {
-      body((row - first) * cell, stretch.out + row * stretch.out_stride);
+    for (size_t row = first, end = std::min(first + step_, stretch.rows); row < end; ++row) {
+      body(product + fft_->place(row - first + window_ - 1), stretch.out + row * stretch.out_stride);
     }
   };
 
   // A whole strip of filters shares one batch for each pair of blocks, and comes out as rows.
   size_t f = 0;
+  const auto rows_of = [&](size_t block) {
+    const size_t row_bytes = stretch.out_stride * sizeof(double);
+    return Wanted{stretch.out + f + strip - 1, block * step_ * row_bytes,
+                  std::min((block + 1) * step_, stretch.rows) * row_bytes, row_bytes};
+  };
   for (; f + strip <= filters_; f += strip) {
     const double* const gains = &spectra_[f / strip * size * cell];
     for (size_t block = 0; block < strip && block * step_ < stretch.rows; ++block) {
-      const double* const result = invert([&](size_t k, size_t lane) {
-        return splat(Complex{spectrum[k + block], spectrum[k + strip + block]}) *
-               load_complex(gains + k + lane);
-      });
-      for_each_row(block, [&](size_t at, double* out) { copy_strip(result + at + strip, out + f); });
-      for_each_row(block + strip, [&](size_t at, double* out) { copy_strip(result + at, out + f); });
+      invert(
+          [&](const double* bin, size_t at, size_t lane) {
+            return splat(Complex{bin[block], bin[strip + block]}) * load_complex(gains + at + lane);
+          },
+          rows_of(block), rows_of(block + strip));
+      for_each_row(block, [&](const double* result, double* out) { copy_strip(result + strip, out + f); });
+      for_each_row(block + strip, [&](const double* result, double* out) { copy_strip(result, out + f); });
     }
   }
   // Each of the rest takes one batch for all blocks.
   for (; f < filters_; ++f) {
     const double* const gains = &spectra_[f / strip * size * cell + f % strip];
-    const double* const result = invert([&](size_t k, size_t lane) {
-      return load_complex(spectrum + k + lane) * splat(Complex{gains[k], gains[k + strip]});
+    invert([&](const double* bin, size_t at, size_t lane) {
+      return load_complex(bin + lane) * splat(Complex{gains[at], gains[at + strip]});
     });
-    for (size_t block = 0; block < cell; ++block) {
-      for_each_row(block, [&](size_t at, double* out) { out[f] = result[at + (block ^ strip)]; });
+    for (size_t i = 0; i < step_; ++i) {
+      const double* const result = product + fft_->place(i + window_ - 1);
+      for (size_t block = 0, row = i; row < stretch.rows; ++block, row += step_) {
+        stretch.out[row * stretch.out_stride + f] = result[block ^ strip];
+      }
     }
   }
 

@@ -29,14 +29,19 @@ class FilterBank {
   /// How many rows to pass at a time.
   size_t best_rows() const { return fft_ ? cell * step_ : std::max<size_t>(256, 2 * window_); }
 
+  enum class Way : uint8_t { scatter, slide, transform };
+
+  /// How to apply the filters to a stretch.
+  Way way_for(const Stretch& stretch) const;
+
   /// A sample that is not finite spoils the rows that draw on it, and no others. `scratch` is working
   /// memory that the caller keeps between calls.
-  void apply(const Stretch& stretch, std::vector<double>& scratch) const;
+  void apply(const Stretch& stretch, Way way, AlignedVector& scratch) const;
 
  private:
-  void scatter(const Stretch& stretch, std::vector<double>& scratch) const;
+  void scatter(const Stretch& stretch, AlignedVector& scratch) const;
   void slide(const Stretch& stretch) const;
-  void overlap_save(const Stretch& stretch, std::vector<double>& scratch) const;
+  void overlap_save(const Stretch& stretch, AlignedVector& scratch) const;
   void transform_taps();
 
   In<double> taps_;
@@ -45,8 +50,8 @@ class FilterBank {
   ConvolutionMethod method_;
   std::vector<double> reversed_;
   std::unique_ptr<BatchFft> fft_;
-  size_t step_ = 0;              // The rows that one block of the FFT gives.
-  std::vector<double> spectra_;  // [strip of filters, bin], as cells.
+  size_t step_ = 0;        // The rows that one block of the FFT gives.
+  AlignedVector spectra_;  // [strip of filters, bin], as cells.
 };
 
 /// Adds the terms of a convolution that involve a non-finite value of `a`, which has left them out.

@@ -2,6 +2,7 @@
 #include <optional>
 
 #include "kernels/convolve/filter_bank.hpp"
+#include "kernels/convolve/sparse_channels.hpp"
 #include "kernels/table.hpp"
 #include "simd/parallel.hpp"
 
@@ -13,7 +14,7 @@ struct Piece {
   size_t rows;
 };
 
-/// Whether the first rows are mostly zero, as counts are. It only sets the size of the pieces.
+/// Whether the first rows are mostly zero, as counts are. It only sets how the work is laid out.
 bool looks_sparse(AnyArray x) {
   std::vector<double> sample(std::min<size_t>(x.size, 16384));
   x.read(0, sample.size(), sample.data());
@@ -52,7 +53,8 @@ void convolve_history(AnyArray x, size_t channels, In<double> filters, size_t fi
   const auto after = static_cast<size_t>(std::max(-delay, 0.0));
 
   // Sparse pieces are short enough that all channels write to rows in cache.
-  const size_t wanted = !bank || looks_sparse(x) ? std::max<size_t>(256, 2 * window) : bank->best_rows();
+  const bool counts = looks_sparse(x);
+  const size_t wanted = !bank || counts ? std::max<size_t>(256, 2 * window) : bank->best_rows();
   const size_t longest = std::min({wanted, rows, bank ? bank->best_rows() : rows});
   std::vector<Piece> pieces;
   size_t filled = 0;
@@ -69,7 +71,8 @@ void convolve_history(AnyArray x, size_t channels, In<double> filters, size_t fi
   // Tasks of several megabytes, so that two threads seldom wait for the same huge page to be cleared.
   parallel_blocks(pieces.size(), pieces.size() / 16 + 1, [&](size_t begin, size_t end) {
     std::vector<double> past(longest + window + FilterBank::slack);
-    std::vector<double> scratch;
+    AlignedVector scratch;
+    std::optional<SparseChannels> sparse;
     for (size_t p = begin; p < end; ++p) {
       const Piece piece = pieces[p];
       sink.write(piece.begin * width, piece.rows * width, [&](double* out) {
@@ -77,12 +80,19 @@ void convolve_history(AnyArray x, size_t channels, In<double> filters, size_t fi
           x.read((piece.begin - static_cast<size_t>(reach)) * channels + channel, piece.rows + window - 1,
                  past.data(), channels);
           const Stretch stretch{past.data(), piece.rows, out + channel * filter_count, width};
-          if (bank) {
-            bank->apply(stretch, scratch);
-          } else {
+          if (!bank) {
             copy_lags(stretch, window);
+            continue;
           }
+          const FilterBank::Way way = bank->way_for(stretch);
+          if (!TETRODE_COMPACT && filter_count >= lanes &&
+              (way == FilterBank::Way::scatter || (counts && way == FilterBank::Way::slide))) {
+            if (!sparse) sparse.emplace(filters, filter_count);
+            if (sparse->add({past.data(), piece.rows + window - 1}, channel * filter_count)) continue;
+          }
+          bank->apply(stretch, way, scratch);
         }
+        if (!TETRODE_COMPACT && sparse) sparse->flush(out, piece.rows, width);
       });
     }
   });

@@ -20,6 +20,50 @@ size_t working_length(size_t n) {
 /// Small transforms stay on one thread.
 size_t strips_per_task(size_t strips, size_t n) { return n < 16384 ? strips : ceil_div(strips, 16); }
 
+/// How many cells ahead of a strided copy to fetch. Tuned on transforms of 2^20 samples.
+constexpr size_t cells_ahead = 8;
+
+/// Fills a cell from `count` consecutive numbers, and zeros.
+TETRODE_INLINE void read_cell(Split<const double> in, size_t first, size_t count, double* to) {
+  const double* const re = in.re + first * in.stride;
+  const double* const im = in.im + first * in.stride;
+  if (!TETRODE_COMPACT && count == strip && in.stride == 1) {
+    copy_strip(re, to);
+    copy_strip(im, to + strip);
+  } else if (!TETRODE_COMPACT && count == strip && in.stride == 2 && im == re + 1) {
+    transpose<strip, 2>(re, 2, to, strip);
+  } else {
+    if (count < strip) std::fill_n(to, cell, 0.0);
+    for (size_t lane = 0; lane < count; ++lane) {
+      to[lane] = re[lane * in.stride];
+      to[strip + lane] = im[lane * in.stride];
+    }
+  }
+}
+
+TETRODE_INLINE void write_cell(const double* from, Split<double> out, size_t first, size_t count) {
+  double* const re = out.re + first * out.stride;
+  double* const im = out.im + first * out.stride;
+  if (!TETRODE_COMPACT && count == strip && out.stride == 1) {
+    copy_strip(from, re);
+    copy_strip(from + strip, im);
+  } else {
+    for (size_t lane = 0; lane < count; ++lane) {
+      re[lane * out.stride] = from[lane];
+      im[lane * out.stride] = from[strip + lane];
+    }
+  }
+}
+
+/// Fetches the strip of numbers from `first` on, which may lie across two cache lines of each part.
+template <class T>
+TETRODE_INLINE void prefetch_cell(Split<T> numbers, size_t first) {
+  for (const size_t at : {first, first + strip - 1}) {
+    prefetch(numbers.re, static_cast<ptrdiff_t>(at * numbers.stride * sizeof(double)));
+    prefetch(numbers.im, static_cast<ptrdiff_t>(at * numbers.stride * sizeof(double)));
+  }
+}
+
 }  // namespace
 
 size_t fast_length(size_t n) {
@@ -54,31 +98,26 @@ SmoothFft::SmoothFft(size_t n)
 void SmoothFft::transform_columns(Split<const double> in, size_t first, double* work, double* middle) const {
   const size_t height = columns_.size();
   const size_t width = rows_.size();
-  const size_t padded_height = round_up(height, strip);
-  const size_t count = std::min(strip, width - first);
   for (size_t row = 0; row < height; ++row) {
-    double* const to = work + row * cell;
-    const size_t at = (row * width + first) * in.stride;
-    if (count < strip) std::fill_n(to, cell, 0.0);
-    for (size_t lane = 0; lane < count; ++lane) {
-      to[lane] = in.re[at + lane * in.stride];
-      to[strip + lane] = in.im[at + lane * in.stride];
-    }
+    prefetch_cell(in, (row + cells_ahead) * width + first);
+    read_cell(in, row * width + first, std::min(strip, width - first), work + row * cell);
   }
+  columns_.run(work);
 
-  double* const result = columns_.run(work, work + padded_height * cell);
-  for (size_t k = 0; k < height; ++k) {
-    const ComplexVec common = splat(roots_[k * first]);
-    for (size_t at = k * cell; at < k * cell + strip; at += lanes) {
-      store_complex(result + at, load_complex(result + at) * (load_complex(&lane_twiddles_[at]) * common));
+  for (size_t top = 0; top < height; top += strip) {
+    double tile[strip * cell];
+    if (top + strip > height) std::fill_n(tile, strip * cell, 0.0);
+    for (size_t k = top; k < std::min(top + strip, height); ++k) {
+      const ComplexVec common = splat(roots_[k * first]);
+      const double* const bin = work + columns_.place(k);
+      for (size_t lane = 0; lane < strip; lane += lanes) {
+        store_complex(tile + (k - top) * cell + lane,
+                      load_complex(bin + lane) * (load_complex(&lane_twiddles_[k * cell + lane]) * common));
+      }
     }
-  }
-  std::fill(result + height * cell, result + padded_height * cell, 0.0);
-
-  for (size_t k = 0; k < height; k += strip) {
-    double* const to = middle + (k / strip * round_up(width, strip) + first) * cell;
-    transpose<strip, strip>(result + k * cell, cell, to, cell);
-    transpose<strip, strip>(result + k * cell + strip, cell, to + strip, cell);
+    double* const to = middle + (top / strip * round_up(width, strip) + first) * cell;
+    transpose<strip, strip>(tile, cell, to, cell);
+    transpose<strip, strip>(tile + strip, cell, to + strip, cell);
   }
 }
 
@@ -87,24 +126,22 @@ void SmoothFft::run(Split<const double> in, Split<double> out) const {
   const size_t width = rows_.size();
   const size_t column_strips = ceil_div(width, strip);
   const size_t row_strips = ceil_div(height, strip);
-  const Buffer<double> middle(row_strips * column_strips * strip * cell);
+  // It starts on a cache line, as an AlignedVector would, but is not zeroed.
+  const Buffer<double> room(row_strips * column_strips * strip * cell + strip);
+  double* const middle = room.data() + -reinterpret_cast<uintptr_t>(room.data()) / sizeof(double) % strip;
 
   parallel_blocks(column_strips, strips_per_task(column_strips, size()), [&](size_t begin, size_t end) {
-    const Buffer<double> work(2 * row_strips * strip * cell);
-    for (size_t s = begin; s < end; ++s) transform_columns(in, s * strip, work.data(), middle.data());
+    AlignedVector work(height * cell);
+    for (size_t s = begin; s < end; ++s) transform_columns(in, s * strip, work.data(), middle);
   });
 
   parallel_blocks(row_strips, strips_per_task(row_strips, size()), [&](size_t begin, size_t end) {
-    const Buffer<double> spare(width * cell);
     for (size_t s = begin; s < end; ++s) {
-      const double* result = rows_.run(&middle[s * column_strips * strip * cell], spare.data());
-      const size_t count = std::min(strip, height - s * strip);
-      for (size_t k = 0; k < width; ++k, result += cell) {
-        const size_t at = (k * height + s * strip) * out.stride;
-        for (size_t lane = 0; lane < count; ++lane) {
-          out.re[at + lane * out.stride] = result[lane];
-          out.im[at + lane * out.stride] = result[strip + lane];
-        }
+      double* const batch = middle + s * column_strips * strip * cell;
+      rows_.run(batch);
+      for (size_t k = 0; k < width; ++k) {
+        prefetch_cell(out, (k + cells_ahead) * height + s * strip);
+        write_cell(batch + rows_.place(k), out, k * height + s * strip, std::min(strip, height - s * strip));
       }
     }
   });

@@ -33,7 +33,7 @@ class SmoothFft {
   BatchFft columns_;
   BatchFft rows_;
   Roots roots_;
-  std::vector<double> lane_twiddles_;  // Cell k holds root^(k * lane).
+  AlignedVector lane_twiddles_;  // Cell k holds root^(k * lane).
 };
 
 class Fft {

@@ -1,7 +1,7 @@
 // The power spectra of windowed segments: a spectrogram, or their average by Welch's method.
 #include <optional>
 
-#include "kernels/array/matrix.hpp"
+#include "kernels/bundle.hpp"
 #include "kernels/fft/fft.hpp"
 #include "kernels/lines.hpp"
 #include "kernels/table.hpp"
@@ -10,7 +10,7 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-/// Derived: a batch works in 128 bytes for each sample, so this is 4 MB. Longer segments go one at a time.
+/// Derived: a batch works in 96 bytes for each sample, so this is 3 MB. Longer segments go one at a time.
 constexpr size_t longest_batched_segment = 32768;
 
 // Chosen, not tuned. A task takes at most so many lines and at least so many samples, and a large input
@@ -60,12 +60,13 @@ void taper(double* samples, size_t stride, In<double> window, Trend trend) {
   });
 }
 
-/// The squared magnitudes of the bins 0 to n / 2, for up to `strip` segments at a time. Each has a lane to
-/// itself, so that neither a NaN nor the rounding of a loud channel reaches another.
+/// The power in the bins 0 to n / 2, for up to `strip` segments at a time. Each has a lane to itself, so that
+/// neither a NaN nor the rounding of a loud channel reaches another.
 class Periodograms {
  public:
-  Periodograms(AnyArray x, size_t stride, In<double> window, size_t n, Trend trend)
-      : x_(x), stride_(stride), window_(window), n_(n), trend_(trend) {
+  /// `gains` multiply the bins' squared magnitudes.
+  Periodograms(AnyArray x, size_t stride, In<double> window, size_t n, Trend trend, In<double> gains)
+      : x_(x), stride_(stride), window_(window), n_(n), trend_(trend), gains_(gains) {
     if (n > longest_batched_segment || !BatchFft::is_smooth(n)) {
       single_.emplace(n);
       return;
@@ -74,24 +75,29 @@ class Periodograms {
     for (size_t k = 0; k <= n / 4; ++k) roots_.push_back(root_of_unity(k, n));
   }
 
-  size_t work_size() const { return batch_ ? 2 * (batch_->size() + 1) * cell : n_ + 2 * bins(); }
+  /// How many segments to pass at a time.
+  size_t batch_size() const { return batch_ ? strip : 1; }
 
-  /// Calls `take(i, power)` for the segment that starts at element `starts[i]`.
-  template <class Take>
-  void run(In<size_t> starts, double* work, const Take& take) const {
-    if (batch_) {
-      const double* const power = together(starts, work, work + work_size() / 2);
-      double* const rows = power == work ? work + work_size() / 2 : work;
-      const size_t padded = round_up(bins(), 2);
-      for (size_t k = 0; k < padded; k += 2) transpose<2, strip>(power + k * strip, strip, rows + k, padded);
-      for (size_t i = 0; i < starts.size(); ++i) take(i, rows + i * padded);
-    } else {
-      for (size_t i = 0; i < starts.size(); ++i) take(i, alone(starts[i], work));
-    }
+  size_t work_size() const {
+    return batch_ ? (batch_->size() + 1) * cell + pitch() * strip : n_ + 2 * bins();
+  }
+
+  /// The distance between the spectra that `run` gives.
+  size_t pitch() const { return round_up(bins(), 2); }
+
+  /// The segments' spectra, which lie in `work`. The caller will next read `in` and write `out`.
+  const double* run(const Bundle& segments, double* work, Wanted in, Wanted out) const {
+    if (!batch_) return alone(segments.first(0), work);
+    double* const power = work + (batch_->size() + 1) * cell;
+    lay_out(segments, work);
+    batch_->run(work, in, out);
+    square(work, power);
+    for (size_t k = 0; k < pitch(); k += 2) transpose<2, strip>(power + k * strip, strip, work + k, pitch());
+    return work;
   }
 
  private:
-  size_t bins() const { return n_ / 2 + 1; }
+  size_t bins() const { return gains_.size(); }
 
   const double* alone(size_t start, double* samples) const {
     double* const re = samples + n_;
@@ -100,61 +106,47 @@ class Periodograms {
     taper<double, 1>(samples, 1, window_, trend_);
     std::fill(samples + window_.size(), samples + n_, 0.0);
     if (single_) single_->forward(samples, re, im);
-    for (size_t k = 0; k < bins(); ++k) re[k] = re[k] * re[k] + im[k] * im[k];
+    for (size_t k = 0; k < bins(); ++k) re[k] = gains_[k] * (re[k] * re[k] + im[k] * im[k]);
     return re;
   }
 
-  /// Lays the segments side by side, with `step` between one sample's strip and the next one's.
-  void gather(In<size_t> starts, size_t step, double* to, double* scratch) const {
-    bool neighbours = starts.size() == strip;
-    for (size_t i = 1; i < starts.size(); ++i) neighbours = neighbours && starts[i] == starts[0] + i;
-    if (neighbours && x_.dtype == Dtype::float64) {
-      const double* const from = static_cast<const double*>(x_.data) + starts[0];
-      const size_t stride = stride_;
-      for (size_t i = 0, count = window_.size(); i < count; ++i) copy_strip(from + i * stride, to + i * step);
-      return;
-    }
-    if (neighbours) {
-      for (size_t i = 0; i < window_.size(); ++i) x_.read(starts[0] + i * stride_, strip, to + i * step);
-      return;
-    }
-    for (size_t lane = 0; lane < starts.size(); ++lane) {
-      x_.read(starts[lane], window_.size(), scratch, stride_);
-      for (size_t i = 0; i < window_.size(); ++i) to[i * step + lane] = scratch[i];
-    }
-  }
-
   // At an even length, the even and odd samples are the two parts of a complex signal of half the length.
-  const double* together(In<size_t> starts, double* data, double* spare) const {
-    if (!batch_) return data;
+  void lay_out(const Bundle& segments, double* data) const {
     const bool halved = n_ % 2 == 0;
     const size_t step = halved ? strip : cell;
-    const size_t overwritten = halved && starts.size() == strip ? window_.size() : 0;
+    const size_t overwritten = halved && segments.size() == strip ? window_.size() : 0;
     std::fill(data + overwritten * step, data + n_ * step, 0.0);
-    gather(starts, step, data, spare);
+    segments.read(x_, 0, window_.size(), data, step);
     taper<Vec, strip_vectors>(data, step, window_, trend_);
+  }
 
-    const double* const z = batch_->run(data, spare);
-    double* const power = z == data ? spare : data;
-    const auto put = [&](size_t k, size_t lane, ComplexVec bin) {
-      store(power + k * strip + lane, mul_add(bin.re, bin.re, bin.im * bin.im));
-    };
+  /// The transform's power, as [bin, lane].
+  void square(const double* data, double* power) const {
+    if (!batch_) return;
+    const bool halved = n_ % 2 == 0;
     const size_t half = n_ / 2;
     for (size_t k = 0; k <= (halved ? half / 2 : half); ++k) {
+      const double* const bin = data + batch_->place(k);
+      const double* const mirror = data + batch_->place(k == 0 ? 0 : half - k);
+      const ComplexVec root = splat(roots_[halved ? k : 0]);
+      const Vec gain = splat(gains_[k]);
+      const Vec mirror_gain = splat(gains_[half - k]);
       for (size_t lane = 0; lane < strip; lane += lanes) {
-        const ComplexVec a = load_complex(z + k * cell + lane);
+        const auto put = [&](size_t to, Vec factor, ComplexVec z) {
+          store(power + to * strip + lane, factor * mul_add(z.re, z.re, z.im * z.im));
+        };
+        const ComplexVec a = load_complex(bin + lane);
         if (!halved) {
-          put(k, lane, a);
+          put(k, gain, a);
           continue;
         }
-        const ComplexVec b = load_complex(z + (k == 0 ? 0 : half - k) * cell + lane);
+        const ComplexVec b = load_complex(mirror + lane);
         const ComplexVec even{(a.re + b.re) * 0.5, (a.im - b.im) * 0.5};
-        const ComplexVec odd = ComplexVec{(a.im + b.im) * 0.5, (b.re - a.re) * 0.5} * splat(roots_[k]);
-        put(k, lane, even + odd);
-        put(half - k, lane, even - odd);
+        const ComplexVec odd = ComplexVec{(a.im + b.im) * 0.5, (b.re - a.re) * 0.5} * root;
+        put(k, gain, even + odd);
+        put(half - k, mirror_gain, even - odd);
       }
     }
-    return power;
   }
 
   AnyArray x_;
@@ -162,6 +154,7 @@ class Periodograms {
   In<double> window_;
   size_t n_;
   Trend trend_;
+  In<double> gains_;
   std::optional<BatchFft> batch_;
   std::optional<RealFft> single_;
   std::vector<Complex> roots_;
@@ -227,39 +220,50 @@ void segment_spectra(AnyArray x, size_t length, size_t inner, In<int32_t> firsts
   // One side of a spectrum takes the other's share, which 0 Hz and the Nyquist frequency do not have.
   std::vector<double> gains(n / 2 + 1, scale);
   if (one_sided) std::fill_n(gains.begin() + 1, (n - 1) / 2, 2 * scale);
-  const auto put = [&](const double* squares, double* row) {
-    if (summed) {
-      for (size_t k = 0; k < gains.size(); ++k) row[k] += gains[k] * squares[k];
-    } else {
-      for (size_t k = 0; k < gains.size(); ++k) row[k] = gains[k] * squares[k];
+  const Periodograms periodograms(x, inner, window, n, static_cast<Trend>(trend), gains);
+  const auto put = [&](const double* spectra, size_t count, double* row) {
+    for (size_t i = 0; i < count; ++i, row += bins, spectra += periodograms.pitch()) {
+      if (summed) {
+        for (size_t k = 0; k < gains.size(); ++k) row[k] += spectra[k];
+      } else {
+        std::copy_n(spectra, gains.size(), row);
+      }
+      for (size_t k = gains.size(); k < bins; ++k) row[k] = row[n - k];
     }
-    for (size_t k = gains.size(); k < bins; ++k) row[k] = row[n - k];
   };
 
-  const Periodograms periodograms(x, inner, window, n, static_cast<Trend>(trend));
+  const size_t hop =
+      std::min(window.size(), static_cast<size_t>(firsts[firsts.size() > 1 ? 1 : 0] - firsts[0]));
   parallel_for(blocks * groups, [&](size_t task) {
     const size_t first_segment = task / groups * block;
     const size_t first_line = task % groups * lines_per_spectra_task;
     const size_t width = std::min(lines_per_spectra_task, lines.count - first_line);
     const size_t jobs = std::min(block, firsts.size() - first_segment) * width;
     AlignedVector work(periodograms.work_size());
-    for (size_t job = 0; job < jobs; job += strip) {
-      const size_t count = std::min(strip, jobs - job);
-      size_t starts[strip];
+    Wanted next_rows;
+    for (size_t job = 0; job < jobs;) {
+      Bundle segments(inner);
       size_t rows[strip];
-      for (size_t i = 0; i < count; ++i) {
-        const size_t segment = first_segment + (job + i) / width;
-        const size_t line = first_line + (job + i) % width;
-        starts[i] = lines.first(line, length) + static_cast<size_t>(firsts[segment]) * inner;
-        rows[i] = ((summed ? task / groups : segment) * lines.count + line) * bins;
+      for (; job < jobs && segments.size() < periodograms.batch_size(); ++job) {
+        const size_t segment = first_segment + job / width;
+        const size_t line = first_line + job % width;
+        rows[segments.size()] = ((summed ? task / groups : segment) * lines.count + line) * bins;
+        segments.add(lines.first(line, length) + static_cast<size_t>(firsts[segment]) * inner);
       }
-      periodograms.run({starts, count}, work.data(), [&](size_t i, const double* squares) {
-        if (sink) {
-          sink->write(rows[i], bins, [&](double* row) { put(squares, row); });
-        } else {
-          put(squares, &layers[rows[i]]);
-        }
-      });
+      // The next segments' new samples follow the last of these.
+      const size_t beyond = (segments.first(segments.size() - 1) + window.size() * inner) * size_of(x.dtype);
+      const size_t step = std::max(inner, strip) * size_of(x.dtype);
+      const Wanted next_samples{x.data, beyond, beyond + hop * step, step};
+      const double* const spectra = periodograms.run(segments, work.data(), next_samples, next_rows);
+      // Spectra that follow each other in the output leave as one piece.
+      for (size_t begin = 0, end = 1; begin < segments.size(); begin = end++) {
+        while (end < segments.size() && rows[end] == rows[end - 1] + bins) ++end;
+        const auto fill = [&](double* row) {
+          put(spectra + begin * periodograms.pitch(), end - begin, row);
+          next_rows = {row + (end - begin) * bins, 0, strip * bins * sizeof(double)};
+        };
+        sink ? sink->write(rows[begin], (end - begin) * bins, fill) : fill(&layers[rows[begin]]);
+      }
       checkpoint();
     }
   });
