@@ -20,10 +20,10 @@ function seeded(seed) {
 const exactly = (odd, power) => (power < 0 ? `${odd * 5n ** BigInt(-power)}e${power}` : String(odd << BigInt(power)));
 
 /** What the kernel alone makes of each cell. It is NaN where the cell is handed back. */
-const byKernel = (cells) =>
+const byKernel = (cells, delimiter = ",") =>
   kernels.readCells({
     text: utf8(`${cells.join("\n")}\n${" ".repeat(64)}`),
-    delimiter: ",".charCodeAt(0),
+    delimiter: delimiter.charCodeAt(0),
     mark: ".".charCodeAt(0),
     slots: Int32Array.of(0),
     numbers: 1,
@@ -157,6 +157,7 @@ describe("a file of several pieces", () => {
   });
 });
 
-it("the kernel refuses text without its padding", () => {
+it("the kernel refuses what would take it beyond its text", () => {
+  expect(() => byKernel(["1"], "\n")).toThrow(/cannot be read/);
   expect(() => kernels.textCensus({ text: utf8("1\n".repeat(100)) })).toThrow(/not padded/);
 });

@@ -61,7 +61,10 @@ struct LineReader {
     size_t column = 0;
     bool has_text = false;
     for (;; ++at) {
-      if (spaced && *(at = skip_blanks(at, ' ', '\t')) == '\n') break;
+      if (spaced) {
+        at = skip_blanks(at, ' ', '\t');
+        if (*at == '\n') break;
+      }
       const bool extra = column >= slots.size();
       const size_t slot = extra ? kept : static_cast<size_t>(slots[column]);
       ++column;
@@ -108,7 +111,8 @@ constexpr size_t most_cells_per_byte = 2;
 
 void read_cells(In<uint8_t> text, size_t delimiter, size_t mark, In<int32_t> slots, size_t numbers,
                 size_t kept, Out<double> values, Out<int32_t> ends, Out<int32_t> widths) {
-  require(numbers <= kept && kept > 0 && mark <= UINT8_MAX && mark != '\n', "the cells cannot be read so");
+  require(numbers <= kept && kept > 0 && (delimiter | mark) <= UINT8_MAX && delimiter != '\n' && mark != '\n',
+          "the cells cannot be read so");
   const Buffer<Census> before = take_census(text);
   const size_t blocks = before.size() - 1;
   const size_t lines = before[blocks].lines;
