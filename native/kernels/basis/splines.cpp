@@ -13,9 +13,6 @@ TETRODE_INLINE Vec span_of(Vec place) {
 
 TETRODE_INLINE size_t to_index(double whole) { return static_cast<size_t>(static_cast<int32_t>(whole)); }
 
-/// How far ahead of a row the output is fetched. Tuned on 5 to 30 functions.
-constexpr ptrdiff_t bytes_ahead = 4096;
-
 /// As many of a cubic piece's four functions as a vector holds.
 constexpr size_t part_lanes = std::min<size_t>(lanes, 4);
 using Part = double __attribute__((vector_size(part_lanes * sizeof(double))));
@@ -120,7 +117,6 @@ void Splines::write_cubic(Run run, In<double> heights) const {
 
   for (size_t i = 0; i < run.count; ++i) {
     double* const row = run.out + i * run.stride;
-    prefetch(row, bytes_ahead);
     const size_t span = to_index(spans[i]);
     const auto& controls = controls_[to_index(kinds[i])];
     const auto sum = [&](size_t j) {

@@ -20,7 +20,7 @@ size_t working_length(size_t n) {
 /// Small transforms stay on one thread.
 size_t strips_per_task(size_t strips, size_t n) { return n < 16384 ? strips : ceil_div(strips, 16); }
 
-/// How many cells ahead of a strided copy to fetch. Tuned on transforms of 2^20 samples.
+/// Chosen, not tuned: how many cells ahead of a strided copy to fetch.
 constexpr size_t cells_ahead = 8;
 
 /// Fills a cell from `count` consecutive numbers, and zeros.
