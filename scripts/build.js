@@ -113,6 +113,7 @@ const TARGETS = {
   peers: requirePeers,
   linters: requireLinters,
   chromium: () => requirePrograms("chromium"),
+  firefox: () => requirePrograms("firefox"),
   // Redis has no build for Windows, where the queue's tests are skipped.
   redis: () => isWindows || requirePrograms("redis-server"),
   install,

@@ -4,6 +4,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, write
 import { join } from "node:path";
 import { configure } from "tetrode";
 import { filesUnder, run, stop } from "../scripts/workspace.js";
+import { ISOLATION_HEADERS } from "../ts/cli/isolation.js";
 import { brokenLinks } from "./links.js";
 import { makePictures } from "./pictures.js";
 
@@ -64,6 +65,9 @@ run("vitepress", ["build", "site"]);
 const pages = filesUnder(SITE).flatMap((path) => (path.endsWith(".html") ? [path.slice(SITE.length + 1)] : []));
 run("typedoc", ["--out", `${SITE}/reference`]);
 cpSync("binaries/workbench", `${SITE}/workbench`, { recursive: true });
+// Netlify and Cloudflare Pages read this file.
+const headers = Object.entries(ISOLATION_HEADERS).map(([name, value]) => `  ${name}: ${value}\n`);
+writeFileSync(`${SITE}/_headers`, `/*\n${headers.join("")}`);
 const broken = brokenLinks(SITE, pages, process.env.TETRODE_SITE_BASE);
 if (broken.length > 0) stop(`These links are broken:\n${broken.join("\n")}`);
-console.error(`The site is in ${SITE}. To read it: npx vitepress preview site`);
+console.error(`The site is in ${SITE}. To read it: npm run docs:serve`);

@@ -1,7 +1,9 @@
 import { defineConfig } from "vite";
+import { ISOLATION_HEADERS } from "../ts/cli/isolation.js";
 
 export default defineConfig({
   base: "./",
+  server: { headers: ISOLATION_HEADERS },
   worker: { format: "es" },
   // Vite does not look into workers, and would reload the page at each package that it then met.
   optimizeDeps: { entries: ["index.html", "viewer.ts", "analyst.ts"] },

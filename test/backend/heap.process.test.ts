@@ -33,17 +33,20 @@ it("grows the heap in few steps for many small blocks", () => {
   expect(growths).toBeLessThanOrEqual(53);
 });
 
-it("uses a heap of over 1 GiB again at once, and lets it go when the program yields", () => {
+it("uses a heap of over 1 GiB again at once, and lets it and its helpers go when the program yields", () => {
   const result = onWatchedWasm(`
     const x = new Float64Array(2 ** 27 + 2 ** 20);
     x[7] = 1;
     const peaks = [...findPeaks(x).peaks, ...findPeaks([0, 1, 0]).peaks];
     const instances = memories.length;
+    const helpers = () => process.report.getReport().workers.length;
+    const hired = helpers();
     await new Promise((resolve) => setTimeout(resolve));
     gc();
     const held = memories.filter((memory) => memory.deref()).length;
-    console.log(JSON.stringify({ instances, held, peaks: [...peaks, ...findPeaks([0, 0, 1, 0]).peaks] }));`);
-  expect(result).toEqual({ instances: 1, held: 0, peaks: [7, 1, 2] });
+    while (helpers() > 0) await new Promise((resolve) => setTimeout(resolve, 10));
+    console.log(JSON.stringify({ instances, hired, held, peaks: [...peaks, ...findPeaks([0, 0, 1, 0]).peaks] }));`);
+  expect(result).toEqual({ instances: 1, hired: 1, held: 0, peaks: [7, 1, 2] });
 });
 
 // Each output is 64 MB. The heap may hold the input, and a few megabytes to work in.

@@ -30,6 +30,15 @@ function lab() {
   return root;
 }
 
+it("isolates the app, so that it has threads", async () => {
+  const { port } = await serve(lab());
+  const { headers } = await fetch(`http://127.0.0.1:${port}/`, { method: "HEAD" });
+  expect(["opener", "embedder"].map((policy) => headers.get(`cross-origin-${policy}-policy`))).toEqual([
+    "same-origin",
+    "require-corp",
+  ]);
+});
+
 it("serves the app and one file, by ranges, on loopback", async () => {
   const { ask, data, hostname } = await serve(join(lab(), "rat #1/day/100% µ.html"));
   expect([hostname, (await ask("/")).body]).toEqual(["127.0.0.1", expect.stringContaining("<title>Tetrode")]);

@@ -18,8 +18,8 @@ import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { isWindows, which } from "../../scripts/workspace.js";
 import { blocksIn } from "../../site/examples/blocks.js";
-import { browse } from "../support/browser.js";
 import { launch, runProgram } from "../support/process.js";
+import { expectPagesWork, writePages } from "./pages.js";
 
 const root = mkdtempSync(join(tmpdir(), "tetrode-"));
 afterAll(() => rmSync(root, { recursive: true }), 120_000);
@@ -157,21 +157,21 @@ describe("the tarball", () => {
     expect(await node("job.js")).toBe("native true 9,3\n");
   });
 
-  it("runs from a Vite build and from a plain module script, in under 350 kB", async () => {
-    const page = (from) =>
-      `<link rel="icon" href="data:,"><script type="module">import { ${NAMES} } from "${from}"; ${JOB} document.title = result;</script>`;
-    write("index.html", page("tetrode"));
-    write("plain.html", page("./node_modules/tetrode/dist/browser/tetrode.js"));
-    await node(tool("vite/bin/vite.js"), "build", "--base", "./");
-    const site = await browse(folder);
-    onTestFinished(site.close);
-    for (const path of ["dist/index.html", "plain.html"]) {
-      const { page: tab, faults } = await site.open(path);
-      await tab.waitForFunction(() => document.title);
-      expect([await tab.title(), faults]).toEqual(["wasm true 9,3", []]);
-    }
-    const size = (path) => gzipSync(readFileSync(join(folder, "node_modules/tetrode", path))).length;
-    expect(size("dist/browser/tetrode.js") + size("binaries/tetrode.wasm")).toBeLessThan(350_000);
+  describe("in browsers", () => {
+    beforeAll(async () => {
+      writePages(folder);
+      await node(tool("vite/bin/vite.js"), "build", "--base", "./");
+    }, 120_000);
+
+    it.each(["chromium", "firefox"])(
+      "has threads in %s only where the page is isolated, and the same bits",
+      (browser) => expectPagesWork(browser, folder),
+    );
+
+    it("takes under 350 kB on a page that is not isolated", () => {
+      const size = (path) => gzipSync(readFileSync(join(folder, "node_modules/tetrode", path))).length;
+      expect(size("dist/browser/tetrode.js") + size("binaries/tetrode.wasm")).toBeLessThan(350_000);
+    });
   });
 
   it("takes its addon from a prebuilt package, and WASM where there is none", async () => {

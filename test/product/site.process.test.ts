@@ -17,11 +17,12 @@ beforeAll(async () => {
     "--check",
   ]);
   expect(status, stdout + stderr).toBe(0);
-  site = await browse("build/site");
+  const headers = readFileSync("build/site/_headers", "utf8").matchAll(/^ +(.+): (.+)$/gm);
+  site = await browse("build/site", Object.fromEntries([...headers].map(([, name, value]) => [name, value])));
 }, 600_000);
 afterAll(() => site?.close());
 
-it("lets a reader edit an example, run it on WASM, and stop it", async () => {
+it("lets a reader edit an example, run it on WASM's threads, and stop it", async () => {
   const { page, faults } = await site.open("docs/signals.html");
   const example = page.locator(".example").first();
   const run = async (code) => {
@@ -33,8 +34,10 @@ it("lets a reader edit an example, run it on WASM, and stop it", async () => {
   expect(await example.locator(".output pre").allTextContents()).toEqual(["3"]);
   await page.screenshot({ path: "build/screenshots/site-example.png" });
 
-  await run('import { backend } from "tetrode"; const tag: string = "<img src=x>"; console.log(tag, backend().name);');
-  await example.locator(".output").getByText("<img src=x> wasm").waitFor();
+  await run(
+    'import { backend } from "tetrode"; const tag: string = "<img src=x>"; console.log(tag, backend().name, backend().threads === navigator.hardwareConcurrency);',
+  );
+  await example.locator(".output").getByText("<img src=x> wasm true").waitFor();
   await run('import { findPeeks } from "tetrode"; findPeeks([]);');
   await example.locator(".error").getByText("tetrode has no findPeeks").waitFor();
   await run("for (;;);");

@@ -1,20 +1,71 @@
+import { once } from "node:events";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { extname, join } from "node:path";
+import { json } from "node:stream/consumers";
 import { chromium } from "playwright";
+import { onTestFinished } from "vitest";
 import { findProgram } from "../../scripts/tools.js";
+import { openInFirefox } from "./firefox.js";
 
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css" };
 
-/** Chromium, and a plain file server on loopback for a folder. Neither sends headers for cross-origin isolation. */
-export async function browse(folder) {
-  const server = createServer(({ url }, response) => {
-    const path = new URL(url, "http://localhost").pathname;
-    readFile(join(folder, path)).then(
-      (bytes) => response.setHeader("content-type", TYPES[extname(path)] ?? "application/octet-stream").end(bytes),
-      () => response.writeHead(404).end(),
-    );
+const pathOf = ({ url }) => new URL(url, "http://localhost").pathname;
+
+function sendFile(response, path, headers) {
+  readFile(path).then(
+    (bytes) =>
+      response
+        .writeHead(200, { "content-type": TYPES[extname(path)] ?? "application/octet-stream", ...headers })
+        .end(bytes),
+    () => response.writeHead(404).end(),
+  );
+}
+
+const OPENERS = {
+  firefox: openInFirefox,
+  async chromium(url) {
+    const browser = await chromium.launch({ executablePath: findProgram("chromium") });
+    await (await browser.newPage()).goto(url, { waitUntil: "commit" });
+    return browser;
+  },
+};
+
+/** Source that ends a page's turn in `tour`. */
+export const leaveWith = (report) =>
+  `location = await (await fetch("/report", { method: "POST", body: JSON.stringify(${report}) })).text();`;
+
+/** Opens a folder's pages in turn, each `{ path, headers }`. It gives what each reported, and the paths that it fetched. */
+export async function tour(browserName, folder, stops) {
+  const visits = [];
+  let [fetched, end] = [[], () => {}];
+  const ended = new Promise((resolve) => (end = resolve));
+  const next = () => `/${stops[visits.length].path}?${visits.length}`;
+  const server = createServer(async (request, response) => {
+    if (request.method === "POST") {
+      visits.push({ report: await json(request), fetched });
+      fetched = [];
+      return visits.length < stops.length ? response.end(next()) : end();
+    }
+    fetched.push(pathOf(request));
+    sendFile(response, join(folder, pathOf(request)), {
+      "cache-control": "no-store",
+      ...stops[visits.length]?.headers,
+    });
   });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const browser = await OPENERS[browserName](`http://127.0.0.1:${server.address().port}${next()}`);
+  onTestFinished(async () => {
+    await browser.close();
+    server.close().closeAllConnections();
+  });
+  await ended;
+  return visits;
+}
+
+/** Chromium, and a plain file server on loopback for a folder, which sends no headers but the given ones. */
+export async function browse(folder, headers = {}) {
+  const server = createServer((request, response) => sendFile(response, join(folder, pathOf(request)), headers));
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
   const browser = await chromium.launch({ executablePath: findProgram("chromium") });
   const origin = `http://127.0.0.1:${server.address().port}`;

@@ -10,6 +10,7 @@ import { fileURLToPath } from "node:url";
 import { checkInteger } from "../base/check.js";
 import { BackendError, FileError } from "../base/errors.js";
 import { blaming } from "../io/source/source.js";
+import { ISOLATION_HEADERS } from "./isolation.js";
 import { print } from "./output.js";
 
 export interface OpenFlags {
@@ -89,6 +90,7 @@ export async function openCommand(location: string | undefined, flags: OpenFlags
       return response.writeHead(405, { allow: "GET, HEAD" }).end();
     if (!route) return response.writeHead(404).end();
     response.setHeader("x-content-type-options", "nosniff").setHeader("cross-origin-resource-policy", "same-origin");
+    for (const [name, value] of Object.entries(ISOLATION_HEADERS)) response.setHeader(name, value);
     if ("listing" in route) return response.setHeader("content-type", "application/json").end(route.listing);
     // A page among the data must not run as the app's own, nor a recording fill the browser's cache.
     if (route.isData)

@@ -1,0 +1,30 @@
+// An ordinary Firefox, which can only be told to open a page. Playwright drives none but its own build.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { findProgram } from "../../scripts/tools.js";
+
+const PREFERENCES = {
+  "dom.max_script_run_time": 0,
+  // It looks up no names, and so reaches none of its maker's services.
+  "network.dns.disabled": true,
+  "datareporting.policy.dataSubmissionEnabled": false,
+  "termsofuse.bypassNotification": true,
+};
+
+export function openInFirefox(url) {
+  const profile = mkdtempSync(join(tmpdir(), "tetrode-"));
+  const lines = Object.entries(PREFERENCES).map(([name, value]) => `user_pref("${name}", ${value});\n`);
+  writeFileSync(join(profile, "user.js"), lines.join(""));
+  const child = spawn(findProgram("firefox"), ["--headless", "--no-remote", "--profile", profile, url], {
+    stdio: "ignore",
+  });
+  return {
+    async close() {
+      if (child.kill()) await once(child, "exit");
+      rmSync(profile, { recursive: true, maxRetries: 10 });
+    },
+  };
+}
