@@ -4,6 +4,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { backend, OutOfMemoryError } from "tetrode";
+import { floorOf } from "./floor.js";
 import { loadInputs } from "./inputs.js";
 import type { Measurement, Row, Task } from "./row.js";
 import { ROWS } from "./rows.js";
@@ -30,22 +31,38 @@ async function firstRun(
   };
 }
 
+interface Prepared {
+  task: Task;
+  floor: Task | undefined;
+  seconds: number;
+  addedBytes: number | null;
+}
+
 /** The first run's result is checked and then let go, so that it does not burden the timed ones. */
-async function prepare(row: Row, scale: number): Promise<{ task: Task; seconds: number; addedBytes: number | null }> {
+async function prepare(row: Row, scale: number): Promise<Prepared> {
   const folder = `build/bench/${row.id}`;
   const inputs = await loadInputs(row.id, folder, readdirSync(folder), scale);
   const task = await row.prepare(inputs);
   const { answer, seconds, addedBytes } = await firstRun(task);
-  if (scale === 1) checkAgreement(answer(), inputs, row);
-  return { task, seconds, addedBytes };
+  if (scale !== 1) return { task, floor: undefined, seconds, addedBytes };
+  const result = answer();
+  checkAgreement(result, inputs, row);
+  const { name, threads } = backend();
+  return {
+    task,
+    floor: name === "wasm" && threads > 1 ? floorOf(row.id, inputs, result) : undefined,
+    seconds,
+    addedBytes,
+  };
 }
 
 const [id, scale = "1"] = process.argv.slice(2);
 const { simd, threads } = backend();
 try {
-  const { task, seconds: first, addedBytes } = await prepare(ROWS.find((row) => row.id === id)!, Number(scale));
+  const { task, floor, seconds: first, addedBytes } = await prepare(ROWS.find((row) => row.id === id)!, Number(scale));
   const seconds = await medianSeconds(task, first);
-  console.log(JSON.stringify({ seconds, addedBytes, simd, threads } satisfies Measurement));
+  const floorSeconds = floor && (await medianSeconds(floor, 0));
+  console.log(JSON.stringify({ seconds, floorSeconds, addedBytes, simd, threads } satisfies Measurement));
 } catch (error) {
   if (!(error instanceof OutOfMemoryError) || scale === "1") throw error;
   console.log("null");

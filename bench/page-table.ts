@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 
-/** Replaces what stands between the page's two markers. */
-export function fillMeasured(path: string, lines: readonly string[]): void {
-  const [start, end] = ["<!-- measured -->", "<!-- /measured -->"];
+/** Replaces what stands between the page's two markers of that name. */
+export function fillMeasured(path: string, lines: readonly string[], name = "measured"): void {
+  const [start, end] = [`<!-- ${name} -->`, `<!-- /${name} -->`];
   const page = readFileSync(path, "utf8");
   if (!page.includes(start) || !page.includes(end)) throw new Error(`${path} lacks ${start} or ${end}.`);
   const [before, after] = [page.slice(0, page.indexOf(start)), page.slice(page.indexOf(end))];

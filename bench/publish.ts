@@ -4,11 +4,12 @@ import { writeFileSync } from "node:fs";
 import { chartOf, type Ratio } from "./chart.js";
 import { tableHead, tableLine, times } from "./format.js";
 import { fillMeasured } from "./page-table.js";
-import { fastestPeer, lineOf, loadResult, overUsualCall, speedUp, TABLE_HEAD } from "./results.js";
+import { fastestPeer, loadResult, overUsualCall, speedUp } from "./results.js";
 import { ROWS } from "./rows.js";
+import { BROWSER, SCALING, SPEED, type Table } from "./tables.js";
 
 const measured = ROWS.map((row) => ({ row, result: loadResult(row.id) }));
-const { machine, native } = measured[0]!.result;
+const { machine, native, wasm } = measured[0]!.result;
 const unfit = measured.find(({ result }) => result.reused || result.machine !== machine);
 if (unfit) throw new Error(`${unfit.row.id} was not measured beside its peers on this machine. Run it again.`);
 
@@ -30,22 +31,24 @@ const headlines = measured.filter(({ row }) => row.headline);
 const browser = `Chromium ${headlines[0]!.result.chromium!.version.split(".")[0]}`;
 const hardware =
   `Measured on: ${machine}, ${browser}. The peers have every core, the addon ${native.threads} threads with ` +
-  `${native.simd.toUpperCase()}, and WASM one thread.`;
+  `${native.simd.toUpperCase()}, and WASM ${wasm.threads} threads.`;
 const [nativeSpread, wasmSpread] = [spreadOf("native"), spreadOf("WASM")];
 
-fillMeasured("docs/benchmarks.md", [
-  hardware,
-  "",
-  TABLE_HEAD,
-  ...measured.map(({ row, result }) => lineOf(row, result)),
-]);
+const linesOf = (table: Table, rows: typeof measured): string[] => [
+  table.head,
+  ...rows.map(({ row, result }) => table.lineOf(row, result)),
+];
+
+fillMeasured("docs/benchmarks.md", [hardware, "", ...linesOf(SPEED, measured)]);
+fillMeasured("docs/benchmarks.md", linesOf(BROWSER, headlines), "browser");
+fillMeasured("docs/benchmarks.md", linesOf(SCALING, measured), "scaling");
 fillMeasured("README.md", [
-  tableHead(["task", "fastest way in Python", "native", "WASM", "in Chromium", "native over the usual call"]),
+  tableHead(["task", "fastest way in Python", "native", "WASM", "in an isolated page", "native over the usual call"]),
   ...headlines.map(({ row, result }) =>
     tableLine([
       `${row.headline}${result.simulated ? " (simulated)" : ""}`,
       fastestPeer(result).peer,
-      ...[result.native, result.wasm, result.chromium!].map((ours) => times(speedUp(result, ours))),
+      ...[result.native, result.wasm, result.chromium!.isolated].map((ours) => times(speedUp(result, ours))),
       fastestPeer(result) === result.timings[0] ? "" : overUsualCall(result),
     ]),
   ),

@@ -45,6 +45,8 @@ export interface Measurement {
   seconds: number;
   /** The most that a call added to the process's memory; null where the system cannot say. */
   addedBytes: number | null;
+  /** On WASM, for the rows of floor.ts. */
+  floorSeconds?: number;
   simd: string;
   threads: number;
 }

@@ -8,11 +8,13 @@ import { ROWS } from "./rows.js";
 export const machine = (): string =>
   `${cpus()[0]?.model.trim()}, ${availableParallelism()} cores, Node ${process.versions.node}`;
 
-/** The settings of each engine that a row runs on. "narrow" is WASM's limit: the addon at its width, on one thread. */
+/** The settings of each engine that a row runs on. "narrow" is the limit of "wasmAlone": the addon at its width. */
 const ENGINES = {
   native: { TETRODE_BACKEND: "native" },
+  nativeAlone: { TETRODE_BACKEND: "native", TETRODE_THREADS: "1" },
   narrow: { TETRODE_BACKEND: "native", TETRODE_SIMD: "baseline", TETRODE_THREADS: "1" },
   wasm: { TETRODE_BACKEND: "wasm" },
+  wasmAlone: { TETRODE_BACKEND: "wasm", TETRODE_THREADS: "1" },
 };
 
 /** The rows whose ids start with one of the names, or all. */

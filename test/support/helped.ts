@@ -5,10 +5,10 @@
  */
 export const HELPED = `
   const summoned = [];
-  const { postMessage } = Worker.prototype;
+  const send = Worker.prototype.postMessage;
   Worker.prototype.postMessage = function (message, ...rest) {
     if (message?.stack) summoned.push(message);
-    return postMessage.call(this, message, ...rest);
+    return send.call(this, message, ...rest);
   };
   function isHelped(work) {
     const stacks = () => summoned.map(({ memory, stack }) => new Uint8Array(memory.buffer).subarray(stack - 65536, stack));
