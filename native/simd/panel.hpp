@@ -65,7 +65,9 @@ struct Panel {
   template <bool Cells = false>
   TETRODE_INLINE void accumulate(const T* a, size_t a_row, size_t a_step, const T* b, size_t b_step,
                                  size_t depth) {
+#ifndef __wasm__  // V8 loads both steps' operands first, and then runs out of registers.
     TETRODE_PRAGMA(GCC unroll 2)
+#endif
     for (size_t k = 0; k < depth; ++k, a += a_step, b += b_step) add<Cells>(a, a_row, b);
   }
 
