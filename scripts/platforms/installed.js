@@ -65,7 +65,7 @@ export function install(platform) {
   const machine = platform ? [`--os=${os}`, `--cpu=${cpu}`, `--libc=${abi === "musl" ? "musl" : "glibc"}`] : [];
   const quiet = ["--no-audit", "--no-fund", "--prefer-offline", "--loglevel=error"];
   run("npm", ["install", "--ignore-scripts", "--prefix", folder, ...quiet, ...machine]);
-  cpSync("test/platforms/job.js", join(folder, "job.js"));
+  for (const name of ["job.js", "threads.js", "helped.js"]) cpSync(`test/platforms/${name}`, join(folder, name));
   return folder;
 }
 
@@ -98,6 +98,7 @@ export function testInstalled({ platform, command, env, jobOnly, isEmulated }) {
   if (!/Backend +native.*16 of 16 neurons converged/s.test(report)) stop(`The main job went wrong:\n${report}`);
   console.log(report.slice(report.indexOf("Backend"), report.indexOf("Model")).trim());
   console.log(runIn(folder, [...start, "job.js", platform ?? ""], env).trim());
+  console.log(runIn(folder, [...start, "threads.js"], env).trim());
   if (jobOnly) return;
   cpSync(SUITES, folder, { recursive: true });
   console.log(runIn(folder, [...start, "suites.js"], env).trim());

@@ -1,6 +1,6 @@
 // Each case runs in a process of its own, which must end by itself: helpers may not keep it alive.
 import { expect, it } from "vitest";
-import { HELPED } from "../support/helped.js";
+import { watchHelpers } from "../platforms/helped.js";
 import { runNode } from "../support/process.js";
 
 /** Runs `body` on three threads. `hooks` may replace the module's imports, and `mostPages` limits its memory. */
@@ -8,7 +8,7 @@ function onThreads(body, { mostPages = 2 ** 16 } = {}) {
   const script = `
     import { Worker } from "node:worker_threads";
     import { setTimeout as sleep } from "node:timers/promises";
-    ${HELPED}
+    const { summoned, isHelped } = (${watchHelpers})(Worker);
     const [memories, hooks] = [[], {}];
     WebAssembly.Memory = class extends WebAssembly.Memory {
       constructor(limits) {

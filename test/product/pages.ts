@@ -3,12 +3,13 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { ISOLATION_HEADERS } from "../../ts/cli/isolation.js";
+import { watchHelpers } from "../platforms/helped.js";
 import { leaveWith, tour } from "../support/browser.js";
-import { HELPED } from "../support/helped.js";
 import { serveFiles } from "../support/server.js";
 
 /** It pretends to three cores, and never yields between the import and its last computation. */
-const job = (from) => `${HELPED}
+const job = (from) => `
+  const { isHelped } = (${watchHelpers})(Worker);
   Object.defineProperty(navigator, "hardwareConcurrency", { value: 3 });
   const T = await import("${from}");
   const warnings = [];
