@@ -45,7 +45,7 @@ export const rows: Row[] = [
   {
     id: "tuning",
     work: "the 100 units against a 100 Hz feature, in 60 bins",
-    target: 15,
+    target: 3,
     tolerance: 1e-9,
     prepare(inputs) {
       const { spikes, feature } = session(inputs);
@@ -56,7 +56,7 @@ export const rows: Row[] = [
     id: "decode",
     work: "Bayesian decoding from them, in 0.2 s bins",
     headline: "Bayesian decoding",
-    target: 20,
+    target: 4,
     tolerance: 1e-9,
     prepare(inputs) {
       const { spikes, feature } = session(inputs);
@@ -69,7 +69,7 @@ export const rows: Row[] = [
   {
     id: "perievent",
     work: "10 of them around 899 events, from −0.5 to 1 s",
-    target: 20,
+    target: 4,
     tolerance: 1e-9,
     prepare(inputs) {
       const [spikes, events] = [population(inputs).slice(0, 10), new Ts(arange(4, HOUR * inputs.scale, 4))];

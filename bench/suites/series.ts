@@ -12,7 +12,7 @@ export const rows: Row[] = [
   {
     id: "count",
     work: "100 Poisson units at 10 Hz for an hour, in 10 ms bins",
-    target: 15,
+    target: 1.5,
     tolerance: 0,
     prepare(inputs) {
       const spikes = population(inputs);
