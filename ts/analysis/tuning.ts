@@ -11,6 +11,7 @@ import type { AnyTsd, IntervalSet, Label, Tsd, TsdFrame } from "../series/index.
 import { checkEpochs } from "../series/interval-set.js";
 import { isValued } from "../series/kinds.js";
 import { Lazy } from "../series/lazy.js";
+import { trimTrains } from "../series/lookup.js";
 import { type FeatureGrid, type FeatureGridOptions, featureGrid, GRID_OPTIONS } from "./feature-grid.js";
 import { centersOf, columnsOf, type Events, toGroup } from "./inputs.js";
 import { warnOfMissingTime } from "./observed-time.js";
@@ -57,7 +58,7 @@ function spikeResponses(data: Events, grid: FeatureGrid, asCounts: boolean): Res
   const { observed, seconds, duration } = grid;
   const { counts, totals } = kernels.spikeHistograms({
     ...grid,
-    trains,
+    trains: trimTrains(trains, observed),
     binCount: seconds.length,
     starts: observed.start,
     ends: observed.end,

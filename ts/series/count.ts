@@ -9,6 +9,7 @@ import { toBinSize } from "./grid.js";
 import { checkEpochs, IntervalSet } from "./interval-set.js";
 import { isValued, kinds } from "./kinds.js";
 import { endsOfBins, type LastBinOptions } from "./last-bin.js";
+import { trimTrains } from "./lookup.js";
 import { provenanceOf } from "./provenance.js";
 import { roundTime, type TimeUnits, toTimestamps } from "./time.js";
 import type { TimeAxis } from "./time-axis.js";
@@ -42,17 +43,25 @@ function convertCounts(counts: Int32Array, dtype: Dtype): TypedArray {
   return converted;
 }
 
-/** The bins, as the kernels take them. */
+/** The trains and the bins, as the kernels take them. */
 function binningOf(
   trains: readonly Float64Array[],
   support: IntervalSet,
   size: number | undefined,
   options: SparseCountOptions,
-): { epochs: IntervalSet; starts: Float64Array; ends: Float64Array; binSize: number; rounding: number } {
+): {
+  trains: Float64Array[];
+  epochs: IntervalSet;
+  starts: Float64Array;
+  ends: Float64Array;
+  binSize: number;
+  rounding: number;
+} {
   const epochs = checkEpochs("epochs", options.epochs ?? support);
   const binSize = size === undefined ? 0 : toBinSize(size, options.timeUnits, epochs);
   epochs.checkBounded();
   return {
+    trains: trimTrains(trains, epochs),
     epochs,
     starts: epochs.start,
     ends: endsOfBins(trains, epochs, binSize, options),
@@ -72,7 +81,7 @@ export function countTrains(
   checkOptions("count", options, ["epochs", "timeUnits", "dtype", "lastBin"]);
   const dtype = checkChoice("dtype", options.dtype ?? "int32", DTYPES);
   const binning = binningOf(trains, support, size as number | undefined, options);
-  const { centers, counts } = kernels.countEvents({ trains, ...binning });
+  const { centers, counts } = kernels.countEvents(binning);
   return { axis: { t: centers, timeSupport: binning.epochs }, counts: convertCounts(counts, dtype) };
 }
 
@@ -85,7 +94,7 @@ export function countTrainsSparsely(
 ): { axis: TimeAxis; entries: Sparse } {
   checkOptions("countSparse", options, ["epochs", "timeUnits", "lastBin"]);
   const binning = binningOf(trains, support, checkPositive("binSize", size), options);
-  const { centers, rows, columns, counts } = kernels.countSparse({ trains, ...binning });
+  const { centers, rows, columns, counts } = kernels.countSparse(binning);
   return { axis: { t: centers, timeSupport: binning.epochs }, entries: { rows, columns, values: counts } };
 }
 

@@ -14,6 +14,7 @@ import { coalesce, difference, intersection, type Piece, parts, piecesOf, unionO
 import { type IntervalTable, readIntervals, toBounds } from "./interval-input.js";
 import { repairIntervals, TOUCH_GAP } from "./interval-repair.js";
 import { checkSeries, kinds } from "./kinds.js";
+import { findRows } from "./lookup.js";
 import { type MetadataInput, MetadataTable } from "./metadata-table.js";
 import { roundTime, type TimeUnits, toDuration, type UnitsOptions, unitsOption, unitsPerSecond } from "./time.js";
 import type { TimeSeries } from "./time-series.js";
@@ -358,6 +359,11 @@ export class IntervalSet extends Annotated {
 
   /** @internal The rows [begin, end) of sorted times in each interval. */
   rangesIn(times: Float64Array): Int32Array {
+    // A WASM call would copy all the times for these two searches.
+    if (this.length === 1) {
+      const { start, stop } = findRows(times, this.start[0]!, this.end[0]);
+      return Int32Array.of(start, stop);
+    }
     return kernels.epochRanges({ times, starts: this.start, ends: this.end }).ranges;
   }
 

@@ -49,3 +49,16 @@ export function findRows(t: Float64Array, start: number, end?: number): RowSpan 
   const earlier = first === t.length || start - t[first - 1]! < gap / 2 - roundingOn(gap, start);
   return earlier ? { start: first - 1, stop: first } : { start: first, stop: first + 1 };
 }
+
+/** Each train from the first epoch's start to the last one's end, which is all that a WASM call need copy. */
+export function trimTrains(
+  trains: readonly Float64Array[],
+  { start, end }: { start: Float64Array; end: Float64Array },
+): Float64Array[] {
+  const [first = 0, last = 0] = [start[0], end.at(-1)];
+  return trains.map((t) => {
+    if (!(t[0]! < first || t[t.length - 1]! > last)) return t;
+    const rows = findRows(t, first, last);
+    return t.subarray(rows.start, rows.stop);
+  });
+}

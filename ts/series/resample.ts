@@ -10,6 +10,7 @@ import { toBinSize } from "./grid.js";
 import { type HoleOptions, holesOf, rowsInHoles } from "./holes.js";
 import { checkEpochs, type EpochsOptions, type IntervalSet } from "./interval-set.js";
 import { checkSeries, checkValued } from "./kinds.js";
+import { trimTrains } from "./lookup.js";
 import { provenanceOf } from "./provenance.js";
 import type { UnitsOptions } from "./time.js";
 import type { TimeSeries } from "./time-series.js";
@@ -34,9 +35,10 @@ export interface BinAverageOptions extends EpochsOptions, UnitsOptions, PeriodOp
 /** The times of each train that are in the epochs. They share one buffer. */
 export function restrictTrains(
   trains: readonly Float64Array[],
-  { start, end }: IntervalSet,
+  epochs: IntervalSet,
 ): { trains: Float64Array[]; offsets: Int32Array } {
-  const { kept, offsets } = kernels.restrictTrains({ trains, starts: start, ends: end });
+  const { start: starts, end: ends } = epochs;
+  const { kept, offsets } = kernels.restrictTrains({ trains: trimTrains(trains, epochs), starts, ends });
   return { trains: splitAt(kept, offsets), offsets };
 }
 
