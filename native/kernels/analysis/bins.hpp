@@ -10,8 +10,10 @@ inline constexpr int32_t outside_range = -1;
 inline constexpr int32_t not_tracked = -2;
 
 inline void require_bins(In<int32_t> bins, size_t rows, size_t bin_count) {
-  const auto fits = [bin_count](int32_t bin) { return bin < 0 || static_cast<size_t>(bin) < bin_count; };
-  require(bins.size() == rows && std::all_of(bins.begin(), bins.end(), fits), "the bins do not fit");
+  int32_t highest = outside_range;
+  for (const int32_t bin : bins) highest = std::max(highest, bin);
+  require(bins.size() == rows && (highest < 0 || static_cast<size_t>(highest) < bin_count),
+          "the bins do not fit");
 }
 
 TETRODE_TARGET_END

@@ -1,4 +1,5 @@
 // Each row of activity against each bin of the tuning curves. Lanes run across bins.
+#include "kernels/series/sweep.hpp"
 #include "kernels/table.hpp"
 #include "simd/math.hpp"
 #include "simd/panel.hpp"
@@ -7,38 +8,67 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-/// [unit, bin] with each row padded with zeros to whole strips.
+/// [unit, bin] as [strip, unit, bin of the strip], padded with zeros. A pass over the units reads one stretch
+/// of memory.
 struct PaddedCurves {
   size_t units;
   size_t bins;
-  size_t stride;
+  size_t stride;  // The bins, with the padding.
   std::vector<double> values;
 
   PaddedCurves(In<double> given, size_t units)
       : units(units), bins(given.size() / units), stride(round_up(bins, strip)), values(units * stride) {
     require(bins > 0 && bins * units == given.size(), "the curves do not fit the units");
-    for (size_t unit = 0; unit < units; ++unit)
-      std::copy_n(&given[unit * bins], bins, &values[unit * stride]);
+    for (size_t unit = 0; unit < units; ++unit) {
+      for (size_t bin = 0; bin < bins; ++bin) values[position(bin) + unit * strip] = given[unit * bins + bin];
+    }
   }
+
+  /// Where the first unit's value is. Each other's is a strip further on.
+  size_t position(size_t bin) const { return bin / strip * strip * units + bin % strip; }
 };
 
-/// Turns a padded row of log-probabilities into probabilities. Returns the first greatest, or -1.
-int32_t normalize(double* row, size_t stride, std::span<double> out) {
+/// Takes the greatest of a padded row from all of it. Returns where that first is.
+int32_t subtract_greatest(double* row, size_t stride) {
   Vec tops = splat(-infinity);
   for (size_t i = 0; i < stride; i += lanes) tops = max(tops, load(row + i));
   double top = -infinity;
   for (size_t lane = 0; lane < lanes; ++lane) top = std::max(top, tops[lane]);
-  const auto best = static_cast<int32_t>(std::find(row, row + stride, top) - row);
-
-  Vec totals{};
-  for (size_t i = 0; i < stride; i += lanes) {
-    const Vec weight = exp(load(row + i) - top);
-    store(row + i, weight);
-    totals += weight;
+  if constexpr (TETRODE_COMPACT) {
+    const auto first = static_cast<int32_t>(std::find(row, row + stride, top) - row);
+    for (size_t i = 0; i < stride; i += lanes) store(row + i, load(row + i) - top);
+    return first;
   }
-  const double scale = 1 / sum(totals);
-  for (size_t i = 0; i < out.size(); ++i) out[i] = row[i] * scale;
-  return std::isnan(scale) ? -1 : best;
+  // Backward and without a branch, as where the greatest is cannot be predicted.
+  Vec bins = lane_numbers() + static_cast<double>(stride);
+  Vec firsts = splat(static_cast<double>(stride));
+  for (size_t i = stride; i > 0; i -= lanes) {
+    const Vec value = load(row + i - lanes);
+    bins -= static_cast<double>(lanes);
+    firsts = value == top ? bins : firsts;
+    store(row + i - lanes, value - top);
+  }
+  double first = firsts[0];
+  for (size_t lane = 1; lane < lanes; ++lane) first = std::min(first, firsts[lane]);
+  return static_cast<int32_t>(first);
+}
+
+/// Turns padded rows of log-probabilities into probabilities, and finds each one's first greatest, or -1.
+/// Each step runs over all the rows, so that none waits for the step before it.
+void normalize(double* logs, size_t rows, const PaddedCurves& curves, double* out, int32_t* best) {
+  const size_t stride = curves.stride;
+  const size_t bins = curves.bins;
+  for (size_t row = 0; row < rows; ++row) best[row] = subtract_greatest(logs + row * stride, stride);
+  for (size_t i = 0; i < rows * stride; i += lanes) store(logs + i, exp(load(logs + i)));
+  for (size_t row = 0; row < rows; ++row, logs += stride, out += bins) {
+    Vec totals{};
+    for (size_t i = 0; i < stride; i += lanes) totals += load(logs + i);
+    const double scale = 1 / sum(totals);
+    size_t i = 0;
+    for (; !TETRODE_COMPACT && i + lanes <= bins; i += lanes) store(out + i, load(logs + i) * scale);
+    for (; i < bins; ++i) out[i] = logs[i] * scale;
+    if (std::isnan(scale)) best[row] = -1;
+  }
 }
 
 /// Takes out of a vector what the metric ignores: its mean, its length or its sum.
@@ -64,7 +94,7 @@ void standardize(Metric metric, double* x, size_t count, size_t stride) {
 }
 
 template <class Function>
-Vec each_lane(Vec a, Vec b, const Function& function) {
+TETRODE_INLINE_NATIVELY Vec each_lane(Vec a, Vec b, const Function& function) {
   for (size_t lane = 0; lane < lanes; ++lane) a[lane] = function(a[lane], b[lane]);
   return a;
 }
@@ -82,7 +112,7 @@ void fold_units(const double* row, const PaddedCurves& curves, double* out, cons
     Vec a[strip_vectors]{};
     Vec b[strip_vectors]{};
     for (size_t unit = 0; unit < curves.units; ++unit) {
-      const double* const values = &curves.values[unit * curves.stride + first];
+      const double* const values = &curves.values[curves.position(first) + unit * strip];
       TETRODE_UNROLL
       for (size_t v = 0; v < strip_vectors; ++v) add(a[v], b[v], splat(row[unit]), load(values + v * lanes));
     }
@@ -150,16 +180,13 @@ void bayes_posterior(AnyArray counts, size_t units, In<double> log_rates, In<dou
         for_each_panel(height, [&]<size_t Rows>(std::type_identity<Panel<Rows>>, size_t row) {
           Panel<Rows> panel{};
           panel.read(&start[first], 0);
-          panel.accumulate(left + row * units, units, 1, &curves.values[first], curves.stride, units);
+          panel.accumulate(left + row * units, units, 1, &curves.values[curves.position(first)], strip,
+                           units);
           panel.write(&logs[row * curves.stride + first], curves.stride);
         });
       }
-      sink.write(top * curves.bins, height * curves.bins, [&](double* out) {
-        for (size_t row = 0; row < height; ++row) {
-          winners[top + row] =
-              normalize(&logs[row * curves.stride], curves.stride, {out + row * curves.bins, curves.bins});
-        }
-      });
+      sink.write(top * curves.bins, height * curves.bins,
+                 [&](double* out) { normalize(logs.data(), height, curves, out, &winners[top]); });
     }
   });
 }
@@ -171,7 +198,7 @@ void template_distances(AnyArray activity, size_t units, In<double> templates, s
   const size_t rows = activity.rows(units);
   PaddedCurves curves(templates, units);
   for (size_t bin = 0; bin < curves.bins; ++bin)
-    standardize(chosen, &curves.values[bin], units, curves.stride);
+    standardize(chosen, &curves.values[curves.position(bin)], units, strip);
   const std::span<double> out = distances.allocate(rows, curves.bins);
   parallel_blocks(rows, 64, [&](size_t begin, size_t end) {
     std::vector<double> values(units);

@@ -12,6 +12,23 @@ namespace {
 /// An epoch's border may lie anywhere between two samples, and the next sample may be late by half a step.
 constexpr double usual_margin = 1.5;
 
+/// Adds the rows from `row` on that, like most, have a bin, a next sample with a bin, and no hole before
+/// that. `border` is where the row's time begins. It returns the first other row.
+[[gnu::noinline]] size_t add_plain_rows(In<double> times, const int32_t* bins, size_t row, double longest,
+                                        double rounding, double& border, double* lengths, double* frames) {
+  double left = border;
+  for (; row + 1 < times.size() && bins[row + 1] >= 0; ++row) {
+    const double gap = times[row + 1] - times[row];
+    if (gap > longest) break;
+    const double right = times[row] + (gap / 2 - rounding);
+    lengths[bins[row]] += right - left;
+    frames[bins[row]] += 1;
+    left = right;
+  }
+  border = left;
+  return row;
+}
+
 }  // namespace
 
 void observed_time(In<double> times, In<int32_t> bins, size_t bin_count, In<double> starts, In<double> ends,
@@ -45,6 +62,9 @@ void observed_time(In<double> times, In<int32_t> bins, size_t bin_count, In<doub
     bool open = false;
     double left = begin < end ? reach(begin, starts[epoch]) : 0;
     for (size_t row = begin; row < end; ++row) {
+      if (open && !TETRODE_COMPACT)
+        row = add_plain_rows(times.first(end), bins.data(), row, longest, rounding, left, lengths.data(),
+                             frames.data());
       const bool last = row + 1 == end;
       const double gap = last ? 0 : times[row + 1] - times[row];
       const bool hole = gap > longest;

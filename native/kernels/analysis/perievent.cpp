@@ -1,10 +1,21 @@
 // Spikes and values around events.
 #include "kernels/series/grid.hpp"
+#include "kernels/series/sweep.hpp"
 #include "kernels/table.hpp"
 #include "simd/panel.hpp"
 #include "simd/parallel.hpp"
 
 TETRODE_TARGET_BEGIN
+namespace {
+
+void round_within(std::span<double> lags, double low, double high) {
+  const auto rounded = [&](Vec lag) { return min(max(round_each_time(lag), splat(low)), splat(high)); };
+  size_t i = 0;
+  for (; i + lanes <= lags.size(); i += lanes) store(&lags[i], rounded(load(&lags[i])));
+  for (; i < lags.size(); ++i) lags[i] = rounded(splat(lags[i]))[0];
+}
+
+}  // namespace
 
 void align_trains(List<double> trains, In<double> events, double before, double after, Out<double> lags,
                   Out<int32_t> offsets) {
@@ -21,17 +32,25 @@ void align_trains(List<double> trains, In<double> events, double before, double 
   });
   const std::span<int32_t> starts = lay_end_to_end(sizes, offsets);
   const Sink<double> sink = lags.open(starts.back());
+  // Where doubles hold nanoseconds, `elapsed` only rounds, which a whole piece can have done at once.
+  const double reach = std::max(before, after) + rounding;
+  const bool plain =
+      !events.empty() && (std::max(-events.front(), events.back()) + 2 * reach) * 1e9 < rounded_nanoseconds;
   parallel_blocks(sizes.size(), 512, [&](size_t begin, size_t end) {
-    sink.write(static_cast<size_t>(starts[begin]), static_cast<size_t>(starts[end] - starts[begin]),
-               [&](double* out) {
-                 for (size_t i = begin; i < end; ++i) {
-                   const In<double> times = trains[i / events.size()].subspan(firsts[i], sizes[i]);
-                   const double event = events[i % events.size()];
-                   out = std::transform(times.begin(), times.end(), out, [&](double time) {
-                     return std::min(std::max(elapsed(event, time), -before), after);
-                   });
-                 }
-               });
+    const auto count = static_cast<size_t>(starts[end] - starts[begin]);
+    sink.write(static_cast<size_t>(starts[begin]), count, [&](double* piece) {
+      double* out = piece;
+      for (size_t i = begin; i < end; ++i) {
+        const In<double> times = trains[i / events.size()].subspan(firsts[i], sizes[i]);
+        const double event = events[i % events.size()];
+        if (!TETRODE_COMPACT && plain) {
+          for (const double time : times) *out++ = time - event;
+        } else {
+          for (const double time : times) *out++ = std::min(std::max(elapsed(event, time), -before), after);
+        }
+      }
+      if (!TETRODE_COMPACT && plain) round_within({piece, count}, -before, after);
+    });
   });
 }
 

@@ -1,6 +1,5 @@
 // Spikes and values, gathered by the bin that a feature was in.
-#include "kernels/analysis/bins.hpp"
-#include "kernels/series/matching.hpp"
+#include "kernels/analysis/track.hpp"
 #include "kernels/table.hpp"
 #include "simd/math.hpp"
 #include "simd/panel.hpp"
@@ -9,86 +8,11 @@
 TETRODE_TARGET_BEGIN
 namespace {
 
-/// The even clock through some samples' first and last times.
-struct EvenClock {
-  double rate = 0;
-  /// A time this near to a tick, in steps, is closest to that tick's sample. It is 0 or less if they are
-  /// uneven.
-  double sure_within = 0;
-
-  explicit EvenClock(In<double> samples) {
-    if (samples.size() < 2) return;
-    rate = static_cast<double>(samples.size() - 1) / (samples.back() - samples.front());
-    double astray = 0;
-    for (size_t i = 0; i < samples.size(); ++i)
-      astray = std::max(astray, std::abs((samples[i] - samples.front()) * rate - static_cast<int32_t>(i)));
-    // One rounding is the rule for ties, and the other is for this arithmetic.
-    sure_within =
-        0.5 - astray - 2 * (rounding_of(samples) + rounding_at(samples.back() - samples.front())) * rate;
-  }
-};
-
-/// A feature's bin as a function of time.
-class Track {
- public:
-  Track(In<double> times, In<int32_t> bins, size_t bin_count, const Epochs& epochs)
-      : times_(times), bins_(bins), parts_(split_by_epoch(times, epochs)) {
-    require_bins(bins, times.size(), bin_count);
-    for (const In<double> samples : parts_) clocks_.emplace_back(samples);
-  }
-
-  /// Adds to `counts` the bin of the closest sample to each of an epoch's sorted `events`.
-  void tally(size_t epoch, In<double> events, int32_t* counts) const {
-    const In<double> samples = parts_[epoch];
-    if (samples.empty()) return;
-    const int32_t* const bins = bins_.data() + (samples.data() - times_.data());
-    const EvenClock clock = clocks_[epoch];
-    size_t after = 0;
-    const auto by_search = [&](double time) {
-      after = first_after(samples, after, time);
-      return closest(samples, after, time);
-    };
-    const auto add = [&](size_t row) {
-      if (bins[row] >= 0) ++counts[bins[row]];
-    };
-
-    // On an even clock arithmetic finds the row, without a look at the samples.
-    const auto last = static_cast<double>(samples.size() - 1);
-    size_t done = 0;
-    for (; clock.sure_within > 0 && done + lanes <= events.size(); done += lanes) {
-      prefetch(&events[done], 1024);
-      const Vec place = min(max(Vec{}, (load(&events[done]) - samples.front()) * clock.rate), splat(last));
-      const Vec tick = round(place);
-      int32_t rows[2 * lanes];
-      const Ints ticks = nearest_ints(tick, tick);
-      std::memcpy(rows, &ticks, sizeof rows);
-      prefetch(bins + rows[0], 2048);
-      if (any(abs(place - tick) >= clock.sure_within)) {
-        for (size_t i = 0; i < lanes; ++i) add(by_search(events[done + i]));
-      } else {
-        TETRODE_UNROLL
-        for (size_t i = 0; i < lanes; ++i) add(static_cast<size_t>(rows[i]));
-      }
-    }
-    for (const double time : events.subspan(done)) add(by_search(time));
-  }
-
-  /// The same for a whole train, and the track's epochs from `first` on. Returns how many events are in them.
-  size_t tally(const Epochs& epochs, In<double> train, int32_t* counts, size_t first = 0) const {
-    size_t total = 0;
-    epochs.for_each_range(train, [&](size_t epoch, size_t begin, size_t end) {
-      tally(first + epoch, train.subspan(begin, end - begin), counts);
-      total += end - begin;
-    });
-    return total;
-  }
-
- private:
-  In<double> times_;
-  In<int32_t> bins_;
-  std::vector<In<double>> parts_;
-  std::vector<EvenClock> clocks_;
-};
+double events_in(List<double> trains) {
+  double events = 0;
+  for (const In<double> train : trains) events += static_cast<double>(train.size());
+  return events;
+}
 
 /// Moves the events in the epochs by `shift`, around the circle that the epochs make when joined. Returns how
 /// many have come round from the end to the start.
@@ -122,53 +46,29 @@ size_t rotate(In<double> train, const Epochs& epochs, double shift, std::vector<
 
 }  // namespace
 
-void feature_bins(AnyArray features, List<double> edges, Out<int32_t> bins, Out<int32_t> occupancy) {
-  const size_t width = edges.size();
-  const std::span<int32_t> out = bins.allocate(features.rows(width));
-  double cells = 1;
-  for (const In<double> along : edges) {
-    require(along.size() >= 2, "a feature has no bins");
-    cells *= static_cast<double>(along.size() - 1);
-  }
-  const std::span<int32_t> visits = occupancy.allocate(cells);
-  require_indexable(visits.size());
-
-  constexpr size_t block = 4096;
-  parallel_blocks(out.size(), block, [&](size_t begin, size_t end) {
-    double column[block];
-    for (size_t f = 0; f < width; ++f) {
-      const In<double> along = edges[f];
-      const auto count = static_cast<int32_t>(along.size() - 1);
-      const double per_unit = count / (along.back() - along.front());
-      const auto bin_of = [&](double value) {
-        // Edges are nearly always even, and then arithmetic saves the search.
-        const double place = (value - along.front()) * per_unit;
-        const int32_t guess = place >= 0 && place < count ? static_cast<int32_t>(place) : 0;
-        if (along[guess] <= value && value < along[guess + 1]) return guess;
-        return std::clamp(static_cast<int32_t>(first_after(along, 0, value)) - 1, 0, count - 1);
-      };
-      features.read(begin * width + f, end - begin, column, width);
-      for (size_t row = begin; row < end; ++row) {
-        const double value = column[row - begin];
-        const bool inside = out[row] >= 0 && value >= along.front() && value <= along.back();
-        const int32_t none = std::isnan(value) ? not_tracked : std::min(out[row], outside_range);
-        out[row] = inside ? out[row] * count + bin_of(value) : none;
-      }
-    }
-  });
-  for (const int32_t bin : out) {
-    if (bin >= 0) ++visits[static_cast<size_t>(bin)];
-  }
-}
-
 void spike_histograms(List<double> trains, In<double> times, In<int32_t> bins, size_t bin_count,
                       In<double> starts, In<double> ends, Out<int32_t> counts, Out<int32_t> totals) {
   const Epochs epochs(starts, ends);
-  const Track track(times, bins, bin_count, epochs);
+  const Track track(times, bins, bin_count, epochs, events_in(trains));
   const std::span<int32_t> out = counts.allocate(trains.size(), bin_count);
   const std::span<int32_t> spikes = totals.allocate(trains.size());
-  parallel_for(trains.size(), [&](size_t train) {
-    spikes[train] = static_cast<int32_t>(track.tally(epochs, trains[train], out.data() + train * bin_count));
+  // The trains of a task share each stretch of the track while it is in cache. Both numbers are chosen.
+  constexpr size_t fewest_tasks = 16;
+  constexpr size_t most_together = 16;
+  const size_t together = std::clamp<size_t>(trains.size() / fewest_tasks, 1, most_together);
+  parallel_blocks(trains.size(), together, [&](size_t begin, size_t end) {
+    // Tasks that counted in the output would share cache lines.
+    std::vector<int32_t> own((end - begin) * bin_count);
+    size_t cursors[most_together]{};
+    size_t inside[most_together]{};
+    for (size_t epoch = 0; epoch < epochs.size(); ++epoch) {
+      track.for_each_stretch(epoch, [&](double limit) {
+        for (size_t i = 0; i < end - begin; ++i)
+          inside[i] += track.tally(epoch, trains[begin + i], cursors[i], limit, own.data() + i * bin_count);
+      });
+    }
+    std::copy(own.begin(), own.end(), out.data() + begin * bin_count);
+    for (size_t i = 0; i < end - begin; ++i) spikes[begin + i] = static_cast<int32_t>(inside[i]);
   });
 }
 
@@ -227,14 +127,14 @@ void shifted_information(List<double> trains, In<double> times, In<int32_t> bins
   require(!trains.empty() && shifts.size() % circle_count == 0 &&
               shifts.size() / circle_count % trains.size() == 0,
           "each train needs as many shifts");
-  const Track track(times, bins, seconds.size(), epochs);
   const std::span<double> out = information.allocate(shifts.size() / circle_count);
   const size_t each = out.size() / trains.size();
+  const Track track(times, bins, seconds.size(), epochs, events_in(trains) * static_cast<double>(each));
   double visited = 0;
   for (const double time : seconds) visited += time;
 
   const auto measure = [&](size_t i, std::vector<double>& moved, std::vector<int32_t>& counts) {
-    counts.assign(seconds.size(), 0);
+    std::fill(counts.begin(), counts.end(), 0);
     size_t spikes = 0;
     for (size_t c = 0; c < circle_count; ++c) {
       const auto first = static_cast<size_t>(circles[c]);
@@ -245,7 +145,8 @@ void shifted_information(List<double> trains, In<double> times, In<int32_t> bins
         rotate(train, circle, shift, moved);
         train = moved;
       }
-      spikes += track.tally(circle, train, counts.data(), first);
+      for (size_t epoch = first, cursor = 0; epoch < first + pieces; ++epoch)
+        spikes += track.tally(epoch, train, cursor, infinity, counts.data());
     }
     const double rate = static_cast<double>(spikes) / duration;
     double nats = 0;
@@ -262,7 +163,7 @@ void shifted_information(List<double> trains, In<double> times, In<int32_t> bins
     report_progress(static_cast<double>(done) / static_cast<double>(out.size()));
     parallel_blocks(std::min(per_round, out.size() - done), block, [&](size_t begin, size_t end) {
       std::vector<double> moved;
-      std::vector<int32_t> counts;
+      std::vector<int32_t> counts(seconds.size());
       for (size_t i = done + begin; i < done + end; ++i) out[i] = measure(i, moved, counts);
     });
   }

@@ -45,6 +45,12 @@ struct Extreme {
   double position = -1;
 
   void add(const double* values, size_t size, size_t first, double sign, bool skip_nan) {
+    // Most chunks of a long line hold nothing larger, which vectors can tell.
+    if (!TETRODE_COMPACT && size == chunk_rows) {
+      Mask beaten = Vec{} == 0;
+      for (size_t i = 0; i < chunk_rows; i += lanes) beaten &= sign * load(values + i) <= value;
+      if (!any(~beaten)) return;
+    }
     for (size_t i = 0; i < size; ++i) {
       const double candidate = sign * values[i];
       if (candidate <= value || (skip_nan ? std::isnan(candidate) : position >= 0 && std::isnan(value)))
@@ -76,9 +82,11 @@ void reduce(AnyArray x, size_t length, size_t inner, size_t statistic, bool skip
         for (size_t i = 0; i < count; ++i) {
           double values[chunk_rows];
           size_t size = std::min(chunk_rows, length - row);
-          x.read(lines.first(first + i, length) + row * inner, size, values, inner);
+          const size_t from = lines.first(first + i, length) + row * inner;
+          const bool in_place = !TETRODE_COMPACT && ordered && inner == 1;
+          if (!in_place) x.read(from, size, values, inner);
           if (ordered) {
-            extremes[i].add(values, size, row, sign, skip_nan);
+            extremes[i].add(in_place ? x.view(from, size, values) : values, size, row, sign, skip_nan);
             continue;
           }
           if (skip_nan)

@@ -9,22 +9,14 @@ namespace {
 /// Every train visits one stretch of the output while that stretch is in cache.
 size_t bins_in_cache(size_t width) { return std::clamp<size_t>((size_t{1} << 16) / (width + 1), 256, 8192); }
 
-/// Counts each train's events in a run's bins, as [bin, train]. The cursors move past them.
-void count_run(List<double> trains, const Binning& binning, const Binning::Run& run, const double* edges,
-               std::span<size_t> cursors, int32_t* out) {
+/// Adds each train's events in a run's bins to [bin, train]. The cursors move past them.
+void count_run(List<double> trains, Binning::Edges edges, std::span<size_t> cursors, int32_t* out) {
   const size_t width = trains.size();
-  // Scattered counts would each wait for memory. This brings the stretch in at full speed.
-  std::fill_n(out, run.count * width, 0);
   for (size_t train = 0; train < width; ++train) {
-    const In<double> times = trains[train];
     const size_t next = std::min(train + 1, width - 1);
     for (ptrdiff_t line = 0; line < 8; ++line) prefetch(trains[next].data() + cursors[next], 64 * line);
-    size_t begin = cursors[train];
-    if (begin < times.size() && times[begin] < edges[0]) begin = first_at_or_after(times, begin, edges[0]);
-    const bool any_inside = begin < times.size() && times[begin] < edges[run.count];
-    cursors[train] = any_inside ? first_at_or_after(times, begin, edges[run.count]) : begin;
-    binning.locate_all(times.subspan(begin, cursors[train] - begin), run, edges,
-                       [&](size_t bin) { ++out[bin * width + train]; });
+    int32_t* const column = out + train;
+    cursors[train] = edges.locate(trains[train], cursors[train], [=](size_t bin) { ++column[bin * width]; });
   }
 }
 
@@ -35,19 +27,22 @@ void count_events(List<double> trains, In<double> starts, In<double> ends, doubl
   const Binning binning(Epochs(starts, ends), bin_size, rounding);
   const size_t width = trains.size();
   const Sink<int32_t> sink = counts.open(binning.count(), width);
-  const std::span<double> middles = centers.allocate(binning.count());
+  const Sink<double> middles = centers.open(binning.count());
 
-  const size_t longest = bins_in_cache(width);
-  const auto tasks = binning.tasks(longest);
+  const auto tasks = binning.tasks(bins_in_cache(width));
   parallel_blocks(tasks.size(), tasks.size() / 16 + 8, [&](size_t begin, size_t end) {
     std::vector<size_t> cursors(width);
-    std::vector<double> edges(std::min(longest, middles.size()) + 1);
     for (size_t task = begin; task < end; ++task) {
-      for (const Binning::Run& run : tasks[task]) {
-        binning.lay_out(run, true, edges.data(), &middles[run.first]);
-        sink.write(run.first * width, run.count * width,
-                   [&](int32_t* out) { count_run(trains, binning, run, edges.data(), cursors, out); });
-      }
+      binning.write_centers(tasks[task], middles);
+      const size_t cells = Binning::bins_of(tasks[task]) * width;
+      sink.write(tasks[task].front().first * width, cells, [&](int32_t* out) {
+        // Scattered counts would each wait for memory. This brings the stretch in at full speed.
+        std::fill_n(out, cells, 0);
+        for (const Binning::Run& run : tasks[task]) {
+          count_run(trains, {binning, run, true}, cursors, out);
+          out += run.count * width;
+        }
+      });
     }
   });
 }
@@ -83,21 +78,21 @@ void bin_average(In<double> times, AnyArray values, size_t width, In<double> sta
   require(values.rows(width) == times.size(), "the times and values differ in length");
   const Binning binning(Epochs(starts, ends), bin_size, rounding);
   const std::span<double> out = means.allocate(binning.count(), width);
-  const std::span<double> middles = centers.allocate(binning.count());
+  const Sink<double> middles = centers.open(binning.count());
 
   constexpr size_t longest = 1024;
   const size_t chunk = 2048 / width + 1;
   const auto tasks = binning.tasks(longest);
   parallel_for(tasks.size(), [&](size_t task) {
-    double edges[longest + 1];
+    binning.write_centers(tasks[task], middles);
     std::vector<double> scratch(chunk * width);
     size_t row = 0;
     for (const Binning::Run& run : tasks[task]) {
-      binning.lay_out(run, closed, edges, &middles[run.first]);
-      row = first_at_or_after(times, row, edges[0]);
+      const Binning::Edges edges(binning, run, closed);
+      row = first_at_or_after(times, row, edges.edge(0));
       for (size_t bin = 0; bin < run.count; ++bin) {
         double* const sums = &out[(run.first + bin) * width];
-        const size_t end = first_at_or_after(times, row, edges[bin + 1]);
+        const size_t end = first_at_or_after(times, row, edges.edge(bin + 1));
         const auto count = static_cast<double>(end - row);
         while (row < end) {
           const size_t rows = std::min(chunk, end - row);

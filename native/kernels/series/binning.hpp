@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/series/grid.hpp"
-#include "simd/math.hpp"
+#include "kernels/series/sweep.hpp"
 
 TETRODE_TARGET_BEGIN
 
@@ -50,78 +50,103 @@ class Binning {
     return tasks;
   }
 
-  /// Writes the run's `count + 1` thresholds, such that bin i holds edges[i] <= t < edges[i + 1], and its
-  /// `count` centres. If `closed`, an edge at the epoch's end belongs to the bin before it.
-  void lay_out(const Run& run, bool closed, double* edges, double* centers) const {
-    const double start = epochs_.starts[run.epoch];
-    const double end = epochs_.ends[run.epoch];
-    const double past_end = std::nextafter(end, infinity);
-    if (size_ == 0) {
-      edges[0] = start;
-      edges[1] = past_end;
-      centers[0] = round_time(start + (end - start) / 2);
-      return;
+  /// The thresholds of a run, such that its bin i holds edge(i) <= t < edge(i + 1).
+  class Edges {
+   public:
+    /// If `closed`, an edge at the epoch's end belongs to the bin before it.
+    Edges(const Binning& binning, const Run& run, bool closed)
+        : start_(binning.epochs_.starts[run.epoch]),
+          size_(binning.size_),
+          per_step_(size_ == 0 ? 0 : 1 / size_),
+          rounding_(size_ == 0 ? 0 : binning.rounding_in(run.epoch)),
+          offset_(static_cast<double>(run.offset)),
+          count_(static_cast<double>(run.count)),
+          low_(std::max(on_grid(offset_), start_)),
+          high_(on_grid(offset_ + count_)) {
+      const double end = binning.epochs_.ends[run.epoch];
+      if (size_ == 0 || high_ > end || (closed && (offset_ + count_) * size_ + rounding_ >= end - start_)) {
+        high_ = std::nextafter(end, infinity);
+      }
     }
-    const double rounding = rounding_in(run.epoch);
-    const auto first = static_cast<double>(run.offset);
-    const auto along = [&](size_t i, double part) {
-      return (first + static_cast<int32_t>(i) + part) * size_;
-    };
-    for (size_t i = 0; i <= run.count; ++i) edges[i] = start + (along(i, 0) - rounding);
-    for (size_t i = 0; i < run.count; ++i) centers[i] = std::min(round_time(start + along(i, 0.5)), end);
-    edges[0] = std::max(edges[0], start);
-    if (edges[run.count] > end || (closed && along(run.count, 0) + rounding >= end - start)) {
-      edges[run.count] = past_end;
+
+    double edge(size_t i) const {
+      const auto along = static_cast<double>(i);
+      return i == 0 ? low_ : along == count_ ? high_ : on_grid(offset_ + along);
     }
+
+    /// Calls `take(bin)` for each of the sorted times from `from` on that is in the run, and returns the
+    /// position after those.
+    template <class Take>
+    TETRODE_INLINE size_t locate(In<double> times, size_t from, const Take& take) const {
+      if (from < times.size() && times[from] < low_) from = first_at_or_after(times, from, low_);
+      if (from == times.size() || times[from] >= high_) return from;
+      const auto place = [*this](Vec time) { return on_grid_bins(time); };
+      return sweep(times, from, high_, place, [&, last = last_bin()](const double*, In<uint64_t> bins) {
+        TETRODE_UNROLL_BATCH
+        for (const uint64_t bin : bins) take(static_cast<size_t>(std::min(bin, last)));
+      });
+    }
+
+    /// The bin of one time in the run.
+    size_t locate(double time) const {
+      return static_cast<size_t>(std::min<uint64_t>(on_grid_bins(splat(time))[0], last_bin()));
+    }
+
+   private:
+    /// Arithmetic finds the nearest edge, and that edge's own value says which side of it a time is on.
+    TETRODE_INLINE Bits on_grid_bins(Vec time) const {
+      const Vec shifted = mul_add(time - start_ + rounding_, splat(per_step_), splat(rounding_shift));
+      const Mask before = time < on_grid(shifted - rounding_shift);
+      return unshifted(shifted - offset_) + reinterpret_cast<Bits>(before);
+    }
+
+    /// It may reach a little beyond its edge on the grid.
+    uint64_t last_bin() const { return static_cast<uint32_t>(count_) - 1; }
+
+    template <class Number>
+    TETRODE_INLINE Number on_grid(Number steps) const {
+      return start_ + (steps * size_ - rounding_);
+    }
+
+    double start_;
+    double size_;
+    double per_step_;
+    double rounding_;
+    double offset_;
+    double count_;
+    double low_;
+    double high_;
+  };
+
+  /// Writes the centres of a task's bins.
+  void write_centers(const std::vector<Run>& task, const Sink<double>& centers) const {
+    centers.write(task.front().first, bins_of(task), [&](double* out) {
+      for (const Run& run : task) {
+        const double start = epochs_.starts[run.epoch];
+        const double end = epochs_.ends[run.epoch];
+        const double size = size_ == 0 ? end - start : size_;
+        const double first = static_cast<double>(run.offset) + 0.5;
+        size_t i = 0;
+        for (; !TETRODE_COMPACT && i + lanes <= run.count; i += lanes) {
+          const Vec steps = lane_numbers() + (first + static_cast<int32_t>(i));
+          store(out + i, min(round_each_time(start + steps * size), splat(end)));
+        }
+        // Adding zero turns -0 into 0, as the vectors' rounding does.
+        for (; i < run.count; ++i)
+          out[i] = std::min(round_time(start + (first + static_cast<int32_t>(i)) * size) + 0.0, end);
+        out += run.count;
+      }
+    });
   }
 
-  /// The bin of a time in edges[0] <= t < edges[count]. Arithmetic guesses it; the edges decide.
-  size_t locate(double time, const double* edges, size_t count) const {
-    const double guess = (time - edges[0]) * per_step_;
-    size_t bin = guess > 0 && guess < static_cast<double>(count) ? static_cast<uint32_t>(guess) : 0;
-    while (bin + 1 < count && time >= edges[bin + 1]) ++bin;
-    while (bin > 0 && time < edges[bin]) --bin;
-    return bin;
-  }
-
-  /// Calls `take(bin)` for each of some times in edges[0] <= t < edges[count]. Most are far enough from an
-  /// edge for arithmetic alone to say where they are.
-  template <class Take>
-  TETRODE_INLINE void locate_all(In<double> times, const Run& run, const double* edges,
-                                 const Take& take) const {
-    // The first edge may lack the others' rounding, and each edge and each guess has as much error again.
-    const double sure_within =
-        size_ == 0 ? 0 : 0.5 - 3 * (rounding_of_epoch(run.epoch) + inherited_) * per_step_;
-    const Vec last = splat(static_cast<double>(run.count - 1));
-    size_t done = 0;
-    for (; done + 2 * lanes <= times.size(); done += 2 * lanes) {
-      Vec nearest[2];
-      Mask unsure{};
-      for (size_t half = 0; half < 2; ++half) {
-        const Vec from_centre = (load(&times[done + half * lanes]) - edges[0]) * per_step_ - 0.5;
-        nearest[half] = min(max(Vec{}, round(from_centre)), last);
-        unsure |= abs(from_centre - nearest[half]) >= sure_within;
-      }
-      if (any(unsure)) {
-        for (const double time : times.subspan(done, 2 * lanes)) take(locate(time, edges, run.count));
-        continue;
-      }
-      int32_t bins[2 * lanes];
-      const Ints found = nearest_ints(nearest[0], nearest[1]);
-      std::memcpy(bins, &found, sizeof bins);
-      TETRODE_UNROLL
-      for (const int32_t bin : bins) take(static_cast<size_t>(bin));
-    }
-    for (const double time : times.subspan(done)) take(locate(time, edges, run.count));
+  static size_t bins_of(const std::vector<Run>& task) {
+    return task.back().first + task.back().count - task.front().first;
   }
 
  private:
-  double rounding_of_epoch(size_t epoch) const {
-    return rounding_at(std::max(-epochs_.starts[epoch], epochs_.ends[epoch]));
-  }
-
   double rounding_in(size_t epoch) const {
-    return std::min(rounding_of_epoch(epoch) + inherited_, most_rounding * size_);
+    const double own = rounding_at(std::max(-epochs_.starts[epoch], epochs_.ends[epoch]));
+    return std::min(own + inherited_, most_rounding * size_);
   }
 
   double bins_in(size_t epoch) const {
@@ -134,7 +159,6 @@ class Binning {
   Epochs epochs_;
   double size_;
   double inherited_;
-  double per_step_ = size_ == 0 ? 0 : 1 / size_;
 };
 
 TETRODE_TARGET_END

@@ -40,16 +40,18 @@ void write_cells(const std::vector<std::vector<Cell<Value>>>& parts, Out<int32_t
 
 /// Appends the run's counts. They are found train by train, and a counting sort puts them in the order of
 /// bins.
-void count_run(List<double> trains, const Binning& binning, const Binning::Run& run, const double* edges,
+void count_run(List<double> trains, const Binning& binning, const Binning::Run& run,
                std::vector<Cell<int32_t>>& cells) {
+  const Binning::Edges edges(binning, run, true);
+  const double low = edges.edge(0);
+  const double high = edges.edge(run.count);
   std::vector<Cell<int32_t>> by_train;
   std::vector<size_t> next(run.count + 1);
   for (size_t train = 0; train < trains.size(); ++train) {
-    const In<double> times = trains[train];
     size_t last_bin = run.count;
-    for (size_t i = first_at_or_after(times, 0, edges[0]); i < times.size() && times[i] < edges[run.count];
-         ++i) {
-      const size_t bin = binning.locate(times[i], edges, run.count);
+    const In<double> times = trains[train];
+    for (size_t i = first_at_or_after(times, 0, low); i < times.size() && times[i] < high; ++i) {
+      const size_t bin = edges.locate(times[i]);
       if (std::exchange(last_bin, bin) != bin) {
         by_train.push_back({static_cast<int32_t>(run.first + bin), static_cast<int32_t>(train), 0});
         ++next[bin + 1];
@@ -68,16 +70,13 @@ void count_run(List<double> trains, const Binning& binning, const Binning::Run& 
 void count_sparse(List<double> trains, In<double> starts, In<double> ends, double bin_size, double rounding,
                   Out<double> centers, Out<int32_t> rows, Out<int32_t> columns, Out<int32_t> counts) {
   const Binning binning(Epochs(starts, ends), bin_size, rounding);
-  const std::span<double> middles = centers.allocate(binning.count());
+  const Sink<double> middles = centers.open(binning.count());
   require_indexable(middles.size());
   const auto tasks = binning.tasks(bins_per_task);
   std::vector<std::vector<Cell<int32_t>>> parts(tasks.size());
   parallel_for(tasks.size(), [&](size_t task) {
-    std::vector<double> edges(std::min(bins_per_task, middles.size()) + 1);
-    for (const Binning::Run& run : tasks[task]) {
-      binning.lay_out(run, true, edges.data(), &middles[run.first]);
-      count_run(trains, binning, run, edges.data(), parts[task]);
-    }
+    binning.write_centers(tasks[task], middles);
+    for (const Binning::Run& run : tasks[task]) count_run(trains, binning, run, parts[task]);
   });
   write_cells(parts, rows, columns, counts);
 }
