@@ -100,6 +100,26 @@ describe("findPeaks", () => {
     }
   });
 
+  it.each([undefined, 301])("measures peaks whose bases lie in other pieces of the signal, with wlen %s", (wlen) => {
+    const x = rugged({ length: 70_001, levels: 3, stay: 0.5, gaps: 0.00003, drift: 0.99, seed: 2 });
+    const tops = maxima(x).filter((peak) => x[peak] >= 5);
+    for (const distance of [1, 40]) {
+      const apart = distance > 1 ? spaced(x, tops, distance) : tops;
+      const peaks = apart.filter((peak) => shapeOf(x, peak, { wlen }).prominences >= 12);
+      const found = findPeaks(x, { height: 5, distance, prominence: 12, width: 0, wlen });
+      expect(peaks.length).toBeGreaterThan(100);
+      expectClose(found.peaks, peaks);
+      expectShapes(found, x, peaks, { wlen });
+    }
+  });
+
+  it("keeps a peak whose prominence only rounds to the least", () => {
+    // The peak is 1 - 2⁻⁵⁴ above its bases, which rounds to 1, and a higher sample shares the peak's block.
+    const x = new Float64Array(200).fill(-1);
+    [x[100], x[102]] = [-(2 ** -54), 2];
+    expectClose(findPeaks(x, { prominence: 1 }).peaks, [100, 102]);
+  });
+
   it("keeps higher peaks under distance, and the later of two equal ones", () => {
     expectClose(findPeaks([0, 1, 0, 1, 0], { distance: 3 }).peaks, [3]);
     const property = fc.property(anySignal, fc.integer({ min: 1, max: 60 }), (x, distance) => {
@@ -126,6 +146,7 @@ describe("findPeaks", () => {
     ]) {
       const x = new Float64Array(150000).fill(1, from, to);
       expectClose(findPeaks(x).peaks, [Math.floor((from + to - 1) / 2)]);
+      expectClose(findPeaks(x, { prominence: 1 }).peaks, [Math.floor((from + to - 1) / 2)]);
       expectClose(findPeaks(x.fill(1, 0, from)).peaks, []);
     }
   });

@@ -1,9 +1,15 @@
-import { type ArrayInput, toFloat64, toVector } from "../array/input.js";
+import { type ArrayInput, toVector } from "../array/input.js";
 import { kernels } from "../backend/kernels.js";
+import { toBeFilled } from "../backend/pages.js";
+import { allocate, dtypeOf } from "../base/dtype.js";
 import { DataError } from "../base/errors.js";
 
 export function toSignal(name: string, input: ArrayInput): Float64Array {
-  return toFloat64(toVector(name, input));
+  const samples = toVector(name, input);
+  if (dtypeOf(samples) === "float64") return samples as Float64Array;
+  const widened = toBeFilled(allocate(Float64Array, samples.length));
+  widened.set(samples);
+  return widened;
 }
 
 /** Throws if `x` holds a value of the kind to refuse. `advice` ends the message. */

@@ -1,7 +1,7 @@
 #include <cmath>
-#include <iterator>
 
 #include "kernels/peaks/shape.hpp"
+#include "kernels/peaks/sieve.hpp"
 #include "kernels/table.hpp"
 #include "simd/parallel.hpp"
 #include "simd/vec.hpp"
@@ -25,10 +25,18 @@ struct Condition {
     if (!most.empty()) allowed &= value <= most[most.size() > 1 ? peak : 0];
     return allowed;
   }
+
+  /// A number that no allowed value is below.
+  double floor() const { return least.size() == 1 ? least[0] : -infinity; }
 };
 
-Bases flat_top(In<double> x, size_t peak) {
-  Bases edges{peak, peak};
+struct TopEdges {
+  size_t left;
+  size_t right;
+};
+
+TopEdges flat_top(In<double> x, size_t peak) {
+  TopEdges edges{peak, peak};
   while (edges.left > 0 && x[edges.left - 1] == x[peak]) --edges.left;
   while (edges.right + 1 < x.size() && x[edges.right + 1] == x[peak]) ++edges.right;
   return edges;
@@ -52,10 +60,11 @@ void report(Out<T> out, const Items& items, const Value& value) {
 }
 
 struct Measured {
-  size_t peak;
-  Bases bases;
-  double prominence;
-  Crossings crossings;
+  Position peak;
+  Verdict verdict = Verdict::unknown;
+  Bases bases{};
+  double prominence = 0;
+  Crossings crossings{};
 };
 
 struct ShapeRules {
@@ -64,12 +73,49 @@ struct ShapeRules {
   size_t reach;
   double rel_height;
   double origin;
+
+  TETRODE_INLINE_NATIVELY Measured measure(const PeakShapes& shapes, Position peak) const {
+    Measured m{peak};
+    m.verdict = shapes.find_bases(peak, reach, prominence.floor(), m.bases);
+    if (m.verdict != Verdict::kept) return m;
+    m.prominence = shapes.prominence(peak, m.bases);
+    bool allowed = prominence.allows(peak, m.prominence);
+    if (allowed && width.asked) {
+      m.crossings = shapes.crossings(peak, m.bases, m.prominence * rel_height, origin);
+      allowed = width.allows(peak, m.crossings.right - m.crossings.left);
+    }
+    if (!allowed) m.verdict = Verdict::dropped;
+    return m;
+  }
+
+  /// The `peaks` that are not dropped.
+  std::vector<Measured> select(const PeakShapes& shapes, In<Position> peaks) const {
+    std::vector<Measured> found;
+    found.reserve(peaks.size());
+    for (const Position peak : peaks) {
+      const Measured m = measure(shapes, peak);
+      if (m.verdict != Verdict::dropped) found.push_back(m);
+    }
+    if (2 * found.size() < found.capacity()) found.shrink_to_fit();
+    return found;
+  }
 };
 
 /// Measured peaks, in the pieces that the threads made.
 struct Measurements {
   std::vector<std::vector<Measured>> pieces;
   std::vector<size_t> offsets{0};
+
+  /// Measures the peaks that their own piece of the signal left unknown, and counts those that stay.
+  void settle(const ShapeRules& rules, const PeakShapes& whole) {
+    parallel_for(pieces.size(), [&](size_t piece) {
+      for (Measured& m : pieces[piece]) {
+        if (m.verdict == Verdict::unknown) m = rules.measure(whole, m.peak);
+      }
+      std::erase_if(pieces[piece], [](const Measured& m) { return m.verdict == Verdict::dropped; });
+    });
+    for (const auto& piece : pieces) offsets.push_back(offsets.back() + piece.size());
+  }
 
   template <class T, class Value>
   void write(T* out, const Value& value) const {
@@ -85,45 +131,18 @@ struct Measurements {
   }
 };
 
-bool is_before(const Node& node, Position position) { return node.peak < position; }
+Positions joined(const std::vector<std::vector<Position>>& pieces) {
+  size_t count = 0;
+  for (const auto& piece : pieces) count += piece.size();
+  Positions all(count);
+  Position* next = all.data();
+  for (const auto& piece : pieces) next = std::copy(piece.begin(), piece.end(), next);
+  return all;
+}
 
-/// Measures the `peaks`, which are some of the `maxima`, and returns those that the rules allow.
-Measurements select_by_shape(In<double> x, const PeakShapes& shapes, const Extrema& maxima,
-                             In<Position> peaks, const ShapeRules& rules) {
-  // A peak that a condition has removed still ends the search for its neighbours' bases.
-  const bool all_kept = peaks.size() == maxima.size();
-  const double least = rules.prominence.least.size() == 1 ? rules.prominence.least[0] : 0;
-  Buffer<Node> nodes = shapes.find_bases(maxima, all_kept ? peaks : maxima.positions().span(), least);
-  if (!all_kept) {
-    auto next = peaks.begin();
-    keep_if(nodes, [&](const Node& node) {
-      while (next != peaks.end() && *next < node.peak) ++next;
-      return next != peaks.end() && *next == node.peak;
-    });
-  }
-
-  Measurements result{std::vector<std::vector<Measured>>(ceil_div(nodes.size(), peaks_per_task))};
-  parallel_blocks(nodes.size(), peaks_per_task, [&](size_t begin, size_t end) {
-    std::vector<Measured>& found = result.pieces[begin / peaks_per_task];
-    found.reserve(end - begin);
-    for (size_t i = begin; i < end; ++i) {
-      const Node& coming = nodes[std::min(i + 8, end - 1)];
-      for (const Position at : {coming.peak, coming.left, coming.right}) prefetch(&x[at]);
-      const auto peak = static_cast<size_t>(nodes[i].peak);
-      // A reach can only lower a prominence, and costs a search.
-      const Bases farthest{static_cast<size_t>(nodes[i].left), static_cast<size_t>(nodes[i].right)};
-      if (shapes.prominence(peak, farthest) < least) continue;
-      Measured m{peak, shapes.bases(nodes[i], rules.reach), 0, {}};
-      m.prominence = shapes.prominence(peak, m.bases);
-      if (!rules.prominence.allows(peak, m.prominence)) continue;
-      if (rules.width.asked)
-        m.crossings = shapes.crossings(peak, m.bases, m.prominence * rules.rel_height, rules.origin);
-      if (rules.width.allows(peak, m.crossings.right - m.crossings.left)) found.push_back(m);
-    }
-    if (2 * found.size() < found.capacity()) found.shrink_to_fit();
-  });
-  for (const auto& piece : result.pieces) result.offsets.push_back(result.offsets.back() + piece.size());
-  return result;
+PeakShapes read_whole(const RangeTree& tree) {
+  parallel_for(tree.pieces(), [&](size_t piece) { tree.read(piece); });
+  return {tree, tree.finish()};
 }
 
 void require_within(In<Position> positions, In<double> x) {
@@ -152,35 +171,61 @@ void find_peaks(In<double> x, size_t asked, List<double> limits, size_t distance
   }
   const bool shaped = when[prominence].asked || when[width].asked;
 
-  PeakShapes shapes(x);
-  const Extrema maxima = shapes.find_maxima(when[width].asked || (shaped && reach < x.size()));
   if (asked == 0 && distance <= 1) {
+    const Extrema maxima(x, Extremum::maximum);
     maxima.write(peaks.allocate(maxima.size()).data());
     return;
   }
-  Positions kept = maxima.positions();
   const auto size_of_top = [&](size_t peak) {
-    const Bases edges = flat_top(x, peak);
+    const TopEdges edges = flat_top(x, peak);
     return static_cast<double>(edges.right - edges.left + 1);
   };
   const auto left_drop = [&](size_t peak) { return x[peak] - x[peak - 1]; };
   const auto right_drop = [&](size_t peak) { return x[peak] - x[peak + 1]; };
 
-  if (when[plateau_size].asked) {
-    keep_if(kept, [&](size_t peak) { return when[plateau_size].allows(peak, size_of_top(peak)); });
-  }
-  if (when[height].asked) keep_if(kept, [&](size_t peak) { return when[height].allows(peak, x[peak]); });
-  if (when[threshold].asked) {
-    keep_if(kept, [&](size_t peak) {
-      return when[threshold].allows(peak, left_drop(peak)) && when[threshold].allows(peak, right_drop(peak));
-    });
-  }
+  const auto keep_by_top = [&](Positions& some) {
+    if (when[plateau_size].asked) {
+      keep_if(some, [&](size_t peak) { return when[plateau_size].allows(peak, size_of_top(peak)); });
+    }
+    if (when[height].asked) keep_if(some, [&](size_t peak) { return when[height].allows(peak, x[peak]); });
+    if (when[threshold].asked) {
+      keep_if(some, [&](size_t peak) {
+        return when[threshold].allows(peak, left_drop(peak)) &&
+               when[threshold].allows(peak, right_drop(peak));
+      });
+    }
+  };
+
+  // A piece's peaks are measured while it is in the cache, unless they must all be thinned first. Then the
+  // sieve may not go by prominence either, since a peak that lacks it can still remove another.
+  const bool at_once = shaped && distance <= 1;
+  const ShapeRules rules{when[prominence], when[width], reach, rel_height, origin};
+  const bool sieved = at_once || when[plateau_size].asked || when[height].asked || when[threshold].asked;
+  const RangeTree tree(asked == 0 ? In<double>() : x);
+  std::vector<std::vector<Position>> candidates(tree.pieces());
+  Measurements found{std::vector<std::vector<Measured>>(at_once ? tree.pieces() : 0)};
+  parallel_for(tree.pieces(), [&](size_t piece) {
+    const SampleRange known = tree.read(piece);
+    if (!sieved) return;
+    Positions some = sieve_maxima(tree, known, when[height].floor(), at_once ? rules.prominence.floor() : 0);
+    keep_by_top(some);
+    if (at_once) {
+      found.pieces[piece] = rules.select({tree, known}, some.span());
+    } else {
+      candidates[piece].assign(some.begin(), some.end());
+    }
+  });
+  Positions kept = sieved ? joined(candidates) : Extrema(x, Extremum::maximum).positions();
   if (distance > 1) thin_by_distance(x, Extremum::maximum, distance, kept);
 
   if (shaped) {
-    const Measurements found = select_by_shape(x, shapes, maxima, kept.span(),
-                                               {when[prominence], when[width], reach, rel_height, origin});
-    kept.shrink(found.offsets.back());
+    const PeakShapes whole(tree, tree.finish());
+    if (!at_once) found.pieces.resize(ceil_div(kept.size(), peaks_per_task));
+    parallel_blocks(kept.size(), peaks_per_task, [&](size_t begin, size_t end) {
+      found.pieces[begin / peaks_per_task] = rules.select(whole, kept.span().subspan(begin, end - begin));
+    });
+    found.settle(rules, whole);
+    kept = Positions(found.offsets.back());
     found.write(kept.data(), [](const Measured& m) { return m.peak; });
     found.report(prominences, [](const Measured& m) { return m.prominence; });
     found.report(left_bases, [](const Measured& m) { return m.bases.left; });
@@ -209,27 +254,18 @@ void find_peaks(In<double> x, size_t asked, List<double> limits, size_t distance
 void peak_prominences(In<double> x, In<int32_t> peaks, size_t reach, Out<double> prominences,
                       Out<int32_t> left_bases, Out<int32_t> right_bases) {
   require_within(peaks, x);
-  // The positions may come in any order, and need not be maxima.
-  std::vector<Position> wanted(peaks.begin(), peaks.end());
-  if (!std::is_sorted(wanted.begin(), wanted.end())) std::sort(wanted.begin(), wanted.end());
-  PeakShapes shapes(x);
-  const Extrema extrema = shapes.find_maxima(reach < x.size());
-  const Positions maxima = extrema.positions();
-  std::vector<Position> all;
-  std::set_union(wanted.begin(), std::unique(wanted.begin(), wanted.end()), maxima.begin(), maxima.end(),
-                 std::back_inserter(all));
-
-  const Buffer<Node> nodes = shapes.find_bases(extrema, all);
+  const RangeTree tree(x);
+  const PeakShapes shapes = read_whole(tree);
   const auto heights = prominences.allocate(peaks.size());
   const auto lefts = left_bases.allocate(peaks.size());
   const auto rights = right_bases.allocate(peaks.size());
   parallel_blocks(peaks.size(), peaks_per_task, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) {
-      const Bases bases =
-          shapes.bases(*std::lower_bound(nodes.begin(), nodes.end(), peaks[i], is_before), reach);
+      Bases bases{};
+      shapes.find_bases(peaks[i], reach, -infinity, bases);
       heights[i] = shapes.prominence(peaks[i], bases);
-      lefts[i] = static_cast<Position>(bases.left);
-      rights[i] = static_cast<Position>(bases.right);
+      lefts[i] = bases.left;
+      rights[i] = bases.right;
     }
   });
 }
@@ -241,13 +277,12 @@ void peak_widths(In<double> x, In<int32_t> peaks, double rel_height, In<double> 
               right_bases.size() == peaks.size(),
           "the prominence data do not match the peaks");
   for (const In<Position> positions : {peaks, left_bases, right_bases}) require_within(positions, x);
-  PeakShapes shapes(x);
-  shapes.build_tree();
+  const RangeTree tree(x);
+  const PeakShapes shapes = read_whole(tree);
   std::vector<Crossings> found(peaks.size());
   parallel_blocks(peaks.size(), peaks_per_task, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) {
-      const Bases bases{static_cast<size_t>(left_bases[i]), static_cast<size_t>(right_bases[i])};
-      found[i] = shapes.crossings(peaks[i], bases, prominences[i] * rel_height, 0);
+      found[i] = shapes.crossings(peaks[i], {left_bases[i], right_bases[i]}, prominences[i] * rel_height, 0);
     }
   });
   report(widths, found, [](const Crossings& c) { return c.right - c.left; });

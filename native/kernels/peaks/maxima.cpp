@@ -75,8 +75,6 @@ Extrema::Block Extrema::scan(In<double> x, Extremum kind, size_t begin, size_t e
     const size_t count = std::min(word, end - at);
     Steps steps = count == word ? word_of_steps(&x[at]) : steps_one_by_one(&x[at], count);
     if (kind == Extremum::minimum) std::swap(steps.up, steps.down);
-    rises_[at / word] = steps.up;
-    block.saw_nan |= (steps.up | steps.down | steps.flat) != UINT64_MAX >> (word - count);
 
     // The carries of an addition take each rise to the end of the flat run that follows it.
     const uint64_t sum = (steps.up << 1 | rose) + steps.flat;
@@ -113,26 +111,20 @@ Extrema::Block Extrema::scan(In<double> x, Extremum kind, size_t begin, size_t e
   return block;
 }
 
-Extrema::Extrema(In<double> x, Extremum kind, MinimumTree* tree) {
+Extrema::Extrema(In<double> x, Extremum kind) {
   require_indexable(x.size());
   const size_t steps = std::max<size_t>(x.size(), 1) - 1;
   marks_ = Buffer<uint64_t>(ceil_div(steps, word));
-  rises_ = Buffer<uint64_t>(marks_.size());
   blocks_.resize(ceil_div(steps, block_steps) + 1);
   parallel_blocks(blocks_.size() - 1, blocks_per_task, [&](size_t first, size_t past) {
     for (size_t block = first; block < past; ++block) {
       const size_t begin = block * block_steps;
       const size_t end = std::min(begin + block_steps, steps);
       blocks_[block] = scan(x, kind, begin, end);
-      if (tree != nullptr) tree->read(begin, end == steps ? x.size() : end);
     }
   });
 
-  blocks_.back().saw_nan = x.size() == 1 && std::isnan(x[0]);
-  for (size_t b = 1; b < blocks_.size(); ++b) {
-    blocks_[b].first = blocks_[b - 1].first + blocks_[b - 1].count;
-    blocks_[b].saw_nan |= blocks_[b - 1].saw_nan;
-  }
+  for (size_t b = 1; b < blocks_.size(); ++b) blocks_[b].first = blocks_[b - 1].first + blocks_[b - 1].count;
 }
 
 void Extrema::write_block(size_t index, Position* next) const {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "kernels/peaks/minimum_tree.hpp"
 #include "simd/buffer.hpp"
 #include "simd/target.hpp"
 
@@ -18,11 +17,9 @@ class Extrema {
   static constexpr size_t word = 64;
   static constexpr size_t block_steps = size_t{1} << 14;
 
-  /// A `tree` reads each block too, while that is in the cache.
-  Extrema(In<double> x, Extremum kind, MinimumTree* tree = nullptr);
+  Extrema(In<double> x, Extremum kind);
 
   size_t size() const { return blocks_.back().first; }
-  bool saw_nan() const { return blocks_.back().saw_nan; }
 
   /// Writes the positions, ascending.
   void write(Position* out) const;
@@ -36,29 +33,18 @@ class Extrema {
   /// The positions that `thin_by_distance` would keep.
   Positions thinned(In<double> x, Extremum kind, size_t distance) const;
 
-  /// The first position from `from` on whose next step leads toward an extremum, or `to`.
-  size_t next_rise(size_t from, size_t to) const {
-    for (; from < to; from = (from / word + 1) * word) {
-      const uint64_t ahead = rises_[from / word] >> from % word;
-      if (ahead != 0) return std::min(from + static_cast<size_t>(__builtin_ctzll(ahead)), to);
-    }
-    return to;
-  }
-
  private:
   /// A block owns the extrema whose last sample is in it.
   struct Block {
     size_t first = 0;  // How many extrema come before its own.
     size_t count = 0;
     Position early = -1;  // The middle of a flat run, if that lies before the block.
-    bool saw_nan = false;
   };
 
   Block scan(In<double> x, Extremum kind, size_t begin, size_t end);
   void write_block(size_t index, Position* next) const;
 
   Buffer<uint64_t> marks_;     // A bit for each sample.
-  Buffer<uint64_t> rises_;     // A bit for each step.
   std::vector<Block> blocks_;  // With the totals in one more at the end.
 };
 
