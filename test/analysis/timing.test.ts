@@ -52,6 +52,32 @@ describe("correlograms", () => {
     }
   });
 
+  it.each([
+    ["spread evenly", 0],
+    ["crowded before a long silence", 1e9],
+  ])("count the lags of many spikes that are %s", (_, lastTick) => {
+    const random = new Random(2);
+    const ticks = Array.from({ length: 8 }, () => vector(9000, () => Math.floor(2e5 * random.uniform())).sort());
+    ticks[0][8999] += lastTick;
+    const group = new TsGroup(ticks.map((train) => train.map((tick) => tick / 1000)));
+    const all = computeCrosscorrelogram(group, 0.002, 0.02, { norm: false });
+    for (const pair of all.coords.pair) {
+      const [references, targets] = pair.map((unit) => ticks[unit]);
+      const halves = new Float64Array(23);
+      let first = 0;
+      for (const reference of references) {
+        while (targets[first] < reference - 21) first++;
+        for (let i = first; targets[i] <= reference + 21; i++) {
+          const place = (targets[i] - reference) / 2 + 11;
+          halves[Math.floor(place)]++;
+          halves[Math.ceil(place)]++;
+        }
+      }
+      const rates = halves.slice(1, -1).map((count) => count / 2 / (9000 * 0.002));
+      expectClose(all.sel({ pair }).data, rates, 1e-12);
+    }
+  });
+
   it("take a lone unit and silent ones", () => {
     const group = new TsGroup([[1, 2], []], { timeSupport });
     expect(computeCrosscorrelogram(group.select([0]), 1, 1).shape).toEqual([3, 0]);

@@ -1,6 +1,6 @@
 import type { ArrayInput } from "../array/input.js";
 import { type Coordinate, LabeledArray } from "../array/labeled-array.js";
-import { positions, splitAt } from "../array/rows.js";
+import { splitAt } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkBoolean, checkOptions, checkPositive, invalid } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
@@ -39,7 +39,6 @@ export interface IsiOptions extends EpochsOptions {
 }
 
 type Group = TsGroup<TimeSeries>;
-type Pair = readonly [reference: number, target: number];
 
 const OPTIONS = ["epochs", "norm", "timeUnits"] as const;
 
@@ -61,10 +60,10 @@ function toJitter(groups: readonly Group[], binSize: number, options: Crosscorre
   return { jitter: options.jitter / unitsPerSecond(options.timeUnits), starts: epochs.start, ends: epochs.end };
 }
 
-/** The target's rate at each lag from the reference's spikes, for pairs of positions in `units`. */
+/** The target's rate at each lag from the reference's spikes, for `pairs` of their positions in `units`, end to end. */
 function correlate(
   units: readonly TimeSeries[],
-  pairs: readonly Pair[],
+  pairs: readonly number[],
   [dim, labels]: [string, readonly Coordinate[]],
   [size, windowSize]: [number, number],
   options: CorrelogramOptions,
@@ -75,18 +74,18 @@ function correlate(
   const norm = checkBoolean("norm", options.norm ?? true);
   const side = wholeSteps(reach, binSize);
   const lag = allocate(Float64Array, 2 * side + 1).map((_, bin) => roundTime((bin - side) * binSize));
+  const [lengths, rates] = [units.map(({ length }) => length), units.map(({ rate }) => (norm ? rate : 1))];
+  const divisors = allocate(Float64Array, labels.length);
+  for (let i = 0; i < divisors.length; i++) divisors[i] = lengths[pairs[2 * i]!]! * binSize * rates[pairs[2 * i + 1]!]!;
   const { histograms } = kernels.lagHistograms({
     trains: units.map(({ t }) => t),
-    pairs: Int32Array.from(pairs.flat()),
-    divisors: Float64Array.from(
-      pairs,
-      ([reference, target]) => units[reference]!.length * binSize * (norm ? units[target]!.rate : 1),
-    ),
+    pairs: new Int32Array(pairs),
+    divisors,
     binSize,
     bins: lag.length,
     ...jitter,
   });
-  const shape = [lag.length, pairs.length];
+  const shape = [lag.length, labels.length];
   return new LabeledArray({ data: histograms, shape }, ["lag", dim], { coords: { lag, [dim]: labels } });
 }
 
@@ -110,7 +109,7 @@ export function computeAutocorrelogram(
 ): LabeledArray {
   checkOptions("computeAutocorrelogram", options, OPTIONS);
   const { units, index } = groupWithin("group", group, options);
-  const pairs = units.map((_, i): Pair => [i, i]);
+  const pairs = units.flatMap((_, i) => [i, i]);
   const result = correlate(units, pairs, ["unit", index], [binSize, windowSize], options);
   const middle = (result.shape[0]! - 1) / 2;
   result.data.fill(0, middle * units.length, (middle + 1) * units.length);
@@ -141,12 +140,16 @@ export function computeCrosscorrelogram(
   const [first, second] = given.map((group) => groupWithin("group", group, options)) as [Group, Group?];
   const [units, keys] = [first.units.concat(second?.units ?? []), first.index.concat(second?.index ?? [])];
   const reverse = checkBoolean("reverse", options.reverse ?? false);
-  const pairs = positions(first.length).flatMap((i) =>
-    positions(units.length)
-      .slice(second ? first.length : i + 1)
-      .map((j): Pair => (reverse ? [j, i] : [i, j])),
-  );
-  const labels = pairs.map((pair) => pair.map((unit) => keys[unit]!));
+  const pairs: number[] = [];
+  const labels: number[][] = [];
+  for (let i = 0; i < first.length; i++) {
+    for (let j = second ? first.length : i + 1; j < units.length; j++) {
+      const reference = reverse ? j : i;
+      const target = reverse ? i : j;
+      pairs.push(reference, target);
+      labels.push([keys[reference]!, keys[target]!]);
+    }
+  }
   const jitter = toJitter(second ? [first, second] : [first], binSize, options);
   return correlate(units, pairs, ["pair", labels], [binSize, windowSize], options, jitter);
 }
@@ -177,7 +180,7 @@ export function computeEventcorrelogram(
     throw new DataError("The events have no time support, as they span no time; pass { epochs }.");
   }
   const { units, index, timeSupport } = groupWithin("group", group, { epochs });
-  const pairs = units.map((_, i): Pair => [units.length, i]);
+  const pairs = units.flatMap((_, i) => [units.length, i]);
   const all = [...units, checkSeries("events", events).restrict(timeSupport)];
   const result = correlate(all, pairs, ["unit", index], [binSize, windowSize], options);
   if (options.epochs === undefined && provenanceOf(epochs).inferred && events.length > 0) {

@@ -55,10 +55,8 @@ LagCounter::LagCounter(List<double> trains, const LagBins& bins, In<int32_t> pai
 }
 
 void LagCounter::count(size_t reference, size_t target, double* counts) const {
-  const auto side = static_cast<ptrdiff_t>(bins_.side);
   if (sweep_ && sweep_->is_exact() && reference != target) {
-    for (ptrdiff_t bin = -side; bin <= side; ++bin)
-      counts[bin + side] = sweep_->count(reference, target, bin);
+    sweep_->count(reference, target, counts);
   } else {
     const std::vector<uint64_t> halves = count_halves(trains_[reference], trains_[target], bins_);
     for (size_t bin = 0; bin <= 2 * bins_.side; ++bin) counts[bin] = static_cast<double>(halves[bin + 1]) / 2;
