@@ -25,6 +25,14 @@ double mean_of(In<double> x) {
   return std::accumulate(sums.begin(), sums.end(), 0.0) / static_cast<double>(x.size());
 }
 
+bool has_infinity(In<double> x) {
+  Mask found{};
+  size_t i = 0;
+  for (; i + lanes <= x.size(); i += lanes) found |= abs(load(&x[i])) == infinity;
+  return any(found) ||
+         std::any_of(x.data() + i, x.data() + x.size(), [](double value) { return std::isinf(value); });
+}
+
 /// An envelope that is symmetric about the mean.
 struct Band {
   double mean;
@@ -139,7 +147,10 @@ void linear_envelope(In<double> x, In<double> sos, size_t pad, Out<double> upper
   band.set([=](size_t i) { return level[i]; });
 }
 
+// An infinite sample leaves the outputs empty. A kernel of its own to look for one would cost WASM a second
+// copy.
 void peak_envelope(In<double> x, size_t distance, Out<double> upper, Out<double> lower) {
+  if (has_infinity(x)) return;
   const Sink<double> curves[] = {upper.open(x.size()), lower.open(x.size())};
   parallel_blocks(2, x.size() > block ? 1 : 2, [&](size_t side, size_t end) {
     for (; side < end; ++side) {

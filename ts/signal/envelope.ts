@@ -68,8 +68,8 @@ export function envelopeWith(options: EnvelopeOptions): (x: Float64Array) => Env
   const compute = kernelFor(options);
   return (x) => {
     if (x.length === 0) return { upper: new Float64Array(0), lower: new Float64Array(0) };
-    if (method === "peak") refuseValues("x", x, "infinite", "a spline cannot pass through it");
     const result = compute(x);
+    if (result.upper.length === 0) refuseValues("x", x, "infinite", "a spline cannot pass through it");
     // The other methods use the mean, so any such value shows in the first result.
     if (method !== "peak" && !Number.isFinite(result.upper[0])) {
       refuseValues("x", x, "non-finite", `the ${method} envelope needs finite samples`);
