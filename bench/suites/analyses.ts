@@ -67,6 +67,16 @@ export const rows: Row[] = [
   { ...correlogram(40), headline: "cross-correlograms of 40 units" },
   correlogram(100),
   {
+    id: "correlogram-sparse",
+    work: "all pairs of 40 units with log-normal rates around 2 Hz, 1 ms bins to ±25 ms",
+    target: 10,
+    tolerance: 1e-9,
+    prepare(inputs) {
+      const spikes = population(inputs);
+      return timed(() => computeCrosscorrelogram(spikes, 0.001, 0.025).data);
+    },
+  },
+  {
     id: "perievent",
     work: "10 of them around 899 events, from −0.5 to 1 s",
     target: 4,

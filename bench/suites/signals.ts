@@ -39,6 +39,18 @@ export const rows: Row[] = [
     prepare: peaks({ ...ECG_PEAKS, wlen: 721 }),
   },
   {
+    id: "peaks-ecg-spaced",
+    work: "the same, with noise of 0.02 mV added and distance 100",
+    target: 12,
+    prepare: peaks({ ...ECG_PEAKS, wlen: 721, distance: 100 }),
+  },
+  {
+    id: "peaks-smooth",
+    work: "4e6 samples of low-passed noise, prominence 1, width 3 and `wlen` 201",
+    target: 12,
+    prepare: peaks({ prominence: 1, width: 3, wlen: 201 }),
+  },
+  {
     id: "peaks-noise",
     work: "1e7 normal samples, prominence 3 and width 1",
     target: 4,

@@ -10,7 +10,7 @@ import numpy as np
 import pynapple as nap
 import scipy.signal
 from harness import CORES, Outcome, Peer, both_ways, median, on_threads, race
-from suites.series import NUDGE, count_by_numpy, population
+from suites.series import HOUR, NUDGE, count_by_numpy, population
 
 
 def session() -> tuple[nap.TsGroup, nap.Tsd, dict[str, np.ndarray]]:
@@ -41,9 +41,9 @@ def exact_curves(group: nap.TsGroup, feature: nap.Tsd, bins: int) -> np.ndarray:
     return np.array([100 * np.histogram(feature.values[rows], edges)[0] / occupancy for rows in nearest])
 
 
-def exact_correlogram(reference: nap.Ts, target: nap.Ts) -> np.ndarray:
-    """In 1 ms bins to 100 ms, over the target's rate. A lag on an edge counts half on each side."""
-    size, bins = CLOCK // 1000, 201
+def exact_correlogram(reference: nap.Ts, target: nap.Ts, window_ms: int) -> np.ndarray:
+    """In 1 ms bins, over the target's rate. A lag on an edge counts half on each side."""
+    size, bins = CLOCK // 1000, 2 * window_ms + 1
     reach = size * bins // 2
     here, there = ticks_of(reference), ticks_of(target)
     first = np.searchsorted(there, here - reach)
@@ -105,26 +105,39 @@ def decode() -> Outcome:
     return race(inputs, [usual, *both_ways("NumPy", by_numpy, answer=lambda result: result[1])])
 
 
-def correlogram(units: int) -> Outcome:
+def sparse_population() -> tuple[nap.TsGroup, dict[str, np.ndarray]]:
+    """40 Poisson units for an hour, whose rates are log-normal with a median of 2 Hz."""
+    rng = np.random.default_rng(0)
+    counts = rng.poisson(HOUR * rng.lognormal(np.log(2), 1, 40))
+    trains = [np.sort(rng.integers(0, HOUR * CLOCK, count) / CLOCK).round(9) for count in counts]
+    group = nap.TsGroup([nap.Ts(t) for t in trains], time_support=nap.IntervalSet(0, HOUR))
+    return group, {"times": np.concatenate(trains), "offsets": np.cumsum([0, *counts])}
+
+
+def correlogram(
+    units: int, window_ms: int = 100, recording: Callable[[], tuple[nap.TsGroup, dict[str, np.ndarray]]] = population
+) -> Outcome:
     """SpikeInterface is given its spikes merged, and in whole ticks. Its bins lie half a bin from ours."""
     import spikeinterface.core as si
     from spikeinterface.postprocessing.correlograms import compute_correlograms
 
-    group, inputs = population()
+    group, inputs = recording()
     some = group[list(range(units))]
-    expected = np.column_stack([exact_correlogram(*pair) for pair in combinations(some.values(), 2)])
+    expected = np.column_stack([exact_correlogram(*pair, window_ms) for pair in combinations(some.values(), 2)])
     sorting = si.NumpySorting.from_unit_dict({key: ticks_of(unit) for key, unit in some.items()}, CLOCK)
     si.set_global_job_kwargs(n_jobs=CORES)
 
     def merged(fast_mode: str) -> np.ndarray:
-        return compute_correlograms(sorting, window_ms=200, bin_ms=1, method="numba", fast_mode=fast_mode)[0]
+        return compute_correlograms(sorting, window_ms=2 * window_ms, bin_ms=1, method="numba", fast_mode=fast_mode)[0]
 
     first, second = np.triu_indices(units, 1)
     by_chance = np.array([len(some[a]) * some[b].rate * 0.001 for a, b in zip(first, second, strict=True)])
-    np.testing.assert_allclose(merged("off")[first, second].mean(axis=1) / by_chance, expected.mean(axis=0), rtol=0.01)
+    # Its window is a bin shorter than ours, which shows in the mean of a pair that has few lags.
+    theirs, ours = merged("off")[first, second].mean(axis=1) / by_chance, expected.mean(axis=0)
+    np.testing.assert_array_less(abs(theirs - ours), np.maximum(0.01 * ours, 4 / (window_ms * np.sqrt(by_chance))))
 
     timed = some[list(range(PYNAPPLE_UNITS))]
-    usual = median("pynapple", lambda: nap.compute_crosscorrelogram(timed, 0.001, 0.1))
+    usual = median("pynapple", lambda: nap.compute_crosscorrelogram(timed, 0.001, window_ms / 1000))
     usual.seconds *= comb(units, 2) / comb(PYNAPPLE_UNITS, 2)
     usual.note = f"scaled from {PYNAPPLE_UNITS} units"
     # In fast mode the threads add to the same counts, which on some days costs more than it gains.
@@ -160,5 +173,6 @@ ROWS: dict[str, Callable[[], Outcome]] = {
     "decode": decode,
     "correlogram-40": partial(correlogram, 40),
     "correlogram-100": partial(correlogram, 100),
+    "correlogram-sparse": partial(correlogram, 40, 25, sparse_population),
     "perievent": perievent,
 }

@@ -22,6 +22,17 @@ def long_ecg() -> np.ndarray:
     return np.resize(ecg(), 10**7)
 
 
+def noisy_ecg() -> np.ndarray:
+    """The noise also breaks ties, which under `distance` SciPy leaves to an unstable sort."""
+    return long_ecg() + 0.02 * noise(10**7)
+
+
+def smooth_noise() -> np.ndarray:
+    """Of variance 1, and below a tenth of the Nyquist frequency. Most of its maxima are prominent."""
+    x = scipy.signal.sosfilt(scipy.signal.butter(4, 0.1, output="sos"), noise(4 * 10**6))
+    return x / x.std()
+
+
 def peaks(x: np.ndarray, **conditions: float) -> Outcome:
     return race({"x": x}, [Peer("SciPy", lambda: scipy.signal.find_peaks(x, **conditions)[0])])
 
@@ -119,6 +130,8 @@ ROWS: dict[str, Callable[[], Outcome]] = {
     "maxima": lambda: peaks(long_ecg()),
     "peaks-ecg": ecg_peaks,
     "peaks-ecg-wlen": partial(ecg_peaks, wlen=721),
+    "peaks-ecg-spaced": lambda: peaks(noisy_ecg(), prominence=0.6, width=1, wlen=721, distance=100),
+    "peaks-smooth": lambda: peaks(smooth_noise(), prominence=1, width=3, wlen=201),
     "peaks-noise": lambda: peaks(noise(10**7), prominence=3, width=1),
     "peaks-distance": lambda: peaks(noise(10**7), distance=50),
     "peaks-drift": lambda: peaks(noise(2 * 10**6).cumsum(), prominence=5),
