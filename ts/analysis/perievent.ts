@@ -72,7 +72,7 @@ function alignSpikes(trains: Float64Array[], events: Float64Array, before: numbe
   const timeSupport = withProvenance(lagSupport(before, after), { rounding: roundingOf(events) });
   const { lags, offsets } = kernels.alignTrains({ trains, events, before, after });
   const [keys, info] = [positions(events.length), MetadataTable.from({ events }, events.length)];
-  // Making the trials is most of the time, and `subarray` takes twice as long as the constructor.
+  // Making the trials is most of the time, and `subarray` would look up the constructor for each.
   const { buffer, byteOffset, BYTES_PER_ELEMENT } = lags;
   const trialAt = (i: number): Ts => {
     const t = new Float64Array(buffer, byteOffset + BYTES_PER_ELEMENT * offsets[i]!, offsets[i + 1]! - offsets[i]!);
