@@ -49,7 +49,7 @@ function project(name: string, test: object) {
 /** Some projects run only when they are asked for. */
 const isNamed = (name: string): boolean => process.argv[process.argv.indexOf(name) - 1] === "--project";
 
-/** Long simulations that only exercise the WASM module, which Node's V8 runs too. */
+/** Long simulations that only exercise the kernels. Node runs them on WASM, and compares the two modules' bits. */
 const SAME_AS_IN_NODE = [
   "test/glm/{wide,design,penalties}.test.ts",
   "test/analysis/clock.test.ts",

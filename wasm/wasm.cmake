@@ -2,15 +2,16 @@
 tetrode_sources(common_sources common)
 set(features -msimd128 -mbulk-memory -mnontrapping-fptoint -msign-ext -fno-exceptions)
 add_compile_options(${features} -fno-rtti -fno-unroll-loops -Werror)
-add_link_options(${features} --no-entry -sSTANDALONE_WASM -sALLOW_MEMORY_GROWTH -sMAXIMUM_MEMORY=4GB -sINITIAL_MEMORY=2MB
-                 -sTOTAL_STACK=1MB -sERROR_ON_UNDEFINED_SYMBOLS=0 -sWARN_ON_UNDEFINED_SYMBOLS=0)
+# Linking at -Oz chooses the C library's smaller `log` and `pow`. Both modules need the same, to give the same bits.
+add_link_options(-Oz ${features} --no-entry -sSTANDALONE_WASM -sALLOW_MEMORY_GROWTH -sMAXIMUM_MEMORY=4GB
+                 -sINITIAL_MEMORY=2MB -sTOTAL_STACK=1MB -sERROR_ON_UNDEFINED_SYMBOLS=0 -sWARN_ON_UNDEFINED_SYMBOLS=0)
 
 # tetrode-threads.wasm is for wherever there is shared memory. Emscripten's own threads need its glue, so wasm/threads/
 # has ours. It links the C library for one thread, of which kernels use only the mathematics and, behind a lock, malloc.
 add_executable(tetrode-threads wasm/entry.cpp wasm/threads/heap.cpp wasm/threads/pool.cpp ${kernel_sources}
                                ${common_sources})
 target_compile_options(tetrode-threads PRIVATE -O2 -matomics)
-target_link_options(tetrode-threads PRIVATE -O1 -matomics -sIMPORTED_MEMORY "LINKER:--shared-memory,--no-check-features")
+target_link_options(tetrode-threads PRIVATE -matomics -sIMPORTED_MEMORY "LINKER:--shared-memory,--no-check-features")
 
 # tetrode.wasm is for other pages, and with the JavaScript it must stay under 350 kB gzipped. So it is built at -Os, and
 # the files that scripts/sources.js lists as compact at -Oz. At either level Emscripten 3.1 turns inlining off unless it
@@ -22,7 +23,7 @@ add_executable(tetrode wasm/entry.cpp wasm/one_thread.cpp ${kernel_sources} ${co
 target_compile_options(compact PRIVATE -Oz -finline-functions -flto -DTETRODE_COMPACT=1)
 target_compile_options(tetrode PRIVATE -Os -finline-functions -flto -DTETRODE_COMPACT=1)
 target_link_libraries(tetrode PRIVATE compact)
-target_link_options(tetrode PRIVATE -Oz -flto)
+target_link_options(tetrode PRIVATE -flto)
 
 set_target_properties(tetrode tetrode-threads PROPERTIES SUFFIX ".wasm")
 set_target_properties(tetrode tetrode-threads compact PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

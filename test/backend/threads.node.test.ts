@@ -1,11 +1,25 @@
 // Each input is long enough that its kernel cuts it into several tasks.
+import { readFileSync } from "node:fs";
 import * as T from "tetrode";
-import { afterAll, describe, expect, it } from "vitest";
+import { afterAll, describe, expect, it, vi } from "vitest";
+import { activeEngine } from "../../ts/backend/select.js";
+import { wasmEngine } from "../../ts/backend/wasm.js";
 import { matrix, noise, vector } from "../support/draw.js";
 
-const { threads } = T.backend();
+const { name, threads } = T.backend();
+const compact =
+  name === "wasm" && wasmEngine({ module: new WebAssembly.Module(readFileSync("binaries/tetrode.wasm")) });
 
-describe("one thread and two give identical bits", () => {
+function onCompactModule(work) {
+  const spy = vi.spyOn(activeEngine(), "call").mockImplementation(compact.call);
+  try {
+    return work();
+  } finally {
+    spy.mockRestore();
+  }
+}
+
+describe("one thread, two, and the compact WASM module give identical bits", () => {
   afterAll(() => T.configure({ threads }));
 
   const x = noise(600_000);
@@ -40,6 +54,8 @@ describe("one thread and two give identical bits", () => {
         columns.sum(),
         columns.matmul(matrix(20, 9, (i, j) => i - j)),
       ],
+      powers: () => columns.abs().power(1.7),
+      "seeded draws": () => T.simulateHeadDirection({ neurons: 6, seconds: 60, seed: 2 }).spikes.toTsd().t,
       times: () => new T.Ts(vector(x.length, (i) => i / 30_000)).t,
       "counts and means": () => [
         spikes.count(0.005),
@@ -76,12 +92,14 @@ describe("one thread and two give identical bits", () => {
       if (typeof value === "number") return [Float64Array.of(value)];
       return ArrayBuffer.isView(value) ? [value] : value.data ? [value.data] : Object.values(value).flatMap(arraysIn);
     };
-    const [one, two] = [1, 2].map((count) => {
+    const bytesOn = (count) => {
       T.configure({ threads: count, onWarning() {} });
       return Buffer.concat(
         arraysIn(work()).map((array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength)),
       );
-    });
-    expect([one.length > 0, one.equals(two)]).toEqual([true, true]);
+    };
+    const one = bytesOn(1);
+    expect([one.length > 0, one.equals(bytesOn(2))]).toEqual([true, true]);
+    if (compact) expect(one.equals(onCompactModule(() => bytesOn(1)))).toBe(true);
   });
 });
