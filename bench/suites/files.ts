@@ -5,7 +5,7 @@ import { type Row, timed, timedAsync } from "../row.js";
 
 function units(path: string): Row["prepare"] {
   return async () => {
-    // The HDF5 library loads once in a process, as h5py does at import.
+    // The reader's code loads once in a process, as h5py's does at import.
     await loadFile(path, NWBFile);
     return timedAsync(
       async () => (await loadFile(path, NWBFile)).get("units", TsGroup),
@@ -31,13 +31,15 @@ export const rows: Row[] = [
   {
     id: "load-nwb",
     work: "the 35 units of a real NWB file",
-    target: 1,
+    target: 0.25,
+    wasmTarget: 0.25,
     prepare: units("build/bench/load-nwb/units.nwb"),
   },
   {
     id: "load-nwb-large",
     work: "the 100 units, from NWB",
-    target: 1,
+    target: 0.5,
+    wasmTarget: 0.5,
     prepare: units("build/bench/load-nwb-large/units.nwb"),
   },
   {
