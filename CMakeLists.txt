@@ -79,6 +79,11 @@ endfunction()
 
 tetrode_per_level(kernels ${kernel_sources})
 
+option(TETRODE_SKETCH_AVX512 "Compile AVX-512's code without optimizing it, for a CPU that will not run it")
+if(TETRODE_SKETCH_AVX512 AND TARGET kernels_AVX512)
+  target_compile_options(kernels_AVX512 PRIVATE -O0)
+endif()
+
 set(TETRODE_BASELINE_LANES "" CACHE STRING "Vector width of the baseline: 8 imitates AVX-512")
 if(TETRODE_BASELINE_LANES)
   target_compile_definitions(kernels_BASELINE PRIVATE TETRODE_LANES=${TETRODE_BASELINE_LANES})

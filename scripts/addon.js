@@ -24,6 +24,9 @@ function levelOfCpu() {
   return Object.entries(LEVEL_MACROS).find(([, macros]) => macros.every((name) => stdout.includes(`__${name}__`)))?.[0];
 }
 
+/** @returns {boolean} In CI, code that this CPU cannot run needs only to compile. Optimizing it takes over a minute. */
+const sketchesAvx512 = () => Boolean(process.env.TETRODE_CI) && levelOfCpu() === "avx2";
+
 /**
  * @param {string} target
  * @param {string} only An instruction set, or "all".
@@ -31,6 +34,7 @@ function levelOfCpu() {
  */
 export function buildWithCMake(target, only) {
   const options = ["--out", "build/native", "--log-level", "error", `--CDTETRODE_ONLY=${only}`];
+  options.push(`--CDTETRODE_SKETCH_AVX512=${sketchesAvx512() ? "ON" : "OFF"}`);
   run("cmake-js", ["configure", ...options, ...(isWindows ? ["--toolset", "ClangCL"] : [])]);
   run("cmake", ["--build", "build/native", "--config", "Release", "--target", target, "--parallel", JOBS]);
 }
@@ -77,5 +81,6 @@ export function addon({ forThisCpu = false } = {}) {
   if (isWindows) requirePrograms("compiler", "cmake");
   else requirePrograms("compiler");
   const only = (forThisCpu && levelOfCpu()) || "all";
-  whenStale({ ...step, variant: only === "all" ? "" : only }, () => publish(chooseBuilder(only)(only), output));
+  const variant = only !== "all" ? only : sketchesAvx512() ? "AVX-512 unoptimized" : "";
+  whenStale({ ...step, variant }, () => publish(chooseBuilder(only)(only), output));
 }

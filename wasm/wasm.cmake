@@ -6,11 +6,17 @@ add_compile_options(${features} -fno-rtti -fno-unroll-loops -Werror)
 add_link_options(-Oz ${features} --no-entry -sSTANDALONE_WASM -sALLOW_MEMORY_GROWTH -sMAXIMUM_MEMORY=4GB
                  -sINITIAL_MEMORY=2MB -sTOTAL_STACK=1MB -sERROR_ON_UNDEFINED_SYMBOLS=0 -sWARN_ON_UNDEFINED_SYMBOLS=0)
 
+# A level undoes the flags before it, so the one that CMakeLists.txt needs against Clang 14's fault is given again. Its
+# other spelling keeps CMake from dropping it as a repeat.
+function(optimize target)
+  target_compile_options(${target} PRIVATE ${ARGN} -fno-slp-vectorize)
+endfunction()
+
 # tetrode-threads.wasm is for wherever there is shared memory. Emscripten's own threads need its glue, so wasm/threads/
 # has ours. It links the C library for one thread, of which kernels use only the mathematics and, behind a lock, malloc.
 add_executable(tetrode-threads wasm/entry.cpp wasm/threads/heap.cpp wasm/threads/pool.cpp ${kernel_sources}
                                ${common_sources})
-target_compile_options(tetrode-threads PRIVATE -O2 -matomics)
+optimize(tetrode-threads -O2 -matomics)
 target_link_options(tetrode-threads PRIVATE -matomics -sIMPORTED_MEMORY "LINKER:--shared-memory,--no-check-features")
 
 # tetrode.wasm is for other pages, and with the JavaScript it must stay under 350 kB gzipped. So it is built at -Os, and
@@ -20,8 +26,8 @@ tetrode_sources(compact_sources compact)
 list(REMOVE_ITEM kernel_sources ${compact_sources})
 add_library(compact OBJECT ${compact_sources})
 add_executable(tetrode wasm/entry.cpp wasm/one_thread.cpp ${kernel_sources} ${common_sources})
-target_compile_options(compact PRIVATE -Oz -finline-functions -flto -DTETRODE_COMPACT=1)
-target_compile_options(tetrode PRIVATE -Os -finline-functions -flto -DTETRODE_COMPACT=1)
+optimize(compact -Oz -finline-functions -flto -DTETRODE_COMPACT=1)
+optimize(tetrode -Os -finline-functions -flto -DTETRODE_COMPACT=1)
 target_link_libraries(tetrode PRIVATE compact)
 target_link_options(tetrode PRIVATE -flto)
 

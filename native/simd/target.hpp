@@ -63,8 +63,8 @@
 
 #define TETRODE_INLINE inline __attribute__((always_inline))
 
-// TETRODE_COMPACT is 1 in the WASM module that has a budget of bytes. There, a kernel may leave out a path that only
-// makes it faster, but its results must stay the same to the bit.
+// TETRODE_COMPACT is 1 in the WASM module that has a budget of bytes. There, a kernel may leave out a path
+// that only makes it faster, but its results must stay the same to the bit.
 #ifndef TETRODE_COMPACT
 #define TETRODE_COMPACT 0
 #endif
