@@ -1,16 +1,8 @@
 import fc from "fast-check";
-import { unzlibSync } from "fflate";
 import {
-  BSplineEval,
-  computeAutocorrelogram,
   computePerievent,
-  computeTuningCurves,
   couplingFilters,
-  decodeBayes,
-  envelope,
   findPeaks,
-  GLM,
-  GridSearchCV,
   IntervalSet,
   RaisedCosineLogConv,
   simulateHeadDirection,
@@ -20,17 +12,12 @@ import {
   TsGroup,
 } from "tetrode";
 import {
-  plotBasis,
   plotConnectivity,
-  plotCorrelogram,
   plotCoupling,
-  plotDecoding,
   plotLines,
   plotPerievent,
   plotRaster,
-  plotScores,
   plotTrace,
-  plotTuningCurves,
   toHtml,
   toSvg,
 } from "tetrode/plot";
@@ -38,13 +25,10 @@ import { describe, expect, it } from "vitest";
 import { reduceLine } from "../../ts/plot/reduce.js";
 import { matrix, noise, vector } from "../support/draw.js";
 import { expectClose, expectError } from "../support/expect.js";
+import { bitmapOf } from "./reading.js";
+import { FIGURES } from "./samples.js";
 
-const { spikes, angle } = simulateHeadDirection({ neurons: 3, seconds: 30, seed: 1 });
-const curves = computeTuningCurves(spikes, angle, { bins: 8 });
-const search = new GridSearchCV(new GLM({ regularizer: "Ridge" }), { regularizerStrength: [0.01, 1] }, { cv: 2 }).fit(
-  [[0], [1], [0], [1]],
-  [1, 8, 2, 9],
-);
+const { spikes } = simulateHeadDirection({ neurons: 3, seconds: 30, seed: 1 });
 const x = noise(300);
 const pointsOf = (figure, selector) =>
   [
@@ -54,48 +38,6 @@ const pointsOf = (figure, selector) =>
       .matchAll(/(-?[\d.]+)[, ](-?[\d.]+)/g),
   ].map((match) => match.slice(1).map(Number));
 const lineOf = (figure) => pointsOf(figure, '[aria-label="line"] path');
-
-const FIGURES = {
-  trace: [
-    (options) => plotTrace(x, { ...options, peaks: findPeaks(x, { width: 1 }), envelope: envelope(x) }),
-    "Sample",
-  ],
-  stack: [
-    (options) => plotTrace(spikes.count(1), { ...options, stack: true, epochs: new IntervalSet(3, 9) }),
-    "Time (s)",
-  ],
-  lines: [(options) => plotLines([0, 1], { a: [1, 2] }, options), "Value"],
-  raster: [(options) => plotRaster(spikes, options), "Unit"],
-  perievent: [
-    (options) => plotPerievent(computePerievent(spikes.unit(0), new Ts([5, 9]), 1), { ...options, smooth: 0.05 }),
-    "Rate (Hz), mean ± SEM",
-  ],
-  tuning: [(options) => plotTuningCurves({ a: curves, b: curves }, options), "Rate (Hz)"],
-  polar: [(options) => plotTuningCurves(curves, { ...options, polar: true }), "Feature 0 (rad)"],
-  map: [
-    (options) =>
-      plotTuningCurves(
-        computeTuningCurves(
-          spikes,
-          new TsdFrame(
-            angle.t,
-            matrix(3000, 2, (t, k) => Math.sin(t * (k + 1))),
-          ),
-        ),
-        options,
-      ),
-    "Feature 1",
-  ],
-  correlogram: [(options) => plotCorrelogram(computeAutocorrelogram(spikes, 0.01, 0.1), options), "Lag (s)"],
-  decoding: [
-    (options) => plotDecoding(decodeBayes(curves, spikes, spikes.timeSupport, 0.5), { ...options, truth: angle }),
-    "true value",
-  ],
-  basis: [(options) => plotBasis(new BSplineEval(5).add(new RaisedCosineLogConv(3, 9)), options), "(samples)"],
-  coupling: [(options) => plotCoupling({ data: x, shape: [5, 12, 5] }, options), "Sending neuron"],
-  connectivity: [(options) => plotConnectivity({ a: { data: x, shape: [15, 20] } }, options), "Sending neuron"],
-  scores: [(options) => plotScores(search, options), "regularizerStrength"],
-};
 
 describe("a figure", () => {
   it.each(Object.entries(FIGURES))(
@@ -244,18 +186,10 @@ describe("a heat map of more cells than pixels", () => {
   it("shows a lone strong weight of either sign in its place", () => {
     const weights = vector(side ** 2, (i) => 0.2 * Math.sin(i));
     [weights[side - 1], weights[(side - 1) * side]] = [1, -1];
-    const url = plotConnectivity({ data: weights, shape: [side, side] }, { width: 300 })
-      .querySelector("image")
-      .getAttribute("href");
-    const text = atob(url.split(",")[1]);
-    const bytes = Uint8Array.from(text, (letter) => letter.charCodeAt(0));
-    const view = new DataView(bytes.buffer);
-    const start = (type) => text.indexOf(type) + 4;
-    const [width, height] = [view.getUint32(start("IHDR")), view.getUint32(start("IHDR") + 4)];
-    const lines = unzlibSync(bytes.subarray(start("IDAT"), start("IDAT") + view.getUint32(start("IDAT") - 8)));
-    const colorAt = (column, row) => [
-      ...bytes.subarray(start("PLTE") + 3 * lines[row * (width + 1) + 1 + column]).slice(0, 3),
-    ];
+    const figure = plotConnectivity({ data: weights, shape: [side, side] }, { width: 200 });
+    const { at, width, height } = bitmapOf(figure.querySelector("image"));
+    expect(width).toBeLessThan(side);
+    const colorAt = (column, row) => at(column, row).slice(0, 3);
     // The ends of ColorBrewer's RdBu.
     expect([colorAt(0, height - 1), colorAt(width - 1, 0)]).toEqual([
       [103, 0, 31],

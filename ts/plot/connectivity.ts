@@ -1,32 +1,26 @@
 import { type ArrayInput, toFloat64, toRank } from "../array/input.js";
-import { positions } from "../array/rows.js";
 import { checkList } from "../base/check.js";
 import { ShapeError } from "../base/errors.js";
 import { isNamed } from "../estimator/data.js";
 import { refuseValues } from "../signal/samples.js";
-import {
-  compose,
-  countingAxis,
-  type FigureOptions,
-  type Panel,
-  short,
-  smallPanels,
-  ticksAcross,
-  ticksUp,
-  widthOf,
-} from "./figure.js";
-import { BLUE_TO_RED, bordersOf, heatMap } from "./heat.js";
-import { clipped } from "./labels.js";
+import { type Axis, acrossCells, downCells } from "./axis.js";
+import { BLUE_TO_RED } from "./colors.js";
+import { compose } from "./figure.js";
+import { cellsAt, heatMap } from "./heat.js";
 import type { Figure } from "./markup.js";
+import { type FigureOptions, roomOf } from "./options.js";
+import type { Panel } from "./panel.js";
+import { rampOf } from "./ramp.js";
 import { extentOf, type Span } from "./reduce.js";
+import { smallPanels } from "./sheet.js";
 
 export interface ConnectivityPlotOptions extends FigureOptions {
   /** The neurons' names, for both axes. Default: their positions. */
   labels?: readonly (string | number)[];
 }
 
-/** In pixels: the room for a neuron's name along an axis. */
-const LABEL_ROOM = 22;
+/** Chosen: a panel's height over its width, at which the matrix beside a colour bar is about square. */
+const PRINTED_SHAPE = 0.8;
 
 /**
  * Draws a heat map of weights, such as the sums of `couplingFilters` over their lags.
@@ -38,7 +32,7 @@ export function plotConnectivity(
   weights: ArrayInput | Readonly<Record<string, ArrayInput>>,
   options: ConnectivityPlotOptions = {},
 ): Figure {
-  const width = widthOf("plotConnectivity", options, ["labels"]);
+  const given = roomOf("plotConnectivity", options, ["labels"]);
   const labels = options.labels === undefined ? undefined : checkList("labels", options.labels);
   const matrices = Object.entries(isNamed(weights) ? weights : { "": weights }).map(([name, matrix]) => {
     const { data, shape } = toRank("weights", matrix as ArrayInput, 2, "[sender, receiver]");
@@ -49,33 +43,27 @@ export function plotConnectivity(
   });
   if (matrices.length === 0) throw new ShapeError("weights has no matrices to draw.");
   const reach = Math.max(...matrices.flatMap(({ data }) => extentOf(toFloat64(data)).map(Math.abs))) || 1;
-
-  const { columns, side } = smallPanels(matrices.length, width);
-  const { height = side } = options;
-  const ticksFor = (count: number, wanted: number): Panel["x"] => {
-    if (!labels) return countingAxis(count, wanted);
+  const range: Span = [-reach, reach];
+  const ticksFor = (count: number): Axis => {
+    if (!labels) return { whole: true };
     if (labels.length !== count) throw new ShapeError(`There are ${labels.length} labels for ${count} neurons.`);
-    const every = Math.ceil((count * LABEL_ROOM) / side);
-    return { ticks: positions(count).filter((i) => i % every === 0), tickFormat: (i: number) => clipped(labels[i], 6) };
+    return { names: labels.map(String) };
   };
-  const panels = matrices.map(({ name, data, senders, receivers }): Panel => {
-    const cells = positions(senders).map((sender): Span => [sender - 0.5, sender + 0.5]);
-    const value = (sender: number, receiver: number): number => data[sender * receivers + receiver]!;
-    return {
-      name,
-      width: side,
-      height,
-      marks: [heatMap(cells, bordersOf(positions(receivers)), value, [-reach, reach], BLUE_TO_RED, 0)],
-      x: { domain: [-0.5, senders - 0.5], ...ticksFor(senders, ticksAcross(side)) },
-      y: { domain: [receivers - 0.5, -0.5], ...ticksFor(receivers, ticksUp(height)) },
-    };
-  });
-  return compose(panels, {
-    xLabel: "Sending neuron",
-    yLabel: "Receiving neuron",
-    ...options,
-    width,
-    columns,
-    ramp: { label: "Weight", colors: BLUE_TO_RED, low: short(-reach), high: short(reach) },
+  const { xLabel = "Sending neuron", yLabel = "Receiving neuron" } = options;
+
+  return compose(given, options, (room) => {
+    const { columns, side } = smallPanels(matrices.length, room);
+    const panels = matrices.map(({ name, data, senders, receivers }): Panel => {
+      const value = (sender: number, receiver: number): number => data[sender * receivers + receiver]!;
+      const cells = { columns: cellsAt(senders), rows: cellsAt(receivers) };
+      return {
+        name,
+        height: room.print ? PRINTED_SHAPE * side : (options.height ?? side),
+        marks: [heatMap(room, { ...cells, value, range, colors: BLUE_TO_RED, quiet: 0 })],
+        x: { domain: acrossCells(senders), ...ticksFor(senders) },
+        y: { domain: downCells(receivers), ...ticksFor(receivers) },
+      };
+    });
+    return { panels, columns, xLabel, yLabel, ramps: [rampOf("Weight", BLUE_TO_RED, range, room.print)] };
   });
 }

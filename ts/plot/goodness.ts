@@ -2,8 +2,10 @@ import * as Plot from "@observablehq/plot";
 import { type ArrayInput, toVector } from "../array/input.js";
 import { positions } from "../array/rows.js";
 import { checkRecord } from "../base/check.js";
-import { colorAt, compose, type FigureOptions, INK, widthOf } from "./figure.js";
+import { colorAt, INK } from "./colors.js";
+import { compose } from "./figure.js";
 import type { Figure } from "./markup.js";
+import { type FigureOptions, roomOf } from "./options.js";
 
 /** The distance that a right model stays within 95% of the time, by Stephens's (1970) formula. */
 const bandOf = (spikes: number): number => 1.358 / (Math.sqrt(spikes) + 0.12 + 0.11 / Math.sqrt(spikes));
@@ -25,7 +27,7 @@ export function plotTimeRescaling(
   },
   options: FigureOptions = {},
 ): Figure {
-  const width = widthOf("plotTimeRescaling", options);
+  const given = roomOf("plotTimeRescaling", options);
   const { quantiles } = checkRecord("test", "the result of timeRescalingTest", test);
   const lists = (Array.isArray(quantiles) ? quantiles : [quantiles])
     .map((own) => toVector("quantiles", own as ArrayInput))
@@ -58,14 +60,11 @@ export function plotTimeRescaling(
     yLabel = "Observed − expected (95% bands)",
   } = options;
   const leaving = lines.filter(({ leaves }) => leaves).length;
-  return compose([{ width, height, marks, x: { domain: [0, 1], label: xLabel }, y: { label: yLabel, nice: true } }], {
-    ...options,
-    width,
-    xLabel,
-    yLabel,
+  return compose(given, options, () => ({
+    panels: [{ height, marks, x: { domain: [0, 1], label: xLabel }, y: { label: yLabel, nice: true } }],
     key: [
       [`within the band (${lines.length - leaving})`, colorAt(0)],
       [`beyond it (${leaving})`, colorAt(1)],
     ],
-  });
+  }));
 }

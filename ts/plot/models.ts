@@ -8,11 +8,19 @@ import { describe } from "../base/format.js";
 import { type Basis, checkBasis } from "../basis/basis.js";
 import type { CvResults } from "../selection/index.js";
 import { refuseValues } from "../signal/samples.js";
-import { colorAt, compose, type FigureOptions, INK, type Panel, paths, short, widthOf } from "./figure.js";
-import { BLUE_TO_RED, bordersOf, heatMap } from "./heat.js";
-import { clipped } from "./labels.js";
+import { type Axis, acrossCells, downCells } from "./axis.js";
+import { BLUE_TO_RED, colorAt, INK } from "./colors.js";
+import { compose } from "./figure.js";
+import { cellsAt, heatMap } from "./heat.js";
+import { lineWidth } from "./line-style.js";
 import type { Figure } from "./markup.js";
-import { extentOf, type Span } from "./reduce.js";
+import { type FigureOptions, pixelsAcross, type Room, roomOf } from "./options.js";
+import type { Panel } from "./panel.js";
+import { rampOf } from "./ramp.js";
+import { extentOf } from "./reduce.js";
+import type { Sheet } from "./sheet.js";
+import { paths } from "./svg.js";
+import { LINE_HEIGHT, short } from "./text.js";
 
 /**
  * Draws the functions of a basis, over its bounds or its lags.
@@ -21,11 +29,11 @@ import { extentOf, type Span } from "./reduce.js";
  * @returns An SVG element with a panel for each component, and a line for each of its functions.
  */
 export function plotBasis(basis: Basis, options: FigureOptions = {}): Figure {
-  const width = widthOf("plotBasis", options);
+  const given = roomOf("plotBasis", options);
   const leaves = checkBasis("basis", basis)
     .leaves()
     .filter(({ nBasisFuncs }) => nBasisFuncs > 0);
-  const panels = leaves.map((leaf): Panel => {
+  const panelOf = (leaf: (typeof leaves)[number], room: Room): Panel => {
     if (leaf.nInputs > 1)
       throw new ShapeError(`${describe(leaf.label)} has ${leaf.nInputs} inputs; plotBasis draws functions of one.`);
     const window = leaf.params.windowSize as number | undefined;
@@ -34,7 +42,7 @@ export function plotBasis(basis: Basis, options: FigureOptions = {}): Figure {
     const marks = positions(leaf.nBasisFuncs).map((f) =>
       Plot.line(
         x.map((at, i) => [at, values.at(i, f)]),
-        { stroke: colorAt(f) },
+        { stroke: colorAt(f), strokeWidth: lineWidth(room) },
       ),
     );
     const unit = window
@@ -43,14 +51,13 @@ export function plotBasis(basis: Basis, options: FigureOptions = {}): Figure {
         ? "input"
         : "input (share of its range)";
     return {
-      width,
       height: options.height ?? 200,
       marks,
       x: { label: options.xLabel ?? `${leaf.label}: ${unit}` },
       y: { label: options.yLabel ?? "Value", nice: true },
     };
-  });
-  return compose(panels, { ...options, width });
+  };
+  return compose(given, options, (room) => ({ panels: leaves.map((leaf) => panelOf(leaf, room)) }));
 }
 
 export interface CouplingPlotOptions extends FigureOptions {
@@ -65,6 +72,9 @@ export interface CouplingPlotOptions extends FigureOptions {
 /** Chosen: in square pixels. A smaller cell cannot show a filter's shape. */
 const LEAST_CELL_AREA = 16;
 
+/** Chosen: in print, the grid's least height over that of its panel on a screen. */
+const PRINTED_SHARE = 0.6;
+
 /**
  * Draws the filter from each neuron to each, in a grid. Cells too small for that show its strongest weight as a colour.
  *
@@ -72,7 +82,7 @@ const LEAST_CELL_AREA = 16;
  * @returns An SVG element with a column for each sender and a row for each receiver. All in a row share a scale.
  */
 export function plotCoupling(filters: ArrayInput, options: CouplingPlotOptions = {}): Figure {
-  const width = widthOf("plotCoupling", options, ["labels", "order", "binSize"]);
+  const given = roomOf("plotCoupling", options, ["labels", "order", "binSize"]);
   const { data, shape } = toRank("filters", filters, 3, "[sender, lag, receiver]");
   const [senders = 0, lags = 0, receivers = 0] = shape;
   if (lags === 0) throw new ShapeError("filters has no lags to draw.");
@@ -80,45 +90,21 @@ export function plotCoupling(filters: ArrayInput, options: CouplingPlotOptions =
   const [across = [], down = []] = [senders, receivers].map((count) =>
     checkList("order", options.order ?? positions(count)).map((at) => checkIndex("Each of order", at, count)),
   );
-  const sampled = positions(lags).filter((lag) => lag % Math.ceil((lags * across.length) / width / 2) === 0);
   const weight = (sender: number, lag: number, receiver: number): number =>
     data[(sender * lags + lag) * receivers + receiver]!;
-  const reach = down.map(
-    (receiver) =>
-      extentOf(
-        [0],
-        across.flatMap((sender) => sampled.map((lag) => Math.abs(weight(sender, lag, receiver)))),
-      )[1],
-  );
-
-  const areas = paths((x, y) =>
-    [1, -1].map((sign) => {
-      const cells = down.flatMap((receiver, row) =>
-        across.map((sender, column) => {
-          const at = (lag: number, value: number): string =>
-            `${x(column - 0.45 + (0.9 * lag) / lags).toFixed(1)} ${y(row - (0.48 * value) / reach[row]!).toFixed(1)}`;
-          return `M${at(0, 0)} ${sampled.map((lag) => at(lag, sign * Math.max(0, sign * weight(sender, lag, receiver)))).join(" ")} ${at(sampled.at(-1) ?? 0, 0)}z`;
-        }),
-      );
-      return { d: cells.join(""), fill: colorAt(sign > 0 ? 1 : 0) };
-    }),
-  );
-  const axis = (order: number[], label: string): Plot.ScaleOptions => ({
+  const axis = (order: number[], label: string): Axis => ({
     label,
-    ticks: positions(order.length).filter((i) => i % Math.ceil((order.length * 26) / width) === 0),
-    tickFormat: (i: number) => clipped(options.labels?.[order[i]!] ?? order[i], 6),
+    names: order.map((at) => String(options.labels?.[at] ?? at)),
   });
-  const {
-    xLabel = "Sending neuron",
-    yLabel = "Receiving neuron",
-    height = Math.min(width, 70 + 34 * down.length),
-  } = options;
+  const { xLabel = "Sending neuron", yLabel = "Receiving neuron" } = options;
   const length =
     options.binSize === undefined ? `${lags} bins` : `${short(lags * checkPositive("binSize", options.binSize))} s`;
-  const x = { ...axis(across, xLabel), domain: [-0.5, across.length - 0.5] };
-  const panel = { width, height, x, y: { ...axis(down, yLabel), domain: [down.length - 0.5, -0.5] } };
-  const layout = { ...options, width, xLabel, yLabel };
-  if (across.length * down.length * LEAST_CELL_AREA > width * height) {
+  const axes = {
+    x: { ...axis(across, xLabel), domain: acrossCells(across.length) },
+    y: { ...axis(down, yLabel), domain: downCells(down.length) },
+  };
+
+  const asColors = (room: Room, height: number): Sheet => {
     const all = positions(lags);
     const strongest = (sender: number, receiver: number): number =>
       all.reduce((most, lag) => {
@@ -127,24 +113,54 @@ export function plotCoupling(filters: ArrayInput, options: CouplingPlotOptions =
       }, 0);
     const peaks = down.map((receiver) => across.map((sender) => strongest(sender, receiver)));
     const scales = peaks.map((row) => extentOf([0], row.map(Math.abs))[1]);
-    const sides = across.map((_, column): Span => [column - 0.5, column + 0.5]);
-    const share = (column: number, row: number): number => peaks[row]![column]! / scales[row]!;
-    return compose(
-      [{ ...panel, marks: [heatMap(sides, bordersOf(positions(down.length)), share, [-1, 1], BLUE_TO_RED, 0)] }],
-      {
-        ...layout,
-        note: `Each cell is the strongest weight in ${length} of lag`,
-        ramp: { label: "Share of the row's strongest", colors: BLUE_TO_RED, low: "−1", high: "1" },
-      },
+    const value = (column: number, row: number): number => peaks[row]![column]! / scales[row]!;
+    const cells = { columns: cellsAt(across.length), rows: cellsAt(down.length) };
+    return {
+      panels: [
+        { ...axes, height, marks: [heatMap(room, { ...cells, value, range: [-1, 1], colors: BLUE_TO_RED, quiet: 0 })] },
+      ],
+      note: `Each cell is the strongest weight in ${length} of lag`,
+      ramps: [rampOf("Share of the row's strongest", BLUE_TO_RED, [-1, 1], room.print)],
+    };
+  };
+  const asShapes = (room: Room, height: number): Sheet => {
+    const sampled = positions(lags).filter(
+      (lag) => lag % Math.ceil((lags * across.length) / pixelsAcross(room) / 2) === 0,
     );
-  }
-  return compose([{ ...panel, marks: [Plot.ruleY(positions(down.length), { stroke: "#dddddd" }), areas] }], {
-    ...layout,
-    note: `Each cell spans ${length} of lag; each row has its own scale`,
-    key: [
-      ["raises the rate", colorAt(1)],
-      ["lowers it", colorAt(0)],
-    ],
+    const reach = down.map(
+      (receiver) =>
+        extentOf(
+          [0],
+          across.flatMap((sender) => sampled.map((lag) => Math.abs(weight(sender, lag, receiver)))),
+        )[1],
+    );
+
+    const areas = paths((x, y) =>
+      [1, -1].map((sign) => {
+        const cells = down.flatMap((receiver, row) =>
+          across.map((sender, column) => {
+            const at = (lag: number, value: number): string =>
+              `${x(column - 0.45 + (0.9 * lag) / lags).toFixed(1)} ${y(row - (0.48 * value) / reach[row]!).toFixed(1)}`;
+            return `M${at(0, 0)} ${sampled.map((lag) => at(lag, sign * Math.max(0, sign * weight(sender, lag, receiver)))).join(" ")} ${at(sampled.at(-1) ?? 0, 0)}z`;
+          }),
+        );
+        return { d: cells.join(""), fill: colorAt(sign > 0 ? 1 : 0) };
+      }),
+    );
+    return {
+      panels: [{ ...axes, height, marks: [Plot.ruleY(positions(down.length), { stroke: "#dddddd" }), areas] }],
+      note: `Each cell spans ${length} of lag; each row has its own scale`,
+      key: [
+        ["raises the rate", colorAt(1)],
+        ["lowers it", colorAt(0)],
+      ],
+    };
+  };
+  return compose(given, options, (room) => {
+    const natural = Math.min(room.width, 70 + 34 * down.length);
+    const height = room.print ? natural : (options.height ?? natural);
+    const isFine = across.length * down.length * LEAST_CELL_AREA > room.width * height;
+    return { ...(isFine ? asColors : asShapes)(room, height), leastHeight: PRINTED_SHARE * height };
   });
 }
 
@@ -175,7 +191,7 @@ export function plotScores(
   },
   options: ScoresPlotOptions = {},
 ): Figure {
-  const width = widthOf("plotScores", options, ["by", "labels"]);
+  const given = roomOf("plotScores", options, ["by", "labels"]);
   const cvResults = checkRecord("search.cvResults", "the results of a fitted search", search?.cvResults);
   const { params, meanTestScore: means, stdTestScore: spreads, rankTestScore: ranks } = cvResults;
   const all = [...new Set(params.flatMap(Object.keys))];
@@ -191,33 +207,20 @@ export function plotScores(
       : undefined;
 
   if (by === undefined) {
-    const names = params.map((own, i) => clipped(options.labels?.[i] ?? nameOf(own), Math.floor(width / 12)));
+    const names = params.map((own, i) => String(options.labels?.[i] ?? nameOf(own)));
     const y = (i: number): number => i;
     const marks = [
       Plot.ruleY(scored, { y, x1: low, x2: high, stroke: colorAt(0) }),
       Plot.dot(scored, { y, x: mean, fill: colorAt(0) }),
       Plot.dot(best, { y, x: mean, r: 7, stroke: INK }),
     ];
-    const rows = {
-      domain: [params.length - 0.5, -0.5],
-      ticks: positions(params.length),
-      tickFormat: (i: number) => names[i]!,
-      label: null,
-    };
-    const margins = { marginLeft: 20 + 6 * Math.max(...names.map(({ length }) => length)) };
-    return compose(
-      [
-        {
-          width,
-          height: options.height ?? 60 + 22 * params.length,
-          marks,
-          margins,
-          x: { label: options.xLabel ?? score, nice: true },
-          y: rows,
-        },
-      ],
-      { ...options, width, note },
-    );
+    const height = options.height ?? 60 + 22 * params.length;
+    const rows = { domain: downCells(params.length), names, label: options.yLabel };
+    return compose(given, options, ({ font }) => ({
+      panels: [{ height, marks, x: { label: options.xLabel ?? score, nice: true }, y: rows }],
+      leastHeight: (params.length + 1) * LINE_HEIGHT * font.size,
+      note,
+    }));
   }
   const x = (i: number): number => params[i]![by] as number;
   const rest = params.map(({ [by]: _, ...others }) => nameOf(others));
@@ -233,22 +236,20 @@ export function plotScores(
   });
   const [least, most] = extentOf(scored.map(x));
   const logarithmic = least > 0 && most >= 50 * least;
-  const axis: Plot.ScaleOptions = {
+  const axis: Axis = {
     label: options.xLabel ?? by,
     inset: 14,
     ...(logarithmic && { type: "log", ticks: [...new Set(scored.map(x))], tickFormat: short }),
   };
   const panel = {
-    width,
     height: options.height ?? 240,
     marks: [...marks, Plot.dot(best, { x, y: mean, r: 7, stroke: INK })],
     x: axis,
     y: { label: options.yLabel ?? score, nice: true },
   };
-  return compose([panel], {
-    ...options,
-    width,
+  return compose(given, options, () => ({
+    panels: [panel],
     note,
     key: lines.length > 1 ? lines.map((line, i) => [line, colorAt(i)]) : [],
-  });
+  }));
 }

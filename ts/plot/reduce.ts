@@ -88,3 +88,48 @@ export function reduceLine(
   }
   return points;
 }
+
+/** As `reduceLine`, and the line runs on to each end of the span, toward the next sample beyond it. */
+export function throughLimits(
+  x: ArrayLike<number>,
+  y: ArrayLike<number>,
+  span: Span,
+  pixels: number,
+  breaks: ArrayLike<number> = [],
+): Point[] {
+  const crossing = (at: number): Point[] => {
+    const next = countBelow(x, at);
+    const [x0, x1, y0, y1] = [x[next - 1]!, x[next]!, y[next - 1]!, y[next]!];
+    const value = y0 + ((y1 - y0) * (at - x0)) / (x1 - x0);
+    const joined = x1 > at && countBelow(breaks, x0) === countBelow(breaks, x1);
+    return joined && Number.isFinite(value) ? [[at, value]] : [];
+  };
+  return [...crossing(span[0]), ...reduceLine(x, y, span, pixels, breaks), ...crossing(span[1])];
+}
+
+/**
+ * A band as [x, lower, upper], with its widest reach in each of so many columns of a rising `x`. With endless columns,
+ * `x` may be in any order. A sample that is not finite leaves a gap.
+ */
+export function reduceBand(
+  x: ArrayLike<number>,
+  lower: ArrayLike<number>,
+  upper: ArrayLike<number>,
+  [from, to]: Span,
+  pixels: number,
+): number[][] {
+  const rises = Number.isFinite(pixels);
+  const [start, stop] = rises ? [Math.max(0, countBelow(x, from) - 1), countBelow(x, to) + 1] : [0, x.length];
+  const points: number[][] = [];
+  let last = Number.NaN;
+  for (let i = start; i < Math.min(stop, x.length); i++) {
+    const [low, high] = [Math.min(lower[i]!, upper[i]!), Math.max(lower[i]!, upper[i]!)];
+    const whole = Number.isFinite(x[i]! + low + high);
+    const column = !whole ? Infinity : rises ? Math.floor((pixels * (x[i]! - from)) / (to - from)) : i;
+    const point = points.at(-1)!;
+    if (column !== last) points.push(whole ? [x[i]!, low, high] : [Number.NaN, Number.NaN, Number.NaN]);
+    else [point[1], point[2]] = [Math.min(point[1]!, low), Math.max(point[2]!, high)];
+    last = column;
+  }
+  return points;
+}

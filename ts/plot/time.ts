@@ -3,11 +3,11 @@ import * as Plot from "@observablehq/plot";
 import { type Range, toRange } from "../analysis/inputs.js";
 import type { IntervalSet } from "../series/index.js";
 import { checkEpochs } from "../series/interval-set.js";
-import type { FigureOptions } from "./figure.js";
+import type { FigureOptions } from "./options.js";
 import { extentOf, type Span } from "./reduce.js";
 
 export interface TimeOptions extends FigureOptions {
-  /** The stretch to show. Default: all of it. */
+  /** The stretch to show, unless `xRange` gives it. Default: all of it. */
   range?: Range;
   /** Shaded behind the data. */
   epochs?: IntervalSet;

@@ -2,16 +2,18 @@ import * as Plot from "@observablehq/plot";
 import { type ArrayInput, gather, toDense, toVector } from "../array/input.js";
 import { arange } from "../array/ranges.js";
 import { positions } from "../array/rows.js";
-import { checkRecord } from "../base/check.js";
 import { ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
 import { Tsd, TsdFrame } from "../series/index.js";
 import { isValued } from "../series/kinds.js";
 import type { Envelope, Peaks } from "../signal/index.js";
-import { COLOR_COUNT, colorAt, compose, type FigureOptions, INK, widthOf } from "./figure.js";
-import { clipped } from "./labels.js";
+import { downCells } from "./axis.js";
+import { colorAt, INK } from "./colors.js";
+import { compose } from "./figure.js";
+import { lineWidth } from "./line-style.js";
 import type { Figure } from "./markup.js";
-import { extentOf, type Point, reduceLine, reducePath, type Span } from "./reduce.js";
+import { pixelsAcross, roomOf } from "./options.js";
+import { extentOf, type Point, reduceLine, type Span, throughLimits } from "./reduce.js";
 import { shading, spanOf, type TimeOptions } from "./time.js";
 
 export interface TraceOptions extends TimeOptions {
@@ -79,7 +81,7 @@ function peakMarks(
  * @returns An SVG element with one panel, and a line for each column.
  */
 export function plotTrace(signal: ArrayInput, options: TraceOptions = {}): Figure {
-  const width = widthOf("plotTrace", options, ["range", "epochs", "peaks", "envelope", "stack"]);
+  const given = roomOf("plotTrace", options, ["range", "epochs", "peaks", "envelope", "stack"]);
   const { data, shape } = toDense("signal", signal);
   const [rows = 0, count = 1] = shape;
   const { peaks, envelope, stack = count > 4 } = options;
@@ -90,23 +92,9 @@ export function plotTrace(signal: ArrayInput, options: TraceOptions = {}): Figur
   }
   const series = isValued(signal) ? signal : undefined;
   const t = series?.t ?? arange(rows);
-  const span = spanOf(options, t.subarray(0, 1), t.subarray(-1));
-  const reduced = (values: ArrayLike<number>): Point[] => reduceLine(t, values, span, width, series?.timeSupport.end);
+  const whole = spanOf(options, t.subarray(0, 1), t.subarray(-1));
   const names = positions(count).map((column) => String(signal instanceof TsdFrame ? signal.columns[column] : column));
 
-  const lines = positions(count).map((column) => {
-    const points = reduced(count === 1 ? data : gather(data, [rows], [count], column));
-    const [low, high] = extentOf(points.map(([, value]) => value));
-    const placed = stack
-      ? points.map(([time, value]) => [time, column + 0.45 - (0.9 * (value - low)) / (high - low)])
-      : points;
-    return Plot.line(placed, { stroke: count === 1 || stack ? INK : colorAt(column), strokeWidth: 1 });
-  });
-  const bounds = envelope
-    ? [envelope.upper, envelope.lower].map((side) =>
-        Plot.line(reduced(toVector("envelope", side)), { stroke: colorAt(0) }),
-      )
-    : [];
   const key: [string, string][] = count > 1 && !stack ? names.map((name, i) => [name, colorAt(i)]) : [];
   if (peaks)
     key.push([!(peaks instanceof Tsd) && peaks.prominences ? "peak, prominence and bases" : "peak", colorAt(1)]);
@@ -116,48 +104,34 @@ export function plotTrace(signal: ArrayInput, options: TraceOptions = {}): Figur
   const height = options.height ?? (stack ? Math.min(900, 60 + 26 * count) : 220);
   const { xLabel = series ? "Time (s)" : "Sample", yLabel = stack ? "Column (each on its own scale)" : "Value" } =
     options;
-  const ticks = positions(count).filter((i) => i % Math.ceil((14 * count) / height) === 0);
-  const y = stack ? { domain: [count - 0.5, -0.5], ticks, tickFormat: (i: number) => clipped(names[i], 6) } : {};
-  const marks = [shading(options, span), ...lines, ...bounds, ...(peaks ? peakMarks(peaks, t, data, span, width) : [])];
-  return compose(
-    [{ width, height, marks, x: { domain: span, label: xLabel }, y: { label: yLabel, nice: !stack, ...y } }],
-    { ...options, width, key, xLabel, yLabel },
-  );
-}
+  const y = { label: yLabel, ...(stack ? { domain: downCells(count), names } : { nice: true }) };
 
-/**
- * Draws named curves over one axis. Beyond seven, the colours repeat with dashes.
- *
- * @param x The positions along the horizontal axis. The points are joined in this order, so a line may turn back.
- * @param curves By name, a value for each position in `x`.
- * @returns An SVG element with one panel, and a key of the names.
- */
-export function plotLines(
-  x: ArrayInput,
-  curves: Readonly<Record<string, ArrayInput>>,
-  options: FigureOptions = {},
-): Figure {
-  const width = widthOf("plotLines", options);
-  const along = toVector("x", x);
-  const span = extentOf(along);
-  const rises = along.every((value, i) => Number.isFinite(value) && (i === 0 || value > along[i - 1]!));
-  const reduce = rises ? reduceLine : reducePath;
-  const marks = Object.entries(checkRecord("curves", "a record of named arrays", curves)).map(([name, curve], i) => {
-    const values = toVector(name, curve);
-    if (values.length !== along.length)
-      throw new ShapeError(`${name} has ${values.length} values, and x has ${along.length}.`);
-    return Plot.line(reduce(along, values, span, width), {
-      stroke: colorAt(i),
-      strokeDasharray: i < COLOR_COUNT ? undefined : "5 3",
+  return compose(given, options, (room) => {
+    const span = room.xRange ?? whole;
+    const reduced = (values: ArrayLike<number>): Point[] =>
+      (room.xRange ? throughLimits : reduceLine)(t, values, span, pixelsAcross(room), series?.timeSupport.end);
+    const lines = positions(count).map((column) => {
+      const points = reduced(count === 1 ? data : gather(data, [rows], [count], column));
+      const [low, high] = extentOf(points.map(([, value]) => value));
+      const placed = stack
+        ? points.map(([time, value]) => [time, column + 0.45 - (0.9 * (value - low)) / (high - low)])
+        : points;
+      return Plot.line(placed, {
+        stroke: count === 1 || stack ? INK : colorAt(column),
+        strokeWidth: room.print ? 0.67 : 1,
+      });
     });
-  });
-  const { height = 240, xLabel = "x", yLabel = "Value" } = options;
-  const key = Object.keys(curves).map((name, i) => [name, colorAt(i)] as const);
-  return compose([{ width, height, marks, x: { domain: span, label: xLabel }, y: { label: yLabel, nice: true } }], {
-    ...options,
-    width,
-    key,
-    xLabel,
-    yLabel,
+    const bounds = envelope
+      ? [envelope.upper, envelope.lower].map((side) =>
+          Plot.line(reduced(toVector("envelope", side)), { stroke: colorAt(0), strokeWidth: lineWidth(room) }),
+        )
+      : [];
+    const marks = [
+      shading(options, span),
+      ...lines,
+      ...bounds,
+      ...(peaks ? peakMarks(peaks, t, data, span, room.width) : []),
+    ];
+    return { panels: [{ height, marks, x: { domain: span, label: xLabel }, y }], key };
   });
 }
