@@ -105,7 +105,7 @@ describe("save", () => {
   });
 
   it("refuses an unknown extension and a missing folder", async () => {
-    await expectRejection(save("a.mat", tsd), "INVALID_ARGUMENT", /extension of path cannot be "mat"/);
+    await expectRejection(save("a.xls", tsd), "INVALID_ARGUMENT", /extension of path cannot be "xls"/);
     await expectRejection(save(join(scratchFolder(), "no/a.npz"), tsd), "FILE_UNWRITABLE", /ENOENT/);
   });
 });

@@ -30,6 +30,7 @@ import { peerArchive, peerFile, picked, within } from "../support/files.js";
 import { mutateBytes, mutateJson, pick } from "../support/mutate.js";
 import { watchdog } from "../support/watchdog.js";
 import { EXAMPLES } from "./examples.js";
+import { RESULT } from "./result-example.js";
 
 const RUNS = 400 * Number(process.env.TETRODE_FUZZ ?? 1);
 const starting = watchdog();
@@ -109,6 +110,16 @@ fuzz("an archive's arrays", async (random) => {
   const change = (bytes, entries) =>
     random.uniform() < 0.6 ? mutateBytes(random, bytes) : pick(random, [...Object.values(entries), ...npys]);
   use(await loadFile(withEntry(random, pick(random, archives), change)));
+});
+
+const result = await bytesOf(toBlob(RESULT, "npz"));
+fuzz("a result's notes", async (random) => {
+  // A digit changes a shape, a position or the array that is meant, and leaves the JSON whole.
+  const change = (bytes) => {
+    const digits = [...bytes.keys()].filter((at) => at >= 128 && /\d/.test(String.fromCharCode(bytes[at])));
+    return bytes.with(pick(random, digits), pick(random, [...Buffer.from("0123456789")]));
+  };
+  Object.values(await loadFile(withEntry(random, result, change, (name) => name === "tetrode_result.npy"))).map(String);
 });
 
 const isPickle = (name) => name === "_metadata.npy";

@@ -32,7 +32,7 @@ describe("NPZ, written and read back", () => {
       "INVALID_ARGUMENT",
       /Unit 0 is a TsdFrame/,
     );
-    expectError(() => toBlob([1], "npz"), "INVALID_ARGUMENT", /a series, a TsGroup or an IntervalSet/);
+    expectError(() => toBlob(1, "npz"), "INVALID_ARGUMENT", /a series, an array, a table or an object/);
     expectError(() => toBlob(new Tsd([0], [1]), "npy"), "INVALID_ARGUMENT", /lose the times/);
   });
 });

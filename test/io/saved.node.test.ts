@@ -1,14 +1,23 @@
 // What earlier releases wrote must keep opening. Never write the files in saved/ again: add new ones beside them.
-import { NDArray } from "tetrode";
+import { LabeledArray, NDArray } from "tetrode";
 import { loadCsv, loadFile, loadFolder } from "tetrode/io";
 import { expect, it } from "vitest";
 import { expectClose } from "../support/expect.js";
 import { EXAMPLES } from "./examples.js";
+import { byTermAndUnit, RESULT } from "./result-example.js";
 
 const path = (name) => `test/io/saved/${name}`;
 
 it.each(Object.entries(EXAMPLES))("opens a saved %s in NPZ", async (name, value) => {
   expect(await loadFile(path(`${name}.npz`))).toEqual(value);
+});
+
+it.each(["npz", "mat"])("opens a saved result of version 1 in %s", async (format) => {
+  expect(await loadFile(path(`result-v1.${format}`))).toEqual(RESULT);
+});
+
+it("opens a saved table in long form", async () => {
+  expect(await loadFile(path("long-form.csv"), LabeledArray)).toEqual(byTermAndUnit);
 });
 
 it("opens a saved array", async () => {

@@ -8,6 +8,8 @@ export type WarningCode =
   | "ROWS_LEFT_OUT"
   | "COLUMNS_LEFT_OUT"
   | "KEYS_CHANGED"
+  | "AXES_DIFFER"
+  | "FONT_REPLACED"
   | "FILE_INCOMPLETE"
   | "VALUES_LEFT_OUT"
   | "TIME_GUESSED"

@@ -8,6 +8,8 @@ import { Npz } from "./numpy/npz.js";
 import { isZip, listZip } from "./numpy/zip-read.js";
 import { readZarrGroup } from "./nwb/formats.js";
 import { isPynapple, readPynapple } from "./pynapple/read.js";
+import { NOTES } from "./results/notes.js";
+import { readNpzResult } from "./results/npz.js";
 import { ZarrStore } from "./zarr/store.js";
 
 const ZARR_ROOT = /^(\.zgroup|\.zarray|zarr\.json)$/;
@@ -20,6 +22,7 @@ async function readArchive({ file }: Candidate): Promise<AnyLoaded> {
     throw new FileError("it is a saved model; use loadModel.", "FILE_WRONG_TYPE");
   if (arrays.length === 0 && entries.length > 0)
     throw new FileError("it is a ZIP archive without NumPy arrays. Unpack it first.", "FILE_WRONG_TYPE");
+  if (arrays.includes(NOTES)) return readNpzResult(await Npz.read(file)) as AnyLoaded;
   return isPynapple(arrays) ? readPynapple(await Npz.read(file)) : readNpz(file);
 }
 

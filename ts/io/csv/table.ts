@@ -39,7 +39,9 @@ export function checkDialect({ delimiter, decimal, header }: DialectOptions): vo
 /** Text that a spreadsheet would take for a formula, or that has been guarded against that already. */
 export const FORMULA = /^'*\s*[=+\-@]|^'*[\t\r]/;
 
-const unguarded = (cell: string): string => (cell.startsWith("'") && FORMULA.test(cell) ? cell.slice(1) : cell);
+export const guarded = (text: string): string => (FORMULA.test(text) ? `'${text}` : text);
+
+export const unguarded = (cell: string): string => (cell.startsWith("'") && FORMULA.test(cell) ? cell.slice(1) : cell);
 
 /** Excel names the delimiter within this many characters of the start. */
 const DECLARATION_LENGTH = 20;

@@ -92,10 +92,11 @@ export class Folder extends Printable {
   /**
    * Saves a file in this folder, which must be on disk. A file of the same name is replaced.
    *
-   * @param name A file's name, without a folder. It gains ".npz" unless it ends in .npz, .npy, .csv or .tsv.
-   * @param value A series, a `TsGroup` or an `IntervalSet`. NPY takes only an array of numbers, without times.
+   * @param name A file's name, without a folder. It gains ".npz" unless it ends in .npz, .mat, .npy, .csv or .tsv.
+   * @param value A series, group or interval set, any array, a table, or an object of these, of numbers and of text.
+   *   NPY takes only an array of numbers, without times.
    */
-  async save(name: string, value: Saved | ArrayInput, options?: SaveOptions): Promise<void> {
+  async save(name: string, value: Saved | ArrayInput | object, options?: SaveOptions): Promise<void> {
     if (typeof name !== "string" || !/^[^./\\][^/\\]*$/.test(name))
       throw invalid("name", "a file's name, without a folder", name);
     const path = this.directory.tree.location;

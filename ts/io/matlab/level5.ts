@@ -14,12 +14,12 @@ import { type Builder, checkContainer, decodeLine, type MatValue, SparseMatrix }
 
 export const HEADER_BYTES = 128;
 
-const CLASS = { cell: 1, struct: 2, object: 3, char: 4, sparse: 5, function: 16, opaque: 17 };
-const FLAG = { complex: 0x800, logical: 0x200 };
+export const CLASS = { cell: 1, struct: 2, object: 3, char: 4, sparse: 5, function: 16, opaque: 17 };
+export const FLAG = { complex: 0x800, logical: 0x200 };
 
 /** From class 6 on. 64-bit integers become float64, as everywhere. */
-const FIRST_NUMERIC_CLASS = 6;
-const NUMERIC_CLASSES: readonly Dtype[] = [
+export const FIRST_NUMERIC_CLASS = 6;
+export const NUMERIC_CLASSES: readonly Dtype[] = [
   "float64",
   "float32",
   "int8",

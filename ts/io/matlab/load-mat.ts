@@ -19,8 +19,8 @@ export interface MatOptions {
 
 export type MatVariables = Record<string, MatValue>;
 
-const VERSION_AT = 124;
-const VERSIONS = { level5: 0x100, hdf5: 0x200 };
+export const VERSION_AT = 124;
+export const VERSIONS = { level5: 0x100, hdf5: 0x200 };
 
 /** Chosen: Node inflates on four threads. */
 const VARIABLES_AT_ONCE = 4;

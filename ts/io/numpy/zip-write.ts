@@ -15,13 +15,14 @@ export function pack(...fields: readonly (readonly [bytes: number, value: number
   );
 }
 
-const sizeOf = (parts: readonly Uint8Array[]): number => parts.reduce((total, { length }) => total + length, 0);
+export const sizeOf = (parts: readonly Uint8Array[]): number => parts.reduce((total, { length }) => total + length, 0);
 
 export function writeZip(entries: ReadonlyMap<string, readonly Uint8Array[]>): Uint8Array[] {
   const body: Uint8Array[] = [];
   const directory: Uint8Array[] = [];
+  let offset = 0;
   for (const [text, parts] of entries) {
-    const [name, size, offset] = [new TextEncoder().encode(text), sizeOf(parts), sizeOf(body)];
+    const [name, size, first] = [new TextEncoder().encode(text), sizeOf(parts), body.length];
     const crc = parts.reduce((running, part) => crc32(part, running), 0);
     const common = pack(
       [2, VERSION],
@@ -49,8 +50,9 @@ export function writeZip(entries: ReadonlyMap<string, readonly Uint8Array[]>): U
       name,
     );
     directory.push(pack([2, 1], [2, 24], [8, size], [8, size], [8, offset]));
+    offset += sizeOf(body.slice(first));
   }
-  const [count, size, offset] = [entries.size, sizeOf(directory), sizeOf(body)];
+  const [count, size] = [entries.size, sizeOf(directory)];
   return [
     ...body,
     ...directory,

@@ -47,12 +47,23 @@ function readIntervals(npz: Npz, metadata?: MetadataInput): IntervalSet {
  * The file does not say whether anybody set the support, so one that equals the default is taken to be it. A series
  * of one instant is saved with an empty support, which must not then remove that instant.
  */
-function readSupport(npz: Npz): { timeSupport?: IntervalSet } {
-  const [timeSupport, t] = [readIntervals(npz), npz.numbers("t").data];
+export function supportOption(timeSupport: IntervalSet, t: ArrayLike<number>): { timeSupport?: IntervalSet } {
   const { start, end, length } = timeSupport;
   const isSpan = length === 1 && start[0] === roundTime(t[0]!) && end[0] === roundTime(t[t.length - 1]!);
-  return length > 0 && !isSpan ? { timeSupport } : {};
+  return length > 0 && (!isSpan || timeSupport.info.names.length > 0) ? { timeSupport } : {};
 }
+
+/** The same for a group. */
+export function groupWithin(timeSupport: IntervalSet, units: Map<number, Ts | Tsd>, metadata?: MetadataInput): TsGroup {
+  const isDefault =
+    timeSupport.length > 0 &&
+    timeSupport.info.names.length === 0 &&
+    timeSupport.equals(jointSupport([...units.values()]));
+  return new TsGroup(units, { timeSupport: isDefault ? undefined : timeSupport, metadata });
+}
+
+const readSupport = (npz: Npz): { timeSupport?: IntervalSet } =>
+  supportOption(readIntervals(npz), npz.numbers("t").data);
 
 function readTimes(npz: Npz): Dense {
   const t = npz.numbers("t");
@@ -89,9 +100,7 @@ function readGroup(npz: Npz): TsGroup {
     .filter((name) => !GROUP_ARRAYS.includes(name))
     .map((name) => [name, npz.array(name).toValue()]);
   const { rate: _, ...metadata } = { ...Object.fromEntries(loose), ...readMetadata(npz) };
-  const timeSupport = readIntervals(npz);
-  const isDefault = timeSupport.length > 0 && timeSupport.equals(jointSupport([...units.values()]));
-  return new TsGroup(units, { timeSupport: isDefault ? undefined : timeSupport, metadata });
+  return groupWithin(readIntervals(npz), units, metadata);
 }
 
 function readFrame(npz: Npz): TsdFrame {

@@ -8,7 +8,10 @@ export const files: Files = {
   open: openUrl,
   isFolder: async () => false,
   list: () => Promise.reject(new Error("a browser cannot list a path. Pass the folder's Files instead.")),
-  write: () => Promise.reject(new Error("a browser cannot write to a path. Offer toBlob() as a download instead.")),
+  write: () =>
+    Promise.reject(
+      new Error("a browser cannot write to a path. Offer toBlob() or figureToBlob() as a download instead."),
+    ),
   async readOwn(url) {
     const response = await fetch(url);
     if (!response.ok) throw new Error(`the server answered ${response.status} for ${url}.`);

@@ -45,7 +45,7 @@ export const playsRole = (name: string, roles: readonly Role[]): boolean => role
 export const sameName = (a: string, b: string): boolean => fold(a) === fold(b);
 
 /** The column that the user named, or gave by position from 0. */
-export function columnByName(table: Sheet, wanted: string | number): number {
+export function columnByName(table: Pick<Sheet, "names" | "width">, wanted: string | number): number {
   const names = table.names ?? [];
   const exact = typeof wanted === "number" ? wanted : names.indexOf(wanted);
   const column = exact >= 0 || typeof wanted === "number" ? exact : names.findIndex((name) => sameName(name, wanted));
