@@ -79,6 +79,9 @@ export default defineConfig({
   optimizeDeps: {
     include: [
       "@observablehq/plot",
+      "@resvg/resvg-wasm",
+      "fontkit",
+      "pdfkit",
       "acorn",
       "sucrase",
       "fast-check",

@@ -43,6 +43,26 @@ function hdf5Filters() {
 }
 
 /**
+ * What `saveFigure` loads. They are copied so that one URL finds them in Node and through any bundler, and so that
+ * users install four of the font package's eight files.
+ * @returns {void}
+ */
+function figureAssets() {
+  const [fonts, to] = ["node_modules/@expo-google-fonts/arimo", "binaries/figures"];
+  const styles = { Regular: "400Regular", Italic: "400Regular_Italic", Bold: "700Bold", BoldItalic: "700Bold_Italic" };
+  whenStale({ name: "figure-assets", inputs: ["package-lock.json", "scripts/build.js"], output: to }, () => {
+    publish("node_modules/@resvg/resvg-wasm/index_bg.wasm", `${to}/resvg.wasm`);
+    for (const [style, name] of Object.entries(styles))
+      publish(`${fonts}/${name}/Arimo_${name}.ttf`, `${to}/Arimo-${style}.ttf`);
+    publish(`${fonts}/LICENSE_FONT`, `${to}/Arimo-LICENSE`);
+    writeFileSync(
+      `${to}/resvg-LICENSE`,
+      "resvg.wasm is that of the npm package @resvg/resvg-wasm, unchanged, under the Mozilla Public License 2.0.\nIts source is at https://github.com/yisibl/resvg-js.\n",
+    );
+  });
+}
+
+/**
  * Makes the browser's entry points say why they cannot work. A bundler passes over a missing asset, so the page would
  * fail only when it is opened; it stops at a missing import, and prints its name.
  * @returns {void}
@@ -72,6 +92,7 @@ function dist({ withoutWasm = false } = {}) {
     writeFileSync(lists, translateEnums(readFileSync(enums, "utf8"))),
   );
   hdf5Filters();
+  figureAssets();
   const inputs = ["ts", "tsconfig.json", "tsconfig.build.json", "scripts/bundle.js"];
   whenStale({ name: "dist", inputs, output: "dist/index.js", variant: withoutWasm ? "without WASM" : "" }, () => {
     rmSync("dist", { recursive: true, force: true });

@@ -25,4 +25,5 @@ export function blocksIn(page: string): Block[] {
 const IN_A_PAGE = ["tetrode", "tetrode/plot", "node:fs/promises"];
 
 export const runsInPage = ({ before, code }: Block): boolean =>
+  !(before + code).includes("saveFigure") &&
   [...(before + code).matchAll(/^import [^;]* from "(.*)";/gm)].every(([, name]) => IN_A_PAGE.includes(name!));

@@ -470,6 +470,7 @@ const files = [
   ...["npz", "csv"].flatMap((format) =>
     [frame, group, epochs].map((value) => ($) => io.toBlob($(value), $(format)).size),
   ),
+  ...["npz", "mat", "csv"].map((format) => ($) => io.toBlob($({ a: $([1, $(2)]), b: $("c") }), $(format)).size),
   ($) => io.loadNpy($(io.toBlob($(X), "npy"))),
   ($) => io.loadFile($(io.toBlob($(tensor), "npz")), $(T.TsdTensor)),
   ($) => io.loadCsv($(io.toBlob(frame, "csv")), $({ kind: "signal", timeColumn: 0, columns: ["a"], delimiter: "," })),
@@ -544,4 +545,5 @@ export const FIGURES = [
   ($) => plot.plotScores($(search), $({ by: "regularizerStrength" })),
 ]
   .map(drawn)
+  .concat(async ($) => (await plot.figureToBlob($(plot.plotTrace(tsd)), $("svg"), $({ dpi: 10, fonts: [] }))).type)
   .concat(($) => plot.toHtml($("a"), $([$("b"), $({ heading: "c" }), $({ table: [[1]] })])).length > 0);

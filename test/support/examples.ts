@@ -30,7 +30,7 @@ export const MANUAL = Object.entries(pages).flatMap(([file, page]) =>
   blocksIn(page).map((block, i) => ({
     ...block,
     name: `${file.slice(6)}: block ${i + 1}`,
-    usesFiles: block.code.includes("tetrode/io"),
+    usesFiles: /tetrode\/io|saveFigure/.test(block.code),
   })),
 );
 

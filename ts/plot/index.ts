@@ -13,6 +13,7 @@ export { type Block, type Figure, toHtml, toSvg } from "./markup.js";
 export * from "./models.js";
 export type { FigureOptions } from "./options.js";
 export { type PanelsOptions, panels } from "./panels.js";
+export { type FigureFormat, figureToBlob, type SaveFigureOptions, saveFigure } from "./save/index.js";
 export { plotScatter, type ScatterOptions } from "./scatter.js";
 export * from "./spikes.js";
 export type { TimeOptions } from "./time.js";

@@ -9,9 +9,9 @@ const SIGNATURE = [0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a];
 const INDEXED = [8, 3, 0, 0, 0];
 const RGBA = [8, 6, 0, 0, 0];
 
-const bigEndian = (value: number): number[] => [24, 16, 8, 0].map((shift) => (value >>> shift) & 0xff);
+export const bigEndian = (value: number): number[] => [24, 16, 8, 0].map((shift) => (value >>> shift) & 0xff);
 
-function chunk(type: string, data: ArrayLike<number>): Uint8Array {
+export function chunk(type: string, data: ArrayLike<number>): Uint8Array {
   const bytes = joinArrays(Uint8Array, [new TextEncoder().encode(type), data]);
   const { crc } = kernels.crc32({ bytes, before: 0 });
   return joinArrays(Uint8Array, [bigEndian(data.length), bytes, bigEndian(crc[0]!)]);
