@@ -115,12 +115,12 @@ TETRODE_KERNEL(crc32, In<uint8_t> bytes, double before, Out<double> crc)
 /// carriage return that ends a line without a line feed.
 TETRODE_KERNEL(text_census, In<uint8_t> text, Out<int32_t> figures)
 
-/// The cells of each line that has a line feed, as [line, kept]. `slots` has each column's place there, or -1. The
-/// first `numbers` places get the number in a cell, if it is plain and has no decimal mark but `mark`. Any other
-/// cell gives a NaN with its position in the low 32 bits, and its length in the next 19. A `delimiter` of a space
-/// stands for any run of spaces and tabs. `ends` are where the next lines start, and `widths` count the cells. A
-/// width is negated if the line is short or has such a NaN, and is 0 if it has to be split by other means. If most
-/// cells would be absent, no line is read.
+/// The cells of each line that has a line feed, as [line, kept]. `slots` has each column's place there, or
+/// -1. The first `numbers` places get the number in a cell, if it is plain and has no decimal mark but
+/// `mark`. Any other cell gives a NaN with its position in the low 32 bits, and its length in the next 19. A
+/// `delimiter` of a space stands for any run of spaces and tabs. `ends` are where the next lines start, and
+/// `widths` count the cells. A width is negated if the line is short or has such a NaN, and is 0 if it has to
+/// be split by other means. If most cells would be absent, no line is read.
 TETRODE_KERNEL(read_cells, In<uint8_t> text, size_t delimiter, size_t mark, In<int32_t> slots, size_t numbers,
                size_t kept, Out<double> values, Out<int32_t> ends, Out<int32_t> widths)
 
@@ -293,6 +293,12 @@ TETRODE_KERNEL(shifted_information, List<double> trains, In<double> times, In<in
 TETRODE_KERNEL(variance_ratios, AnyArray values, size_t units, In<int32_t> codes, size_t classes,
                Out<double> ratios)
 
+/// A ridge classifier's score on the `test` trials, as [bin, labeling], for `values` as [bin, trial, unit]
+/// and `codes` as [labeling, trial]. The score is the accuracy, or if `balanced` its mean over the classes.
+TETRODE_KERNEL(ridge_scores, AnyArray values, size_t trials, size_t units, In<int32_t> train,
+               In<int32_t> test, In<int32_t> codes, size_t classes, double alpha, bool balanced,
+               Out<double> scores)
+
 /// The adjusted Rand index of two labelings: row i's `codes[i]`, and its `codes[sources[i]]`. A row in which
 /// either is -1 is left out.
 TETRODE_KERNEL(label_agreement, In<int32_t> codes, In<int32_t> sources, Out<double> agreement)
@@ -321,6 +327,11 @@ TETRODE_KERNEL(synapse_tests, List<double> trains, In<double> starts, In<double>
 /// For each [train, event], end to end, the train's times in the closed window, less the event's.
 TETRODE_KERNEL(align_trains, List<double> trains, In<double> events, double before, double after,
                Out<double> lags, Out<int32_t> offsets)
+
+/// Counts as [event, train, bin], between each bin's left and right lag. The last bin holds its right edge if
+/// `closed`. A bin is NaN if its event is, or if it reaches outside its train's epochs.
+TETRODE_KERNEL(count_trials, List<double> trains, List<double> starts, List<double> ends, In<double> events,
+               In<double> roundings, In<double> lefts, In<double> rights, bool closed, Out<double> counts)
 
 /// The mean of the rows around each counted event, as [lag, unit, column]. Rows of other ranges are 0.
 TETRODE_KERNEL(triggered_means, In<double> values, size_t width, In<int32_t> counts, size_t units,
@@ -369,16 +380,17 @@ TETRODE_KERNEL(complete_rows, Arrays x, size_t features, Out<int32_t> fault, Out
 
 /// Minimizes each neuron's mean loss plus its penalty, from the given weights if there are any. `method`
 /// is a Method, and `figures` are [Figure, neuron]. It fits one of `parts` shares
-/// of the neurons, and the others' figures are NaN. If it `diagnoses`, it takes the shortest of several optima,
-/// and `runaways` is [neuron, feature + 1]: flags for the features that run away, and then for whether there
-/// is no finite optimum. `precision` is the relative error of x as it was given. `ridge` and `group_weights` may
-/// hold a path of penalties, strongest first. `coef` and `figures` then hold each one's fit, undiagnosed.
+/// of the neurons, and the others' figures are NaN. If it `diagnoses`, it takes the shortest of several
+/// optima, and `runaways` is [neuron, feature + 1]: flags for the features that run away, and then for
+/// whether there is no finite optimum. `precision` is the relative error of x as it was given. `ridge` and
+/// `group_weights` may hold a path of penalties, strongest first. `coef` and `figures` then hold each one's
+/// fit, undiagnosed.
 TETRODE_KERNEL(glm_fit, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
                In<double> row_weights, In<double> family, In<uint8_t> mask, In<double> ridge,
                In<int32_t> groups, In<double> group_weights, In<double> start_coef,
                In<double> start_intercept, size_t method, double tolerance, size_t max_iterations,
-               size_t part, size_t parts, bool diagnoses, double precision, Out<int32_t> fault, Out<double> coef, Out<double> figures,
-               Out<double> used, Out<uint8_t> runaways)
+               size_t part, size_t parts, bool diagnoses, double precision, Out<int32_t> fault,
+               Out<double> coef, Out<double> figures, Out<double> used, Out<uint8_t> runaways)
 
 // The same fit in steps, for a design that comes in chunks; models/glm/chunked.cpp has the layouts.
 
@@ -399,10 +411,10 @@ TETRODE_KERNEL(glm_step, In<double> statistics, size_t features, size_t neurons,
 /// The diagnosis of `glm_fit`. It adds a chunk to `state`. With no `x` it ends a pass, or with no `state`
 /// starts. Once it is done, `next` is empty and `runaways` is not.
 TETRODE_KERNEL(glm_diagnose, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
-                  In<double> row_weights, In<double> family, In<double> statistics, In<uint8_t> mask,
-                  In<double> ridge, In<int32_t> groups, In<double> group_weights, size_t method,
-                  double precision, In<double> coef, In<double> figures, In<double> state, Out<double> next,
-                  Out<double> next_coef, Out<double> next_figures, Out<uint8_t> runaways)
+               In<double> row_weights, In<double> family, In<double> statistics, In<uint8_t> mask,
+               In<double> ridge, In<int32_t> groups, In<double> group_weights, size_t method,
+               double precision, In<double> coef, In<double> figures, In<double> state, Out<double> next,
+               Out<double> next_coef, Out<double> next_figures, Out<uint8_t> runaways)
 
 /// A chunk's part of the answers, and for query i its sampled rows and weights from `offsets[i]` on.
 TETRODE_KERNEL(glm_answer, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
@@ -453,7 +465,8 @@ TETRODE_KERNEL(design_factor, Arrays x, size_t features, Arrays y, size_t neuron
 /// The independent columns of such a factor, the constant last. For each column that the others span only to
 /// within `precision` (or exactly, if that is 0), `relations` has its position and then every column's
 /// weight.
-TETRODE_KERNEL(column_relations, In<double> factor, size_t features, double precision, Out<uint8_t> kept, Out<double> relations)
+TETRODE_KERNEL(column_relations, In<double> factor, size_t features, double precision, Out<uint8_t> kept,
+               Out<double> relations)
 
 /// A copy of a stored design in which such relations are exact.
 TETRODE_KERNEL(exact_design, AnyArray x, size_t features, In<double> relations, Out<double> exact)
@@ -474,8 +487,9 @@ TETRODE_KERNEL(simulate_network, In<double> drive, size_t neurons, In<double> fi
 
 // Tests of a model
 
-/// The chance that a weighted sum of chi-square variables exceeds `statistic`. `sum` is [variable, 2]: a weight,
-/// and the degrees of freedom. It is first divided by one more over its `residual_degrees`, if those are finite.
+/// The chance that a weighted sum of chi-square variables exceeds `statistic`. `sum` is [variable, 2]: a
+/// weight, and the degrees of freedom. It is first divided by one more over its `residual_degrees`, if those
+/// are finite.
 TETRODE_KERNEL(chi_square_tail, double statistic, In<double> sum, double residual_degrees, Out<double> tail)
 
 /// How many standard deviations either way hold this share of a normal distribution.
@@ -487,23 +501,23 @@ TETRODE_KERNEL(glm_wald, Arrays x, size_t features, Arrays y, In<double> row_off
                In<double> family, In<uint8_t> mask, In<double> coef, In<double> intercept, In<int32_t> sets,
                Out<int32_t> fault, Out<double> statistics, Out<int32_t> degrees)
 
-/// Each set's `shares` of the rows in which it is active, and each neuron's `rates` of events in a row: spikes, the
-/// rarer of a Bernoulli's outcomes, or 1 for a continuous family. `event_ridge`, [feature, neuron], says as much about
-/// a coefficient as one event does at a typical size of its feature.
+/// Each set's `shares` of the rows in which it is active, and each neuron's `rates` of events in a row:
+/// spikes, the rarer of a Bernoulli's outcomes, or 1 for a continuous family. `event_ridge`, [feature,
+/// neuron], says as much about a coefficient as one event does at a typical size of its feature.
 TETRODE_KERNEL(term_evidence, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
                In<double> row_weights, In<double> family, In<int32_t> sets, Out<int32_t> fault,
                Out<double> used, Out<double> shares, Out<double> rates, Out<double> event_ridge)
 
-/// The block test of each set around the given weights, as [BlockFigure, set, neuron], with a block for each of the
-/// `codes` (models/inference/sign_flips.hpp). `dispersions` are the squared slopes of the loss over its curvatures. A
-/// neuron whose intercept is NaN is passed over.
-TETRODE_KERNEL(block_test, Arrays x, size_t features, Arrays y, In<double> row_offsets, In<double> row_weights,
-               In<double> family, In<uint8_t> mask, In<double> ridge, In<double> coef, In<double> intercept,
-               In<int32_t> sets, In<int32_t> codes, Out<int32_t> fault, Out<double> figures,
-               Out<double> dispersions)
+/// The block test of each set around the given weights, as [BlockFigure, set, neuron], with a block for each
+/// of the `codes` (models/inference/sign_flips.hpp). `dispersions` are the squared slopes of the loss over
+/// its curvatures. A neuron whose intercept is NaN is passed over.
+TETRODE_KERNEL(block_test, Arrays x, size_t features, Arrays y, In<double> row_offsets,
+               In<double> row_weights, In<double> family, In<uint8_t> mask, In<double> ridge, In<double> coef,
+               In<double> intercept, In<int32_t> sets, In<int32_t> codes, Out<int32_t> fault,
+               Out<double> figures, Out<double> dispersions)
 
-/// How many times more a sum of each neuron's neighbouring residuals varies than one of independent ones. It is 1 if
-/// chance explains the excess, and 0 for a neuron whose intercept is NaN.
+/// How many times more a sum of each neuron's neighbouring residuals varies than one of independent ones. It
+/// is 1 if chance explains the excess, and 0 for a neuron whose intercept is NaN.
 TETRODE_KERNEL(residual_inflation, Arrays x, size_t features, Arrays y, In<double> row_offsets,
                In<double> row_weights, In<double> family, In<double> coef, In<double> intercept,
                Out<int32_t> fault, Out<double> inflation)
@@ -520,8 +534,8 @@ TETRODE_KERNEL(rescale_intervals, AnyArray rates, AnyArray counts, size_t neuron
 TETRODE_KERNEL(classifier_fit, Arrays x, size_t features, Arrays y, size_t neurons, In<double> row_offsets,
                In<double> row_weights, In<uint8_t> mask, In<double> ridge, In<int32_t> groups,
                In<double> group_weights, In<double> start_coef, In<double> start_intercept, size_t method,
-               double tolerance, size_t max_iterations, double precision, Out<int32_t> fault, Out<double> coef,
-               Out<double> figures, Out<double> used, Out<uint8_t> runaways)
+               double tolerance, size_t max_iterations, double precision, Out<int32_t> fault,
+               Out<double> coef, Out<double> figures, Out<double> used, Out<uint8_t> runaways)
 
 /// Log probabilities as [row, class], and the first of each row's most likely classes, or -1.
 TETRODE_KERNEL(classifier_predict, Arrays x, size_t features, In<double> row_offsets, In<double> coef,

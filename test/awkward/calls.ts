@@ -252,6 +252,9 @@ const analyses = [
   ...each("computeEventTriggeredAverage computeSpikeTriggeredAverage", ($, name) =>
     T[name]($(tsd), $(group), $(0.1), $({ window: f(-0.3, 0.2), epochs })),
   ),
+  ...[ts, f(1, 3)].map(
+    (events) => ($) => T.countTrials($(group), $(events), $(f(-0.5, 1)), $(0.5), $({ step: 0.25, timeUnits: "s" })),
+  ),
   ($) => T.buildTensor($(group), $(epochs), $({ binSize: 0.5, align: "end", paddingValue: 0 })),
   ...[group, frame].map((data) => ($) => T.warpTensor($(data), $(epochs), $(3))),
   ...each("applyLowpassFilter applyHighpassFilter", ($, name) => T[name]($(tsd), $(2), $({ fs: 10, order: 2 }))),
@@ -381,6 +384,12 @@ const models = [
   ($) => T.permutationTestScore($(ridge()), $(X), $(y), $({ cv: 2, shuffle: "auto", permutations: 1, seed: 1 })),
   ($) =>
     T.permutationTestScore(new T.ClassifierGLM(), X, $(y), $({ cv: 2, groups: y, permutations: 2, seed: 1, ...rows })),
+  ($) =>
+    T.decodeOverTime(
+      $(new T.NDArray(tensor.data, [N, 2, 2])),
+      $(y),
+      $({ cv: 2, groups: t.map(Math.floor), scoring: "accuracy", alpha: 1, shuffle: "auto", permutations: 3, seed: 1 }),
+    ),
   ($) => T.falseDiscoveryControl($(f(0.1, 0.5))),
   ($) =>
     $.self(group)

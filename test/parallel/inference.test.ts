@@ -2,11 +2,14 @@ import {
   arange,
   BSplineEval,
   ClassifierGLM,
+  countTrials,
+  decodeOverTime,
   GridSearchCV,
   KFold,
   PopulationGAM,
   permutationTestScore,
   Random,
+  Ts,
   TsdFrame,
   termTest,
   trialTest,
@@ -35,6 +38,22 @@ it("runs the tests of labels on a pool, with their progress", async () => {
     (await pool.run("trialTest", counts, labels, options)).pValues,
     trialTest(counts, labels, options).pValues,
   );
+});
+
+it("counts trials and decodes them on a pool", async () => {
+  const spikes = new Ts(
+    arange(0, 40, 0.01).filter((time) => random.uniform() < (labels[Math.floor(time)] === "left" ? 0.3 : 0.1)),
+  );
+  const units = new Map([[4, spikes]]);
+  const trials = await pool.run("countTrials", units, arange(40), [0, 1], 0.5, { step: 0.25 });
+  expect(trials).toEqual(countTrials(units, arange(40), [0, 1], 0.5, { step: 0.25 }));
+  const [shares, options] = [[], { cv: new KFold(4), permutations: 9, seed: 1 }];
+  const found = await pool.run("decodeOverTime", trials, labels, {
+    ...options,
+    onProgress: ({ done }) => shares.push(done),
+  });
+  expect(found).toEqual(decodeOverTime(trials, labels, options));
+  expect(shares.at(-1)).toBe(1);
 });
 
 it("gives a GAM the block test when workers share its neurons, and keeps that when it is saved", async () => {

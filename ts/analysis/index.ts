@@ -1,6 +1,7 @@
 export { type ClockFit, type FitClockOptions, fitClock } from "./clock/fit-clock.js";
 export type { ClockStep } from "./clock/steps.js";
 export * from "./correlograms.js";
+export * from "./count-trials.js";
 export type { AnyCurves } from "./curves.js";
 export * from "./decode.js";
 export type { FeatureGridOptions } from "./feature-grid.js";

@@ -26,15 +26,13 @@ import { type Bridged, bridge, type Sampling, sampledEpochs, samplingOf } from "
 import { roundTime, unitsPerSecond } from "../series/time.js";
 import { wrapValues } from "../series/wrap.js";
 import { type Events, toGroup } from "./inputs.js";
-import { warnOfEvents } from "./recorded.js";
+import { EVERYWHEN, warnOfEvents } from "./recorded.js";
 import { refuseSeveralRates } from "./sampled.js";
 
 export interface PerieventOptions extends EpochsOptions, UnitsOptions {}
 
 /** The time on each side of an event, or [before, after]. The sign of `before` does not matter. */
 export type PerieventWindow = number | ArrayInput;
-
-const EVERYWHEN = { start: Float64Array.of(-Infinity), end: Float64Array.of(Infinity) };
 
 function toWindow(window: PerieventWindow, { timeUnits }: UnitsOptions): [before: number, after: number] {
   const sides = typeof window === "number" ? [window, window] : [...toVector("window", window)];

@@ -7,6 +7,9 @@ import { formatSeconds, ORDINARY_LOSS } from "../series/losses.js";
 import { provenanceOf } from "../series/provenance.js";
 import { checkGroup, type Events, toGroup } from "./inputs.js";
 
+/** The bounds of a recording that rule out no time. */
+export const EVERYWHEN = { start: Float64Array.of(-Infinity), end: Float64Array.of(Infinity) };
+
 /** Chosen: silence before the first spike and after the last is suspect beyond this share, and so many spikes' worth. */
 const ORDINARY_SILENCE = 0.2;
 const MISSED_SPIKES = 30;

@@ -24,7 +24,7 @@ export interface BuildTensorOptions extends TrialCountOptions {
  * Lays trials side by side, and pads the short ones.
  *
  * @param data Spikes, which are counted in bins of `binSize`, or a series of values.
- * @param epochs A trial for each interval. Intervals cannot overlap; `computePerievent` keeps windows that do.
+ * @param epochs A trial for each interval. Intervals cannot overlap; `countTrials` and `computePerievent` keep windows that do.
  * @returns Counts or values as [...units or columns, trial, time]. A `Ts` or a `Tsd` gives [trial, time].
  *
  * @example

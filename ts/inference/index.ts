@@ -1,3 +1,4 @@
+export { type DecodeOverTimeOptions, type DecodingOverTime, decodeOverTime } from "./decode-over-time.js";
 export { falseDiscoveryControl } from "./false-discovery.js";
 export type { NullLabelOptions, ShuffleKind } from "./null-labels.js";
 export {

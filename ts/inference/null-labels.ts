@@ -6,7 +6,7 @@ import { kernels } from "../backend/kernels.js";
 import { checkChoice, checkInteger } from "../base/check.js";
 import type { Control } from "../base/control.js";
 import { allocate } from "../base/dtype.js";
-import { ShapeError } from "../base/errors.js";
+import { DataError, ShapeError } from "../base/errors.js";
 import { formatShape } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import { type ClassLabel, classesOf, codesOf, type Targets, toLabels } from "../estimator/targets.js";
@@ -48,7 +48,7 @@ const DOUBTFUL_STEADINESS = 0.25;
 const SHORTEST_CIRCLE = 5;
 
 /** Labels whose order has less chance than this are evidently in blocks. */
-const EVIDENT_ORDER = 1e-4;
+export const EVIDENT_ORDER = 1e-4;
 
 /**
  * A shift is a near copy if it agrees this well with the observed labels; for two equal classes, that is a correlation of 0.8.
@@ -99,6 +99,17 @@ export function readLabels(
     labels = labels.concat(others.labels);
   }
   return { labels, codes: codesOf(name, labels, classesOf(name, labels)) };
+}
+
+/** Refuses labels whose classes cannot be compared. */
+export function checkClasses(caller: string, codes: Int32Array): void {
+  const known = codes.filter((code) => code >= 0);
+  const seen = new Set(known).size;
+  if (seen < 2 || seen === known.length) {
+    throw new DataError(
+      `${caller} needs two or more classes, and more trials than classes; labels has ${seen} in ${known.length} trials.`,
+    );
+  }
 }
 
 export const hasSessions = (shuffle: NullLabelOptions["shuffle"]): shuffle is Targets =>

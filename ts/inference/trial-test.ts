@@ -14,7 +14,14 @@ import type { Targets } from "../estimator/targets.js";
 import { checkAligned } from "../series/time-axis.js";
 import { falseDiscoveryControl } from "./false-discovery.js";
 import { countClasses } from "./label-order.js";
-import { NULL_LABEL_OPTIONS, type NullLabelOptions, NullLabels, readLabels, type ShuffleKind } from "./null-labels.js";
+import {
+  checkClasses,
+  NULL_LABEL_OPTIONS,
+  type NullLabelOptions,
+  NullLabels,
+  readLabels,
+  type ShuffleKind,
+} from "./null-labels.js";
 
 export interface TrialTestOptions extends NullLabelOptions {
   /** How many null labelings to draw. Where fewer shifts exist, each is used once. Default: 1000. */
@@ -77,13 +84,7 @@ export function trialTest(counts: ArrayInput, labels: Targets, options: TrialTes
   const [series, labelTimes] = [timesOf(counts), timesOf(labels)];
   if (series && labelTimes) checkAligned("counts", series, "labels", labelTimes);
   const observed = codes.subarray(0, trials);
-  const known = observed.filter((code) => code >= 0);
-  const seen = new Set(known).size;
-  if (seen < 2 || seen === known.length) {
-    throw new DataError(
-      `trialTest needs two or more classes, and more trials than classes; labels has ${seen} in ${known.length} trials.`,
-    );
-  }
+  checkClasses("trialTest", observed);
 
   const nulls = new NullLabels(trials, { codes }, options, USUAL_PERMUTATIONS);
   const [{ count }, classes] = [nulls, countClasses(codes)];
