@@ -26,7 +26,7 @@ export const groups = {
     ...["models/families", "models/classifier/classifier.cpp"],
     ...["models/gam/gam.cpp", "models/gam/reml.cpp", "models/hmm/em.cpp", "models/hmm/hmm.cpp"],
     ...["models/inference/block_test.cpp", "models/inference/network.cpp", "models/inference/rescaling.cpp"],
-    ...["models/inference/variances.cpp", "models/inference/wald.cpp"],
+    ...["models/inference/variances.cpp", "models/inference/wald.cpp", "models/hmm/information.cpp"],
   ).filter((file) => !PASSES.includes(file)),
   // Compiled once, for the addon and for WASM.
   common: ["native/binding/any_array.cpp"],

@@ -439,11 +439,11 @@ TETRODE_KERNEL(glm_predict, Arrays x, size_t features, In<double> row_offsets, I
                In<double> coef, In<double> intercept, Out<int32_t> fault, Out<double> rates)
 
 /// Each neuron's mean loss under the model, its own mean and a perfect prediction; the mean of the terms of
-/// the log-likelihood that no prediction changes; and the mean squared Pearson residual.
+/// the log-likelihood that no prediction changes; the mean squared Pearson residual; and its mean observation.
 TETRODE_KERNEL(glm_losses, Arrays x, size_t features, Arrays y, In<double> row_offsets,
                In<double> row_weights, In<double> family, In<double> coef, In<double> intercept,
                In<double> scales, Out<int32_t> fault, Out<double> model, Out<double> constant,
-               Out<double> saturated, Out<double> offset, Out<double> pearson)
+               Out<double> saturated, Out<double> offset, Out<double> pearson, Out<double> observed)
 
 /// The diagonal of the inverse Hessian of the summed loss, as [parameter, neuron] with the intercept last.
 /// It is NaN where the data do not determine a parameter.
@@ -479,11 +479,13 @@ TETRODE_KERNEL(loss_units, In<double> family, In<double> scales, Out<double> uni
 TETRODE_KERNEL(draw_observations, In<double> family, In<double> means, In<double> scales,
                In<int32_t> generator, Out<double> draws)
 
-/// Poisson counts of a network, by inverting `draws`. `filters` are [sender, lag, receiver], and `past`
-/// precedes `drive`. `runaway` is empty, or the [row, neuron] of a rate that cannot be drawn from.
+/// The counts of a network: Poisson ones by inverting `draws`, or if that is empty the family's, from the
+/// state of a `Random`. `filters` are [sender, lag, receiver], and `past` precedes each of the `ranges` of
+/// `drive`. A NaN in `drive` gives a NaN, which sends nothing. `runaway` has the [row, neuron] of each rate
+/// that ran away. That neuron's counts are NaN to the end of the range, as are those of any that it drives.
 TETRODE_KERNEL(simulate_network, In<double> drive, size_t neurons, In<double> filters, In<double> past,
-               In<double> family, In<double> draws, Out<double> counts, Out<double> rates,
-               Out<int32_t> runaway)
+               In<int32_t> ranges, In<double> family, In<double> draws, In<int32_t> generator,
+               Out<double> counts, Out<double> rates, Out<int32_t> runaway)
 
 // Tests of a model
 
@@ -560,6 +562,12 @@ TETRODE_KERNEL(hmm_fit, Arrays x, size_t features, AnyArray y, In<double> row_of
 TETRODE_KERNEL(hmm_infer, Arrays x, size_t features, AnyArray y, In<double> row_offsets, In<double> family,
                In<int32_t> ranges, size_t states, In<double> model, size_t inference, Out<int32_t> fault,
                Out<double> log_likelihood, Out<double> probabilities, Out<int32_t> path)
+
+/// The variance of each of the model's numbers, in their layout, from the observed information plus that of
+/// the ridge and the priors. It is NaN for a number that is held, and for all if the model is not at a peak.
+TETRODE_KERNEL(hmm_variances, Arrays x, size_t features, AnyArray y, In<double> row_offsets,
+               In<double> family, In<int32_t> ranges, size_t states, In<double> model, In<uint8_t> mask,
+               In<double> ridge, In<double> priors, Out<int32_t> fault, Out<double> variances)
 
 // GAMs
 

@@ -2,7 +2,15 @@ import { symlinkSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { Redis } from "ioredis";
-import { findPeaks, GLM, PopulationGLM, RaisedCosineLogConv, ShapeError, simulateHeadDirection } from "tetrode";
+import {
+  findPeaks,
+  GLM,
+  PopulationGLM,
+  RaisedCosineLogConv,
+  ShapeError,
+  simulateHeadDirection,
+  termImportance,
+} from "tetrode";
 import { save, toBlob } from "tetrode/io";
 import { createQueue, fileData } from "tetrode/queue";
 import { expect, onTestFinished, test, vi } from "vitest";
@@ -106,6 +114,8 @@ it("runs analyses on large arrays and named files, keeps errors, stops a job, an
   await expect(queue.fit(new GLM(), [[1]], [1, 2])).rejects.toBeInstanceOf(ShapeError);
 
   const { counts, pipeline } = network();
+  const lost = await queue.run("termImportance", pipeline, counts, counts, { cv: 2 });
+  expectClose(lost, termImportance(pipeline, counts, counts, { cv: 2 }));
   const path = join(scratchFolder(), "counts.npz");
   await save(path, counts);
   expectClose(

@@ -35,6 +35,7 @@ export type WarningCode =
   | "NOT_CONVERGED"
   | "STARTS_DISAGREE"
   | "LINK_ASSUMED"
+  | "RUNAWAY"
   | "SCORE_HAS_UNITS"
   | "SILENT_NEURON"
   | "NO_FINITE_OPTIMUM"

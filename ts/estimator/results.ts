@@ -8,8 +8,14 @@ import type { RowOptions } from "./row-options.js";
 
 export const SCORE_TYPES = ["log-likelihood", "pseudo-r2-McFadden", "pseudo-r2-Cohen"] as const;
 
-/** The mean log-likelihood per bin, or a pseudo-R² against each neuron's best constant, beside any offset, in the scored data. */
-export type ScoreType = (typeof SCORE_TYPES)[number];
+/** Those, and the one that only a model of spike counts has. */
+export const COUNT_SCORE_TYPES = [...SCORE_TYPES, "bits-per-spike"] as const;
+
+/**
+ * The mean log-likelihood per bin; or a pseudo-R², or the bits gained for each spike, against each neuron's best constant,
+ * beside any offset, in the scored data.
+ */
+export type ScoreType = (typeof COUNT_SCORE_TYPES)[number];
 
 export interface ScoreOptions extends RowOptions {
   /** Default: "log-likelihood". */

@@ -123,8 +123,8 @@ export abstract class AdditiveModel<G extends Model = Model> extends BaseEstimat
    *
    * @param inputs [time, column], side by side as in `fit`. A lone input may be 1-D.
    * @param y The observations as [time], or [time, neuron] for a population. Counts are per bin, not Hz.
-   * @returns By default the log-likelihood per bin in nats, averaged over the neurons; `scoreType` chooses a pseudo-R².
-   *   With `perNeuron`, one score for each neuron.
+   * @returns By default the log-likelihood per bin in nats, averaged over the neurons; `scoreType` chooses a pseudo-R²,
+   *   or bits per spike over all the neurons' spikes. With `perNeuron`, one score for each neuron.
    */
   score<Score = number & Float64Array>(inputs: ArrayInput, y: Targets, options: UntypedOptions): Score;
   score(inputs: ArrayInput, y: ArrayInput, options: ScoreOptions & { perNeuron: true }): Float64Array;
@@ -223,7 +223,8 @@ export abstract class AdditiveModel<G extends Model = Model> extends BaseEstimat
     this.plainGlm();
   }
 
-  private plainGlm(): G {
+  /** @internal A GLM with its family, `tol` and `maxIter`, not fitted. */
+  plainGlm(): G {
     const { observationModel, tol, maxIter } = this;
     return this.newGlm({ observationModel, inverseLink: this.params.inverseLink as InverseLink, tol, maxIter });
   }

@@ -56,7 +56,7 @@ export class GLM extends Model {
    * Draws an observation for each row of `X`.
    *
    * @param X The design as [time, feature], or its parts by name, with the model's features. The draws do not feed back
-   *   into it; for that, see `simulateRecurrent`.
+   *   into it; for that, see `simulateNetwork`.
    * @returns The draws and their means, each as [time] and per bin, not in Hz. NaN where the row of `X` has one.
    *
    * @example

@@ -16,7 +16,7 @@ export type { AnyRowOptions, RowOptions, SessionOptions } from "../estimator/row
 export type { PerFeature, Solver } from "../estimator/settings.js";
 export type { ClassLabel, LabelInput, Targets } from "../estimator/targets.js";
 export { type Chunk, type Chunks, type DesignChunkOptions, designChunks, rowChunks } from "./chunks.js";
-export { createFeatureMask } from "./feature-mask.js";
+export { createFeatureMask, type FeatureMaskOptions } from "./feature-mask.js";
 export { GLM } from "./glm.js";
 export type { FitOptions, Model } from "./model.js";
 export {

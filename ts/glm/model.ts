@@ -33,7 +33,7 @@ import {
 } from "../estimator/fitted.js";
 import type { Regularizer, RegularizerName } from "../estimator/regularizers.js";
 import {
-  SCORE_TYPES,
+  COUNT_SCORE_TYPES,
   type ScoreOptions,
   type Simulated,
   type SimulateOptions,
@@ -237,8 +237,8 @@ export abstract class Model extends BaseEstimator {
    *
    * @param X The design as [time, feature], or its parts by name, with the model's features.
    * @param y The observations as [time], or [time, neuron] for a population. Counts are per bin, not Hz.
-   * @returns By default the log-likelihood per bin in nats, averaged over the neurons; `scoreType` chooses a pseudo-R².
-   *   With `perNeuron`, one score for each neuron.
+   * @returns By default the log-likelihood per bin in nats, averaged over the neurons; `scoreType` chooses a pseudo-R²,
+   *   or bits per spike over all the neurons' spikes. With `perNeuron`, one score for each neuron.
    */
   score<Score = number & Float64Array>(X: Features, y: Targets, options: UntypedOptions): Score;
   score(X: Features, y: ArrayInput, options: ScoreOptions & { perNeuron: true }): Float64Array;
@@ -246,7 +246,12 @@ export abstract class Model extends BaseEstimator {
   score(X: Features, y: ArrayInput, options: ScoreOptions): number | Float64Array;
   score(X: Features, y: ArrayInput, options: ScoreOptions = {}): number | Float64Array {
     checkOptions("score", options, ["scoreType", "perNeuron", ...ROW_OPTIONS]);
-    const type = checkChoice("scoreType", options.scoreType ?? "log-likelihood", SCORE_TYPES);
+    const type = checkChoice("scoreType", options.scoreType ?? "log-likelihood", COUNT_SCORE_TYPES);
+    if (type === "bits-per-spike" && this.traits.hasDensity) {
+      throw new ArgumentError(
+        `"bits-per-spike" needs counts of spikes, which a ${nameOf(this.observationModel)} model does not have. Use "pseudo-r2-Cohen".`,
+      );
+    }
     const perNeuron = checkBoolean("perNeuron", options.perNeuron ?? false);
     const fitted = this.fitted("score");
     const { design, counts } = this.data(X, y, fitted, options);

@@ -58,7 +58,7 @@ export class PopulationGLM extends Model {
    * Draws an observation for each row of `X` and each neuron.
    *
    * @param X The design as [time, feature], or its parts by name, with the model's features. The draws do not feed back
-   *   into it; for that, see `simulateRecurrent`.
+   *   into it; for that, see `simulateNetwork`.
    * @returns The draws and their means, each as [time, neuron] and per bin, not in Hz. NaN where the row of `X` has
    *   one.
    */

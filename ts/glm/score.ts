@@ -15,6 +15,10 @@ function scoreOf(type: ScoreType, losses: Losses, units: Float64Array, neurons: 
       type === "pseudo-r2-Cohen" ? losses.saturated[n]! - loss[n]! : losses.offset[n]! - loss[n]! / units[n]!,
     );
   if (type === "log-likelihood") return level(losses.model);
+  if (type === "bits-per-spike") {
+    const spikes = mean((n) => losses.observed[n]!);
+    return spikes > 0 ? mean((n) => losses.constant[n]! - losses.model[n]!) / (spikes * Math.LN2) : Number.NaN;
+  }
   // Where the constant model is already perfect, there is nothing to explain.
   const explains = Math.abs(level(losses.constant)) > 1e-12 * mean((n) => Math.abs(losses.saturated[n]!));
   return explains ? 1 - level(losses.model) / level(losses.constant) : Number.NaN;
@@ -38,7 +42,7 @@ export function scoresOf(
       ? [unsupported, 'are predicted a mean that their distribution cannot have (try inverseLink "softplus")']
       : unscaled.length > 0
         ? [unscaled, "were fitted with no residuals left to estimate a scale from"]
-        : [affected, "do not vary"];
+        : [affected, type === "bits-per-spike" ? "have no spikes" : "do not vary"];
   const who = formatNamed(
     "neuron",
     neurons.map((n) => columnName(counts, n)),

@@ -109,8 +109,10 @@ export function simulateRecurrent(
     neurons,
     filters,
     past,
+    ranges: Int32Array.of(0, rows),
     family,
     draws: drive.map(() => random.uniform()),
+    generator: random.state,
   });
   if (runaway.length > 0) {
     const [row = 0, neuron = 0] = runaway;

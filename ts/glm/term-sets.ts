@@ -3,7 +3,7 @@ import { product } from "../array/input.js";
 import { positions } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import type { Basis } from "../basis/index.js";
-import type { Matrix } from "../estimator/data.js";
+import type { Matrix, Parts } from "../estimator/data.js";
 import type { Label } from "../series/index.js";
 import type { Model } from "./model.js";
 
@@ -28,6 +28,15 @@ export function setsOfBasis(basis: Basis, by: "channel" | "term"): TermSet[] {
           isChannel: true,
         })),
   );
+}
+
+/** A design's named parts, or else each of its columns. */
+export function setsOfColumns(parts: Parts | undefined, columns: number, labels?: readonly Label[]): TermSet[] {
+  let end = 0;
+  return (parts ?? positions(columns).map((k) => [labels?.[k] ?? k, 1] as const)).map(([label, width]) => {
+    end += width;
+    return { label, begin: end - width, end };
+  });
 }
 
 export const rangesOf = (sets: readonly TermSet[]): Int32Array =>

@@ -2,17 +2,19 @@ import type { ArrayInput } from "../array/input.js";
 import { NDArray } from "../array/ndarray.js";
 import { drawCategory, randomFor } from "../array/random.js";
 import { kernels } from "../backend/kernels.js";
+import { underControl } from "../backend/progress.js";
 import { checkChoice, checkOptions } from "../base/check.js";
-import type { Control } from "../base/control.js";
+import { type Control, checkControl } from "../base/control.js";
 import { allocate } from "../base/dtype.js";
 import { INFERENCES } from "../base/enums.generated.js";
-import { DataError } from "../base/errors.js";
+import { ArgumentError, DataError } from "../base/errors.js";
 import { formatSummary, type Summary, titled } from "../base/format.js";
 import { warn } from "../base/warnings.js";
 import {
   denseValues,
   designFor,
   type Features,
+  isNamed,
   kernelDesign,
   NONE,
   type TimedFeatures,
@@ -31,8 +33,10 @@ import type { Targets } from "../estimator/targets.js";
 import { GLM } from "../glm/glm.js";
 import { drawActivity, type InverseLink, type ObservationName, type Observations } from "../glm/observations.js";
 import type { Tsd, TsdFrame } from "../series/index.js";
+import { predictAhead } from "./prediction.js";
 import { rangesOf, sessionFlags } from "./sessions.js";
 import { DEFAULT_RESTARTS, type GLMHMMOptions, HMM_RULES } from "./settings.js";
+import { type HmmErrors, hmmErrors } from "./standard-errors.js";
 import { flatten, type HmmFitInfo, type HmmState, type HmmWeights, isWholeHmm, toHmmState } from "./state.js";
 import { fitRestarts, type HmmData, mergeRestarts, warnOfDisagreement } from "./training.js";
 
@@ -192,6 +196,56 @@ export class GLMHMM extends BaseEstimator {
     checkOptions("score", options, ["scoreType", ...HMM_ROW_OPTIONS]);
     checkChoice("scoreType", options.scoreType ?? "log-likelihood", ["log-likelihood"]);
     return this.infer("score", "likelihood", X, y, options).logLikelihood[0]!;
+  }
+
+  /**
+   * Predicts each row from its features and from the session's earlier rows, which tell of the state. A row's own
+   * observation takes no part, and may be NaN.
+   *
+   * @param X The design as [time, feature], or its parts by name, with the model's features.
+   * @param y The observation in each row, as [time]. A row with a NaN here or in `X` tells nothing of its state.
+   * @returns [time]: the mean over the states, in the units of `y`. NaN where the row of `X` has one, and a series if `X`
+   *   or `y` is one.
+   *
+   * @example
+   * const chain = { initialProb: [0.5, 0.5], transitionProb: [[1, 0], [0, 1]] };
+   * const model = new GLMHMM(2).withWeights({ coef: [[0, 0]], intercept: [-99, 99], ...chain });
+   * model.predict([[0], [0], [0]], [1, 1, NaN]); // => [0.5, 1, 1]
+   */
+  predict(X: TimedFeatures, y: ArrayInput, options?: HmmRowOptions): Tsd;
+  predict(X: Features, y: Tsd, options?: HmmRowOptions): Tsd;
+  predict(X: Features, y: ArrayInput, options?: HmmRowOptions): Float64Array;
+  predict(X: Features, y: ArrayInput, options: HmmRowOptions = {}): Float64Array | Tsd {
+    checkOptions("predict", options, HMM_ROW_OPTIONS);
+    if (y === undefined || isNamed(y))
+      throw new ArgumentError("A GLMHMM predicts from earlier observations, so call its own predict(X, y).");
+    const [{ glms, chain }, inferred] = [this.fitted("predict"), this.infer("predict", "filter", X, y, options)];
+    const { design, counts, inputs } = inferred.data;
+    const means = this.glm.ratesAt(glms, design, counts.offsets);
+    return byRow(predictAhead(inferred.probabilities, means, chain, inputs.ranges, this.nStates), inferred.axis);
+  }
+
+  /**
+   * The standard errors of a fit, from the observed information of the likelihood over all the sequences of states. So
+   * they allow for the states being unknown. A ridge and the Dirichlet priors add their own information, which makes
+   * these the posterior's standard deviations by Laplace's approximation.
+   *
+   * @param X The design that was fitted, as [time, feature] or by named part.
+   * @param y The observations that were fitted, as [time].
+   * @returns An error for each parameter, in its shape and units. Where the data do not determine a weight it is NaN,
+   *   with a warning.
+   *
+   * @example
+   * const [X, y] = [[[0], [1]], [4, 9]];
+   * const model = new GLMHMM(1, { observationModel: "Poisson", regularizer: "UnRegularized" }).fit(X, y);
+   * model.standardErrors(X, y).intercept[0].toFixed(3); // => "0.500"
+   */
+  standardErrors(X: Features, y: ArrayInput, options: HmmRowOptions & Control = {}): HmmErrors {
+    checkOptions("standardErrors", options, ["signal", "onProgress", ...HMM_ROW_OPTIONS]);
+    checkControl(options);
+    const state = this.fitted("standardErrors");
+    warnOfLostOffset(state.glms, options);
+    return underControl(options, () => hmmErrors(this, this.glm, state, this.data(X, y, state, options)));
   }
 
   /**
@@ -394,14 +448,15 @@ export class GLMHMM extends BaseEstimator {
     X: Features,
     y: ArrayInput,
     options: HmmRowOptions,
-  ): ReturnType<typeof kernels.hmmInfer> & { axis: Axis } {
+  ): ReturnType<typeof kernels.hmmInfer> & { axis: Axis; data: HmmData } {
     const state = this.fitted(use);
     warnOfLostOffset(state.glms, options);
-    const { design, counts, inputs } = this.data(X, y, state, options);
+    const data = this.data(X, y, state, options);
+    const { design, counts, inputs } = data;
     const result = kernels.hmmInfer({ ...inputs, model: flatten(state), inference: INFERENCES.indexOf(inference) });
     throwOnFault(result.fault, design, counts, this.glm.traits.support);
     if (Number.isFinite(result.logLikelihood[0]))
-      return { ...result, axis: { series: design.series ?? counts.series } };
+      return { ...result, data, axis: { series: design.series ?? counts.series } };
     throw new DataError("A state predicts a mean that the distribution cannot have, or no state can give y.");
   }
 

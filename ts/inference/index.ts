@@ -6,8 +6,10 @@ export {
   type PermutationTestScoreOptions,
   permutationTestScore,
 } from "./permutation-test-score.js";
+export { type NetworkActivity, type SimulateNetworkOptions, simulateNetwork } from "./simulate-network.js";
 export { detectSynapses, type SynapseOptions, type Synapses } from "./synapses.js";
 export { type TermTest, type TermTestOptions, termTest } from "./term-test.js";
 export { type TimeRescaling, type TimeRescalingOptions, timeRescalingTest } from "./time-rescaling.js";
 export { type TrialTest, type TrialTestOptions, trialTest } from "./trial-test.js";
 export { type WaldOptions, type WaldTest, waldTest } from "./wald.js";
+export type { NetworkInputs } from "./wiring.js";

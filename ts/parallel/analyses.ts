@@ -13,7 +13,12 @@ import {
 import { confusionMatrix } from "../classifier/index.js";
 import { createFeatureMask, simulateRecurrent } from "../glm/index.js";
 import * as inference from "../inference/index.js";
-import { crossValScore } from "../selection/index.js";
+import type { ByFold } from "../selection/by-fold.js";
+import { PREDICTIONS_BY_FOLD } from "../selection/cross-val-predict.js";
+import { SCORES_BY_FOLD } from "../selection/cross-val-score.js";
+import { crossValPredict, crossValScore, termImportance } from "../selection/index.js";
+import { IMPORTANCE_BY_FOLD } from "../selection/term-importance.js";
+import { type AnyEstimator, checkEstimator } from "../selection/trials.js";
 import { columnStack, concatenate, envelope, type Lazy } from "../series/index.js";
 import * as signal from "../signal/index.js";
 import type { FileData } from "./file-data.js";
@@ -32,10 +37,19 @@ const EXPORTS = {
   couplingFilters,
   createConvolutionalPredictor,
   createFeatureMask,
+  crossValPredict,
   crossValScore,
   envelope,
   linspace,
   simulateRecurrent,
+  termImportance,
+};
+
+/** Those that are cut into a task for each fold. */
+export const BY_FOLD: Partial<Record<string, ByFold>> = {
+  crossValPredict: PREDICTIONS_BY_FOLD,
+  crossValScore: SCORES_BY_FOLD,
+  termImportance: IMPORTANCE_BY_FOLD,
 };
 
 type Exports = typeof EXPORTS;
@@ -76,7 +90,22 @@ export type AnalysisResult<Name extends AnalysisName> = Exclude<Signatures<Name>
 
 export const ANALYSIS_NAMES = Object.keys(EXPORTS).filter((name) => /^[a-z]/.test(name));
 
+/** The methods of a fitted model that `run` calls on its first argument. */
+const METHOD_NAMES = ["predict", "standardErrors"] as const;
+
+export type MethodName = (typeof METHOD_NAMES)[number];
+
+export type MethodArguments<Method> = Overloads<Method>[0] extends infer Args extends unknown[] ? Sent<Args> : never;
+
+export type MethodResult<Method> = Overloads<Method>[1];
+
 export function analysisNamed(name: string): (...args: unknown[]) => unknown {
+  if (METHOD_NAMES.includes(name as MethodName))
+    return (model, ...args) => {
+      const method: unknown = Reflect.get(checkEstimator("model", model), name);
+      if (typeof method === "function") return method.apply(model, args);
+      throw new ArgumentError(`A ${(model as AnyEstimator).kind} has no ${name}.`);
+    };
   if (ANALYSIS_NAMES.includes(name)) return EXPORTS[name as AnalysisName] as (...args: unknown[]) => unknown;
   throw new ArgumentError(`There is no analysis named ${describe(name)}. ${suggest(String(name), ANALYSIS_NAMES)}`);
 }

@@ -2,11 +2,14 @@
 import { positions } from "../array/rows.js";
 import type { Control } from "../base/control.js";
 import { warn } from "../base/warnings.js";
+import { isNamed } from "../estimator/data.js";
+import type { ByFold, Outline } from "../selection/by-fold.js";
 import { type LeftOut, unionOf } from "../selection/common-rows.js";
 import type { checkCv } from "../selection/folds.js";
 import type { GridSearchCV } from "../selection/index.js";
 import type { Fold, SplitOptions } from "../selection/splitters.js";
 import { type AnyEstimator, modelOf, type Trial } from "../selection/trials.js";
+import { BY_FOLD } from "./analyses.js";
 import { type Reply, restore, snapshot } from "./messages.js";
 import type { Task } from "./tasks.js";
 import type { Dataset, Transport } from "./transport.js";
@@ -66,8 +69,24 @@ export class Call {
   }
 
   async run(name: string, onProgress: Listener): Promise<unknown> {
+    if (BY_FOLD[name]) return this.runByFold(name, BY_FOLD[name], onProgress);
     const [result] = await this.all([{ kind: "run", name, watched: onProgress !== undefined }], [1], true, onProgress);
     return result;
+  }
+
+  private async runByFold(name: string, { join }: ByFold, onProgress: Listener): Promise<unknown> {
+    const isWhole = (reply: unknown): boolean => !(isNamed(reply) && "piece" in reply);
+    const pieceOf = (reply: unknown): unknown => (reply as { piece: unknown }).piece;
+    const first = await this.submit({ kind: "run", name, piece: "outline" }, false);
+    if (isWhole(first)) return first;
+    const outline = pieceOf(first) as Outline;
+    const replies = await this.all(
+      outline.folds.map((piece) => ({ kind: "run", name, watched: onProgress !== undefined, piece })),
+      outline.folds.map(() => 1),
+      true,
+      onProgress,
+    );
+    return replies.find(isWhole) ?? join(outline, replies.map(pieceOf));
   }
 
   /** A fit's independent parts, such as neurons, are shared among the idle workers. The result does not depend on how. */

@@ -4,14 +4,31 @@ import { checkBoolean, checkOptions } from "../base/check.js";
 import { type Control, checkControl } from "../base/control.js";
 import { ExecutorError } from "../base/errors.js";
 import { Printable } from "../base/format.js";
+import type { Basis, TransformerBasis } from "../basis/index.js";
 import { type Features, isNamed } from "../estimator/data.js";
 import { pickRowOptions } from "../estimator/row-options.js";
-import type { FitOptions, SessionOptions, Targets } from "../glm/index.js";
-import { type CrossValScoreOptions, GridSearchCV, type SplitOptions } from "../selection/index.js";
+import type { FitOptions, SessionOptions, Simulated, Targets } from "../glm/index.js";
+import type { NetworkActivity, NetworkInputs, SimulateNetworkOptions } from "../inference/index.js";
+import {
+  type CrossValPredictOptions,
+  type CrossValScoreOptions,
+  GridSearchCV,
+  type HeldOut,
+  type PredictMethod,
+  type SplitOptions,
+} from "../selection/index.js";
 import { type AnyEstimator, checkEstimator, modelOf } from "../selection/trials.js";
 import type { AnyTsd } from "../series/index.js";
 import type { PeakOptions, Peaks } from "../signal/index.js";
-import { type AnalysisArguments, type AnalysisName, type AnalysisResult, analysisNamed } from "./analyses.js";
+import {
+  type AnalysisArguments,
+  type AnalysisName,
+  type AnalysisResult,
+  analysisNamed,
+  type MethodArguments,
+  type MethodName,
+  type MethodResult,
+} from "./analyses.js";
 import { Call } from "./call.js";
 import type { FileData } from "./file-data.js";
 import { ByRow, restore, snapshot } from "./messages.js";
@@ -76,9 +93,11 @@ export class Executor extends Printable {
 
   /**
    * Calls a function that `tetrode` exports, on a worker. Its options, or one more argument, may hold a `signal`.
-   * A function that takes `onProgress` reports to it from there.
+   * A function that takes `onProgress` reports to it from there. `crossValScore`, `crossValPredict` and
+   * `termImportance` are spread over their folds.
    *
-   * @param name The function's name, such as "computeTuningCurves".
+   * @param name The function's name, such as "computeTuningCurves"; or "predict" or "standardErrors", for that method of
+   *   the fitted model that follows.
    * @param x The function's first argument, which its others follow. A `fileData` may stand for a required one.
    * @returns What the function returns, copied back from the worker.
    */
@@ -110,6 +129,24 @@ export class Executor extends Printable {
         perNeuron: true;
       },
   ): Promise<LabeledArray>;
+  run<E extends AnyEstimator, X extends Features, Y extends Targets, Method extends PredictMethod = "predict">(
+    name: "crossValPredict",
+    estimator: E,
+    X: X,
+    y: Y,
+    options?: CrossValPredictOptions<Method>,
+  ): Promise<HeldOut<E, X | Y, Method>>;
+  run<E extends AnyEstimator, Inputs extends NetworkInputs | undefined = undefined>(
+    name: "simulateNetwork",
+    model: E,
+    basis: Basis | TransformerBasis,
+    options?: SimulateNetworkOptions<Inputs>,
+  ): Promise<Simulated<NetworkActivity<E, Inputs>>>;
+  run<Name extends MethodName, M extends AnyEstimator & Record<Name, unknown>>(
+    name: Name,
+    model: M,
+    ...args: MethodArguments<M[Name]>
+  ): Promise<MethodResult<M[Name]>>;
   run<Name extends FilterName, S extends AnyTsd>(
     name: Name,
     data: S,

@@ -10,13 +10,17 @@ import { type Access, limitAccess } from "../io/source/access.js";
 import { type checkCv, makeFolds } from "../selection/folds.js";
 import type { Fold, SplitOptions } from "../selection/splitters.js";
 import { type AnyEstimator, rowsLeftOut, runTrials, type TrialSettings } from "../selection/trials.js";
-import { analysisNamed } from "./analyses.js";
+import { analysisNamed, BY_FOLD } from "./analyses.js";
 import { FileData } from "./file-data.js";
 import { type ByRow, type Packed, type Reply, restore, snapshot } from "./messages.js";
 
-/** The data of "run" are its arguments, and those of the others are X, y and perhaps a `ByRow`. */
+/**
+ * The data of "run" are its arguments, and those of the others are X, y and perhaps a `ByRow`. With `piece`, a
+ * cross-validation gives `{ piece }`: its outline, or its work on one fold. A worker too old to know that gives the
+ * whole result.
+ */
 export type Task =
-  | { kind: "run"; name: string; watched?: boolean }
+  | { kind: "run"; name: string; watched?: boolean; piece?: "outline" | Fold }
   | { kind: "folds"; cv: ReturnType<typeof checkCv>; options: SplitOptions; model?: BaseEstimator }
   | { kind: "leftOut"; estimator: AnyEstimator; fold: Fold }
   | { kind: "trials"; estimators: AnyEstimator[]; fold: Fold; settings: TrialSettings }
@@ -33,7 +37,11 @@ export interface Order {
 
 function perform(task: Task, data: unknown[], report: (share: number) => void): unknown {
   if (task.kind === "run") {
-    const call = (): unknown => analysisNamed(task.name)(...data);
+    const call = (): unknown => {
+      if (!task.piece) return analysisNamed(task.name)(...data);
+      const { outline, onFold } = BY_FOLD[task.name]!.plan(...(data as [AnyEstimator, Features, Targets]));
+      return { piece: task.piece === "outline" ? outline() : onFold(task.piece) };
+    };
     return task.watched ? watchProgress(report, call) : call();
   }
   const observed = toObserved(data[0] as Features, data[1] as Targets, (data[2] as ByRow | undefined)?.options);

@@ -1,30 +1,14 @@
 import type { ArrayInput } from "../array/input.js";
-import { LabeledArray } from "../array/labeled-array.js";
-import { joinArrays, positions } from "../array/rows.js";
-import { checkBoolean, checkOptions } from "../base/check.js";
-import { ShapeError } from "../base/errors.js";
-import { timesOf } from "../basis/samples.js";
-import { type Features, frameOf } from "../estimator/data.js";
-import { type AnyRowOptions, pickRowOptions } from "../estimator/row-options.js";
-import { toObserved } from "../estimator/rows.js";
+import type { LabeledArray } from "../array/labeled-array.js";
+import { checkBoolean } from "../base/check.js";
+import type { Features } from "../estimator/data.js";
 import type { Targets } from "../estimator/targets.js";
-import { type CrossValidation, checkCv, makeFolds } from "./folds.js";
-import { repeatWarnings } from "./results.js";
+import { type ByFold, type CrossValOptions, checkCrossVal, type Outline, runByFold } from "./by-fold.js";
+import { labelScores, repeatWarnings } from "./results.js";
 import { checkScoring, type Scorer, type Scoring } from "./scoring.js";
-import type { SplitOptions } from "./splitters.js";
-import {
-  type AnyEstimator,
-  checkEstimator,
-  type Estimator,
-  modelOf,
-  runTrials,
-  type Trial,
-  type TrialSettings,
-} from "./trials.js";
+import { type AnyEstimator, type Estimator, runTrial, type Trial, type TrialSettings } from "./trials.js";
 
-export interface CrossValScoreOptions<E = Estimator> extends SplitOptions, AnyRowOptions {
-  /** Default: 5. */
-  cv?: CrossValidation;
+export interface CrossValScoreOptions<E = Estimator> extends CrossValOptions {
   /** Default: "log-likelihood". */
   scoring?: Scoring<E>;
 }
@@ -35,6 +19,25 @@ export interface NeuronScoreOptions<E> extends Omit<CrossValScoreOptions<E>, "sc
   /** Whether each neuron is scored on its own. Default: only if `scoring` is a function that does so. */
   perNeuron?: boolean;
 }
+
+export const SCORES_BY_FOLD: ByFold<NeuronScoreOptions<never>, Outline, Trial, Float64Array | LabeledArray> = {
+  plan(estimator, X, y, options = {}) {
+    const { observed, outline } = checkCrossVal("crossValScore", [estimator, X, y, options], ["scoring", "perNeuron"]);
+    const settings: TrialSettings = {
+      scoring: checkScoring("scoring", options.scoring ?? "log-likelihood"),
+      returnTrainScore: false,
+      perNeuron: options.perNeuron === undefined ? "either" : checkBoolean("perNeuron", options.perNeuron),
+    };
+    return { outline, onFold: (fold) => runTrial(estimator, observed, fold, settings) };
+  },
+  join({ neurons }, trials) {
+    repeatWarnings(trials);
+    const rows = trials.map(({ neuronScores }) => neuronScores);
+    return rows.some(Boolean)
+      ? labelScores(rows, rows.length, neurons?.columns)
+      : Float64Array.from(trials, ({ testScore }) => testScore);
+  },
+};
 
 /**
  * Fits a copy of the estimator on each fold's training rows, and scores it on the test rows.
@@ -88,32 +91,5 @@ export function crossValScore<E extends AnyEstimator>(
   y: Targets,
   options: NeuronScoreOptions<E> = {},
 ): Float64Array | LabeledArray {
-  const model = modelOf(checkEstimator("estimator", estimator));
-  checkOptions("crossValScore", options, ["cv", "scoring", "perNeuron", "groups", ...model.rowOptions]);
-  const settings: TrialSettings = {
-    scoring: checkScoring("scoring", options.scoring ?? "log-likelihood"),
-    returnTrainScore: false,
-    perNeuron: options.perNeuron === undefined ? "either" : checkBoolean("perNeuron", options.perNeuron),
-  };
-  const observed = toObserved(X, y, pickRowOptions(options, model.rowOptions));
-  const trials = makeFolds(checkCv("cv", options.cv ?? 5), observed, options.groups, model).map((fold) => {
-    const [trial] = runTrials([estimator], observed, fold, settings);
-    if ("error" in trial!) throw trial.error;
-    return trial!;
-  });
-  repeatWarnings(trials);
-  return trials.some(({ neuronScores }) => neuronScores)
-    ? byFoldAndNeuron(trials, y)
-    : Float64Array.from(trials, ({ testScore }) => testScore);
-}
-
-function byFoldAndNeuron(trials: readonly Trial[], y: Targets): LabeledArray {
-  const lengths = new Set(trials.map(({ neuronScores }) => neuronScores?.length ?? "a number"));
-  if (lengths.size > 1)
-    throw new ShapeError(`scoring must give as many scores on every fold; got ${[...lengths].join(", and then ")}.`);
-  const rows = trials.map(({ neuronScores }) => neuronScores!);
-  const [neurons, named] = [rows[0]!.length, frameOf({ series: timesOf(y) })?.columns];
-  return new LabeledArray({ data: joinArrays(Float64Array, rows), shape: [rows.length, neurons] }, ["fold", "neuron"], {
-    coords: { fold: positions(rows.length), neuron: named?.length === neurons ? named : positions(neurons) },
-  });
+  return runByFold(SCORES_BY_FOLD, estimator, X, y, options);
 }

@@ -1,3 +1,5 @@
+export type { CrossValOptions } from "./by-fold.js";
+export { type CrossValPredictOptions, crossValPredict, type HeldOut, type PredictMethod } from "./cross-val-predict.js";
 export { type CrossValScoreOptions, crossValScore } from "./cross-val-score.js";
 export type { CrossValidation } from "./folds.js";
 export { GridSearchCV, type GridSearchOptions, type ParamGrid } from "./grid-search.js";
@@ -22,4 +24,6 @@ export {
   type TimeSeriesSplitOptions,
 } from "./splitters.js";
 export { StratifiedKFold } from "./stratified.js";
+export { type TermImportanceOptions, termImportance } from "./term-importance.js";
 export type { AnyEstimator, Estimator } from "./trials.js";
+export type { TermOptions } from "./without-terms.js";

@@ -1,8 +1,11 @@
-// Sums up the trials of a search.
+// Sums up the trials of a search or a cross-validation.
+import { LabeledArray } from "../array/labeled-array.js";
 import { NDArray } from "../array/ndarray.js";
+import { joinArrays, positions } from "../array/rows.js";
 import type { Params } from "../base/configurable.js";
-import { messageOf } from "../base/errors.js";
+import { messageOf, ShapeError } from "../base/errors.js";
 import { warn } from "../base/warnings.js";
+import type { Label } from "../series/index.js";
 import { groupPositions } from "./fingerprint.js";
 import type { Trial } from "./trials.js";
 
@@ -27,13 +30,31 @@ export interface CvResults {
 }
 
 /** Gives each kind of warning once, however many fits gave it. */
-export function repeatWarnings(trials: readonly Trial[]): void {
+export function repeatWarnings(trials: readonly Pick<Trial, "warnings">[]): void {
   const all = trials.flatMap(({ warnings }) => warnings);
   for (const [first = 0] of groupPositions(all, ({ code }) => code)) {
     const { code, message } = all[first]!;
     const count = trials.filter(({ warnings }) => warnings.some((warning) => warning.code === code)).length;
     warn(code, `In ${count} of ${trials.length} fits, the first of which says: ${message}`);
   }
+}
+
+/** [fold, neuron], or with `terms` [fold, term, neuron], from the neurons' scores in that order. */
+export function labelScores(
+  rows: readonly (Float64Array | undefined)[],
+  folds: number,
+  named: readonly Label[] | undefined,
+  terms?: readonly Label[],
+): LabeledArray {
+  const lengths = new Set(rows.map((row) => row?.length ?? "a number"));
+  if (lengths.size > 1)
+    throw new ShapeError(`scoring must give as many scores on every fold; got ${[...lengths].join(", and then ")}.`);
+  const neuron = named?.length === rows[0]!.length ? named : positions(rows[0]!.length);
+  const coords = { fold: positions(folds), ...(terms && { term: terms }), neuron };
+  const shape = Object.values(coords).map(({ length }) => length);
+  return new LabeledArray({ data: joinArrays(Float64Array, rows as Float64Array[]), shape }, Object.keys(coords), {
+    coords,
+  });
 }
 
 const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b) / values.length;

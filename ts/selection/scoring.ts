@@ -2,7 +2,7 @@
 import type { ArrayInput } from "../array/input.js";
 import { checkChoice } from "../base/check.js";
 import type { Features } from "../estimator/data.js";
-import { SCORE_TYPES, type ScoreType } from "../estimator/results.js";
+import { COUNT_SCORE_TYPES, type ScoreType } from "../estimator/results.js";
 import type { AnyRowOptions } from "../estimator/row-options.js";
 import type { Targets } from "../estimator/targets.js";
 import type { AnyEstimator, Estimator } from "./trials.js";
@@ -20,7 +20,7 @@ export type Scoring<E = Estimator> = ScoreType | "accuracy" | Scorer<E, number>;
 export const checkScoring = (name: string, value: unknown): Scoring<AnyEstimator> =>
   typeof value === "function"
     ? (value as Scoring<AnyEstimator>)
-    : checkChoice(name, value, [...SCORE_TYPES, "accuracy"] as const);
+    : checkChoice(name, value, [...COUNT_SCORE_TYPES, "accuracy"] as const);
 
 /** The estimator, X and y. A function's `length` stops at its first default. */
 const REQUIRED_PARAMETERS = 3;

@@ -111,7 +111,12 @@ function weighSides({ X, y, rows: options }: Observed, fold: Fold): Sides {
 }
 
 /** `earlier` has the same fold of the same X, whose designs are kept. */
-function prepare(estimator: AnyEstimator, { X, y, rows: options }: Observed, fold: Fold, earlier?: Sides): Sides {
+export function prepare(
+  estimator: AnyEstimator,
+  { X, y, rows: options }: Observed,
+  fold: Fold,
+  earlier?: Sides,
+): Sides {
   const targets = (rows: Int32Array): Omit<Observed, "X"> => ({
     y: selectRows(y, rows),
     rows: modelOf(estimator).selectRowOptions(options, rows, X, y),
@@ -260,4 +265,17 @@ export function runTrials(
     }
   }
   return trials;
+}
+
+/** The trial of one estimator, whose failure is thrown. */
+export function runTrial(
+  estimator: AnyEstimator,
+  observed: Observed,
+  fold: Fold,
+  settings: TrialSettings,
+  designs?: Map<Fold, Sides>,
+): Trial {
+  const [trial] = runTrials([estimator], observed, fold, settings, undefined, designs) as [Trial];
+  if ("error" in trial) throw trial.error;
+  return trial;
 }

@@ -1,6 +1,7 @@
 // The expected information in a design, at given weights.
 #pragma once
 
+#include "kernels/array/cholesky.hpp"
 #include "kernels/models/optimizer/penalty.hpp"
 
 TETRODE_TARGET_BEGIN
@@ -13,6 +14,9 @@ inline std::vector<size_t> free_members(In<int32_t> sets, size_t set, const std:
   }
   return members;
 }
+
+/// a' * inverse(hessian) * a, or NaN if the data do not determine it.
+double variance_along(const Vector& a, const Matrix& hessian, const Cholesky& cholesky);
 
 /// One neuron's mean loss near its weights, without any penalty, in the coordinates of `problem`.
 struct Information {

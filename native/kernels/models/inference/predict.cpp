@@ -96,7 +96,7 @@ void glm_predict(Arrays x, size_t features, In<double> row_offsets, In<double> f
 void glm_losses(Arrays x, size_t features, Arrays y, In<double> row_offsets, In<double> row_weights,
                 In<double> family, In<double> coef, In<double> intercept, In<double> scales,
                 Out<int32_t> fault, Out<double> model, Out<double> constant, Out<double> saturated,
-                Out<double> offset, Out<double> pearson) {
+                Out<double> offset, Out<double> pearson, Out<double> observed) {
   const size_t neurons = intercept.size();
   require(
       scales.size() == neurons && std::none_of(scales.begin(), scales.end(), [](double s) { return s < 0; }),
@@ -122,6 +122,7 @@ void glm_losses(Arrays x, size_t features, Arrays y, In<double> row_offsets, In<
   const std::span<double> offsets = write(offset, &Losses::own_terms);
   const std::span<double> of_constant = constant.allocate(neurons);
   const Statistics statistics = response_statistics(*design);
+  observed.assign(statistics.mean);
   for (size_t n = 0; n < neurons; ++n) {
     offsets[n] =
         design->family().own_factor(scales[n]) * offsets[n] + design->family().shared_term(scales[n]);

@@ -1,5 +1,4 @@
 // The uncertainty of unpenalized weights, from the expected information.
-#include "kernels/array/cholesky.hpp"
 #include "kernels/models/inference/information.hpp"
 #include "kernels/table.hpp"
 #include "simd/parallel.hpp"
@@ -11,7 +10,8 @@ namespace {
 /// damping.
 constexpr double most_inflation = 1e9;
 
-/// a' * inverse(hessian) * a, or NaN if the data do not determine it.
+}  // namespace
+
 double variance_along(const Vector& a, const Matrix& hessian, const Cholesky& cholesky) {
   const Vector solved = cholesky.solved(a);
   // One refinement undoes the factor's damping.
@@ -21,8 +21,6 @@ double variance_along(const Vector& a, const Matrix& hessian, const Cholesky& ch
   for (size_t k = 0; k < a.size(); ++k) uninflated += a[k] * a[k] / hessian[k][k];
   return variance > 0 && variance < most_inflation * uninflated ? variance : not_a_number;
 }
-
-}  // namespace
 
 void glm_variances(Arrays x, size_t features, Arrays y, In<double> row_offsets, In<double> row_weights,
                    In<double> family, In<uint8_t> mask, In<double> coef, In<double> intercept,
