@@ -20,6 +20,7 @@ export const groups = {
     ...["table.cpp", "analysis/jitter.cpp", "array/clusters.cpp", "array/eigen.cpp", "basis/orthonormal.cpp"],
     ...["analysis/merged_events.cpp", "analysis/observed.cpp", "series/sparse_counts.cpp", "peaks/find_peaks.cpp"],
     ...["peaks/ridge_lines.cpp", "series/pulses.cpp", "series/sampling.cpp", "synapses", "probability"],
+    ...["array/quantiles.cpp", "statistics"],
     ...["models/diagnostics", "models/glm", "models/optimizer", "models/design/rows.cpp"],
     ...["models/design/design.cpp", "models/design/sparse_rows.cpp", "models/design/term.cpp"],
     ...["models/inference/evidence.cpp", "models/inference/residuals.cpp"],

@@ -1,12 +1,21 @@
 /** @module tetrode */
 
 export * from "./analysis/index.js";
-export type { ArrayMath, MathResults, Operand, Reduced, ReduceOptions, StdOptions } from "./array/array-math.js";
+export type {
+  ArrayMath,
+  MathResults,
+  Operand,
+  Quantiles,
+  Reduced,
+  ReduceOptions,
+  StdOptions,
+} from "./array/array-math.js";
 export type { ArrayInput, FlatInput, NestedInput, ShapedInput } from "./array/input.js";
 export { type Coordinate, LabeledArray, type LabeledArrayOptions } from "./array/labeled-array.js";
 export { NDArray, type NestedArray } from "./array/ndarray.js";
 export { Random } from "./array/random.js";
 export { arange, argsort, linspace } from "./array/ranges.js";
+export type { NanOptions } from "./array/reduce.js";
 export type { Selector } from "./array/selector.js";
 export type { BackendName, SimdLevel } from "./backend/engine.js";
 export { type BackendInfo, backend, type Configuration, configure } from "./backend/select.js";
@@ -30,3 +39,4 @@ export * from "./inference/index.js";
 export * from "./models.js";
 export * from "./series/index.js";
 export * from "./signal/index.js";
+export * from "./statistics/index.js";

@@ -49,6 +49,9 @@ enum class Statistic : uint8_t {
   argmax,
 };
 
+/// `RESAMPLINGS`: draw with replacement, leave one out, deal into two samples, or swap within pairs.
+enum class Resampling : uint8_t { draw, omit, deal, swap };
+
 // Series, signals and analyses
 
 /// `MODES`: which sample stands for a time.

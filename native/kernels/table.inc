@@ -93,6 +93,10 @@ TETRODE_KERNEL(compare, size_t operation, In<int32_t> shape, AnyArray a, In<int3
 TETRODE_KERNEL(reduce, AnyArray x, size_t length, size_t inner, size_t statistic, bool skip_nan, double ddof,
                Out<double> result)
 
+/// Linear quantiles of the same lines, as [share, line].
+TETRODE_KERNEL(line_quantiles, AnyArray x, size_t length, size_t inner, In<double> shares, bool skip_nan,
+               Out<double> result)
+
 /// [row, depth] times [depth, column].
 TETRODE_KERNEL(matmul, AnyArray a, size_t depth, AnyArray b, size_t columns, Out<double> product)
 
@@ -108,6 +112,23 @@ TETRODE_KERNEL(transpose_items, In<uint8_t> bytes, size_t rows, size_t item_byte
 
 /// Continues ZIP's checksum, `before`, over more bytes.
 TETRODE_KERNEL(crc32, In<uint8_t> bytes, double before, Out<double> crc)
+
+// Statistics
+
+/// The sums of products of each two columns, less their means.
+TETRODE_KERNEL(scatter_matrix, AnyArray x, In<double> means, Out<double> scatter)
+
+/// The falling eigenvalues of such a matrix, and a row of `axes` for each of the first `count`.
+TETRODE_KERNEL(principal_axes, In<double> scatter, size_t size, size_t count, Out<double> values,
+               Out<double> axes)
+
+/// Each row's direction apart from those before it, up to its sign. One that has none gets any that is left.
+TETRODE_KERNEL(orthonormal_axes, In<double> rows, size_t count, size_t size, Out<double> axes)
+
+/// Samples `first` and on of a Resampling: `a` is [count, size], and `b` has what is dealt or swapped to the
+/// other side. Given the number of all `arrangements`, those are taken in order and not at random.
+TETRODE_KERNEL(resamples, In<double> values, size_t scheme, size_t size, size_t first, size_t count,
+               size_t arrangements, double seed, Out<double> a, Out<double> b)
 
 // Text, which ends in 64 spaces that are no part of it.
 

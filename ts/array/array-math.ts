@@ -1,9 +1,10 @@
 import { checkAtLeast, checkIndex, checkOptions, invalid } from "../base/check.js";
-import { allocate } from "../base/dtype.js";
+import { allocate, type TypedArray } from "../base/dtype.js";
 import { Printable } from "../base/format.js";
 import { elementwise, type Operation, scalar } from "./elementwise.js";
-import { type ArrayInput, type Dense, type FlatInput, toDense } from "./input.js";
-import { reduce, type Statistic } from "./reduce.js";
+import { type ArrayInput, type Dense, type FlatInput, toDense, toFloat64, toVector } from "./input.js";
+import type { NDArray } from "./ndarray.js";
+import { type NanOptions, omitsNan, quantiles, reduce, type Statistic, zscore } from "./reduce.js";
 import { matmul, reshape, toPermutation, transpose } from "./reshape.js";
 
 /** The other side of an element-wise operation. It is broadcast by NumPy's rules. */
@@ -32,8 +33,20 @@ export type Reduced<R extends MathResults, Axis> = Axis extends undefined
     ? R["overFirst"]
     : R["overOther"];
 
+/** Several quantiles of all the elements or, with `axis`, along that axis. */
+export type Quantiles<R extends MathResults, Axis> = Axis extends undefined
+  ? Float64Array
+  : Axis extends 0
+    ? R["overFirst"] extends number
+      ? Float64Array
+      : NDArray<TypedArray>
+    : R["reshaped"];
+
 export interface ReduceOptions<Axis> {
-  /** The axis to reduce, from the end if negative; for a series, 0 is time. Default: all elements, to one number. */
+  /**
+   * The axis to reduce, from the end if negative; for a series, 0 is time. The name of a `LabeledArray`'s dimension
+   * gives a `LabeledArray`. Default: all elements, to one number.
+   */
   axis?: Axis;
 }
 
@@ -42,7 +55,10 @@ export interface StdOptions<Axis> extends ReduceOptions<Axis> {
   ddof?: number;
 }
 
-type AnyAxis = number | undefined;
+export type AnyAxis = number | undefined;
+
+export const axesBut = ({ shape }: Dense, axis: number | undefined): number[] =>
+  [...shape.keys()].filter((other) => other !== axis);
 
 /**
  * The little of NumPy that arrays and series share. Arithmetic is float64.
@@ -252,14 +268,29 @@ export abstract class ArrayMath<R extends MathResults> extends Printable {
     return this.rewrap({ data: mapped, shape }, [...shape.keys()]);
   }
 
+  /** @internal The position of an `axis` option. */
+  axisPosition(axis: unknown): number | undefined {
+    return axis === undefined ? axis : checkIndex("axis", axis, this.dense().shape.length);
+  }
+
+  /** @internal Wraps a statistic along an axis. */
+  rewrapReduced(result: Dense, axis: number | undefined): unknown {
+    return result.shape.length === 0 ? result.data[0] : this.rewrap(result, axesBut(this.dense(), axis));
+  }
+
+  /** @internal Wraps quantiles, which are [share, ...the other axes]. */
+  rewrapQuantiles(result: Dense, _axis: number, _shares: Float64Array): unknown {
+    return result.shape.length === 1 ? result.data : this.rewrap(result, [-1]);
+  }
+
   /** @internal */
   statistic<Axis>(statistic: Statistic, skipNan: boolean, options: StdOptions<Axis> = {}): Reduced<R, Axis> {
     checkOptions(statistic, options, statistic === "std" ? ["axis", "ddof"] : ["axis"]);
-    const own = this.dense();
-    const axis = options.axis === undefined ? undefined : checkIndex("axis", options.axis, own.shape.length);
-    const result = reduce(own, statistic, axis, skipNan, checkAtLeast("ddof", options.ddof ?? 0, 0));
-    const kept = [...own.shape.keys()].filter((other) => other !== axis);
-    return (result.shape.length === 0 ? result.data[0] : this.rewrap(result, kept)) as Reduced<R, Axis>;
+    const axis = this.axisPosition(options.axis);
+    const result = reduce(this.dense(), statistic, axis, skipNan, checkAtLeast("ddof", options.ddof ?? 0, 0));
+    // By position, these give a typed array or a number where any array would, whatever labels there are.
+    const { rewrapReduced } = typeof options.axis === "string" ? this : ArrayMath.prototype;
+    return rewrapReduced.call(this, result, axis) as Reduced<R, Axis>;
   }
 
   /**
@@ -389,6 +420,61 @@ export abstract class ArrayMath<R extends MathResults> extends Printable {
    */
   nanargmax<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<R, Axis> {
     return this.statistic("argmax", true, options);
+  }
+
+  /**
+   * The middle value of all elements, or along `axis`; of an even number, the mean of the middle two. A NaN makes its
+   * median NaN, and so does having no values.
+   *
+   * @returns A number or, with `axis`, float64 without that axis. A series stays one if time remains, and labels stay.
+   *
+   * @example
+   * NDArray.from([[1, 8], [2, 4], [9, 5]]).median({ axis: 0 }); // => [2, 5]
+   */
+  median<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis> & NanOptions): Reduced<R, Axis>;
+  median(options: ReduceOptions<AnyAxis> & NanOptions = {}): unknown {
+    checkOptions("median", options, ["axis", "nanPolicy"]);
+    return this.quantile(0.5, options);
+  }
+
+  /**
+   * The value below which a share of the elements lie, on a straight line between the two nearest, as in NumPy. A NaN
+   * makes its quantiles NaN, and so does having no values.
+   *
+   * @param q A share from 0 to 1, or a list of them.
+   * @returns For one share, what `median` gives. A list adds a first axis; in a series that keeps time, the second.
+   *
+   * @example
+   * new Tsd([0, 1, 2], [10, 30, 20]).quantile([0.25, 0.75]); // => [15, 25]
+   */
+  quantile<Q extends number | FlatInput, Axis extends AnyAxis = undefined>(
+    q: Q,
+    options?: ReduceOptions<Axis> & NanOptions,
+  ): Q extends number ? Reduced<R, Axis> : Quantiles<R, Axis>;
+  quantile(q: number | FlatInput, options: ReduceOptions<AnyAxis> & NanOptions = {}): unknown {
+    checkOptions("quantile", options, ["axis", "nanPolicy"]);
+    const shares = toFloat64(toVector("q", typeof q === "number" ? [q] : q));
+    if (!shares.every((share) => share >= 0 && share <= 1)) throw invalid("q", "from 0 to 1", q);
+    const axis = this.axisPosition(options.axis);
+    const result = quantiles(this.dense(), shares, axis, omitsNan(options));
+    if (typeof q === "number") return this.rewrapReduced({ data: result.data, shape: result.shape.slice(1) }, axis);
+    return axis === undefined ? result.data : this.rewrapQuantiles(result, axis, shares);
+  }
+
+  /**
+   * Each element less the mean, over the standard deviation. Those are of all elements, or along `axis`: with 0, each
+   * column of a frame has its own. A NaN makes all that share its mean NaN, and so does being constant.
+   *
+   * @returns Float64 in the same shape. A series keeps its times, and labels stay.
+   *
+   * @example
+   * NDArray.from([[1, 10], [3, 50]]).zscore({ axis: 0 }).toArray(); // => [[-1, -1], [1, 1]]
+   */
+  zscore(options: StdOptions<number> & NanOptions = {}): R["values"] {
+    checkOptions("zscore", options, ["axis", "ddof", "nanPolicy"]);
+    const ddof = checkAtLeast("ddof", options.ddof ?? 0, 0);
+    const result = zscore(this.dense(), this.axisPosition(options.axis), omitsNan(options), ddof);
+    return this.rewrap(result, [...result.shape.keys()]);
   }
 
   /**

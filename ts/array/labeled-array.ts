@@ -2,10 +2,11 @@ import { checkChoice, checkIndex, checkList, checkOptions, invalid, isRecord } f
 import { isTypedArray, type TypedArray } from "../base/dtype.js";
 import { ArgumentError, ShapeError } from "../base/errors.js";
 import { describe, formatCell, formatList, formatSummary, type Summary, titled } from "../base/format.js";
+import { type AnyAxis, axesBut, type Reduced, type ReduceOptions, type StdOptions } from "./array-math.js";
 import { elementwise, scalar } from "./elementwise.js";
-import { type ArrayInput, product, toDense } from "./input.js";
-import { columnHeading, NDArray } from "./ndarray.js";
-import { reduce } from "./reduce.js";
+import { type ArrayInput, type Dense, type FlatInput, product, toDense } from "./input.js";
+import { columnHeading, NDArray, type NDArrayResults } from "./ndarray.js";
+import { type NanOptions, reduce } from "./reduce.js";
 import { positions, takeAlong } from "./rows.js";
 import { type Selector, toSelection } from "./selector.js";
 
@@ -22,14 +23,124 @@ export interface LabeledArrayOptions<Attrs> {
 const sameLabel = (a: Coordinate, b: Coordinate): boolean =>
   a === b || (Array.isArray(a) && JSON.stringify(a) === JSON.stringify(b));
 
+type Named = { /** The dimension's name. */ axis: string };
+
 /**
- * An `NDArray` whose axes have names and whose positions have labels, in place of pandas and xarray.
+ * Overloads with the inherited type parameter can still be called on a union with a series. TypeScript compares an
+ * override with each of them under `any`, which makes this `unknown`, so a subclass need not know of names.
+ */
+type ByName<Axis> = Axis extends undefined ? LabeledArray : unknown;
+
+type Along = { /** The dimension's position or name. */ axis: number | string } & NanOptions;
+type Overall = ReduceOptions<undefined> & NanOptions;
+
+// biome-ignore lint/correctness/noUnusedVariables: it must match the class's.
+export interface LabeledArray<Attrs extends object = Record<string, unknown>> {
+  /**
+   * The sum of all elements, or along a dimension.
+   *
+   * @returns For a dimension's name, the others with their labels. Otherwise what an `NDArray` gives.
+   */
+  sum<Axis extends AnyAxis = undefined>(options: ReduceOptions<string> & Named): ByName<Axis>;
+  sum<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<NDArrayResults, Axis>;
+  /**
+   * The sum, without NaN, of all elements, or along a dimension.
+   *
+   * @returns For a dimension's name, the others with their labels. Otherwise what an `NDArray` gives.
+   */
+  nansum<Axis extends AnyAxis = undefined>(options: ReduceOptions<string> & Named): ByName<Axis>;
+  nansum<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<NDArrayResults, Axis>;
+  /**
+   * The mean of all elements, or along a dimension.
+   *
+   * @returns For a dimension's name, the others with their labels. Otherwise what an `NDArray` gives.
+   */
+  mean<Axis extends AnyAxis = undefined>(options: ReduceOptions<string> & Named): ByName<Axis>;
+  mean<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<NDArrayResults, Axis>;
+  /**
+   * The mean, without NaN, of all elements, or along a dimension.
+   *
+   * @returns For a dimension's name, the others with their labels. Otherwise what an `NDArray` gives.
+   */
+  nanmean<Axis extends AnyAxis = undefined>(options: ReduceOptions<string> & Named): ByName<Axis>;
+  nanmean<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<NDArrayResults, Axis>;
+  /**
+   * The standard deviation of all elements, or along a dimension.
+   *
+   * @returns For a dimension's name, the others with their labels. Otherwise what an `NDArray` gives.
+   */
+  std<Axis extends AnyAxis = undefined>(options: StdOptions<string> & Named): ByName<Axis>;
+  std<Axis extends AnyAxis = undefined>(options?: StdOptions<Axis>): Reduced<NDArrayResults, Axis>;
+  /**
+   * The standard deviation, without NaN, of all elements, or along a dimension.
+   *
+   * @returns For a dimension's name, the others with their labels. Otherwise what an `NDArray` gives.
+   */
+  nanstd<Axis extends AnyAxis = undefined>(options: StdOptions<string> & Named): ByName<Axis>;
+  nanstd<Axis extends AnyAxis = undefined>(options?: StdOptions<Axis>): Reduced<NDArrayResults, Axis>;
+  /**
+   * The least of all elements, or along a dimension.
+   *
+   * @returns For a dimension's name, the others with their labels. Otherwise what an `NDArray` gives.
+   */
+  min<Axis extends AnyAxis = undefined>(options: ReduceOptions<string> & Named): ByName<Axis>;
+  min<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<NDArrayResults, Axis>;
+  /**
+   * The least, without NaN, of all elements, or along a dimension.
+   *
+   * @returns For a dimension's name, the others with their labels. Otherwise what an `NDArray` gives.
+   */
+  nanmin<Axis extends AnyAxis = undefined>(options: ReduceOptions<string> & Named): ByName<Axis>;
+  nanmin<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<NDArrayResults, Axis>;
+  /**
+   * The greatest of all elements, or along a dimension.
+   *
+   * @returns For a dimension's name, the others with their labels. Otherwise what an `NDArray` gives.
+   */
+  max<Axis extends AnyAxis = undefined>(options: ReduceOptions<string> & Named): ByName<Axis>;
+  max<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<NDArrayResults, Axis>;
+  /**
+   * The greatest, without NaN, of all elements, or along a dimension.
+   *
+   * @returns For a dimension's name, the others with their labels. Otherwise what an `NDArray` gives.
+   */
+  nanmax<Axis extends AnyAxis = undefined>(options: ReduceOptions<string> & Named): ByName<Axis>;
+  nanmax<Axis extends AnyAxis = undefined>(options?: ReduceOptions<Axis>): Reduced<NDArrayResults, Axis>;
+  /**
+   * The median of all elements, or along a dimension that is given by position or by name.
+   *
+   * @returns A number or, with `axis`, the other dimensions with their labels.
+   */
+  median(options: Along): LabeledArray;
+  median(options?: Overall): number;
+  /**
+   * Quantiles of all elements, or along a dimension that is given by position or by name.
+   *
+   * @param q A share from 0 to 1, or a list of them.
+   * @returns What `median` gives. With `axis`, a list adds a first dimension, "quantile".
+   */
+  quantile(q: number | FlatInput, options: Along): LabeledArray;
+  quantile(q: number, options?: Overall): number;
+  quantile(q: FlatInput, options?: Overall): Float64Array;
+  /**
+   * Standard scores among all elements, or along a dimension that is given by position or by name.
+   *
+   * @returns Float64 with the same dimensions and labels.
+   */
+  zscore(options?: StdOptions<number | string> & NanOptions): LabeledArray & NDArray;
+}
+
+/**
+ * An `NDArray` whose axes have names and whose positions have labels, in place of pandas and xarray. Arithmetic keeps
+ * the labels, and so does a statistic whose `axis` is a name. Neither keeps `attrs`, which describe the old values.
  *
  * @example
  * const rates = new LabeledArray([[1, 5], [7, 2]], ["unit", "side"], { coords: { unit: [3, 8], side: ["l", "r"] } });
  * rates.sel({ unit: 8 }).data; // => [7, 2]
  * rates.idxmax("side"); // => ["r", "l"]
+ * rates.mean({ axis: "side" }).sel({ unit: 3 }).data; // => [3]
  */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the interface only narrows methods that are inherited.
 export class LabeledArray<Attrs extends object = Record<string, unknown>> extends NDArray<TypedArray> {
   /** The name of each axis, in the order of `shape`. */
   readonly dims: readonly string[];
@@ -148,6 +259,38 @@ export class LabeledArray<Attrs extends object = Record<string, unknown>> extend
     return Array.from(peaks, (peak, i) =>
       Number.isNaN(peak) ? Number.NaN : this.coords[dim]![(peak === -Infinity ? firstNumber : at)[i]!]!,
     );
+  }
+
+  /** @internal Labels a result, given the old axis that each of its axes stands for. A new one, -1, is `dim`. */
+  rewrapLabelled(result: Dense, axes: readonly number[], dim = "", labels?: ArrayLike<Coordinate>): LabeledArray {
+    const dims = axes.map((axis) => this.dims[axis] ?? dim);
+    const coords = dims.map((name, i) => [
+      name,
+      axes[i]! < 0 ? (labels ?? positions(result.shape[i]!)) : this.coords[name],
+    ]);
+    return new LabeledArray(result, dims, { coords: Object.fromEntries(coords) });
+  }
+
+  /** @internal Labels stay if every axis is an old one of the same size, unless an `NDArray` would give a typed array. */
+  override rewrap(result: Dense, axes: readonly number[]): TypedArray | NDArray<TypedArray> {
+    const plain = super.rewrap(result, axes);
+    const same = axes.every((axis, i) => this.shape[axis] === result.shape[i]);
+    return same && plain instanceof NDArray ? this.rewrapLabelled(result, axes) : plain;
+  }
+
+  /** @internal */
+  override axisPosition(axis: unknown): number | undefined {
+    return typeof axis === "string" ? this.#axisOf(axis) : super.axisPosition(axis);
+  }
+
+  /** @internal */
+  override rewrapReduced(result: Dense, axis: number | undefined): unknown {
+    return axis === undefined ? result.data[0] : this.rewrapLabelled(result, axesBut(this, axis));
+  }
+
+  /** @internal */
+  override rewrapQuantiles(result: Dense, axis: number, shares: Float64Array): LabeledArray {
+    return this.rewrapLabelled(result, [-1, ...axesBut(this, axis)], "quantile", shares.slice());
   }
 
   override toString(): string {

@@ -40,7 +40,7 @@ export function columnHeading(shape: readonly number[], column: number): string 
   return inner.map((extent, axis) => Math.floor(column / product(inner.slice(axis + 1))) % extent).join(",");
 }
 
-interface NDArrayResults {
+export interface NDArrayResults {
   values: NDArray;
   flags: NDArray<Uint8Array>;
   overFirst: number | TypedArray | NDArray<TypedArray>;

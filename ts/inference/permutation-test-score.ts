@@ -7,7 +7,6 @@ import { checkControl } from "../base/control.js";
 import { allocate } from "../base/dtype.js";
 import { DataError } from "../base/errors.js";
 import { collectWarnings, warn } from "../base/warnings.js";
-import { TransformerBasis } from "../basis/index.js";
 import type { Features } from "../estimator/data.js";
 import { pickRowOptions, ROW_OPTIONS } from "../estimator/row-options.js";
 import { countRows, type Observed, seriesIn, toObserved } from "../estimator/rows.js";
@@ -144,8 +143,7 @@ export function permutationTestScore<E extends AnyEstimator>(
 
   // A fold's designs serve every labeling, unless the folds go by y, or a step might learn from it.
   const stratified = cv instanceof StratifiedKFold || (typeof cv === "number" && folding === "classes");
-  const blind =
-    !(estimator instanceof Pipeline) || estimator.transformers.every((step) => step instanceof TransformerBasis);
+  const blind = !(estimator instanceof Pipeline) || estimator.ignoresTargets;
   const designs = blind && !stratified ? new Map<Fold, Sides>() : undefined;
   const trials: Trial[] = [];
   const meanScore = (data: Observed, own: readonly Fold[], isNull: boolean): number =>

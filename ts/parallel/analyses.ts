@@ -21,12 +21,14 @@ import { IMPORTANCE_BY_FOLD } from "../selection/term-importance.js";
 import { type AnyEstimator, checkEstimator } from "../selection/trials.js";
 import { columnStack, concatenate, envelope, type Lazy } from "../series/index.js";
 import * as signal from "../signal/index.js";
+import * as statistics from "../statistics/index.js";
 import type { FileData } from "./file-data.js";
 
 const EXPORTS = {
   ...analysis,
   ...inference,
   ...signal,
+  ...statistics,
   applyIdentifiabilityConstraints,
   applyIdentifiabilityConstraintsByBasisComponent,
   arange,

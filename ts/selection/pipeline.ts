@@ -20,6 +20,7 @@ import type { GLM } from "../glm/glm.js";
 import type { FitOptions, Model } from "../glm/model.js";
 import type { PopulationGLM } from "../glm/population-glm.js";
 import type { SparseCounts, Tsd, TsdFrame, ValuedSeries } from "../series/index.js";
+import { ColumnTransformer } from "../statistics/transformer.js";
 
 /** A step before the model. One that has `fit` also needs `clone`, so that each fold can have its own. */
 export interface PipelineTransformer {
@@ -70,6 +71,10 @@ export function methodOf(
   if (typeof method === "function") return method.bind(model);
   throw new ArgumentError(`A ${model.kind} has no ${name}.`);
 }
+
+/** Whether a step is one of the library's, which keep all that they learn in `learned`. */
+export const isOwnTransformer = (step: unknown): step is TransformerBasis | ColumnTransformer =>
+  step instanceof TransformerBasis || step instanceof ColumnTransformer;
 
 function checkSteps(name: string, value: unknown): AnyStep[] {
   const isStep = (step: unknown): boolean => Array.isArray(step) && step.length === 2 && typeof step[0] === "string";
@@ -131,13 +136,12 @@ export class Pipeline<const Steps extends readonly AnyStep[] = readonly Step[]> 
    */
   fit(X: Features, y: Targets, options: FitOptions & SessionOptions = {}): this {
     const model: BaseEstimator = this.model;
-    const before = this.transformers.map((step) => (step instanceof TransformerBasis ? step.learned : undefined));
+    const before = this.transformers.map((step) => (isOwnTransformer(step) ? step.learned : undefined));
     try {
       model.fit(this.fitTransformers(X, y), y, options);
     } catch (error) {
-      // The model still has its old weights, which belong with the old ranges.
-      for (const [i, step] of this.transformers.entries())
-        if (step instanceof TransformerBasis) step.learned = before[i];
+      // The model still has its old weights, which belong with the old ranges and axes.
+      for (const [i, step] of this.transformers.entries()) if (isOwnTransformer(step)) step.learned = before[i];
       throw error;
     }
     return this;
@@ -225,6 +229,13 @@ export class Pipeline<const Steps extends readonly AnyStep[] = readonly Step[]> 
   /** @internal */
   get transformers(): PipelineTransformer[] {
     return this.steps.slice(0, -1).map(([, step]) => step as PipelineTransformer);
+  }
+
+  /** @internal Whether no step can learn from y, so that a fold's design serves any y. A subclass's own `fit` might. */
+  get ignoresTargets(): boolean {
+    return this.transformers.every(({ fit }) =>
+      [TransformerBasis, ColumnTransformer].some(({ prototype }) => prototype.fit === fit),
+    );
   }
 
   /** @internal As a model's. */

@@ -2,6 +2,7 @@ import { ArrayMath, type Operand } from "../array/array-math.js";
 import { elementwise, type Operation, scalar } from "../array/elementwise.js";
 import { type ArrayInput, type Dense, type FlatInput, product, stillAttached, toDense } from "../array/input.js";
 import { columnHeading, elementAt, type NDArray, type NestedArray, nest, toResult } from "../array/ndarray.js";
+import { transpose } from "../array/reshape.js";
 import { takeRanges, takeRows } from "../array/rows.js";
 import { checkOptions, invalid } from "../base/check.js";
 import { type Dtype, dtypeOf, type TypedArray } from "../base/dtype.js";
@@ -14,7 +15,7 @@ import { type DerivativeOptions, derivative } from "./differences.js";
 import { seriesEnvelope } from "./envelope.js";
 import { convolve, decimate, type SeriesConvolveOptions, type SeriesDecimateOptions } from "./filtering.js";
 import type { EpochsOptions, IntervalSet } from "./interval-set.js";
-import { type AnyTsd, isValued } from "./kinds.js";
+import { type AnyTsd, isValued, kinds } from "./kinds.js";
 import { mixIn } from "./mixin.js";
 import { type BinAverageOptions, binAverage, type InterpolateOptions, interpolate } from "./resample.js";
 import { type SmoothOptions, smooth } from "./smooth.js";
@@ -268,6 +269,13 @@ export abstract class ValuedSeries<Sample = unknown> extends TimeSeries<Sample> 
     const same =
       axes.length === this.shape.length && axes.every((axis, i) => axis === i && result.shape[i] === this.shape[i]);
     return same ? this.withRows(this, result.data) : wrapValues(this, result);
+  }
+
+  /** @internal Time stays first, and a frame's quantiles are labelled by their shares. */
+  rewrapQuantiles(result: Dense, axis: number, shares: Float64Array): unknown {
+    if (axis === 0) return toResult(result);
+    const moved = transpose(result, [1, 0, ...[...result.shape.keys()].slice(2)]);
+    return moved.shape.length === 2 ? kinds.TsdFrame.of(this, moved.data, [...shares]) : wrapValues(this, moved);
   }
 
   /** @internal Two series meet along time, whatever their ranks. An array is broadcast as in NumPy. */

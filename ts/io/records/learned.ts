@@ -6,10 +6,10 @@ import type { Configurable } from "../../base/configurable.js";
 import { FileError } from "../../base/errors.js";
 import { isCount, isFlag, isText, list, maybe, record, type Test, vector } from "../../base/schema.js";
 import { Component } from "../../basis/component.js";
-import { TransformerBasis } from "../../basis/index.js";
 import { BaseEstimator } from "../../estimator/estimator.js";
 import type { Outcome } from "../../selection/grid-search.js";
 import { GridSearchCV, Pipeline } from "../../selection/index.js";
+import { isOwnTransformer } from "../../selection/pipeline.js";
 
 function isWholeOutcome(outcome: Outcome): boolean {
   const count = outcome.cvResults?.params?.length;
@@ -35,18 +35,17 @@ function isWholeOutcome(outcome: Outcome): boolean {
 /** The field that holds it. */
 export function learnedField(object: Configurable): string | undefined {
   if (object instanceof BaseEstimator) return "state";
-  if (object instanceof TransformerBasis) return "learned";
+  if (isOwnTransformer(object)) return "learned";
   if (object instanceof GridSearchCV) return "outcome";
   return object instanceof Component ? "rowShape" : undefined;
 }
 
 export function checkLearned(object: Configurable, learned: unknown): unknown {
   if (object instanceof Component) return checkShape("The input shape", learned);
-  const whole =
-    object instanceof TransformerBasis
-      ? object.isWhole(learned)
-      : isRecord(learned) &&
-        (object instanceof BaseEstimator ? object.isWhole(learned) : isWholeOutcome(learned as never));
+  const whole = isOwnTransformer(object)
+    ? object.isWhole(learned)
+    : isRecord(learned) &&
+      (object instanceof BaseEstimator ? object.isWhole(learned) : isWholeOutcome(learned as never));
   if (whole) return learned;
   throw new FileError(`the fitted values of its ${object.kind} do not fit each other.`);
 }

@@ -5,6 +5,7 @@ import type { Configurable, Params } from "../../base/configurable.js";
 import { collectWarnings } from "../../base/warnings.js";
 import * as models from "../../models.js";
 import { MetadataTable } from "../../series/metadata-table.js";
+import { PCA, StandardScaler } from "../../statistics/index.js";
 import { checkLearned, learnedField } from "./learned.js";
 import { type Codec, codecOf } from "./tree.js";
 
@@ -38,6 +39,8 @@ export const POSITIONAL = {
   AdditiveBasis: ["basis1", "basis2"],
   MultiplicativeBasis: ["basis1", "basis2"],
   TransformerBasis: ["basis"],
+  StandardScaler: [],
+  PCA: ["nComponents"],
   PoissonObservations: [],
   GammaObservations: [],
   GaussianObservations: [],
@@ -94,7 +97,7 @@ function configurableCodec(type: string, Type: Class, positional: readonly strin
   );
 }
 
-const classes = { ...models };
+const classes = { ...models, PCA, StandardScaler };
 
 export const MODEL_CODECS: readonly Codec[] = [
   ...Object.entries(POSITIONAL).map(([type, positional]) =>
