@@ -80,6 +80,13 @@ it("draws the same marks again in panels, with their transforms", () => {
   expect(heights[0] / heights[1]).toBeCloseTo(2, 6);
 });
 
+it("takes the font from Plot's style", () => {
+  for (const style of [{ fontSize: "14px", fontFamily: "Georgia" }, "font-size: 14px; font-family: Georgia;"])
+    expect(toSvg(plotMarks({ style, marks: [dots()] }))).toBe(
+      toSvg(plotMarks({ fontSize: 14, fontFamily: "Georgia", marks: [dots()] })),
+    );
+});
+
 it("names what it cannot draw", () => {
   expectError(() => plotMarks({ mark: [] }), "UNKNOWN_OPTION", /"marks"/);
   expectError(() => plotMarks({ marks: [1] }), "INVALID_ARGUMENT", /Observable Plot cannot draw.*invalid mark/);

@@ -74,12 +74,14 @@ describe.each(Object.entries(FIGURES))("a figure of %s", (name, [draw]) => {
     expect(figure.getAttribute("font-family")).toBe("Georgia");
     expect(figure.querySelector('[text-anchor="middle"][transform]').getAttribute("font-size")).toBe("15");
     expect(toSvg(figure)).not.toMatch(/NaN|Infinity|undefined/);
-    if (name === "polar") return;
+
     const marks = all(
       figure,
       ["line", "area", "dot", "cells", "spikes", "rule"].map((mark) => `[aria-label="${mark}"]`).join(),
     );
+    expect(figure.querySelectorAll("[clip-path]").length).toBeGreaterThan(0);
     expect(marks.filter((mark) => !mark.closest("[clip-path]"))).toEqual([]);
+    if (name === "polar") return;
     for (const [axis, low, high] of [
       ["x", 0.5, 2],
       ["y", 0.25, 1.5],

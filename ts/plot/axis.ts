@@ -31,7 +31,7 @@ const NAME_SPACING = { words: 1.3, x: 2.6, y: 1.7 };
 const TICK_SIZE = { screen: 6, print: 3 };
 
 /** Over the font's size: from the frame to a label below it, which then clears the lowest one at the side. */
-const LABEL_DEPTH = 0.86;
+const LABEL_DEPTH = 0.88;
 
 export const isWord = (label: string): boolean => !/^[-−+]?[\d.,]+(e[-−+]?\d+|[%kMGmµ])?$/.test(label);
 

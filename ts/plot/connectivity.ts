@@ -19,9 +19,6 @@ export interface ConnectivityPlotOptions extends FigureOptions {
   labels?: readonly (string | number)[];
 }
 
-/** Chosen: a panel's height over its width, at which the matrix beside a colour bar is about square. */
-const PRINTED_SHAPE = 0.8;
-
 /**
  * Draws a heat map of weights, such as the sums of `couplingFilters` over their lags.
  *
@@ -58,12 +55,12 @@ export function plotConnectivity(
       const cells = { columns: cellsAt(senders), rows: cellsAt(receivers) };
       return {
         name,
-        height: room.print ? PRINTED_SHAPE * side : (options.height ?? side),
+        height: options.height ?? side,
         marks: [heatMap(room, { ...cells, value, range, colors: BLUE_TO_RED, quiet: 0 })],
         x: { domain: acrossCells(senders), ...ticksFor(senders) },
         y: { domain: downCells(receivers), ...ticksFor(receivers) },
       };
     });
-    return { panels, columns, xLabel, yLabel, ramps: [rampOf("Weight", BLUE_TO_RED, range, room.print)] };
+    return { panels, columns, shape: 1, xLabel, yLabel, ramps: [rampOf("Weight", BLUE_TO_RED, range, room.print)] };
   });
 }

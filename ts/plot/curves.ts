@@ -38,10 +38,6 @@ function panelsFor(
   };
 }
 
-/** A small panel's height: in print what suits its width, and on a screen what was asked for. */
-const heightOf = ({ print }: Room, { height }: FigureOptions, usual: number): number =>
-  print ? usual : (height ?? usual);
-
 export interface TuningPlotOptions extends FigureOptions {
   /** Draws a feature in radians around a circle, with 0 to the right. `yRange` then runs from the centre to the rim. Default: false. */
   polar?: boolean;
@@ -98,7 +94,7 @@ export function plotTuningCurves(
     const [least, most] = extentOf([0], ...own);
     const [lowest, highest] = extentOf([least, most], y1 ?? [], y2 ?? []);
     const domain: Span = [lowest, Math.min(highest, most + BAND_REACH * (most - least))];
-    const height = heightOf(room, options, polar || ys ? Math.min(side, LONGEST_SQUARE) : Math.min(200, 0.8 * side));
+    const height = options.height ?? (polar || ys ? Math.min(side, LONGEST_SQUARE) : Math.min(200, 0.8 * side));
     const name = `${typeof units[unit] === "string" ? "" : "unit "}${units[unit]}${polar || ys ? `, max ${short(domain[1])}` : ""}`;
     if (polar) return { name, ...polarPanel(xs, own, domain[1], height, room) };
     if (!ys)
@@ -125,7 +121,7 @@ export function plotTuningCurves(
     return {
       panels: shown.map((unit) => panelOf(unit, side, room)),
       columns,
-      columnWidth: polar || ys ? LONGEST_SQUARE : undefined,
+      ...((polar || ys) && { columnWidth: LONGEST_SQUARE, shape: 1 }),
       note,
       xLabel: options.xLabel ?? `${nameOf(features[0])}${polar ? " (rad)" : ""}`,
       yLabel: options.yLabel ?? (ys ? nameOf(features[1]) : `${quantity}${polar ? ", from the centre" : ""}`),
@@ -162,7 +158,7 @@ export function plotCorrelogram(correlogram: LabeledArray, options: FigureOption
   const { xLabel = "Lag (s)", yLabel = "Rate (over its mean, or in Hz without norm)" } = options;
   return compose(given, options, (room) => {
     const { shown, columns, side, note } = panelsFor(names!.length, room, "columns");
-    const height = heightOf(room, options, Math.min(170, 0.8 * side));
+    const height = options.height ?? Math.min(170, 0.8 * side);
     return { panels: shown.map((column) => panelOf(column, height)), columns, note, xLabel, yLabel };
   });
 }

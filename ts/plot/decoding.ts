@@ -5,6 +5,7 @@ import { Tsd, TsdFrame } from "../series/index.js";
 import { BLUES, colorAt } from "./colors.js";
 import { compose } from "./figure.js";
 import { bordersOf, heatMap, sidesOf } from "./heat.js";
+import { penOf } from "./line-style.js";
 import type { Figure } from "./markup.js";
 import { pixelsAcross, roomOf } from "./options.js";
 import { rampOf } from "./ramp.js";
@@ -74,7 +75,7 @@ export function plotDecoding(
       truth &&
       Plot.dot(reduceLine(truth.t, truth.dense().data, span, room.width / 2), {
         fill: colorAt(1),
-        r: room.print ? 0.8 : 1.3,
+        r: 1.3 * penOf(room),
         filter: ([, value]) => value >= rows[0]! && value <= rows.at(-1)!,
       });
     const value = (column: number, bin: number): number => best[column]![bin]!;

@@ -4,6 +4,7 @@ import { positions } from "../array/rows.js";
 import { checkRecord } from "../base/check.js";
 import { colorAt, INK } from "./colors.js";
 import { compose } from "./figure.js";
+import { penOf } from "./line-style.js";
 import type { Figure } from "./markup.js";
 import { type FigureOptions, roomOf } from "./options.js";
 
@@ -48,10 +49,10 @@ export function plotTimeRescaling(
     );
     return { points, leaves: points.some(([, y]) => Math.abs(y) > 1) };
   });
-  const marks = [
+  const marks = (pen: number): Plot.Markish[] => [
     Plot.rect([0], { x1: 0, x2: 1, y1: -1, y2: 1, fill: INK, fillOpacity: 0.1 }),
     ...lines.map(({ points, leaves }) =>
-      Plot.line(points, { stroke: colorAt(Number(leaves)), strokeWidth: lines.length > 1 ? 1 : 1.5 }),
+      Plot.line(points, { stroke: colorAt(Number(leaves)), strokeWidth: pen * (lines.length > 1 ? 1 : 1.5) }),
     ),
   ];
   const {
@@ -60,8 +61,10 @@ export function plotTimeRescaling(
     yLabel = "Observed − expected (95% bands)",
   } = options;
   const leaving = lines.filter(({ leaves }) => leaves).length;
-  return compose(given, options, () => ({
-    panels: [{ height, marks, x: { domain: [0, 1], label: xLabel }, y: { label: yLabel, nice: true } }],
+  return compose(given, options, (room) => ({
+    panels: [
+      { height, marks: marks(penOf(room)), x: { domain: [0, 1], label: xLabel }, y: { label: yLabel, nice: true } },
+    ],
     key: [
       [`within the band (${lines.length - leaving})`, colorAt(0)],
       [`beyond it (${leaving})`, colorAt(1)],

@@ -3,8 +3,10 @@ import { COLOR_COUNT, colorAt } from "./colors.js";
 import { dashes, type KeyEntry } from "./key.js";
 import type { Room } from "./options.js";
 
-/** Chosen: in pixels. In print it is three quarters of a point. */
-export const lineWidth = ({ print }: Room): number => (print ? 1 : 1.5);
+/** In pixels: the width of a fine line, which in print is half a point. Other lines, and dots, grow with it. */
+export const penOf = ({ print }: Room): number => (print ? 2 / 3 : 1);
+
+export const lineWidth = (room: Room): number => 1.5 * penOf(room);
 
 /** Beyond the palette, the colours repeat with dashes. */
 export const lineStyle = (index: number, room: Room) => ({

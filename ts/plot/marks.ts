@@ -1,6 +1,6 @@
 // Observable Plot's own options and marks, as one of our figures.
 import * as Plot from "@observablehq/plot";
-import { checkList, checkText, invalid, isRecord } from "../base/check.js";
+import { checkList, checkOptions, checkText, invalid, isRecord } from "../base/check.js";
 import { ArgumentError, TetrodeError } from "../base/errors.js";
 import type { Axis } from "./axis.js";
 import { boxOf } from "./boxes.js";
@@ -9,7 +9,7 @@ import { PALETTE } from "./colors.js";
 import { compose } from "./figure.js";
 import { legendsIn } from "./legends.js";
 import type { Figure } from "./markup.js";
-import { type FigureOptions, type Room, roomOf } from "./options.js";
+import { type FigureOptions, type Room, roomOf, SHARED_OPTIONS } from "./options.js";
 import { muted, type Panel } from "./panel.js";
 import { forFile } from "./plain.js";
 import type { Sheet } from "./sheet.js";
@@ -37,6 +37,22 @@ function withSafeColors(options: Plot.PlotOptions, type?: string | null): Plot.P
   if (!type || color.scheme || color.range || color.interpolate || color.type === "cyclical") return options;
   if (type === "ordinal" && color.type !== "ordinal") return { ...options, color: { ...color, range: PALETTE } };
   return type === "ordinal" || SEQUENTIAL.test(type) ? { ...options, color: { ...color, scheme: "viridis" } } : options;
+}
+
+/** Plot takes its font from `style`. Text is measured here, so the font must be the figure's own. */
+function splitStyle(given: unknown): Pick<FigureOptions, "fontSize" | "fontFamily"> & { style?: string } {
+  if (given == null) return {};
+  const rules = isRecord(given)
+    ? Object.entries(given).map(([name, value]) => [name.replace(/[A-Z]/g, "-$&").toLowerCase(), String(value)])
+    : checkText("style", given)
+        .split(";")
+        .map((rule) => rule.split(/:(.*)/s, 2).map((part) => part.trim()));
+  const { "font-size": size, "font-family": fontFamily, "": _, ...others } = Object.fromEntries(rules);
+  if (size !== undefined && !/^[\d.]+(px)?$/.test(size)) throw invalid("The font size in style", "in pixels", size);
+  const style = Object.entries(others)
+    .map((rule) => rule.join(":"))
+    .join(";");
+  return { style: style || undefined, fontFamily, fontSize: size === undefined ? undefined : Number.parseFloat(size) };
 }
 
 /** Draws the axes and the legends without the data, to learn what Plot infers. */
@@ -137,7 +153,9 @@ function sheetOf(given: Plot.PlotOptions, room: Room): Sheet {
  * figure.textContent.includes("An axis alone."); // => true
  */
 export function plotMarks(options: MarksOptions): Figure {
-  const room = roomOf("plotMarks", options, PLOT_OPTIONS);
+  checkOptions("plotMarks", options, [...SHARED_OPTIONS, ...PLOT_OPTIONS]);
+  const { style, ...font } = splitStyle(options.style);
+  const room = roomOf("plotMarks", { ...font, ...options }, PLOT_OPTIONS);
   const { title: _, subtitle, caption, xLabel, yLabel, ...rest } = options;
   for (const name of SCALES)
     if (rest[name] !== undefined && !isRecord(rest[name])) throw invalid(name, "the options of a scale", rest[name]);
@@ -147,6 +165,7 @@ export function plotMarks(options: MarksOptions): Figure {
   const own = rest as Plot.PlotOptions;
   const given: Plot.PlotOptions = {
     ...own,
+    style,
     marks: checkList("marks", own.marks ?? []),
     x: { ...own.x, ...(xLabel !== undefined && { label: xLabel }) },
     y: { ...own.y, ...(yLabel !== undefined && { label: yLabel }) },

@@ -12,7 +12,7 @@ import { type Axis, acrossCells, downCells } from "./axis.js";
 import { BLUE_TO_RED, colorAt, INK } from "./colors.js";
 import { compose } from "./figure.js";
 import { cellsAt, heatMap } from "./heat.js";
-import { lineWidth } from "./line-style.js";
+import { lineWidth, penOf } from "./line-style.js";
 import type { Figure } from "./markup.js";
 import { type FigureOptions, pixelsAcross, type Room, roomOf } from "./options.js";
 import type { Panel } from "./panel.js";
@@ -171,6 +171,9 @@ export interface ScoresPlotOptions extends FigureOptions {
   labels?: readonly string[];
 }
 
+/** Around the best candidate. */
+const ring = (room: Room) => ({ r: 7 * penOf(room), stroke: INK, strokeWidth: lineWidth(room) });
+
 const textOf = (value: unknown): string =>
   value instanceof Configurable ? value.kind : typeof value === "string" ? value : describe(value);
 const nameOf = (params: Params): string =>
@@ -209,16 +212,16 @@ export function plotScores(
   if (by === undefined) {
     const names = params.map((own, i) => String(options.labels?.[i] ?? nameOf(own)));
     const y = (i: number): number => i;
-    const marks = [
+    const marks = (room: Room): Plot.Markish[] => [
       Plot.ruleY(scored, { y, x1: low, x2: high, stroke: colorAt(0) }),
-      Plot.dot(scored, { y, x: mean, fill: colorAt(0) }),
-      Plot.dot(best, { y, x: mean, r: 7, stroke: INK }),
+      Plot.dot(scored, { y, x: mean, fill: colorAt(0), r: 3 * penOf(room) }),
+      Plot.dot(best, { y, x: mean, ...ring(room) }),
     ];
     const height = options.height ?? 60 + 22 * params.length;
     const rows = { domain: downCells(params.length), names, label: options.yLabel };
-    return compose(given, options, ({ font }) => ({
-      panels: [{ height, marks, x: { label: options.xLabel ?? score, nice: true }, y: rows }],
-      leastHeight: (params.length + 1) * LINE_HEIGHT * font.size,
+    return compose(given, options, (room) => ({
+      panels: [{ height, marks: marks(room), x: { label: options.xLabel ?? score, nice: true }, y: rows }],
+      leastHeight: (params.length + 1) * LINE_HEIGHT * room.font.size,
       note,
     }));
   }
@@ -226,14 +229,15 @@ export function plotScores(
   const rest = params.map(({ [by]: _, ...others }) => nameOf(others));
   const lines = [...new Set(rest)];
   const stroke = (i: number): string => colorAt(lines.indexOf(rest[i]!));
-  const marks = lines.flatMap((line) => {
-    const own = scored.filter((i) => rest[i] === line).sort((a, b) => x(a) - x(b));
-    const color = stroke(rest.indexOf(line));
-    return [
-      Plot.ruleX(own, { x, y1: low, y2: high, stroke: color, strokeOpacity: 0.5 }),
-      Plot.line(own, { x, y: mean, stroke: color, marker: "dot" }),
-    ];
-  });
+  const marks = (room: Room): Plot.Markish[] =>
+    lines.flatMap((line) => {
+      const own = scored.filter((i) => rest[i] === line).sort((a, b) => x(a) - x(b));
+      const color = stroke(rest.indexOf(line));
+      return [
+        Plot.ruleX(own, { x, y1: low, y2: high, stroke: color, strokeOpacity: 0.5 }),
+        Plot.line(own, { x, y: mean, stroke: color, strokeWidth: lineWidth(room), marker: "dot" }),
+      ];
+    });
   const [least, most] = extentOf(scored.map(x));
   const logarithmic = least > 0 && most >= 50 * least;
   const axis: Axis = {
@@ -241,14 +245,14 @@ export function plotScores(
     inset: 14,
     ...(logarithmic && { type: "log", ticks: [...new Set(scored.map(x))], tickFormat: short }),
   };
-  const panel = {
+  const panel = (room: Room): Panel => ({
     height: options.height ?? 240,
-    marks: [...marks, Plot.dot(best, { x, y: mean, r: 7, stroke: INK })],
+    marks: [...marks(room), Plot.dot(best, { x, y: mean, ...ring(room) })],
     x: axis,
     y: { label: options.yLabel ?? score, nice: true },
-  };
-  return compose(given, options, () => ({
-    panels: [panel],
+  });
+  return compose(given, options, (room) => ({
+    panels: [panel(room)],
     note,
     key: lines.length > 1 ? lines.map((line, i) => [line, colorAt(i)]) : [],
   }));

@@ -4,9 +4,11 @@ import * as Plot from "@observablehq/plot";
 import { type Axis, limitsOf, scaleOptions } from "./axis.js";
 import { boxOf, overhang } from "./boxes.js";
 import { documentForPlot } from "./canvas.js";
+import { clipToLimits } from "./clip.js";
 import { centerLabel, fitLabel, type Label } from "./labels.js";
+import { penOf } from "./line-style.js";
 import type { Room } from "./options.js";
-import { bySide, element, group, moved, rectangle, type Scale, SIDES, type Side, type Sides } from "./svg.js";
+import { bySide, group, moved, type Scale, SIDES, type Side, type Sides } from "./svg.js";
 import { DEFAULT_FONT_SIZE } from "./text.js";
 import { cutWords, thinTicks, wordsCollide } from "./ticks.js";
 
@@ -43,9 +45,9 @@ export interface Fit {
   /** The panel with its margins, for which the ticks were chosen. */
   size: Size;
   margins: Sides;
-  /** From the frame to the label on each side, and how many lines that has. */
+  /** The label on each side, and its distance from the frame. */
+  labels: Partial<Record<Side, Label>>;
   labelAt: Sides;
-  lines: Sides;
   turned: boolean;
 }
 
@@ -61,9 +63,6 @@ const [LABEL_GAP, EDGE] = [2, 1];
 
 /** Chosen: the most of a panel's length that the words along an axis take, and that any one margin takes. */
 const [WORDS_SHARE, MARGIN_SHARE] = [0.45, 0.6];
-
-/** In pixels: a dot at the end of an axis that has no limits is not cut. */
-const DOT_REACH = 8;
 
 const isUpright = (side: Side): boolean => side === "left" || side === "right";
 
@@ -100,12 +99,16 @@ function render(panel: Panel, room: Room, { size, turned }: Pick<Fit, "size" | "
   return { drawn, edges: { left, top, right: left + frame.width, bottom: top + frame.height } };
 }
 
-function labelOf(panel: Panel, side: Side, length: number, room: Room, mostLines?: number): Label | undefined {
+function labelOf(panel: Panel, side: Side, length: number, room: Room, planned?: Label): Label | undefined {
   const { name, labels = { bottom: panel.x.label, left: panel.y.label } } = panel;
   const text = name === undefined ? (labels as Partial<Record<Side, string | null>>)[side] : side === "top" && name;
   if (!text) return undefined;
-  mostLines ??= room.print ? 3 : isUpright(side) ? 2 : 1;
-  return fitLabel(text, length - 2 * EDGE, room.font, { mostLines, bold: name !== undefined && !room.print });
+  const mostLines = planned?.lines.length ?? (room.print ? 3 : isUpright(side) ? 2 : 1);
+  return fitLabel(text, length - 2 * EDGE, room.font, {
+    mostLines,
+    size: planned?.size,
+    bold: name !== undefined && !room.print,
+  });
 }
 
 /** @internal The margins that a panel of this size needs. */
@@ -117,8 +120,12 @@ export function measure(panel: Panel, size: Size, room: Room): Fit {
   const frame = { width: lengthAcross(guess), height: Math.max(1, size.height - guess.top - guess.bottom) };
   const isCut = room.xRange || room.yRange || panel.more?.clip;
   const bare = { ...panel, marks: muted(panel.marks, isCut ? /-axis/ : /-axis|^text$/) };
-  const labels = SIDES.map((side) => labelOf(panel, side, isUpright(side) ? size.height : size.width, room));
-  const labelOn = (side: Side): Label | undefined => labels[SIDES.indexOf(side)];
+  const [top, bottom] = (["top", "bottom"] as const).map((side) => labelOf(panel, side, size.width, room));
+  // The corners are for the labels above and below.
+  const between =
+    size.height - [top, bottom].reduce((sum, label) => sum + (label ? label.thickness + 2 * LABEL_GAP : 0), 0);
+  const [left, right] = (["left", "right"] as const).map((side) => labelOf(panel, side, between, room));
+  const labels = { left, right, top, bottom };
 
   const attempt = (turned: boolean): Fit => {
     const { drawn, edges } = render(bare, room, { size, turned }, frame, guess);
@@ -127,7 +134,7 @@ export function measure(panel: Panel, size: Size, room: Room): Fit {
     const margins = bySide((side) => {
       const most = MARGIN_SHARE * (isUpright(side) ? size.width : size.height);
       const text = Math.min(most, Math.max(beyond[side], panel.surround?.reach[side] ?? 0));
-      const label = labelOn(side);
+      const label = labels[side];
       return Math.max(
         print ? MARGINS.print[side] : guess[side],
         Math.ceil(text + (label ? LABEL_GAP + label.thickness : 0) + EDGE),
@@ -137,37 +144,12 @@ export function measure(panel: Panel, size: Size, room: Room): Fit {
       return attempt(true);
     const inset = print ? EDGE : EDGE + LABEL_GAP;
     const labelAt = bySide((side) => {
-      const outermost = margins[side] - (labelOn(side)?.thickness ?? 0);
+      const outermost = margins[side] - (labels[side]?.thickness ?? 0);
       return Math.max(outermost - inset, Math.min(beyond[side] + LABEL_GAP, outermost - EDGE));
     });
-    return { size, margins, labelAt, lines: bySide((side) => labelOn(side)?.lines.length ?? 0), turned };
+    return { size, margins, labelAt, labels, turned };
   };
   return attempt(false);
-}
-
-/** Cuts the marks at the limits that were asked for. */
-function clip(drawn: Element, panel: Panel, room: Room, edges: Sides): void {
-  const [x, y] = [limitsOf(panel.x, "x", room), limitsOf(panel.y, "y", room)].map((limits) => (limits ? 0 : DOT_REACH));
-  if (x && y) return;
-  const box = rectangle({
-    left: edges.left - x!,
-    right: edges.right + x!,
-    top: edges.top - y!,
-    bottom: edges.bottom + y!,
-  });
-  // Figures in one page share their ids, so an id says all that there is to its shape.
-  const id = `tetrode-clip-${Object.values(box)
-    .map((value) => Number(value).toFixed(2).replace(".", "_"))
-    .join("-")}`;
-  const path = element("clipPath", { id });
-  path.append(element("rect", box));
-  for (const child of Array.from(drawn.children)) {
-    if (child.localName === "clipPath" || /-axis|^frame$/.test(child.getAttribute("aria-label") ?? "")) continue;
-    const wrapper = element("g", { "clip-path": `url(#${id})` });
-    child.replaceWith(wrapper);
-    wrapper.append(child);
-  }
-  drawn.prepend(path);
 }
 
 /** @internal Draws a panel whose frame fills `place`. Its text stays within `margins` of that. */
@@ -187,16 +169,22 @@ export function draw(panel: Panel, fit: Fit, place: Sides, margins: Sides, room:
   };
   thinTicks(drawn, bounds, room.font);
   panel.finish?.(drawn, edges);
-  clip(drawn, panel, room, edges);
+  clipToLimits(drawn, edges, limitsOf(panel.x, "x", room), limitsOf(panel.y, "y", room));
 
   const labels = SIDES.flatMap((side) => {
     const upright = isUpright(side);
-    const label = labelOf(panel, side, upright ? bounds.bottom : bounds.right, room, fit.lines[side]);
+    const [from, to] = upright
+      ? [
+          fit.labels.top ? edges.top - fit.labelAt.top : 0,
+          fit.labels.bottom ? edges.bottom + fit.labelAt.bottom : bounds.bottom,
+        ]
+      : [0, bounds.right];
+    const label = labelOf(panel, side, to - from, room, fit.labels[side]);
     if (!label) return [];
     const before = side === "left" || side === "top";
     const edge = edges[side] + (before ? -fit.labelAt[side] - label.thickness : fit.labelAt[side]);
     const middle = upright ? (edges.top + edges.bottom) / 2 : (edges.left + edges.right) / 2;
-    const text = centerLabel(label, middle, [EDGE, (upright ? bounds.bottom : bounds.right) - EDGE], edge, upright);
+    const text = centerLabel(label, middle, [from + EDGE, to - EDGE], edge, upright);
     const name = panel.name === undefined ? `${upright ? "y" : "x"}-axis label` : "panel name";
     return group({ "aria-label": name, "font-size": label.size }, [text]);
   });
@@ -207,12 +195,9 @@ export function draw(panel: Panel, fit: Fit, place: Sides, margins: Sides, room:
       ...moved(place.left - margins.left, place.top - margins.top),
       "text-anchor": "middle",
       "font-size": room.font.size,
-      ...(room.print && { "stroke-width": PRINTED_RULE }),
+      ...(room.print && { "stroke-width": penOf(room) }),
       ...(style && { style }),
     },
     [...Array.from(drawn.children), ...surround, ...labels],
   );
 }
-
-/** In pixels: half a point, for axes and whatever else names no width. */
-const PRINTED_RULE = 2 / 3;

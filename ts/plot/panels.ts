@@ -3,13 +3,12 @@ import type { Range } from "../analysis/inputs.js";
 import { checkChoice, checkInteger, checkList, checkOptions, checkText, invalid } from "../base/check.js";
 import { ArgumentError, ShapeError } from "../base/errors.js";
 import { RECIPES, type Recipe, rootOf } from "./figure.js";
+import { type Place, settle } from "./grid.js";
 import { paragraph } from "./key.js";
 import { fitLabel, writeLabel } from "./labels.js";
 import type { Figure } from "./markup.js";
 import { checkFontSize, checkPixels, PIXELS_PER_INCH, type Room, toLimits } from "./options.js";
-import type { Size } from "./panel.js";
-import { type Plan, planOf, rowHeights, type Sheet } from "./sheet.js";
-import { bySide, group, moved, type Sides } from "./svg.js";
+import { group, moved } from "./svg.js";
 import { fontOf } from "./text.js";
 
 export interface PanelsOptions {
@@ -41,14 +40,11 @@ const DEFAULT_POINTS = 7;
 /** Chosen: over the font's size, the space between two cells, and that after a letter. */
 const [GAP, AFTER_LETTER] = [1, 0.6];
 
-/** Chosen: a body's height over its column's width, and its bounds over the font's size. */
-const BODY = { shape: 0.56, least: 8, most: 17 };
-
-/** Chosen: over the font's size, the least height of each of a figure's panels, and about what its margins add. */
-const [LEAST_ROW, USUAL_MARGINS] = [7, 3.5];
-
 /** Chosen: over the font's size. A smaller frame shows nothing. */
 const LEAST_FRAME = 1;
+
+/** In pixels: a J can reach left of its place. */
+const LETTER_INDENT = 1;
 
 const ALPHABET = "abcdefghijklmnopqrstuvwxyz";
 
@@ -74,13 +70,6 @@ function recipeOf(figure: Figure, i: number): Recipe {
   );
 }
 
-interface Place {
-  row: number;
-  /** The first column, and the one after the last. */
-  start: number;
-  end: number;
-}
-
 function placesOf(spans: readonly number[], columns: number): Place[] {
   let [row, end] = [0, 0];
   return spans.map((span) => {
@@ -88,26 +77,6 @@ function placesOf(spans: readonly number[], columns: number): Place[] {
     end += span;
     return { row, start: end - span, end };
   });
-}
-
-function bodyHeight(sheet: Sheet, columnWidth: number, size: number): number {
-  const rows = rowHeights(sheet);
-  const usual = Math.max(BODY.least * size, Math.min(BODY.most * size, BODY.shape * columnWidth));
-  const isGrid = sheet.panels[0]?.name !== undefined;
-  const own = isGrid ? rows.reduce((sum, row) => sum + row, -USUAL_MARGINS * size) : LEAST_ROW * size * rows.length;
-  return Math.max(usual, own, sheet.leastHeight ?? 0);
-}
-
-/** Gives figures that share an edge of the grid the greatest of their insets there, so that their axes line up. */
-function aligned(plans: readonly Plan[], places: readonly Place[]): Sides[] {
-  const shares = { left: "start", right: "end", top: "row", bottom: "row" } as const;
-  return places.map((place) =>
-    bySide((side) =>
-      Math.max(
-        ...plans.filter((_, i) => places[i]![shares[side]] === place[shares[side]]).map(({ insets }) => insets[side]),
-      ),
-    ),
-  );
 }
 
 /**
@@ -169,56 +138,25 @@ export function panels(figures: readonly Figure[], options: PanelsOptions = {}):
     const name = letters === "upper" ? letterAt(i).toUpperCase() : letterAt(i);
     const label = letters === "none" ? undefined : fitLabel(name, Infinity, font, { size: font.titleSize, bold: true });
     const letter = { width: label ? label.length + AFTER_LETTER * size : 0, height: label?.thickness ?? 0 };
-    return { room, title, name, label, letter, sheet: sheetFor(room) };
+    return { ...places[i]!, room, title, sheetFor, name, label, letter };
   });
-  const rows = Array.from({ length: places.at(-1)!.row + 1 }, (_, row) => {
-    const members = cells.flatMap((_, i) => (places[i]!.row === row ? [i] : []));
-    return {
-      first: members[0]!,
-      wanted: Math.max(...members.map((i) => bodyHeight(cells[i]!.sheet, step - gap, size))),
-    };
-  });
-
-  const layOut = (areaOf: (i: number) => { width?: number; height: number }) => {
-    const plans = cells.map(({ sheet, title, room, letter }, i) =>
-      planOf(sheet, title, room, { letter, area: areaOf(i) }),
-    );
-    const insets = aligned(plans, places);
-    const text = rows.reduce(
-      (sum, { first }) => sum + insets[first]!.top + insets[first]!.bottom + gap,
-      heading.height ? heading.height : -gap,
-    );
-    const wanted = rows.reduce((sum, row) => sum + row.wanted, 0);
-    const stretch = height === undefined ? 1 : (height - text) / wanted;
-    const bodies = cells.map(
-      ({ room }, i): Size => ({
-        width: room.width - insets[i]!.left - insets[i]!.right,
-        height: stretch * rows[places[i]!.row]!.wanted,
-      }),
-    );
-    return { plans, insets, bodies, height: text + stretch * wanted };
-  };
-  // Ticks and the breaks in labels depend on the frames' sizes, and those on the text: a first round finds about what they are.
-  const first = layOut((i) => ({ height: rows[places[i]!.row]!.wanted + USUAL_MARGINS * size }));
-  const { plans, insets, bodies, ...whole } = layOut((i) => {
-    const [{ left, right, top, bottom }, body] = [first.plans[i]!.margins, first.bodies[i]!];
-    return { width: Math.max(1, body.width) + left + right, height: Math.max(1, body.height) + top + bottom };
-  });
-
   let top = heading.height && heading.height + gap;
-  const parts = cells.map(({ name, label }, i) => {
-    const frame = plans[i]!.frameIn(bodies[i]!);
+  const settled = settle(cells, step - gap, height && height - top - places.at(-1)!.row * gap);
+
+  let bottom = top - gap;
+  const parts = cells.map(({ name, label, start }, i) => {
+    const { plan, insets, body, rowHeight } = settled[i]!;
+    const frame = plan.frameIn(body);
     if (Math.min(frame.width, frame.height) < LEAST_FRAME * size) throw tooSmall(`figures[${i}] has`);
-    if (i > 0 && places[i]!.start === 0)
-      top += insets[i - 1]!.top + bodies[i - 1]!.height + insets[i - 1]!.bottom + gap;
-    const [own, body] = [insets[i]!, bodies[i]!];
-    const drawn = plans[i]!.draw({ ...own, right: own.left + body.width, bottom: own.top + body.height });
-    const letter = label ? [writeLabel(label, 0, 0)] : [];
-    return group({ ...moved(places[i]!.start * step, top), "aria-label": `panel ${name}` }, [...letter, ...drawn]);
+    if (start === 0) top = bottom + gap;
+    bottom = top + insets.top + rowHeight + insets.bottom;
+    const drawn = plan.draw({ ...insets, right: insets.left + body.width, bottom: insets.top + body.height });
+    const letter = label ? [writeLabel(label, LETTER_INDENT, 0)] : [];
+    return group({ ...moved(start * step, top), "aria-label": `panel ${name}` }, [...letter, ...drawn]);
   });
   const name = title || given.map((figure) => figure.getAttribute("aria-label")).join("; ");
-  return rootOf([...heading.parts, ...parts], { width, height: whole.height }, font, name, {
+  return rootOf([...heading.parts, ...parts], { width, height: bottom }, font, name, {
     width: inMillimetres(width),
-    height: inMillimetres(whole.height),
+    height: inMillimetres(bottom),
   });
 }

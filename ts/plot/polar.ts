@@ -1,8 +1,9 @@
 // A panel whose curves go around a circle.
 import * as Plot from "@observablehq/plot";
 import { positions } from "../array/rows.js";
+import { clipTo } from "./clip.js";
 import { FAINT_INK } from "./colors.js";
-import { lineStyle } from "./line-style.js";
+import { lineStyle, penOf } from "./line-style.js";
 import type { Room } from "./options.js";
 import type { Panel } from "./panel.js";
 import { element, type Sides } from "./svg.js";
@@ -28,11 +29,11 @@ export function polarPanel(
   const ring = (radius: number): Plot.Markish =>
     Plot.line(
       positions(RING_STEPS + 1).map((i) => around((2 * Math.PI * i) / RING_STEPS, radius)),
-      { stroke: RING_COLOR, strokeWidth: print ? 0.67 : 1 },
+      { stroke: RING_COLOR, strokeWidth: penOf(room) },
     );
   const lines = curves.map((values, i) => {
     const points = [...angles, angles[0]!].map((angle, k) => {
-      const radius = Math.max(0, Math.min(1, (values[k % values.length]! - low) / (high - low)));
+      const radius = Math.max(0, (values[k % values.length]! - low) / (high - low));
       return around(angle, angle >= from && angle <= to ? radius : Number.NaN);
     });
     return Plot.line(points, lineStyle(i, room));
@@ -59,12 +60,16 @@ export function polarPanel(
   };
   const axis = { domain: [-1, 1], axis: null, fixed: true };
   return {
-    // The name and the angle above the circle take a line each.
-    height: print ? height + 2 * beyond : height,
+    height,
     marks: [ring(0.5), ring(1), ...lines],
     x: axis,
     y: axis,
     aspect: 1,
+    finish(drawn, { left, right, top, bottom }) {
+      // The rim's own line is within the cut.
+      if (room.yRange)
+        clipTo(drawn, "circle", { cx: (left + right) / 2, cy: (top + bottom) / 2, r: (right - left) / 2 + 1 });
+    },
     margins: { bottom: 2, left: 12, right: 12 },
     surround: { reach: { top: beyond, right: beside, ...(!print && { left: beside, bottom: beyond }) }, draw },
   };

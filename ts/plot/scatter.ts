@@ -17,6 +17,7 @@ import { checkCount, checkPaired, textOf, valuesOf } from "./data.js";
 import { type DotStyle, dotAt, drawDots } from "./dots.js";
 import { compose } from "./figure.js";
 import type { KeyEntry } from "./key.js";
+import { penOf } from "./line-style.js";
 import type { Figure } from "./markup.js";
 import { roomOf } from "./options.js";
 import { extentOf, type Span } from "./reduce.js";
@@ -40,8 +41,8 @@ const LOOKS = [
   { most: Infinity, radius: 0.8, opacity: 0.25 },
 ];
 
-/** Chosen: a printed dot's radius over that on a screen; a radius in the key, over the font's size; the share of the data's range left free at each end. */
-const [PRINTED, KEY_RADIUS, PADDING] = [0.62, 0.27, 0.04];
+/** Chosen: a radius in the key, over the font's size; and the share of the data's range left free at each end. */
+const [KEY_RADIUS, PADDING] = [0.27, 0.04];
 
 /** The groups' names, with numbers in rising order and others as they first come, and each point's position among them. */
 function groupsOf(
@@ -124,13 +125,13 @@ export function plotScatter(x: ArrayInput, y: ArrayInput, options: ScatterOption
       identity && ends[0] < ends[1]
         ? Plot.line(
             ends.map((at) => [at, at]),
-            { ...DASHED, strokeWidth: 1, strokeLinecap: "butt" },
+            { ...DASHED, strokeWidth: penOf(room), strokeLinecap: "butt" },
           )
         : null;
     const { radius, opacity } = LOOKS.find(({ most }) => shown.length <= most)!;
     const dots = shapes((toX, toY, frame) => {
       const points = { x: across[0]!.map((at) => toX(at)), y: up[0]!.map((at) => toY(at)), kinds: shown.map(kindOf) };
-      return drawDots({ ...points, styles, opacity, radius: radius * (room.print ? PRINTED : 1) }, frame, room);
+      return drawDots({ ...points, styles, opacity, radius: radius * penOf(room) }, frame, room);
     }, "dot");
     const marks = [dots, diagonal, ...referenceMarks(references)];
     return {

@@ -15,6 +15,8 @@ export interface Sheet {
   columns?: number;
   /** On a screen, the most pixels that a column takes. */
   columnWidth?: number;
+  /** In print, the height of a small panel's frame over its width. Default: they are wider than high. */
+  shape?: number;
   /** In print, the least height of the body. */
   leastHeight?: number;
   /** Of all the small panels. */
@@ -36,6 +38,8 @@ export interface Plan {
   body: Size;
   /** The smallest frame in a body of this size. */
   frameIn(body: Size): Size;
+  /** The height of the body in which the smallest frame has this height. */
+  heightFor(frame: number): number;
   /** The figure's top left corner is the origin. */
   draw(body: Sides): Element[];
 }
@@ -54,14 +58,17 @@ const sum = (values: readonly number[]): number => values.reduce((total, value) 
 /** How many small panels go in a row, and about how wide each is. */
 export function smallPanels(count: number, { width, font, print }: Room): { columns: number; side: number } {
   const least = (LEAST_SIDE[print ? "print" : "screen"] * font.size) / DEFAULT_FONT_SIZE;
-  const shapely = print ? Math.max(Math.ceil(Math.sqrt(GRID_SHAPE * count)), Math.floor(width / (2 * least))) : count;
+  const shapely = print ? Math.max(Math.round(Math.sqrt(GRID_SHAPE * count)), Math.floor(width / (2 * least))) : count;
   const rows = Math.ceil(Math.max(1, count) / Math.max(1, Math.min(shapely, Math.floor(width / least))));
   const columns = Math.max(Math.ceil(count / rows), 1);
   return { columns, side: Math.max(1, Math.floor((width - LINE_HEIGHT * font.keySize - 2 * SPACE) / columns)) };
 }
 
-/** @internal The heights that the rows of panels ask for. */
-export const rowHeights = ({ panels, columns = 1 }: Sheet): number[] =>
+/** @internal Whether the panels are small ones, with names. */
+export const isGrid = ({ panels }: Sheet): boolean => panels[0]?.name !== undefined;
+
+/** The heights that the rows of panels ask for. */
+const rowHeights = ({ panels, columns = 1 }: Sheet): number[] =>
   panels.filter((_, i) => i % columns === 0).map(({ height }) => height);
 
 /** What a cell of `panels` decides for the figure in it. */
@@ -91,9 +98,9 @@ export function planOf(sheet: Sheet, title: string | undefined, room: Room, cell
   const asked = rowHeights(sheet);
   const height = cell?.area.height ?? sum(asked);
   const heights = asked.map((own) => (own * height) / sum(asked));
-  const shared = panels[0]?.name !== undefined;
-  const sharedLabel = (text: string | undefined, length: number, mostLines = print ? 2 : 1) =>
-    shared && text ? fitLabel(text, length, font, { size: font.keySize, mostLines }) : undefined;
+  const shared = isGrid(sheet);
+  const sharedLabel = (text: string | undefined, length: number) =>
+    shared && text ? fitLabel(text, length, font, { size: font.keySize, mostLines: print ? 3 : 1 }) : undefined;
   const [xLabel, yLabel] = [sharedLabel(sheet.xLabel, width - 2 * SPACE), sharedLabel(sheet.yLabel, height)];
   const [below, gutter] = [xLabel, yLabel].map((label) => (label ? label.thickness + 2 * SPACE : 0)) as [
     number,
@@ -109,6 +116,13 @@ export function planOf(sheet: Sheet, title: string | undefined, room: Room, cell
   );
   const widest = (own: typeof fits): Sides => bySide((edge) => Math.max(0, ...own.map(({ margins }) => margins[edge])));
   const { left, right } = widest(fits);
+  // The names of small panels stand in line.
+  const namesAt = Math.max(0, ...fits.map(({ labelAt }) => labelAt.top));
+  if (shared)
+    for (const { labelAt, labels, margins } of fits) {
+      labelAt.top = namesAt;
+      margins.top = Math.max(margins.top, namesAt + (labels.top?.thickness ?? 0));
+    }
   const rows = positions(heights.length).map((row) => ({
     ...widest(shared ? fits : fits.slice(row * columns, (row + 1) * columns)),
     left,
@@ -136,6 +150,7 @@ export function planOf(sheet: Sheet, title: string | undefined, room: Room, cell
       const frames = framesIn(body);
       return { width: frames.width, height: Math.min(...frames.heights) };
     },
+    heightFor: (frame) => between + (frame * sum(weights)) / Math.min(...weights),
     draw(body) {
       const frames = framesIn({ width: body.right - body.left, height: body.bottom - body.top });
       // In print, text starts above the body if it has the room, and the key stays close to that.
@@ -167,7 +182,10 @@ export function planOf(sheet: Sheet, title: string | undefined, room: Room, cell
       }
       if (yLabel) {
         const ends = [body.top - margins.top, body.bottom + margins.bottom] as const;
-        const label = sharedLabel(sheet.yLabel, ends[1] - ends[0], yLabel.lines.length)!;
+        const label = fitLabel(sheet.yLabel, ends[1] - ends[0], font, {
+          size: yLabel.size,
+          mostLines: yLabel.lines.length,
+        });
         parts.push(centerLabel(label, (body.top + body.bottom) / 2, ends, body.left - left - gutter + SPACE, true));
       }
       if (xLabel)

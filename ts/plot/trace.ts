@@ -10,9 +10,9 @@ import type { Envelope, Peaks } from "../signal/index.js";
 import { downCells } from "./axis.js";
 import { colorAt, INK } from "./colors.js";
 import { compose } from "./figure.js";
-import { lineWidth } from "./line-style.js";
+import { lineWidth, penOf } from "./line-style.js";
 import type { Figure } from "./markup.js";
-import { pixelsAcross, roomOf } from "./options.js";
+import { pixelsAcross, type Room, roomOf } from "./options.js";
 import { extentOf, type Point, reduceLine, type Span, throughLimits } from "./reduce.js";
 import { shading, spanOf, type TimeOptions } from "./time.js";
 
@@ -30,8 +30,9 @@ function peakMarks(
   t: ArrayLike<number>,
   y: ArrayLike<number>,
   [from, to]: Span,
-  pixels: number,
+  room: Room,
 ): Plot.Markish[] {
+  const [pixels, pen] = [room.width, penOf(room)];
   const tops: Point[] =
     found instanceof Tsd
       ? Array.from(found.t, (time, i) => [time, found.data[i]!])
@@ -43,7 +44,7 @@ function peakMarks(
     1000 * Math.round((pixels / 3) * ((time - from) / (to - from))) + Math.round((60 * (value - low)) / (high - low));
   const dots = Plot.dot(new Map(shown.map((i) => [cell(tops[i]!), tops[i]!])).values(), {
     fill: colorAt(1),
-    r: shown.length > 200 ? 1.8 : 3.2,
+    r: pen * (shown.length > 200 ? 1.8 : 3.2),
   });
   if (found instanceof Tsd || shown.length > 200) return [dots];
 
@@ -61,14 +62,21 @@ function peakMarks(
         y2: (i) => tops[i]![1] - prominences[i]!,
         stroke: colorAt(1),
       }),
-    Plot.dot(bases, { x: (row) => t[row], y: (row) => y[row], stroke: colorAt(1), fill: "white", r: 3 }),
+    Plot.dot(bases, {
+      x: (row) => t[row],
+      y: (row) => y[row],
+      stroke: colorAt(1),
+      fill: "white",
+      r: 3 * pen,
+      strokeWidth: lineWidth(room),
+    }),
     widthHeights &&
       Plot.ruleY(shown, {
         y: (i) => widthHeights[i],
         x1: (i) => within(leftIps![i]!),
         x2: (i) => within(rightIps![i]!),
         stroke: colorAt(0),
-        strokeWidth: 2,
+        strokeWidth: 2 * pen,
       }),
     dots,
   ];
@@ -118,7 +126,7 @@ export function plotTrace(signal: ArrayInput, options: TraceOptions = {}): Figur
         : points;
       return Plot.line(placed, {
         stroke: count === 1 || stack ? INK : colorAt(column),
-        strokeWidth: room.print ? 0.67 : 1,
+        strokeWidth: penOf(room),
       });
     });
     const bounds = envelope
@@ -130,7 +138,7 @@ export function plotTrace(signal: ArrayInput, options: TraceOptions = {}): Figur
       shading(options, span),
       ...lines,
       ...bounds,
-      ...(peaks ? peakMarks(peaks, t, data, span, room.width) : []),
+      ...(peaks ? peakMarks(peaks, t, data, span, room) : []),
     ];
     return { panels: [{ height, marks, x: { domain: span, label: xLabel }, y }], key };
   });
