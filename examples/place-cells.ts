@@ -7,34 +7,23 @@ import {
   falseDiscoveryControl,
   GLM,
   GridSearchCV,
-  IntervalSet,
   MSplineEval,
   NDArray,
   Pipeline,
   PopulationGAM,
   type Tsd,
-  TsdFrame,
-  TsGroup,
   Zero,
 } from "tetrode";
-import { loadFolder } from "tetrode/io";
 import { plotLines, plotScores, plotTrace, plotTuningCurves } from "tetrode/plot";
 import { linearTrack } from "./simulations.js";
-import { path, report, rounded } from "./support.js";
+import { report, rounded } from "./support.js";
+import { openTrack, runsOf } from "./track.js";
 
-async function load(location: string): Promise<ReturnType<typeof linearTrack>> {
-  const folder = await loadFolder(location);
-  // The tracking is off the track before 4424 s, and the animal rests after about 5300 s.
-  const xy = (await folder.get("position.csv", TsdFrame)).restrict(new IntervalSet(4424, 5300));
-  return { xy, spikes: await folder.get("spikes", TsGroup) };
-}
-
-const { xy, spikes } = path ? await load(path) : linearTrack();
+const { spikes, track, velocity } = await openTrack(linearTrack);
 const binSize = 0.01;
 
-const track = xy.binAverage(0.05).dropna({ updateTimeSupport: false }).matmul([0.8, 0.6]);
-const pace = track.smooth(0.2).derivative().abs();
-const runs = pace.threshold(20).timeSupport.dropShortIntervals(1.5);
+const pace = velocity.abs();
+const runs = runsOf(pace);
 const population = spikes.count(binSize, { epochs: runs });
 const counts = population.columnAt(NDArray.from(population.sum({ axis: 0 })).argmax());
 const position = track.interpolate(counts, { epochs: runs });
