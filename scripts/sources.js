@@ -21,6 +21,7 @@ export const groups = {
     ...["analysis/merged_events.cpp", "analysis/observed.cpp", "series/sparse_counts.cpp", "peaks/find_peaks.cpp"],
     ...["peaks/ridge_lines.cpp", "series/pulses.cpp", "series/sampling.cpp", "synapses", "probability"],
     ...["array/quantiles.cpp", "statistics"],
+    ...["analysis/rate_maps.cpp", "analysis/replay.cpp"],
     ...["models/diagnostics", "models/glm", "models/optimizer", "models/design/rows.cpp"],
     ...["models/design/design.cpp", "models/design/sparse_rows.cpp", "models/design/term.cpp"],
     ...["models/inference/evidence.cpp", "models/inference/residuals.cpp"],

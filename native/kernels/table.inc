@@ -297,6 +297,10 @@ TETRODE_KERNEL(spike_histograms, List<double> trains, In<double> times, In<int32
 TETRODE_KERNEL(sums_by_bin, AnyArray values, size_t width, In<int32_t> bins, size_t bin_count,
                Out<double> totals, Out<double> counts)
 
+/// `totals` as [map, bin] over each bin's `exposure`, both smoothed first as MapSmoother describes.
+TETRODE_KERNEL(smoothed_rates, In<double> totals, In<double> exposure, List<double> edges,
+               In<double> deviations, In<double> periods, Out<double> rates)
+
 /// Shifts each train around the circle that the epochs make when joined. Its last `wrapped` events come
 /// first.
 TETRODE_KERNEL(rotate_trains, List<double> trains, In<double> shifts, In<double> starts, In<double> ends,
@@ -304,10 +308,12 @@ TETRODE_KERNEL(rotate_trains, List<double> trains, In<double> shifts, In<double>
 
 /// Bits per spike after such shifts, as [train, shuffle]. Circle i joins the epochs from `circles[i]` up to
 /// `circles[i + 1]`, and `shifts` is [train, shuffle, circle]. `seconds` is the time spent in each bin, and
-/// the mean rate is over `duration`.
+/// the mean rate is over `duration`. If there are `weights`, the rates are smoothed, and both their mean
+/// and their information are taken with these in place of `seconds`.
 TETRODE_KERNEL(shifted_information, List<double> trains, In<double> times, In<int32_t> bins,
                In<double> seconds, In<double> starts, In<double> ends, In<int32_t> circles, double duration,
-               In<double> shifts, Out<double> information)
+               In<double> shifts, In<double> weights, List<double> edges, In<double> deviations,
+               In<double> periods, Out<double> information)
 
 /// The F of a one-way analysis of variance, as [labeling, unit], for `values` as [trial, unit] and `codes` as
 /// [labeling, trial]. A code of -1 leaves its trial out, and a NaN does so for its unit.
@@ -327,6 +333,13 @@ TETRODE_KERNEL(label_agreement, In<int32_t> codes, In<int32_t> sources, Out<doub
 /// The softmax of each row of counts @ log_rates + baselines, and its greatest bin or -1.
 TETRODE_KERNEL(bayes_posterior, AnyArray counts, size_t units, In<double> log_rates, In<double> baselines,
                Out<double> probabilities, Out<int32_t> best)
+
+/// For each burst, which is a range of the rows of `counts`: the size of the correlation of time and place
+/// under such a posterior, its slope in `places` per row, and its p-value. The `places` are from 0 to 1, and
+/// each burst has a generator's state. A burst with too few units, or rows with spikes, gets NaN.
+TETRODE_KERNEL(replay_scores, AnyArray counts, In<int32_t> ranges, In<double> log_rates, In<double> baselines,
+               In<double> places, In<int32_t> states, size_t shuffles, size_t min_units, size_t min_bins,
+               Out<double> scores, Out<double> slopes, Out<double> p_values)
 
 /// A Metric from each row of [time, unit] to each column of [unit, bin].
 TETRODE_KERNEL(template_distances, AnyArray activity, size_t units, In<double> templates, size_t metric,

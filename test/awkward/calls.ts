@@ -234,6 +234,16 @@ const series = [
 const analyses = [
   ($) => T.computeTuningCurves($(group), $(tsd), $({ bins: 4, range: f(-2, 2), epochs, fs: 10, returnCounts: true })),
   ($) => T.computeTuningCurves($(frame), $(frame), $({ bins: [$(f(-1, 0, 1)), $(3)], featureNames: ["p", "q"] })),
+  ($) => T.computeTuningCurves($(group), $(tsd), $({ bins: 4, smooth: 1, minOccupancy: 0.2, period: 4 })),
+  ($) => T.shuffleTest(group, tsd, $({ bins: 3, shuffles: 3, smooth: 1, minOccupancy: 0.2, period: 4, seed: 1 })),
+  ($) => T.findFields($(curves), $({ threshold: 0.5, minPeak: 1, minSize: 0.1, strongest: true, period: 0 })),
+  ($) =>
+    T.detectBursts(
+      $(group),
+      $({ epochs, smooth: 0.02, threshold: 1, edgeThreshold: 0.5, durationBand: f(0.01, 1), minUnits: 1 }),
+    ),
+  ($) =>
+    T.replayTest($(curves), $(group), $(epochs), $({ binSize: 0.5, shuffles: 3, minUnits: 2, minBins: 2, seed: 1 })),
   ($) => T.computeResponsePerEpoch($(group), $({ a: epochs, b: whole })),
   ($) => T.computeMutualInformation($(curves), $({ rates: f(1, 2) })),
   ($) => T.shuffleTest($(group), $(tsd), $({ bins: 3, shuffles: 3, minShift: 1, seed: 1 })),

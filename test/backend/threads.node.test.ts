@@ -69,6 +69,11 @@ describe("one thread, two, and the compact WASM module give identical bits", () 
         T.computeTuningCurves(frame, angle, { bins: 9 }),
       ],
       shuffles: () => T.shuffleTest(spikes, angle, { shuffles: 4, seed: 1 }).nullDistribution,
+      "smoothed maps": () => [
+        T.computeTuningCurves(frame, angle, { bins: 30, smooth: 0.3, period: 2 * Math.PI }),
+        T.shuffleTest(spikes, angle, { smooth: 0.3, shuffles: 8, seed: 1 }).nullDistribution,
+      ],
+      replay: () => T.replayTest(curves, spikes, epochs, { binSize: 0.5, shuffles: 9, minUnits: 2, seed: 1 }),
       decoding: () => [T.decodeBayes, T.decodeTemplate].map((decode) => decode(curves, spikes, epochs, 0.1)),
       correlograms: () => T.computeCrosscorrelogram(spikes, 0.01, 0.1),
       "jitter-corrected correlograms": () => T.computeCrosscorrelogram(spikes, 0.01, 0.1, { jitter: 0.05, epochs }),

@@ -1,3 +1,5 @@
+export type { Activity, DecodeOptions } from "./activity.js";
+export * from "./bursts.js";
 export { type ClockFit, type FitClockOptions, fitClock } from "./clock/fit-clock.js";
 export type { ClockStep } from "./clock/steps.js";
 export * from "./correlograms.js";
@@ -5,6 +7,7 @@ export * from "./count-trials.js";
 export type { AnyCurves } from "./curves.js";
 export * from "./decode.js";
 export type { FeatureGridOptions } from "./feature-grid.js";
+export * from "./fields.js";
 export * from "./filters.js";
 export * from "./information.js";
 export type { Events } from "./inputs.js";

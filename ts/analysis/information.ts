@@ -12,7 +12,7 @@ import { describe } from "../base/format.js";
 import type { IntervalSet, Tsd, TsdFrame } from "../series/index.js";
 import { checkEpochs } from "../series/interval-set.js";
 import { type AnyCurves, occupancyOf, ratesOf, readCurves, refuseCounts } from "./curves.js";
-import { type FeatureGridOptions, featureGrid, GRID_OPTIONS } from "./feature-grid.js";
+import { type FeatureGridOptions, featureGrid, GRID_OPTIONS, keptSeconds } from "./feature-grid.js";
 import { type Events, toGroup } from "./inputs.js";
 import { warnOfMissingTime } from "./observed-time.js";
 import type { SeedOptions } from "./randomize.js";
@@ -31,7 +31,7 @@ import type { SeedOptions } from "./randomize.js";
 export function computeMutualInformation(
   tuningCurves: AnyCurves,
   options: {
-    /** Each unit's mean rate in Hz. Default: those that the curves carry, or else their means weighted by occupancy. */
+    /** Each unit's mean rate in Hz. Default: those that plain curves carry, or else their means weighted by occupancy. */
     rates?: ArrayInput;
   } = {},
 ): LabeledArray {
@@ -71,7 +71,7 @@ export interface ShuffleTestOptions extends FeatureGridOptions, SeedOptions, Con
 }
 
 export interface ShuffleTest {
-  /** Bits per spike, as `computeMutualInformation` gives them. */
+  /** Bits per spike, as `computeMutualInformation` gives them for curves with the same options. */
   information: LabeledArray;
   /** The same after each shift, as [unit, shuffle]. */
   nullDistribution: LabeledArray;
@@ -141,6 +141,7 @@ export function shuffleTest(spikes: Events, features: Tsd | TsdFrame, options: S
 
   const { start: starts, end: ends } = grid.observed;
   const circles = Int32Array.from([...firsts, starts.length]);
+  const weights = grid.refined ? keptSeconds(grid.seconds, grid.minOccupancy) : new Float64Array(0);
   const measure = (each: number, shiftOn: (circle: number) => number): Float64Array => {
     const information = allocate(Float64Array, trains.length * each);
     const batch = Math.ceil(SHIFTS_PER_CALL / (each * lengths.length));
@@ -150,7 +151,7 @@ export function shuffleTest(spikes: Events, features: Tsd | TsdFrame, options: S
         shiftOn(lengths[i % lengths.length]!),
       );
       const found = withinProgress(first / own.length, trains.length / own.length, () =>
-        kernels.shiftedInformation({ ...grid, trains: own, starts, ends, circles, shifts }),
+        kernels.shiftedInformation({ ...grid, trains: own, starts, ends, circles, shifts, weights }),
       );
       information.set(found.information, first * each);
     }

@@ -12,7 +12,7 @@ import { checkEpochs } from "../series/interval-set.js";
 import { isValued } from "../series/kinds.js";
 import { Lazy } from "../series/lazy.js";
 import { trimTrains } from "../series/lookup.js";
-import { type FeatureGrid, type FeatureGridOptions, featureGrid, GRID_OPTIONS } from "./feature-grid.js";
+import { type FeatureGrid, type FeatureGridOptions, featureGrid, GRID_OPTIONS, keptSeconds } from "./feature-grid.js";
 import { centersOf, columnsOf, type Events, toGroup } from "./inputs.js";
 import { warnOfMissingTime } from "./observed-time.js";
 import { restrictToRecorded } from "./recorded.js";
@@ -35,6 +35,12 @@ export interface TuningAttrs {
   fs: number;
   /** For spikes, each unit's rate over the time spent in the bins. */
   rates?: Float64Array;
+  /** If the curves are smoothed or have a `minOccupancy`: each feature's `smooth`. `seconds` is never smoothed. */
+  smooth?: Float64Array;
+  /** With `smooth`: the least time of a bin that is not NaN, in seconds. */
+  minOccupancy?: number;
+  /** If any feature is circular: each one's period, or 0. */
+  period?: Float64Array;
   /** What the curves hold. */
   quantity: "rate" | "count" | "mean";
   /** The curves as computed, by which `occupancy` and `rates` can be matched to a selection from them. */
@@ -53,6 +59,14 @@ interface Responses {
   rates?: Float64Array;
 }
 
+/** Totals as [unit, bin] over each bin's exposure, which is its time or its number of samples. */
+function ratios(totals: Float64Array, exposure: Float64Array, grid: FeatureGrid): Float64Array {
+  if (!grid.refined || totals.length === 0) return totals.map((total, i) => total / exposure[i % exposure.length]!);
+  const kept = keptSeconds(grid.seconds, grid.minOccupancy);
+  const { rates } = kernels.smoothedRates({ ...grid, totals, exposure });
+  return rates.map((rate, i) => (kept[i % kept.length] ? rate : Number.NaN));
+}
+
 function spikeResponses(data: Events, grid: FeatureGrid, asCounts: boolean): Responses {
   const { trains, index: units } = toGroup("data", data);
   const { observed, seconds, duration } = grid;
@@ -65,8 +79,7 @@ function spikeResponses(data: Events, grid: FeatureGrid, asCounts: boolean): Res
   });
   const rates = toFloat64(totals).map((total) => total / duration);
   if (asCounts) return { units, values: toFloat64(counts), quantity: "count", rates };
-  const values = toFloat64(counts).map((count, i) => count / seconds[i % seconds.length]!);
-  return { units, values, quantity: "rate", rates };
+  return { units, values: ratios(toFloat64(counts), seconds, grid), quantity: "rate", rates };
 }
 
 interface Sums {
@@ -88,10 +101,10 @@ function sumByBin(series: AnyTsd, { times, bins, observed, occupancy }: FeatureG
   return kernels.sumsByBin({ values, width, bins: matched, binCount: occupancy.data.length });
 }
 
-function meanResponses(series: AnyTsd, { totals, counts }: Sums): Responses {
+function meanResponses(series: AnyTsd, { totals, counts }: Sums, grid: FeatureGrid): Responses {
   return {
     units: columnsOf(series),
-    values: totals.map((total, i) => total / counts[i % counts.length]!),
+    values: ratios(totals, counts, grid),
     quantity: "mean",
   };
 }
@@ -110,7 +123,7 @@ async function lazyCurves(
     for (const field of ["totals", "counts"] as const)
       sums[field] = sums[field].map((sum, i) => sum + found[field][i]!);
   }
-  return label(meanResponses(data.empty, sums));
+  return label(meanResponses(data.empty, sums, grid));
 }
 
 /**
@@ -120,7 +133,7 @@ async function lazyCurves(
  * @param data Spikes, as a group or a `Ts`, or a series of values. Lazy data are read chunk by chunk.
  * @param features A `Tsd`, or a frame with a column for each feature, such as x and y. Lazy features are read at once.
  * @returns [unit, ...features], labelled with the bins' centres: rates in Hz or means, NaN in bins that were never
- *   visited, or with `returnCounts` the counts. It is a promise if either argument is lazy.
+ *   visited or are under `minOccupancy`, or with `returnCounts` the counts. It is a promise if either argument is lazy.
  *
  * @example
  * const side = new Tsd([0, 1, 2, 3], [0, 0, 1, 1]);
@@ -146,7 +159,7 @@ export function computeTuningCurves(
   const { grid, label } = prepare(data, features, options);
   return label(
     isValued(data)
-      ? meanResponses(data, sumByBin(data, grid))
+      ? meanResponses(data, sumByBin(data, grid), grid)
       : spikeResponses(data, grid, options.returnCounts ?? false),
   );
 }
@@ -161,6 +174,7 @@ function prepare(
   const asCounts = checkBoolean("returnCounts", options.returnCounts ?? false);
   if (asCounts && isValued(data)) throw new ArgumentError("returnCounts is for spikes, and data has values.");
   const grid = featureGrid(features, options, isValued(data) ? undefined : toGroup("data", data));
+  if (asCounts && grid.refined) throw new ArgumentError("returnCounts takes no smooth or minOccupancy.");
   const names = options.featureNames ?? grid.names;
   const named = Array.isArray(names) && names.every((name) => typeof name === "string");
   if (!named || names.length !== grid.names.length || new Set(["unit", ...names]).size !== names.length + 1) {
@@ -170,10 +184,14 @@ function prepare(
   const { occupancy, edges: binEdges, fs, missing: secondsLeftOut } = grid;
   const seconds = new NDArray(grid.seconds, occupancy.shape);
   const centers = binEdges.map(centersOf);
+  const settings = {
+    ...(grid.refined && { smooth: grid.deviations, minOccupancy: grid.minOccupancy }),
+    ...(grid.periods.some(Boolean) && { period: grid.periods }),
+  };
   const label = ({ units, values, ...rest }: Responses): TuningCurves =>
     new LabeledArray({ data: values, shape: [units.length, ...occupancy.shape] }, ["unit", ...names], {
       coords: { unit: units, ...Object.fromEntries(names.map((name, f) => [name, centers[f]!])) },
-      attrs: { occupancy, seconds, secondsLeftOut, binEdges, fs, ...rest, labels: { units, centers } },
+      attrs: { occupancy, seconds, secondsLeftOut, binEdges, fs, ...rest, ...settings, labels: { units, centers } },
     });
   return { grid, label };
 }

@@ -6,6 +6,7 @@ export {
   type PermutationTestScoreOptions,
   permutationTestScore,
 } from "./permutation-test-score.js";
+export { type ReplayTest, type ReplayTestOptions, replayTest } from "./replay.js";
 export { type NetworkActivity, type SimulateNetworkOptions, simulateNetwork } from "./simulate-network.js";
 export { detectSynapses, type SynapseOptions, type Synapses } from "./synapses.js";
 export { type TermTest, type TermTestOptions, termTest } from "./term-test.js";

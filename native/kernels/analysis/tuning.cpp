@@ -1,4 +1,5 @@
 // Spikes and values, gathered by the bin that a feature was in.
+#include "kernels/analysis/rate_maps.hpp"
 #include "kernels/analysis/track.hpp"
 #include "kernels/table.hpp"
 #include "simd/math.hpp"
@@ -42,6 +43,20 @@ size_t rotate(In<double> train, const Epochs& epochs, double shift, std::vector<
     moved[i] = previous = std::min(std::max(time, previous), epochs.ends[epoch]);
   }
   return wrapped;
+}
+
+/// Bits per spike of a curve, about its own weighted mean.
+double curve_information(const double* rates, In<double> weights) {
+  double time = 0;
+  double spikes = 0;
+  double nats = 0;
+  for (size_t bin = 0; bin < weights.size(); ++bin) {
+    time += weights[bin];
+    if (!(rates[bin] > 0)) continue;
+    spikes += weights[bin] * rates[bin];
+    nats += weights[bin] * rates[bin] * std::log(rates[bin]);
+  }
+  return (nats / spikes - std::log(spikes / time)) / std::numbers::ln2;
 }
 
 }  // namespace
@@ -118,7 +133,10 @@ void rotate_trains(List<double> trains, In<double> shifts, In<double> starts, In
 
 void shifted_information(List<double> trains, In<double> times, In<int32_t> bins, In<double> seconds,
                          In<double> starts, In<double> ends, In<int32_t> circles, double duration,
-                         In<double> shifts, Out<double> information) {
+                         In<double> shifts, In<double> weights, List<double> edges, In<double> deviations,
+                         In<double> periods, Out<double> information) {
+  const MapSmoother smoother(seconds, edges, deviations, periods);
+  require(weights.empty() || weights.size() == seconds.size(), "the bins do not fit");
   const Epochs epochs(starts, ends);
   require(circles.size() > 1 && circles.front() == 0 && std::is_sorted(circles.begin(), circles.end()) &&
               static_cast<size_t>(circles.back()) == epochs.size(),
@@ -133,7 +151,7 @@ void shifted_information(List<double> trains, In<double> times, In<int32_t> bins
   double visited = 0;
   for (const double time : seconds) visited += time;
 
-  const auto measure = [&](size_t i, std::vector<double>& moved, std::vector<int32_t>& counts) {
+  const auto tally = [&](size_t i, std::vector<double>& moved, std::vector<int32_t>& counts) {
     std::fill(counts.begin(), counts.end(), 0);
     size_t spikes = 0;
     for (size_t c = 0; c < circle_count; ++c) {
@@ -148,6 +166,9 @@ void shifted_information(List<double> trains, In<double> times, In<int32_t> bins
       for (size_t epoch = first, cursor = 0; epoch < first + pieces; ++epoch)
         spikes += track.tally(epoch, train, cursor, infinity, counts.data());
     }
+    return spikes;
+  };
+  const auto count_information = [&](const std::vector<int32_t>& counts, size_t spikes) {
     const double rate = static_cast<double>(spikes) / duration;
     double nats = 0;
     for (size_t bin = 0; bin < counts.size(); ++bin) {
@@ -164,7 +185,16 @@ void shifted_information(List<double> trains, In<double> times, In<int32_t> bins
     parallel_blocks(std::min(per_round, out.size() - done), block, [&](size_t begin, size_t end) {
       std::vector<double> moved;
       std::vector<int32_t> counts(seconds.size());
-      for (size_t i = done + begin; i < done + end; ++i) out[i] = measure(i, moved, counts);
+      std::vector<double> maps((end - begin) * weights.size());
+      double* const found = &out[done + begin];
+      for (size_t i = 0; i < end - begin; ++i) {
+        const size_t spikes = tally(done + begin + i, moved, counts);
+        if (weights.empty()) found[i] = count_information(counts, spikes);
+        std::copy_n(counts.data(), weights.size(), maps.data() + i * weights.size());
+      }
+      smoother.to_rates(maps);
+      for (size_t i = 0; i * weights.size() < maps.size(); ++i)
+        found[i] = curve_information(&maps[i * weights.size()], weights);
     });
   }
 }
