@@ -215,6 +215,18 @@ describe("a result as CSV", () => {
     );
   });
 
+  it.each([
+    [
+      "term,p\r\nspeed,NaN\r\ntime,\r\nangle,0.5\r\n",
+      { term: ["speed", "time", "angle"], p: [Number.NaN, Number.NaN, 0.5] },
+    ],
+    ["Sites\n\nsite,side\nca1,left\nca3,right\n", { site: ["ca1", "ca3"], side: ["left", "right"] }],
+    ["term,p\nspeed,#DIV/0!\nangle,1\nlag,2\n", { term: ["speed", "angle", "lag"], p: ["#DIV/0!", "1", "2"] }],
+    [",site\n0,ca1\n1,ca3\n", { index: [0, 1], site: ["ca1", "ca3"] }],
+  ])("keeps rows without a number once another program has saved it: %j", async (text, table) => {
+    expect(await loadCsv(new Blob([text]), { kind: "table" })).toEqual(table);
+  });
+
   it("loads as a labelled array when asked, and as a signal only if it is one", async () => {
     expect(await loadFile(csvFile(byTermAndUnit), LabeledArray)).toEqual(byTermAndUnit);
     const cube = await loadFile(

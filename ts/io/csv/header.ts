@@ -2,7 +2,7 @@
 import { positions } from "../../array/rows.js";
 import { isStamp } from "../table/stamps.js";
 import { isMissing, isNumber } from "./numbers.js";
-import type { Row } from "./rows.js";
+import { mode, type Row } from "./rows.js";
 
 const filled = ({ cells }: Row): number => cells.filter((cell) => cell !== "").length;
 export const usedWidth = ({ cells }: { cells: readonly string[] }): number =>
@@ -17,14 +17,21 @@ export function isComment({ cells }: Row): boolean {
   );
 }
 
+/** A spreadsheet's error, "approx. 3", or digits of another script. None of these is a unit. */
+const SPOILT_NUMBER = /^#[A-Z][A-Z/0]+[!?]$|^[~<>≈]\s*\d|^(about|approx\.?|ca\.?) \d|^(?!\d)\p{Nd}/u;
+
 /** Whether cells count 0, 1, 2, ..., as pandas names columns that have no names. */
 export const counts = (cells: readonly string[]): boolean =>
   cells.length > 0 && cells.every((cell, i) => cell === String(i));
 
-/** Splits the sample into the header, if there is one, and the first line of data. */
+/**
+ * Splits the sample into the header, if there is one, and the first line of data. With `mayLackNumbers`, as for plain
+ * columns, a row of data may have only text.
+ */
 export function findHeader(
   rows: readonly Row[],
   isKnownName: (name: string) => boolean,
+  mayLackNumbers = false,
 ): { header?: Row; firstLine: number } {
   // A date is data only in a table without numbers. Elsewhere a row with one may be a title.
   const isValue = rows.at(-1)!.cells.some(isNumber)
@@ -46,12 +53,25 @@ export function findHeader(
 
   const first = rows.findIndex((row) => isData(row) && !isNamed(row));
   const before = first < 0 ? rows : rows.slice(0, first);
+  if (mayLackNumbers && numeric.length === 0) {
+    // Titles are narrower than the table.
+    const width = mode(body.map(usedWidth));
+    const header = rows.find((row) => !isComment(row) && usedWidth(row) >= width);
+    return { header, firstLine: (header?.line ?? Infinity) + 1 };
+  }
+  const lacksValues = (row: Row): boolean => mayLackNumbers && !isComment(row) && cellsOf(row).every(isMissing);
+  const isSpoilt = (row: Row): boolean =>
+    mayLackNumbers && !isComment(row) && row !== rows[0] && cellsOf(row).some((cell) => SPOILT_NUMBER.test(cell));
+  // pandas leaves its index without a name, so a header too can have nothing above the numbers.
+  const named = before.filter((row) => !lacksValues(row));
+  const candidates = named.some(wide) ? named : before;
   const header =
-    before.findLast((row) => wide(row) && isNamed(row)) ??
-    before.findLast((row) => wide(row) && !cellsOf(row).some(isValue));
+    candidates.findLast((row) => wide(row) && isNamed(row)) ??
+    candidates.findLast((row) => wide(row) && !cellsOf(row).some(isValue) && !isSpoilt(row));
   // What lies between is a row of units, or else damaged data, which must not be passed over.
   const damaged = before.find(
     (row) => row.line > (header?.line ?? 0) && !isComment(row) && cellsOf(row).some(isValue) && (header || wide(row)),
   );
-  return { header, firstLine: damaged?.line ?? rows[first]?.line ?? Infinity };
+  const gap = header && before.find((row) => row.line > header.line && (lacksValues(row) || isSpoilt(row)));
+  return { header, firstLine: Math.min(...[damaged, gap, rows[first]].map((row) => row?.line ?? Infinity)) };
 }

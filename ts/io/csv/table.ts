@@ -5,6 +5,7 @@ import { FileError } from "../../base/errors.js";
 import { describe } from "../../base/format.js";
 import { checkSize } from "../limits.js";
 import type { Growing } from "../table/growing.js";
+import type { TableOptions } from "../table/options.js";
 import { columnName, type Run, type Sheet, type Wanted } from "../table/sheet.js";
 import { cycleOf, isStamp, parseStamp } from "../table/stamps.js";
 import { counts, findHeader, isComment, usedWidth } from "./header.js";
@@ -74,7 +75,7 @@ export class TextTable implements Sheet<string, TextRow> {
    */
   constructor(
     source: TextFile | string,
-    options: DialectOptions,
+    options: DialectOptions & Pick<TableOptions, "kind">,
     isKnownName: (name: string) => boolean,
     isMeasure: (name: string) => boolean = () => true,
   ) {
@@ -93,7 +94,7 @@ export class TextTable implements Sheet<string, TextRow> {
     const { header: line } = options;
     const found =
       line === undefined
-        ? findHeader(rows, isKnownName)
+        ? findHeader(rows, isKnownName, options.kind === "table")
         : { header: rows.find((row) => row.line === line), firstLine: (line || 0) + 1 };
     if (line && !found.header) throw new FileError(`line ${line}, the header, is blank or beyond the first 500 rows.`);
     [this.#header, this.#firstLine] = [found.header, found.firstLine];

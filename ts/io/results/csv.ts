@@ -76,9 +76,10 @@ function parseColumns(text: string): Scalar[][] | undefined {
     } else if (text[end] !== delimiter || end + 1 >= text.length) return undefined;
     at = end + 1;
   }
-  // Some programs quote their numbers too.
+  // Some programs quote every cell: numbers too, and the empty ones beside a title.
   const isNumeric = (cell: Scalar, row: number): boolean => row > 0 && BARE_NUMBER.test(cell as string);
-  return hasBareCell || !columns.some((column) => column.some(isNumeric)) ? columns : undefined;
+  const isOthers = columns.some((column, i) => column.some(isNumeric) || (i > 0 && column[0] === ""));
+  return hasBareCell || !isOthers ? columns : undefined;
 }
 
 /** An empty cell among numbers is NaN, as in any table. */

@@ -13,8 +13,17 @@ export interface Face {
   isItalic: boolean;
 }
 
-/** The built-in font, Arimo, has the widths of the first four. The others leave the choice to whoever draws. */
-const OWN_FAMILIES = ["arimo", "arial", "helvetica", "liberation sans", "sans-serif", "system-ui", "ui-sans-serif"];
+/** The built-in font, Arimo, has the widths of the named ones. The others leave the choice to whoever draws. */
+const OWN_FAMILIES = [
+  "arimo",
+  "arial",
+  "helvetica",
+  "liberation sans",
+  "nimbus sans",
+  "sans-serif",
+  "system-ui",
+  "ui-sans-serif",
+];
 
 export const LEAST_BOLD_WEIGHT = 600;
 

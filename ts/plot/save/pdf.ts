@@ -10,6 +10,9 @@ import { outlineOf, type Run } from "./text.js";
 /** A run of text goes through resvg as a path with this id and its number. */
 const RUN_ID = "tetrode-run-";
 
+/** Chosen: in points, it closes a seam and moves an edge by 0.035 mm. */
+const SEAM_WIDTH = 0.2;
+
 /** SVG's, which differs from PDF's. */
 const MITER_LIMIT = 4;
 
@@ -32,8 +35,11 @@ function matrixOf(element: Element): Matrix | undefined {
   return numbers.length > 0 ? (numbers as Matrix) : undefined;
 }
 
-function inverseOf([a, b, c, d, e, f]: Matrix): Matrix {
-  return [d, -b, -c, a, c * f - d * e, b * e - a * f].map((entry) => entry / (a * d - b * c)) as Matrix;
+const determinantOf = ([a, b, c, d]: Matrix): number => a * d - b * c;
+
+function inverseOf(matrix: Matrix): Matrix {
+  const [a, b, c, d, e, f] = matrix;
+  return [d, -b, -c, a, c * f - d * e, b * e - a * f].map((entry) => entry / determinantOf(matrix)) as Matrix;
 }
 
 /** The parts of PDFKit's page that its types leave out. */
@@ -48,6 +54,8 @@ class Canvas {
   readonly #page: Page;
   readonly #clips: Map<string, Element>;
   #resources = 0;
+  /** Points for each unit of the element that is being drawn. */
+  #scale = 1;
 
   constructor(
     private readonly pdf: PDFKit.PDFDocument,
@@ -62,7 +70,8 @@ class Canvas {
   draw(element: Element, opacity = 1): void {
     if (element.localName === "defs" || /hidden|collapse/.test(element.getAttribute("visibility") ?? "")) return;
     for (const effect of ["mask", "filter"]) if (element.hasAttribute(effect)) throw unsupported(`a ${effect}`);
-    const matrix = matrixOf(element);
+    const [matrix, outerScale] = [matrixOf(element), this.#scale];
+    if (matrix) this.#scale *= Math.sqrt(Math.abs(determinantOf(matrix)));
     this.pdf.save();
     if (matrix) this.pdf.transform(...matrix);
     this.#clip(element);
@@ -70,6 +79,7 @@ class Canvas {
     else if (element.localName === "image") this.#image(element, opacity);
     else this.#group(element, opacity * numberOf(element, "opacity", 1));
     this.pdf.restore();
+    this.#scale = outerScale;
   }
 
   #clip(element: Element): void {
@@ -147,8 +157,14 @@ class Canvas {
       if (run && paint === "fill") this.#text(run);
       else this.pdf.path(run ? outlineOf(run) : path.getAttribute("d")!);
       if (paint === "stroke") this.pdf.stroke();
-      else if (!run) this.pdf.fill(ruleOf(path, "fill-rule"));
+      else if (!run) this.#fill(path, color, own === 1 && paints.length === 1);
     }
+  }
+
+  /** PDF has no crisp edges, and readers show pale seams between a heat map's cells unless those overlap. */
+  #fill(path: Element, color: string, isSolid: boolean): void {
+    if (!isSolid || path.getAttribute("shape-rendering") !== "crispEdges") this.pdf.fill(ruleOf(path, "fill-rule"));
+    else this.pdf.lineWidth(SEAM_WIDTH / this.#scale).fillAndStroke(color, color, ruleOf(path, "fill-rule"));
   }
 
   #setPen(path: Element): PDFKit.PDFDocument {
