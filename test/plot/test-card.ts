@@ -1,6 +1,5 @@
 // A figure of 50 × 25 mm whose colours at some points follow from its markup.
 import { document } from "#document";
-import { toPngUrl } from "../../ts/plot/png.js";
 
 export function svgOf(content, size = 'width="50mm" height="25mm" viewBox="0 0 200 100"') {
   const markup = `<svg xmlns="http://www.w3.org/2000/svg" ${size}>${content}</svg>`;
@@ -9,7 +8,9 @@ export function svgOf(content, size = 'width="50mm" height="25mm" viewBox="0 0 2
 
 export const LABEL = "−1.5 ± 2 × 10⁻³ µm² Δθ";
 
-const cells = toPngUrl(Uint8Array.of(0, 1, 2, 0), 2, ["#ff0000", "#0000ff"]);
+/** Red and blue, above clear and red, from a palette. */
+const cells =
+  "data:image/png;base64,iVBORw0KGgoAAAANSUhEUgAAAAIAAAACCAMAAABFaP0WAAAACVBMVEX/AAAAAP8AAAAUKeN6AAAAA3RSTlP//wDXyg1BAAAADklEQVR4nGNgYGRgYgAAAA4ABMaIfPgAAAAASUVORK5CYII=";
 
 export const testCard = () =>
   svgOf(`<clipPath id="left"><rect width="10" height="20" transform="translate(5)"/></clipPath>
