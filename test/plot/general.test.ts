@@ -87,6 +87,7 @@ describe("a scatter plot", () => {
     const of = (unit) => new LabeledArray([1, 2], ["unit"], { coords: { unit } });
     expectError(() => plotScatter(of([3, 8]), of([8, 3])), "SHAPE_MISMATCH", /labels differ/);
     expectError(() => plotScatter([1], [1], { pValues: [2] }), "INVALID_ARGUMENT", /from 0 to 1/);
+    expectError(() => plotScatter([-1e308, 1e308], [0, 1]), "INVALID_DATA", /x axis runs from/);
     const many = vector(15, (i) => i);
     expectError(() => plotScatter(many, many, { groups: many }), "INVALID_ARGUMENT", /15 different values/);
   });

@@ -1,6 +1,9 @@
 import * as Plot from "@observablehq/plot";
+import * as tetrode from "tetrode";
 import { panels, plotMarks, toSvg } from "tetrode/plot";
 import { expect, it } from "vitest";
+import manual from "../../docs/figures.md?raw";
+import { runBlock } from "../../site/examples/run.js";
 import { vector } from "../support/draw.js";
 import { expectError } from "../support/expect.js";
 import { all, bitmapOf, textsIn, valuesOf } from "./reading.js";
@@ -85,6 +88,18 @@ it("takes the font from Plot's style", () => {
     expect(toSvg(plotMarks({ style, marks: [dots()] }))).toBe(
       toSvg(plotMarks({ fontSize: 14, fontFamily: "Georgia", marks: [dots()] })),
     );
+});
+
+// The manual's other blocks must compile without D3's types, which Plot's need. So this one is JavaScript.
+it("runs the manual's example", async () => {
+  const [, code] = /```js\n(.*?)```/s.exec(manual);
+  const figures = [];
+  await runBlock(
+    { before: "", code },
+    { tetrode, "tetrode/plot": { plotMarks }, "@observablehq/plot": Plot },
+    ({ svg }) => figures.push(svg),
+  );
+  expect(figures).toEqual([expect.stringMatching(/>front<.*>unit 5<.*<rect/)]);
 });
 
 it("names what it cannot draw", () => {

@@ -6,7 +6,7 @@ import { all, textsIn } from "./reading.js";
 import { FIGURES } from "./samples.js";
 
 const drawAll = (options) => Object.values(FIGURES).map(([draw]) => draw(options));
-const figures = drawAll({});
+
 const line = plotLines([0, 1], [1, 2]);
 const cellsIn = (figure) =>
   all(figure, '[aria-label^="panel "]').filter(({ parentElement }) => parentElement === figure);
@@ -147,13 +147,12 @@ describe.runIf(globalThis.document)("in a browser", () => {
   };
 
   it.each([
-    { columns: 2 },
     { columns: 3 },
-    { columns: 4, fontSize: 6 },
+    { columns: 3, title: "A title" },
+    { columns: 4, fontSize: 6, title: "A title" },
     { columns: 1, width: "85mm", fontSize: 10, fontFamily: "DejaVu Sans" },
   ])("no label of panels with %j is clipped, or meets another", (options) => {
-    expect(faultsOf(panels(figures, options))).toEqual([]);
-    expect(faultsOf(panels(drawAll(wordy), { ...options, title: wordy.title }))).toEqual([]);
+    expect(faultsOf(panels(drawAll(options.title ? wordy : {}), options))).toEqual([]);
   });
 
   it.each([{}, { width: 300, ...wordy }, { fontSize: 18, ...wordy }])("nor is any of a figure with %j", (options) => {

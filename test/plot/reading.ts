@@ -47,7 +47,7 @@ export function bitmapOf(image) {
 
 /** The colours of a heat map's cells, as [row][column] from the top left, when it is drawn with paths. */
 export function cellsOf(figure, rows, columns) {
-  const boxes = all(figure, '[aria-label="cells"] path').flatMap((path) =>
+  const boxes = all(figure, '[aria-label="cells"] > path').flatMap((path) =>
     path
       .getAttribute("d")
       .split("z")

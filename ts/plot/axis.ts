@@ -2,6 +2,7 @@
 import type * as Plot from "@observablehq/plot";
 import { positions } from "../array/rows.js";
 import { invalid } from "../base/check.js";
+import { DataError } from "../base/errors.js";
 import type { Room } from "./options.js";
 import type { Span } from "./reduce.js";
 import { DEFAULT_FONT_SIZE } from "./text.js";
@@ -32,6 +33,9 @@ const TICK_SIZE = { screen: 6, print: 3 };
 
 /** Over the font's size: from the frame to a label below it, which then clears the lowest one at the side. */
 const LABEL_DEPTH = 0.88;
+
+/** The steps between ticks are powers of ten, whose inverses must be finite. */
+const LEAST_EXTENT = 1e-300;
 
 export const isWord = (label: string): boolean => !/^[-−+]?[\d.,]+(e[-−+]?\d+|[%kMGmµ])?$/.test(label);
 
@@ -72,6 +76,11 @@ export function scaleOptions(axis: Axis, key: "x" | "y", length: number, room: R
     Object.assign(scale, { domain: first > last ? limits.toReversed() : limits, nice: false, zero: false, inset: 0 });
   }
   const [low, high] = limits ?? [Math.min(first, last), Math.max(first, last)];
+  const extent = high - low;
+  if (extent === Infinity || (extent > 0 && extent < LEAST_EXTENT))
+    throw new DataError(
+      `The ${key} axis runs from ${low} to ${high}, which has no ticks in float64. Scale the values, or give ${key}Range.`,
+    );
   const shows = (tick: number): boolean => tick >= low && tick <= high;
   if (names) {
     const shown = positions(names.length).filter(shows);

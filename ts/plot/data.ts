@@ -1,6 +1,6 @@
 // Reads arrays, series and labelled arrays for the general figures. What it gives are copies, so a figure that is
 // drawn again shows the same values.
-import { type ArrayInput, type Dense, toDense, toFloat64, toVector } from "../array/input.js";
+import { type ArrayInput, type Dense, toDense, toVector } from "../array/input.js";
 import { type Coordinate, LabeledArray } from "../array/labeled-array.js";
 import { positions, takeAlong } from "../array/rows.js";
 import { ShapeError } from "../base/errors.js";
@@ -10,7 +10,7 @@ import { isValued } from "../series/kinds.js";
 
 export type Named<T> = readonly [name: string, value: T];
 
-export const valuesOf = (name: string, input: ArrayInput): Float64Array => Float64Array.from(toVector(name, input));
+export const valuesOf = (name: string, input: ArrayInput): Float64Array => new Float64Array(toVector(name, input));
 
 export const textOf = (label: Coordinate): string =>
   typeof label === "object"
@@ -30,9 +30,12 @@ export function axisOf(input: ArrayInput, axis: number, length: number): { name?
 export function slicesOf(name: string, input: ArrayInput, axis: number): Named<Float64Array>[] {
   const dense: Dense = toDense(name, input);
   const { name: dim, labels } = axisOf(input, axis, dense.shape[axis]!);
+  const size = dense.data.length / labels.length;
+  const slice = (i: number) =>
+    axis === 0 ? dense.data.subarray(i * size, (i + 1) * size) : takeAlong(dense, axis, [i]).data;
   return labels.map((label, i) => [
     dim && typeof label !== "string" ? `${dim} ${textOf(label)}` : textOf(label),
-    toFloat64(takeAlong(dense, axis, [i]).data).slice(),
+    new Float64Array(slice(i)),
   ]);
 }
 

@@ -1,6 +1,6 @@
 // The options that every figure takes, and the room that they give it.
 import { type Range, toRange } from "../analysis/inputs.js";
-import { checkFinite, checkOptions, checkPositive, checkText, invalid } from "../base/check.js";
+import { checkAtLeast, checkFinite, checkOptions, checkPositive, checkText, invalid } from "../base/check.js";
 import type { Span } from "./reduce.js";
 import { type Font, fontOf } from "./text.js";
 
@@ -58,7 +58,8 @@ function checkUpTo(name: string, value: unknown, most: number, unit: string): nu
 }
 
 export const checkPixels = (name: string, value: unknown): number => checkUpTo(name, value, MOST_PIXELS, " pixels");
-export const checkFontSize = (value: unknown): number => checkUpTo("fontSize", value, MOST_FONT_SIZE, "");
+export const checkFontSize = (value: unknown): number =>
+  checkUpTo("fontSize", checkAtLeast("fontSize", value, 1), MOST_FONT_SIZE, "");
 
 export function toLimits(name: string, range: Range | undefined): Span | undefined {
   if (range === undefined) return undefined;
