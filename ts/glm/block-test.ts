@@ -6,12 +6,13 @@ import { withinProgress } from "../backend/progress.js";
 import { BLOCK_FIGURES } from "../base/enums.generated.js";
 import { checkMemory, withCure } from "../base/memory.js";
 import type { Matrix } from "../estimator/data.js";
-import type { Share } from "../estimator/estimator.js";
+import { type Share, WHOLE } from "../estimator/estimator.js";
 import { readFigures } from "../estimator/fit-info.js";
 import { planOf } from "../estimator/plan.js";
 import { PLAIN_FIT } from "../estimator/settings.js";
 import type { Doubt } from "./doubts.js";
 import type { Model } from "./model.js";
+import { eachAlone } from "./narrow.js";
 import { evidenceOf, freeIn, rangesOf, type TermSet } from "./term-sets.js";
 
 /** All the signs of so many blocks are counted: `pattern_bits` + 1 in native/kernels/models/inference/sign_flips.hpp. */
@@ -89,6 +90,17 @@ export function blockTest(
   settings: BlockSettings,
 ): BlockResult {
   const [{ mask, blocks, share }, neurons, codes] = [settings, counts.columns, codesOf(settings)];
+  const statistic = new Float64Array(sets.length * neurons).fill(Number.NaN);
+  const result: BlockResult = { statistic, pValues: statistic.slice(), doubts: Array.from(statistic, () => undefined) };
+  const testedAlone = eachAlone(model, design, counts, settings, ({ neuron, columns, own, ...data }) => {
+    const place = (feature: number): number => columns.filter((column) => column < feature).length;
+    const ownSets = sets.map((set) => ({ ...set, begin: place(set.begin), end: place(set.end) }));
+    const found = blockTest(model, data.design, data.counts, ownSets, { ...settings, mask: own(mask), share: WHOLE });
+    for (const name of ["statistic", "pValues", "doubts"] as const)
+      for (const [i, value] of found[name].entries()) result[name][i * neurons + neuron] = value as never;
+  });
+  if (testedAlone) return result;
+
   withCure("Use fewer basis functions, inputs or blocks.", () =>
     checkMemory(`A test of ${design.columns} features in ${blocks} blocks`, 8 * blocks * design.columns ** 2),
   );
@@ -98,8 +110,6 @@ export function blockTest(
   ) as [Float64Array, Float64Array];
   const plan = { ...planOf({ ...PLAIN_FIT, tol: FIT_TOLERANCE }, design, neurons, undefined), ridge: fitRidge };
 
-  const statistic = new Float64Array(sets.length * neurons).fill(Number.NaN);
-  const result: BlockResult = { statistic, pValues: statistic.slice(), doubts: Array.from(statistic, () => undefined) };
   const stages = stagesOf(sets);
   for (const [stage, { tested, without }] of stages.entries()) {
     const kept = without ? mask.slice().fill(0, without.begin * neurons, without.end * neurons) : mask;

@@ -14,6 +14,7 @@ import { feelsCollinearity, isUnpenalized, type Plan, planOf, SMALLER_MODEL } fr
 import { completeRows } from "../estimator/rows.js";
 import { nameOf, PLAIN_FIT } from "../estimator/settings.js";
 import type { Model } from "./model.js";
+import { fitEachAlone } from "./narrow.js";
 import { exactDesign, ranksOf } from "./rank.js";
 import type { Losses } from "./score.js";
 
@@ -113,8 +114,11 @@ export function fitWeights(
         );
   const path = { ...plans[0]!, ridge: joined("ridge"), groupWeights: joined("groupWeights") };
   const exact = feelsCollinearity(plans[0]!) ? exactDesign(design, counts) : design;
-  const result = withCure(SMALLER_MODEL, () =>
-    kernels.glmFit({ ...kernelData(exact, counts), ...path, family: model.family, ...share }),
+  const result = withCure(
+    SMALLER_MODEL,
+    () =>
+      (plans.length === 1 && fitEachAlone(model, exact, counts, path, share)) ||
+      kernels.glmFit({ ...kernelData(exact, counts), ...path, family: model.family, ...share }),
   );
   throwOnFault(result.fault, design, counts, model.traits.support);
   const [rowsUsed = 0, rows = 0] = result.used;
