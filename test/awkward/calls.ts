@@ -379,7 +379,8 @@ const models = [
       $({ sessionStarts: f(0, 9) }),
     ).coef,
   ($) => hmm.withWeights($(chain)).simulate($(X), $({ seed: 1 })),
-  ...each("score smoothProba filterProba decodeState", ($, name) =>
+  ($) => new T.GLMHMM(1, { observationModel: "Poisson" }).fit(X, y).standardErrors($(X), $(y), $({ offset: t })),
+  ...each("score predict smoothProba filterProba decodeState", ($, name) =>
     hmm[name]($(frame), $(y), $({ sessionStarts: whole, offset: t })),
   ),
   ($) => new T.GAM($(spline()), $({ tol: 1e-8 })).fit($(x), $(y), $(rows)).terms,
@@ -446,6 +447,11 @@ const models = [
   async ($) => (await new T.GLM().fitChunks($(T.rowChunks($(X), $(y), $({ size: 25 }))), $({ onProgress() {} }))).coef,
   ($) => collect(T.designChunks($(new T.RaisedCosineLogConv(2, 4)), $([$(x)]), $(y), $({ size: 25 }))()),
   ($) => T.createFeatureMask($(sum()), $([["s"], ["h"]])),
+  ($) => T.createFeatureMask($(sum()), $(["s"]), $({ own: "h" })),
+  ($) => {
+    const model = new T.GLM().withWeights({ coef: new Float64Array(sum().nOutputFeatures).fill(-0.1), intercept: 0 });
+    return T.simulateNetwork($(model), $(sum()), $({ inputs: $({ s: x }), bins: N, offset: 0, seed: 1 }));
+  },
   ($) =>
     T.simulateRecurrent(
       $(new T.NDArray(f(-0.1), [1, 1, 1])),
@@ -468,6 +474,8 @@ const models = [
   ...[y, whole.split(3)].map((groups) => ($) => new T.GroupKFold($(2)).split($(frame), y, $({ groups }))),
   ($) => new T.TimeSeriesSplit($({ nSplits: 2, gap: 1, maxTrainSize: 9, testSize: 9 })).split($(X)),
   ($) => T.crossValScore($(ridge()), $(X), $(y), $({ cv: 2, scoring: "log-likelihood" })),
+  ($) => T.crossValPredict($(ridge()), $(X), $(y), $({ cv: 2, method: "predict", ...rows })),
+  ($) => T.termImportance($(ridge()), $(X), $(y), $({ cv: 2, scoring: "bits-per-spike", by: "term" })),
   ($) => T.crossValScore(ridge(), X, y, { cv: [$({ train: T.arange(30), test: T.arange(30, 60) })] }),
   ($) =>
     new T.GridSearchCV($(ridge()), $({ regularizerStrength: f(1, 2) }), $({ cv: 2, refit: true })).fit($(X), $(y))
