@@ -11,6 +11,7 @@ import {
   TsdTensor,
 } from "tetrode";
 import { describe, expect, it } from "vitest";
+import { noise } from "../support/draw.js";
 import { expectClose, expectError, expectWithin } from "../support/expect.js";
 import { ARRAY_TYPES, oracle } from "../support/oracle.js";
 
@@ -181,4 +182,12 @@ describe("angles", () => {
       expectClose(pValue, exact, 0.03);
     }
   });
+});
+
+it("takes the moments of many columns at once, to the same bits as of each alone", () => {
+  for (const Type of [Float64Array, Float32Array]) {
+    const x = new NDArray(Type.from(noise(2 * 530 * 21)).fill(NaN, 6000, 6002), [2, 530, 21]);
+    for (const name of ["sum", "std", "nanmean", "nanstd"])
+      expect(x[name]({ axis: 1 })).toEqual(x.transpose([0, 2, 1])[name]({ axis: 2 }));
+  }
 });

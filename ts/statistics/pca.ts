@@ -4,6 +4,7 @@ import { flip, rowOf, type Small } from "../array/linear.js";
 import { NDArray } from "../array/ndarray.js";
 import { reduce } from "../array/reduce.js";
 import { matmul } from "../array/reshape.js";
+import { fromFortranOrder } from "../array/rows.js";
 import { kernels } from "../backend/kernels.js";
 import { checkBoolean, invalid } from "../base/check.js";
 import { optional, withDefault } from "../base/configurable.js";
@@ -43,7 +44,7 @@ function decompose(X: Dense, mean: Float64Array, count: number): { values: Float
   // With more columns than rows, the rows' products are the smaller matrix, and have the same eigenvalues.
   const centred = size < columns && (elementwise("subtract", X, vectorOf(mean)) as Small);
   const { scatter } = kernels.scatterMatrix(
-    centred ? { x: flip(centred).data, means: new Float64Array(rows) } : { x: X.data, means: mean },
+    centred ? { x: fromFortranOrder(centred.data, [columns, rows]), means: new Float64Array(rows) } : { x: X.data, means: mean },
   );
   checkSums(Number.isFinite(reduce(vectorOf(scatter), "sum").data[0]));
   const { values, axes } = kernels.principalAxes({ scatter, size, count });

@@ -8,6 +8,9 @@ namespace {
 
 constexpr size_t chunk_rows = 256;
 
+/// So many neighbouring lines advance together, so that rows are read from memory once.
+constexpr size_t lines_together = 16;
+
 /// Sums are taken by chunk and then combined, which keeps their rounding far below a running sum's.
 struct Moments {
   double count = 0;
@@ -26,18 +29,56 @@ struct Moments {
 
   void add(const double* values, size_t size, bool with_scatter) {
     if (size == 0) return;
-    const auto added = static_cast<double>(size);
     const double part = sum_of(values, size, [](auto v) { return v; });
-    if (with_scatter) {
-      const double mean = part / added;
-      const double shift = count > 0 ? mean - total / count : 0;
-      scatter += sum_of(values, size, [mean](auto v) { return (v - mean) * (v - mean); }) +
-                 shift * shift * count * added / (count + added);
-    }
+    const double mean = part / static_cast<double>(size);
+    const auto square = [mean](auto v) { return (v - mean) * (v - mean); };
+    join(static_cast<double>(size), part, with_scatter ? sum_of(values, size, square) : 0);
+  }
+
+  void join(double added, double part, double own_scatter) {
+    const double shift = count > 0 ? part / added - total / count : 0;
+    scatter += own_scatter + shift * shift * count * added / (count + added);
     count += added;
     total += part;
   }
 };
+
+/// Adds a whole chunk of `count` adjacent columns, with a lane for each, and to the same bits as
+/// `Moments::add`. It leaves alone a chunk that has a NaN to skip, and returns false.
+bool add_columns(AnyArray x, size_t from, size_t inner, size_t count, bool skip_nan, bool with_scatter,
+                 Moments* moments) {
+  double tile[chunk_rows][lines_together];
+  for (size_t row = 0; row < chunk_rows; ++row) {
+    const size_t first = from + row * inner;
+    if (count == lines_together && x.dtype == Dtype::float64) {
+      std::memcpy(tile[row], static_cast<const double*>(x.data) + first, sizeof tile[row]);
+    } else {
+      std::fill_n(tile[row], lines_together, 0.0);
+      x.read(first, count, tile[row]);
+    }
+  }
+  const auto sums_of = [&](size_t column, const auto& term) {
+    Vec sums[lanes] = {};
+    for (size_t row = 0; row < chunk_rows; row += lanes) {
+      TETRODE_UNROLL
+      for (size_t i = 0; i < lanes; ++i) sums[i] += term(load(tile[row + i] + column));
+    }
+    for (size_t i = 1; i < lanes; ++i) sums[0] += sums[i];
+    return sums[0];
+  };
+  double parts[lines_together];
+  double scatters[lines_together] = {};
+  for (size_t column = 0; column < count; column += lanes) {
+    const Vec part = sums_of(column, [](Vec v) { return v; });
+    if (skip_nan && any(~(abs(part) <= infinity))) return false;
+    store(parts + column, part);
+    const Vec mean = part / static_cast<double>(chunk_rows);
+    if (with_scatter)
+      store(scatters + column, sums_of(column, [mean](Vec v) { return (v - mean) * (v - mean); }));
+  }
+  for (size_t i = 0; i < count; ++i) moments[i].join(chunk_rows, parts[i], scatters[i]);
+  return true;
+}
 
 /// The first of the largest values, or the first NaN.
 struct Extreme {
@@ -71,14 +112,17 @@ void reduce(AnyArray x, size_t length, size_t inner, size_t statistic, bool skip
   const bool ordered = kind >= Statistic::min;
   const double sign = kind == Statistic::min || kind == Statistic::argmin ? -1 : 1;
 
-  // Neighbouring lines advance together, so that rows are read from memory once.
-  constexpr size_t together = 16;
-  parallel_blocks(lines.count, round_up(65536 / length + 1, together), [&](size_t begin, size_t end) {
-    for (size_t first = begin; first < end; first += together) {
-      const size_t count = std::min(together, end - first);
-      Moments moments[together];
-      Extreme extremes[together];
+  parallel_blocks(lines.count, round_up(65536 / length + 1, lines_together), [&](size_t begin, size_t end) {
+    for (size_t first = begin; first < end; first += lines_together) {
+      const size_t count = std::min(lines_together, end - first);
+      Moments moments[lines_together];
+      Extreme extremes[lines_together];
       for (size_t row = 0; row < length; row += chunk_rows) {
+        const bool adjacent = !ordered && first % inner + count <= inner && count >= lanes;
+        if (!TETRODE_COMPACT && adjacent && row + chunk_rows <= length &&
+            add_columns(x, lines.first(first, length) + row * inner, inner, count, skip_nan,
+                        kind == Statistic::deviation, moments))
+          continue;
         for (size_t i = 0; i < count; ++i) {
           double values[chunk_rows];
           size_t size = std::min(chunk_rows, length - row);

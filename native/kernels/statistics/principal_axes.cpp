@@ -3,6 +3,7 @@
 // the work of array/eigen.cpp, which suits small matrices.
 #include "kernels/array/householder.hpp"
 #include "kernels/table.hpp"
+#include "simd/huge_pages.hpp"
 #include "simd/parallel.hpp"
 
 TETRODE_TARGET_BEGIN
@@ -12,6 +13,10 @@ constexpr double qr_rounding = std::numeric_limits<double>::epsilon();
 
 /// Chosen: Wilkinson's shift always converges, usually in two sweeps for each value.
 constexpr size_t most_sweeps_per_value = 30;
+
+/// Chosen: a pass over the matrix is cut into a task for so many rows, which outweighs starting it.
+constexpr size_t rows_per_sweep_task = 256;
+constexpr size_t most_sweep_tasks = 4;
 
 /// Chosen: so many vectors are rotated together, which hides the wait for each rotation's result.
 constexpr size_t vectors_per_task = 32;
@@ -35,42 +40,60 @@ void reflect_in(const Matrix& normals, size_t k, double* vector) {
   add_scaled(vector + k, -dot(normals[k] + k, vector + k, count), normals[k] + k, count);
 }
 
-/// Entry k of `beside` joins rows k and k + 1. The matrix's rows become the normals.
+/// Takes vw' + wv' from rows `i` and `i + 1` of the upper triangle, and adds their part of the symmetric
+/// matrix's product with u to `product`. `i` is even, and u is 0 in the rows that are done.
+void sweep_row_pair(Matrix& matrix, size_t i, const double* v, const double* w, const double* u,
+                    double* product) {
+  double* const upper = matrix[i];
+  double* const lower = matrix[i + 1];
+  const Vec along_v[] = {splat(-v[i]), splat(-v[i + 1])};
+  const Vec along_w[] = {splat(-w[i]), splat(-w[i + 1])};
+  const double along_u[] = {u[i], u[i + 1]};
+  Vec sums[2] = {};
+  // A row's first vector lies across the diagonal, and so has no mirror image to stand for.
+  Vec mirrored[2] = {};
+  for (size_t j = i - i % lanes, size = matrix.columns(); j < size; j += lanes) {
+    const Vec a = mul_add(along_v[0], load(w + j), mul_add(along_w[0], load(v + j), load(upper + j)));
+    const Vec b = mul_add(along_v[1], load(w + j), mul_add(along_w[1], load(v + j), load(lower + j)));
+    sums[0] = mul_add(a, load(u + j), sums[0]);
+    sums[1] = mul_add(b, load(u + j), sums[1]);
+    store(product + j, mul_add(mirrored[0], a, mul_add(mirrored[1], b, load(product + j))));
+    store(upper + j, a);
+    store(lower + j, b);
+    mirrored[0] = splat(along_u[0]);
+    mirrored[1] = splat(along_u[1]);
+  }
+  product[i] += sum(sums[0]);
+  product[i + 1] += sum(sums[1]);
+}
+
+/// Entry k of `beside` joins rows k and k + 1. The matrix's rows become the normals. It needs a further row,
+/// to complete the last pair.
 void tridiagonalize(Matrix& matrix, double* diagonal, double* beside) {
-  const size_t size = matrix.rows();
+  const size_t size = matrix.columns();
   // A reflection takes vw' + wv' from the matrix. That waits for the next one's product, so that the upper
   // triangle is read once for both.
-  Matrix work(2, size);
-  double* w = work[0];
-  double* product = work[1];
-  const double* v = w;
+  Matrix work(most_sweep_tasks + 3, size + 1);
+  double* const w = work[most_sweep_tasks];
+  double* v = work[most_sweep_tasks + 1];
+  double* u = work[most_sweep_tasks + 2];
   for (size_t k = 0; k < size; ++k) {
-    checkpoint();
-    double* const u = matrix[k];
+    std::copy_n(matrix[k], size, u);
     add_scaled(u, -v[k], w, size);
     add_scaled(u, -w[k], v, size);
     diagonal[k] = u[k];
     beside[k] = to_normal(u, k + 1, size);
-    std::fill_n(product, size, 0.0);
-    for (size_t i = k + 1; i < size; ++i) {
-      double* const row = matrix[i];
-      const Vec along_v = splat(-v[i]);
-      const Vec along_w = splat(-w[i]);
-      const Vec along_u = splat(u[i]);
-      Vec sums{};
-      Vec mirrored{};  // A row's first vector lies across the diagonal, and so has no mirror image to stand
-                       // for.
-      for (size_t j = i - i % lanes; j < size; j += lanes, mirrored = along_u) {
-        const Vec entries = mul_add(along_v, load(w + j), mul_add(along_w, load(v + j), load(row + j)));
-        store(row + j, entries);
-        sums += entries * load(u + j);
-        store(product + j, mul_add(mirrored, entries, load(product + j)));
-      }
-      product[i] += sum(sums);
-    }
-    add_scaled(product, -dot(product, u, size) / 2, u, size);
-    std::swap(w, product);
-    v = u;
+    const size_t tasks = std::min(most_sweep_tasks, (size - k) / rows_per_sweep_task + 1);
+    parallel_for(tasks, [&](size_t task) {
+      std::fill_n(work[task], size, 0.0);
+      for (size_t pair = (k + 1) / 2 + task; 2 * pair < size; pair += tasks)
+        sweep_row_pair(matrix, 2 * pair, v, w, u, work[task]);
+    });
+    std::fill_n(w, size, 0.0);
+    for (size_t task = 0; task < tasks; ++task) add_scaled(w, 1, work[task], size);
+    add_scaled(w, -dot(w, u, size) / 2, u, size);
+    std::copy_n(u, size, matrix[k]);
+    std::swap(u, v);
   }
 }
 
@@ -82,6 +105,8 @@ Vector diagonalize(double* diagonal, double* beside, size_t size) {
            qr_rounding * (std::abs(diagonal[k]) + std::abs(diagonal[k + 1]) + qr_rounding);
   };
   Vector rotations;
+  rotations.reserve(4 * size * size);  // A little over size * size rotations are usual.
+  prefer_huge_pages(rotations.data(), rotations.capacity() * sizeof(double));
   for (size_t last = size - 1, sweeps = 0; last > 0;) {
     size_t first = last;
     while (first > 0 && is_joined(first - 1)) --first;
@@ -134,7 +159,9 @@ void undo_rotations(const Vector& rotations, Matrix& vectors) {
 
 void principal_axes(In<double> scatter, size_t size, size_t count, Out<double> values, Out<double> axes) {
   require(count > 0 && count <= size, "the number of axes is out of range");
-  Matrix normals(scatter, size, size);
+  require(scatter.size() == uint64_t{size} * size, "a matrix has the wrong size");
+  Matrix normals(size + 1, size);
+  for (size_t i = 0; i < size; ++i) std::copy_n(&scatter[i * size], size, normals[i]);
   Matrix bands(3, size);
   double* const diagonal = bands[0];
   double* const beside = bands[1];
