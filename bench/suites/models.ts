@@ -1,7 +1,18 @@
-import { BSplineEval, ClassifierGLM, GLMHMM, PopulationGAM } from "tetrode";
+import { BSplineEval, ClassifierGLM, GLMHMM, PCA, PopulationGAM } from "tetrode";
 import { type Row, timed } from "../row.js";
 
 const spline = (label: string): BSplineEval => new BSplineEval(10, { label });
+
+const components = (id: string, work: string): Row => ({
+  id,
+  work: `3 principal components and their scores, of ${work}`,
+  target: 1,
+  fixed: true,
+  prepare(inputs) {
+    const X = inputs("X");
+    return timed(() => new PCA(3).fitTransform(X).data);
+  },
+});
 
 export const rows: Row[] = [
   {
@@ -51,4 +62,6 @@ export const rows: Row[] = [
       );
     },
   },
+  components("pca", "171 units of motor cortex in 15,536 bins"),
+  components("pca-1000", "1,000 simulated units in 5,000 bins"),
 ];

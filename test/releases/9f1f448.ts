@@ -11,10 +11,14 @@ import {
   GridSearchCV,
   IntervalSet,
   jitterTimestamps,
+  LabeledArray,
+  type MathResults,
   type Model,
-  type NDArray,
+  NDArray,
   Pipeline,
   PopulationGLM,
+  type Reduced,
+  type ReduceOptions,
   resampleTimestamps,
   type ScoreOptions,
   type ScoreType,
@@ -120,6 +124,26 @@ class Doubled extends GLM {
   }
 }
 near([new Doubled().fit(X, y).score(X, y)], [2 * model.score(X, y)]);
+
+// Statistics of labelled arrays: by position, on a union with a series, and in a subclass.
+interface Results extends MathResults {
+  overFirst: number | TypedArray | NDArray<TypedArray>;
+  overOther: TypedArray | NDArray<TypedArray>;
+}
+class Lenient extends LabeledArray {
+  override mean<Axis extends number | undefined = undefined>(options?: ReduceOptions<Axis>): Reduced<Results, Axis> {
+    return this.nanmean(options);
+  }
+}
+const table = new Lenient([[1, 3, Number.NaN]], ["unit", "trial"]);
+near(table.mean({ axis: 1 }) as TypedArray, [2]);
+let twice = table.multiply(2);
+twice = new NDArray(twice.data.subarray(0, 2));
+const summed: (LabeledArray | TsdFrame)[] = [table, new TsdFrame([0], [twice.data])];
+near(
+  summed.map((own) => own.nansum()),
+  [4, 8],
+);
 
 // Surrogates of a group whose members may be of any kind.
 const group: TsGroup = new TsGroup([new Ts([1, 2, 4])], { timeSupport: new IntervalSet(0, 10) });

@@ -84,6 +84,13 @@ describe("PCA", () => {
     expectWithin(new PCA(3).fit(ring).explainedVarianceRatio, [0.5, 0.5, 0], 1e-13);
   });
 
+  it("finds eigenvectors of a covariance that is large enough to be shared among tasks", () => {
+    const data = new NDArray(noise(301 * 310), [301, 310]);
+    const pca = new PCA(2).fit(data);
+    const images = pca.transform(data).transpose().matmul(data).divide(300);
+    expectWithin(images, pca.components.multiply(new NDArray(pca.explainedVariance, [2, 1])), 1e-13);
+  });
+
   it("makes the first of two equal loadings positive", () => {
     const { components } = new PCA().fit(frame.selectColumns(["a", "c"]).zscore({ axis: 0 }));
     expectClose([components.at(0, 0), components.at(1, 0)], [Math.SQRT1_2, Math.SQRT1_2], 1e-13);

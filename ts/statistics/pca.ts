@@ -44,7 +44,9 @@ function decompose(X: Dense, mean: Float64Array, count: number): { values: Float
   // With more columns than rows, the rows' products are the smaller matrix, and have the same eigenvalues.
   const centred = size < columns && (elementwise("subtract", X, vectorOf(mean)) as Small);
   const { scatter } = kernels.scatterMatrix(
-    centred ? { x: fromFortranOrder(centred.data, [columns, rows]), means: new Float64Array(rows) } : { x: X.data, means: mean },
+    centred
+      ? { x: fromFortranOrder(centred.data, [columns, rows]), means: new Float64Array(rows) }
+      : { x: X.data, means: mean },
   );
   checkSums(Number.isFinite(reduce(vectorOf(scatter), "sum").data[0]));
   const { values, axes } = kernels.principalAxes({ scatter, size, count });

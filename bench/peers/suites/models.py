@@ -1,4 +1,4 @@
-"""The GLM-HMM, which needs NeMoS 0.2.9; the classifier; and the GAM, which needs R with mgcv."""
+"""The GLM-HMM, which needs NeMoS 0.2.9; the classifier; the GAM, which needs R with mgcv; and PCA."""
 
 import subprocess
 import tempfile
@@ -12,9 +12,11 @@ import nemos as nmo
 import numpy as np
 import pandas as pd
 import pynapple as nap
-from harness import CORES, Outcome, Timing, median
+from harness import CORES, Outcome, Peer, Timing, median, race
 from recordings import required
+from scipy.io import loadmat
 from scipy.special import log_softmax
+from sklearn.decomposition import PCA
 from sklearn.linear_model import LogisticRegression
 
 jax.config.update("jax_enable_x64", True)
@@ -98,4 +100,29 @@ def gam() -> Outcome:
     )
 
 
-ROWS: dict[str, Callable[[], Outcome]] = {"glm-hmm": glm_hmm, "classifier": classifier, "gam": gam}
+def components(X: np.ndarray) -> Outcome:
+    """With few rows for its columns, scikit-learn chooses a randomized solver, which is approximate."""
+    exact = PCA(3, svd_solver="full").fit_transform(X)
+    return race(
+        {"X": X}, [Peer("scikit-learn", lambda: PCA(3, random_state=0).fit_transform(X), tolerance=1e-6)], exact
+    )
+
+
+def pca() -> Outcome:
+    spikes = loadmat(required("../samples/reaching/m1-stevenson-2011.mat"))["spikes"]
+    return components(np.ascontiguousarray(spikes.T, float))
+
+
+def pca_1000() -> Outcome:
+    rng = np.random.default_rng(0)
+    logs = rng.normal(size=(5000, 5)) * [0.4, 0.3, 0.2, 0.1, 0.1] @ rng.normal(size=(5, 1000))
+    return components(rng.poisson(np.exp(logs)).astype(float))
+
+
+ROWS: dict[str, Callable[[], Outcome]] = {
+    "glm-hmm": glm_hmm,
+    "classifier": classifier,
+    "gam": gam,
+    "pca": pca,
+    "pca-1000": pca_1000,
+}
