@@ -4,7 +4,7 @@ import { Bitmap, covered } from "./bitmap.js";
 import { channelsOf } from "./colors.js";
 import type { Room } from "./options.js";
 import type { Span } from "./reduce.js";
-import { element, group, type Scale, type Sides, shapes } from "./svg.js";
+import { element, type Scale, type Sides, shapes } from "./svg.js";
 
 /** The borders of cells around their centres. */
 export function bordersOf(centers: readonly number[]): number[] {
@@ -38,9 +38,6 @@ interface Cells {
   colors: readonly string[];
 }
 
-/** Chosen: in pixels. */
-const SEAM_WIDTH = 0.7;
-
 /** One path for each colour, or nothing if that takes more than `most` rectangles. */
 function asPaths({ columns, rows, levelAt, colors }: Cells, most: number): Element[] | undefined {
   const outlines = colors.map(() => "");
@@ -55,14 +52,9 @@ function asPaths({ columns, rows, levelAt, colors }: Cells, most: number): Eleme
       outlines[level] += `M${x0} ${y0}H${x1}V${y1}H${x0}z`;
     }
   }
-  const drawn = outlines.flatMap((d, level) => (d ? [{ d, color: colors[level]! }] : []));
-  if (drawn.length === 0) return [];
-  // A reader of PDF smooths each edge, and the page would show between two cells. Their outlines lie beneath that.
-  const beneath = drawn.map(({ d, color }) => element("path", { d, stroke: color }));
-  return [
-    group({ fill: "none", "stroke-width": SEAM_WIDTH }, beneath),
-    ...drawn.map(({ d, color }) => element("path", { d, fill: color, "shape-rendering": "crispEdges" })),
-  ];
+  return outlines.flatMap((d, level) =>
+    d ? [element("path", { d, fill: colors[level]!, "shape-rendering": "crispEdges" })] : [],
+  );
 }
 
 /** Of the cells that share a dot, the one furthest from the level `quiet` shows. */
@@ -84,8 +76,8 @@ function asBitmap({ columns, rows, levelAt, colors }: Cells, frame: Sides, room:
   return bitmap.toImage(colors.map((color) => channelsOf(color)!));
 }
 
-/** Chosen: a rectangle takes 60 bytes, so with more than one to this many pixels, paths outweigh a bitmap. */
-const PIXELS_PER_RECTANGLE = 20;
+/** Chosen: a rectangle takes 30 bytes, so with more than one to this many pixels, paths outweigh a bitmap. */
+const PIXELS_PER_RECTANGLE = 10;
 
 /** Chosen: so many rectangles are light in a panel of any size. */
 const FEW_RECTANGLES = 1000;
