@@ -23,7 +23,10 @@ export interface LabeledArrayOptions<Attrs> {
 const sameLabel = (a: Coordinate, b: Coordinate): boolean =>
   a === b || (Array.isArray(a) && JSON.stringify(a) === JSON.stringify(b));
 
-type Named = { /** The dimension's name. */ axis: string };
+interface Named {
+  /** The dimension's name. */
+  axis: string;
+}
 
 /**
  * Overloads with the inherited type parameter can still be called on a union with a series. TypeScript compares an
@@ -31,7 +34,11 @@ type Named = { /** The dimension's name. */ axis: string };
  */
 type ByName<Axis> = Axis extends undefined ? LabeledArray : unknown;
 
-type Along = { /** The dimension's position or name. */ axis: number | string } & NanOptions;
+interface Along extends NanOptions {
+  /** The dimension's position or name. */
+  axis: number | string;
+}
+
 type Overall = ReduceOptions<undefined> & NanOptions;
 
 // biome-ignore lint/correctness/noUnusedVariables: it must match the class's.

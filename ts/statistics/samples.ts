@@ -3,7 +3,6 @@ import { type ArrayInput, type Dense, toFloat64, toVector } from "../array/input
 import { rowOf, type Small } from "../array/linear.js";
 import { quantiles, reduce } from "../array/reduce.js";
 import { kernels } from "../backend/kernels.js";
-import { reportProgress } from "../backend/progress.js";
 import { checkInteger, invalid } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
 import { RESAMPLINGS } from "../base/enums.generated.js";
@@ -69,7 +68,6 @@ export function resampled(
     const { a, b } = kernels.resamples({ ...settings, first, count: rows });
     results.set(statistic({ data: a, shape: [rows, size] }, { data: b, shape: [rows, b.length / rows] }), first);
     first += rows;
-    reportProgress(first / count);
   }
   return results;
 }
