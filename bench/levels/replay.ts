@@ -1,7 +1,9 @@
-import { arange, decodeBayes, LabeledArray, Random, replayTest, type TsdFrame } from "tetrode";
-import { dealt, planted, type Rest, restAfter, rewritten, shuffled, slid } from "../../test/support/replay.js";
+import { arange, LabeledArray, Random, replayTest } from "tetrode";
+import { dealt, mapsOf, planted, type Rest, restAfter, rewritten, runsOf, slid } from "../../test/support/replay.js";
 import type { Case } from "./case.js";
 import { linearTrack } from "./recordings.js";
+
+const test = "`replayTest`";
 
 const SEEDS = [...arange(1, 11)];
 
@@ -23,40 +25,22 @@ function flipped(rest: Rest, seed: number): Rest {
   return rewritten(rest, (times, duration) => (random.uniform() < 0.5 ? times : times.map((time) => duration - time)));
 }
 
-const BIN_SIZE = 0.02;
-const PERMUTATIONS = 1000;
-
-const ownTest = ({ curves, spikes, bursts }: Rest, seed: number): number[] => [
-  ...replayTest(curves, spikes, bursts, { seed }).pValues,
-];
-
-/** The common test, on the same bursts: the decoded time bins are permuted. Only the covariance of time and place changes. */
-function permutedBins({ curves, spikes, bursts }: Rest, seed: number): number[] {
-  const random = new Random(seed);
-  const { probabilities } = decodeBayes(curves, spikes, bursts, BIN_SIZE, { lastBin: "round" });
-  const fired = spikes.count(BIN_SIZE, { epochs: bursts, lastBin: "round" }).sum({ axis: 1 }).greater(0);
-  const means = (probabilities as TsdFrame).matmul(arange(curves.shape[1]!)).select(fired.data);
-  return Array.from(replayTest(curves, spikes, bursts, { shuffles: 1 }).score, (score, burst) => {
-    if (Number.isNaN(score)) return score;
-    const { t, data } = means.get(bursts.start[burst]!, bursts.end[burst]!);
-    const middle = t.reduce((a, b) => a + b) / t.length;
-    const covariance = (places: number[]): number =>
-      Math.abs(places.reduce((sum, x, i) => sum + x * (t[i]! - middle), 0));
-    const bar = covariance([...data]) * (1 - 1e-6);
-    const reached = arange(PERMUTATIONS).filter(() => covariance(shuffled([...data], random)) >= bar).length;
-    return (1 + reached) / (1 + PERMUTATIONS);
-  });
+async function loadRest(): Promise<Rest> {
+  const { position, spikes } = await linearTrack();
+  return restAfter(position, spikes);
 }
 
-function onRest(data: string, change: (rest: Rest, seed: number) => Rest, seeds = SEEDS, test = ownTest): Case {
+function onRest(data: string, change: (rest: Rest, seed: number) => Rest, seeds = SEEDS): Case {
   return {
-    test: "`replayTest`",
+    test,
     data,
     kind: "null",
     async run() {
-      const track = await linearTrack();
-      const rest = restAfter(track.position, track.spikes);
-      return seeds.flatMap((seed) => test(change(rest, seed), seed));
+      const rest = await loadRest();
+      return seeds.flatMap((seed) => {
+        const { curves, spikes, bursts } = change(rest, seed);
+        return [...replayTest(curves, spikes, bursts, { seed }).pValues];
+      });
     },
   };
 }
@@ -67,21 +51,26 @@ const effect = (data: string, change: (rest: Rest, seed: number) => Rest, power?
   power,
 });
 
+/** Real spikes in a known sequence: the later half of the runs, decoded with the curves of the earlier half. */
+async function laterRuns(): Promise<Float64Array> {
+  const { position, spikes } = await linearTrack();
+  const runs = runsOf(position);
+  const half = runs.length >> 1;
+  const curves = mapsOf(spikes, position, runs.slice(0, half));
+  return replayTest(curves, spikes, runs.slice(half), { binSize: 0.25, seed: 1 }).pValues;
+}
+
 export const cases: Case[] = [
   onRest("bursts at rest, the curves dealt to the wrong units", dealt),
   onRest("bursts at rest, each curve turned along the track", turned),
   onRest("bursts at rest, each unit's spikes slid as one", slid),
   onRest("bursts at rest, half of the units' spikes reversed", flipped),
-  {
-    ...onRest("bursts at rest, the curves dealt to the wrong units", dealt, SEEDS, permutedBins),
-    test: "the score of `replayTest`, against permuted time bins",
-    kind: "misuse",
-  },
   effect(
-    "those bursts with a planted sweep, at 5 times the rates of running",
+    "bursts at rest with a planted sweep, at 5 times the rates of running",
     (rest, seed) => planted(rest, 5, seed),
     0.25,
   ),
   effect("the same at 10 times the rates", (rest, seed) => planted(rest, 10, seed), 0.4),
+  { test, data: "held-out runs along the track, in bins of 0.25 s", kind: "effect", power: 0.4, run: laterRuns },
   effect("bursts at rest as they were, in which the truth is not known", (rest) => rest),
 ];

@@ -16,15 +16,20 @@ export interface Rest {
   bursts: IntervalSet;
 }
 
+export const runsOf = (position: Tsd): IntervalSet =>
+  position.smooth(0.2).derivative().abs().threshold(20).timeSupport.dropShortIntervals(1.5);
+
+export const mapsOf = (spikes: TsGroup, position: Tsd, epochs: IntervalSet): AnyCurves =>
+  computeTuningCurves(spikes, position, { bins: 50, smooth: 10, minOccupancy: 0.2, epochs });
+
 /** The curves while the rat runs, and the bursts from the end of its `position` on. */
 export function restAfter(position: Tsd, spikes: TsGroup): Rest {
-  const epochs = position.smooth(0.2).derivative().abs().threshold(20).timeSupport.dropShortIntervals(1.5);
-  const curves = computeTuningCurves(spikes, position, { bins: 50, smooth: 10, minOccupancy: 0.2, epochs });
+  const curves = mapsOf(spikes, position, runsOf(position));
   const rest = new IntervalSet(position.endTime(), spikes.timeSupport.end.at(-1)!);
   return { curves, spikes: spikes.restrict(rest), bursts: detectBursts(spikes, { epochs: rest }) };
 }
 
-export function shuffled<T>(items: readonly T[], random: Random): T[] {
+function shuffled<T>(items: readonly T[], random: Random): T[] {
   return items
     .map((item) => ({ item, key: random.uniform() }))
     .sort((a, b) => a.key - b.key)
@@ -38,7 +43,7 @@ export function dealt(rest: Rest, seed: number): Rest {
   return { ...rest, curves: new LabeledArray(values, curves.dims, { coords: curves.coords }) };
 }
 
-/** New spikes in each burst. `move` gets a unit's times from the burst's start, its duration and the unit's position. */
+/** New spikes in each burst. `move` gets a unit's times from the burst's start, the burst's duration, and the positions of both. */
 export function rewritten(
   rest: Rest,
   move: (times: number[], duration: number, unit: number, burst: number) => number[],
