@@ -16,7 +16,7 @@ import { falseDiscoveryControl } from "./false-discovery.js";
 export interface ReplayTestOptions extends SeedOptions, Control {
   /** The width of a time bin, in seconds. Default: 0.02. */
   binSize?: number;
-  /** How many shuffles each burst gets. Default: 1000. */
+  /** How many shuffles each burst gets, up to a million. Default: 1000. */
   shuffles?: number;
   /** A burst in which fewer units fire is not tested. At least 2. Default: 5. */
   minUnits?: number;
@@ -35,6 +35,9 @@ export interface ReplayTest {
   /** Benjamini and Hochberg's, over the bursts that are tested. */
   qValues: Float64Array;
 }
+
+/** Chosen: enough for p = 1e-6. More is a slip, which no lack of memory would stop. */
+const MOST_SHUFFLES = 1e6;
 
 /** The words of a generator's state. Each burst has a generator of its own, so that threads share none. */
 const STATE_WORDS = 4;
@@ -69,7 +72,7 @@ export function replayTest(
   const [axis, second] = axesOf(tuningCurves);
   if (second || axis!.period) throw invalid("tuningCurves", "of one feature that is not circular", tuningCurves);
   if (curves.values.some((rate) => rate < 0)) throw new DataError("tuningCurves has a negative rate.");
-  const shuffles = checkInteger("shuffles", options.shuffles ?? 1000, 1);
+  const shuffles = checkInteger("shuffles", options.shuffles ?? 1000, 1, MOST_SHUFFLES);
   const minUnits = checkInteger("minUnits", options.minUnits ?? 5, 2);
   const minBins = checkInteger("minBins", options.minBins ?? 3, 2);
   checkEpochs("bursts", bursts);
