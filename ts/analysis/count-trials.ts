@@ -6,7 +6,7 @@ import { checkOptions, checkPositive, invalid } from "../base/check.js";
 import { allocate } from "../base/dtype.js";
 import { roundingOn, toBinSize, wholeSteps } from "../series/grid.js";
 import { readUnits } from "../series/group-members.js";
-import { IntervalSet, type TimeSeries, Ts, type UnitsOptions } from "../series/index.js";
+import { IntervalSet, type TimeSeries, Ts, TsGroup, type UnitsOptions } from "../series/index.js";
 import { coalesce, type Piece, piecesOf } from "../series/interval-algebra.js";
 import { TOUCH_GAP } from "../series/interval-repair.js";
 import { isValued } from "../series/kinds.js";
@@ -71,7 +71,7 @@ export function countTrials(
   options: CountTrialsOptions = {},
 ): LabeledArray<TrialCountAttrs> {
   checkOptions("countTrials", options, ["step", "timeUnits"]);
-  if (isValued(spikes)) throw invalid("spikes", "a TsGroup or a Ts, and not values", spikes);
+  if (![TsGroup, Ts, Map].some((Kind) => spikes instanceof Kind)) throw invalid("spikes", "a TsGroup or a Ts", spikes);
   const group = spikes instanceof Map ? undefined : toGroup("spikes", spikes as Events);
   const { keys, units } = group ? { keys: group.keys(), units: group.units } : readUnits(spikes as Map<number, Ts>);
   const perSecond = unitsPerSecond(options.timeUnits);

@@ -14,7 +14,7 @@ namespace {
 /// Fits that differ by less are a tie, which goes to the first class. The fits of a trial add up to 1.
 constexpr double tied_fits = 1e-10;
 
-/// Which entries of a product are needed, or which of its terms are not 0.
+/// What halves the work of a product: only its lower triangle is needed, or its left matrix is triangular.
 enum class Triangle { none, lower_result, upper_left, lower_left };
 
 /// a' * b
@@ -23,14 +23,19 @@ enum class Triangle { none, lower_result, upper_left, lower_left };
   Matrix product(a.columns(), b.columns());
   for (size_t column = 0; column < b.columns(); column += strip) {
     checkpoint();
-    for_each_panel(a.columns(), [&]<size_t Rows>(std::type_identity<Panel<Rows>>, size_t row) {
+    const auto multiply = [&]<size_t Rows>(std::type_identity<Panel<Rows>>, size_t row) {
       if (triangle == Triangle::lower_result && row + Rows <= column) return;
       const size_t first = triangle == Triangle::lower_left ? row : 0;
       const size_t end = triangle == Triangle::upper_left ? row + Rows : a.rows();
       Panel<Rows> panel{};
       panel.accumulate(a[first] + row, 1, a.stride(), b[first] + column, b.stride(), end - first);
       panel.write(product[row] + column, product.stride());
-    });
+    };
+    if (TETRODE_COMPACT) {
+      for (size_t row = 0; row < a.columns(); ++row) multiply(std::type_identity<Panel<1>>{}, row);
+    } else {
+      for_each_panel(a.columns(), multiply);
+    }
   }
   return product;
 }
