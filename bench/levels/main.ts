@@ -5,13 +5,14 @@ import { configure, type WarningCode } from "tetrode";
 import { tableHead, tableLine } from "../format.js";
 import { fillMeasured } from "../page-table.js";
 import type { Case } from "./case.js";
+import { cases as decoding } from "./decoding.js";
 import { cases as everyday } from "./everyday.js";
 import { cases as replay } from "./replay.js";
 import { cases as synapses } from "./synapses.js";
 import { cases as terms } from "./terms.js";
 import { cases as trials } from "./trials.js";
 
-const CASES = [...terms, ...trials, ...synapses, ...everyday, ...replay];
+const CASES = [...terms, ...trials, ...decoding, ...synapses, ...everyday, ...replay];
 
 /** A test holds its level if at most this share of a null's p-values is below each threshold. */
 const BOUNDS = [

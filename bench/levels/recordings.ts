@@ -1,6 +1,6 @@
 // The real recordings that the nulls are built from, each read once. TETRODE_DATA names their folder.
 import { join } from "node:path";
-import { IntervalSet, NDArray, Tsd, TsdFrame, TsGroup } from "tetrode";
+import { findPeaks, IntervalSet, NDArray, Tsd, TsdFrame, TsGroup } from "tetrode";
 import { loadFile, loadMat, loadNeurosuite, loadNpy, loadNpz, NWBFile } from "tetrode/io";
 
 function pathOf(file: string): string {
@@ -53,6 +53,20 @@ export const reaching = once(async () => {
   const [spikes, velocity] = [file.spikes, file.handVel].map((values) => NDArray.from(values as NDArray).transpose());
   const t = Float64Array.from({ length: spikes!.shape[0]! }, (_, bin) => 0.05 * (bin + 0.5));
   return { counts: new TsdFrame(t, spikes!), velocity: new TsdFrame(t, velocity!).filter((_, axis) => axis < 2) };
+});
+
+/** Half the bins of a reach. */
+export const HALF_REACH = 5;
+
+/** The bins in which that hand's speed peaks, and the quadrant of its direction in each. */
+export const reaches = once(async () => {
+  const { t, data } = (await reaching()).velocity;
+  const leastSpeed = 0.15;
+  const speed = Float64Array.from(t, (_, bin) => Math.hypot(data[2 * bin]!, data[2 * bin + 1]!));
+  const peaks = [...findPeaks(speed, { height: leastSpeed, distance: 4 * HALF_REACH }).peaks].filter(
+    (bin) => bin >= HALF_REACH && bin + HALF_REACH <= speed.length,
+  );
+  return { peaks, quadrants: peaks.map((bin) => `${data[2 * bin]! > 0} ${data[2 * bin + 1]! > 0}`) };
 });
 
 /** An hour of 20 neurons from a simulated network: spike `times`, their `units`, and its 18 `synapses`. */

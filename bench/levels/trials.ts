@@ -4,7 +4,6 @@ import {
   arange,
   BSplineEval,
   ClassifierGLM,
-  findPeaks,
   GLM,
   IntervalSet,
   permutationTestScore,
@@ -19,7 +18,7 @@ import {
 } from "tetrode";
 import type { Case } from "./case.js";
 import { blocks, type Design, interleaved, madeUpSessions, type Session, slowOdds } from "./made-up-trials.js";
-import { clips, linearTrack, reaching, sleepAndWake } from "./recordings.js";
+import { clips, HALF_REACH, linearTrack, reaches, reaching, sleepAndWake } from "./recordings.js";
 
 const SHORT_BLOCKS = blocks([4, 8, 12], 0.5);
 const LONG_BLOCKS = blocks([20, 30, 60], 0.5);
@@ -174,16 +173,8 @@ async function testRegularLaps(option: "within" | "epochs"): Promise<number[]> {
 
 /** A reach is the 0.5 s around a peak of the hand's speed, and its class is the quadrant of its direction. */
 async function testReaches(): Promise<Float64Array> {
-  const { counts, velocity } = await reaching();
-  const [leastSpeed, halfWindow] = [0.15, 5];
-  const speed = Float64Array.from(velocity.t, (_, bin) =>
-    Math.hypot(velocity.data[2 * bin]!, velocity.data[2 * bin + 1]!),
-  );
-  const peaks = [...findPeaks(speed, { height: leastSpeed, distance: 4 * halfWindow }).peaks].filter(
-    (bin) => bin >= halfWindow && bin + halfWindow <= speed.length,
-  );
-  const windows = peaks.map((bin) => counts.slice(bin - halfWindow, bin + halfWindow).sum({ axis: 0 }));
-  const quadrants = peaks.map((bin) => `${velocity.data[2 * bin]! > 0} ${velocity.data[2 * bin + 1]! > 0}`);
+  const [{ counts }, { peaks, quadrants }] = [await reaching(), await reaches()];
+  const windows = peaks.map((bin) => counts.slice(bin - HALF_REACH, bin + HALF_REACH).sum({ axis: 0 }));
   return trialTest(windows, quadrants, { seed: 1 }).pValues.data as Float64Array;
 }
 
