@@ -1,16 +1,11 @@
 // Responses to the boundaries in film clips (Zheng et al. 2022). PATH is an NWB file of that study.
-import { computePerievent, IntervalSet, Ts, TsGroup } from "tetrode";
-import { loadFile, NWBFile } from "tetrode/io";
+import { computePerievent, Ts, type TsGroup } from "tetrode";
 import { plotPerievent } from "tetrode/plot";
+import { loadClips } from "./clips.js";
 import { clips } from "./simulations.js";
 import { path, report, rounded } from "./support.js";
 
-async function load(file: string): Promise<ReturnType<typeof clips>> {
-  const nwb = await loadFile(file, NWBFile);
-  return { units: await nwb.get("units", TsGroup), trials: await nwb.get("encoding_table", IntervalSet) };
-}
-
-const { units, trials } = path ? await load(path) : clips();
+const { units, trials } = path ? await loadClips(path) : clips();
 
 function aligned(category: number): TsGroup<Ts> {
   const boundaries = trials.groupby("stimCategory", { getGroup: category }).getInfo<number>("boundary1_time");
