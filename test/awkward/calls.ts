@@ -562,6 +562,7 @@ export const CALLS = { arrays, signals, series, analyses, bases, models, files }
 
 const size = { width: 300, height: 200, title: "a" };
 const decoding = T.decodeBayes(curves, group, epochs, 0.5);
+const trace = plot.plotTrace(tsd);
 const drawn = (call) => Object.assign(($) => plot.toSvg(call($)).length > 0, { label: String(call) });
 
 /** These are slow, and have no kernels of their own. */
@@ -590,5 +591,5 @@ export const FIGURES = [
   ($) => plot.plotScores($(search), $({ by: "regularizerStrength" })),
 ]
   .map(drawn)
-  .concat(async ($) => (await plot.figureToBlob($(plot.plotTrace(tsd)), $("svg"), $({ dpi: 10, fonts: [] }))).type)
+  .concat(async ($) => (await plot.figureToBlob($(trace), $("svg"), $({ dpi: 10, fonts: [] }))).type)
   .concat(($) => plot.toHtml($("a"), $([$("b"), $({ heading: "c" }), $({ table: [[1]] })])).length > 0);

@@ -112,7 +112,7 @@ fuzz("an archive's arrays", async (random) => {
   use(await loadFile(withEntry(random, pick(random, archives), change)));
 });
 
-const result = await bytesOf(toBlob(RESULT, "npz"));
+const result = await bytesOf(toBlob({ p: RESULT.pValues, params: RESULT.params }, "npz"));
 fuzz("a result's notes", async (random) => {
   // A digit changes a shape, a position or the array that is meant, and leaves the JSON whole.
   const change = (bytes) => {

@@ -1,7 +1,6 @@
-// Each format's module, and with it the libraries and fonts, loads at first use.
+// Each format's module, with its libraries and fonts, loads at first use. So does access to files.
 import { checkChoice, checkOptions, checkPositive, invalid } from "../../base/check.js";
-import { extensionOf, type Source } from "../../io/source/source.js";
-import { checkLocalPath, writeFile } from "../../io/source/target.js";
+import type { Source } from "../../io/source/source.js";
 import { type Figure, toSvg } from "../markup.js";
 
 /** SVG and PDF are vector files with real text. PNG is a bitmap. */
@@ -83,6 +82,7 @@ export async function figureToBlob(
  */
 export async function saveFigure(path: string | URL, figure: Figure, options: SaveFigureOptions = {}): Promise<void> {
   const job = checkArguments("saveFigure", figure, options);
+  const { checkLocalPath, extensionOf, writeFile } = await import("./files.js");
   const format = checkChoice("The extension of path", extensionOf(String(checkLocalPath(path))), FORMATS);
   await writeFile(path, [await encode(format, job)]);
 }
