@@ -1,6 +1,7 @@
 // What motor cortex encodes. PATH is a MAT-file with `spikes` as [unit, bin], `handVel` as [axis, bin] and `time`, such as
 // the recording of Stevenson et al. (2011).
 import {
+  type ArrayInput,
   arange,
   columnStack,
   corrcoef,
@@ -60,7 +61,7 @@ const { qValues } = termTest(model.fit(inputs, counts), inputs, counts, { by: "t
 const simulated = simulateNetwork(model, basis, { inputs: { velocity, speed }, seed: 1 }).activity;
 const unit = NDArray.from(simulated.mean({ axis: 0 })).nanargmax();
 const lags = arange(0.05, 1.01, 0.05);
-const autocorrelogram = (spikes: TsdFrame): NDArray["data"] => {
+const autocorrelogram = (spikes: TsdFrame): ArrayInput => {
   const past = new HistoryConv(lags.length).computeFeatures(spikes.columnAt(unit));
   return corrcoef(columnStack([spikes.columnAt(unit), past]), { nanPolicy: "omit" })
     .isel({ row: 0 })

@@ -22,14 +22,14 @@ constexpr double least_expected_count = 0.01;
 class Louis {
  public:
   Louis(const Design& design, const GlmHmm& model)
-      : design_(design),
-        model_(model),
-        features(design.features()),
+      : features(design.features()),
         states(model.scales.size()),
         block(features + 2),
         size(states * (block + states + 1)),
         half(size, size),
         center(features),
+        design_(design),
+        model_(model),
         x_(block) {}
 
   size_t step(size_t from_row, size_t to) const { return states * (block + from_row) + to; }
@@ -68,6 +68,13 @@ class Louis {
       std::swap(before, after);
     }
   }
+
+  size_t features;
+  size_t states;
+  size_t block;  // The parameters of one state's GLM.
+  size_t size;
+  Matrix half;  // The information is this plus its transpose.
+  Vector center;
 
  private:
   /// Adds an observation's score in one state to `score`, and its part of the information.
@@ -112,16 +119,6 @@ class Louis {
 
   const Design& design_;
   const GlmHmm& model_;
-
- public:
-  size_t features;
-  size_t states;
-  size_t block;  // The parameters of one state's GLM.
-  size_t size;
-  Matrix half;  // The information is this plus its transpose.
-  Vector center;
-
- private:
   Vector x_;
 };
 
