@@ -15,18 +15,18 @@ namespace {
 constexpr double tied_fits = 1e-10;
 
 /// What halves the work of a product: only its lower triangle is needed, or its left matrix is triangular.
-enum class Triangle { none, lower_result, upper_left, lower_left };
+enum class Half { none, lower_result, upper_left, lower_left };
 
 /// a' * b
-[[gnu::noinline]] Matrix cross_product(const Matrix& a, const Matrix& b, Triangle triangle = Triangle::none) {
-  if (TETRODE_COMPACT) triangle = Triangle::none;
+[[gnu::noinline]] Matrix cross_product(const Matrix& a, const Matrix& b, Half half = Half::none) {
+  if (TETRODE_COMPACT) half = Half::none;
   Matrix product(a.columns(), b.columns());
   for (size_t column = 0; column < b.columns(); column += strip) {
     checkpoint();
     const auto multiply = [&]<size_t Rows>(std::type_identity<Panel<Rows>>, size_t row) {
-      if (triangle == Triangle::lower_result && row + Rows <= column) return;
-      const size_t first = triangle == Triangle::lower_left ? row : 0;
-      const size_t end = triangle == Triangle::upper_left ? row + Rows : a.rows();
+      if (half == Half::lower_result && row + Rows <= column) return;
+      const size_t first = half == Half::lower_left ? row : 0;
+      const size_t end = half == Half::upper_left ? row + Rows : a.rows();
       Panel<Rows> panel{};
       panel.accumulate(a[first] + row, 1, a.stride(), b[first] + column, b.stride(), end - first);
       panel.write(product[row] + column, product.stride());
@@ -42,13 +42,13 @@ enum class Triangle { none, lower_result, upper_left, lower_left };
 
 /// (a' * a + alpha * I)^-1 * b
 Matrix solve_ridge(const Matrix& a, double alpha, const Matrix& b) {
-  Matrix gram = cross_product(a, a, Triangle::lower_result);
+  Matrix gram = cross_product(a, a, Half::lower_result);
   for (size_t i = 0; i < gram.rows(); ++i) gram[i][i] += alpha;
   Cholesky cholesky;
   require(cholesky.factor(gram, 0), "the values are too large to decode");
   Matrix root(gram.rows(), gram.rows());
   cholesky.write_inverse_root(root);
-  return cross_product(root.transposed(), cross_product(root, b, Triangle::upper_left), Triangle::lower_left);
+  return cross_product(root.transposed(), cross_product(root, b, Half::upper_left), Half::lower_left);
 }
 
 /// The weight of each training trial in each test trial's fit, as [train, test]. The system that is solved
@@ -61,7 +61,7 @@ Matrix trial_weights(const Matrix& train, const Matrix& test, double alpha) {
 }
 
 /// Gives each unit a mean of 0 and a variance of 1 in the training trials, and scales the test trials alike.
-void standardize(Matrix& train, Matrix& test) {
+void scale_by_training(Matrix& train, Matrix& test) {
   const auto count = static_cast<double>(train.rows());
   for (size_t unit = 0; unit < train.columns(); unit += lanes) {
     Vec mean{};
@@ -192,7 +192,7 @@ void ridge_scores(AnyArray values, size_t trials, size_t units, In<int32_t> trai
     };
     Matrix fitted = read(train);
     Matrix tested = read(test);
-    standardize(fitted, tested);
+    scale_by_training(fitted, tested);
     labels.score(trial_weights(fitted, tested, alpha), balanced, out.subspan(bin * labelings, labelings));
   });
 }
