@@ -29,7 +29,7 @@ struct PlaceCode {
   const double* log_rates(size_t unit) const { return &rows[(2 + unit) * width]; }
 };
 
-struct Trend {
+struct LineFit {
   double score;
   double slope;
   /// The time bins that hold a spike.
@@ -76,7 +76,7 @@ struct Burst {
     return true;
   }
 
-  Trend trend() {
+  LineFit trend() {
     // Sums over the time bins of the posterior's moments, in time t and place x.
     double n = 0;
     double t = 0;
@@ -154,7 +154,7 @@ void replay_scores(AnyArray counts, In<int32_t> ranges, In<double> log_rates, In
       counts.read(top * units + unit, bins, own, units);
       if (dot(own, own, bins) > 0) burst.curves.push_back(unit);
     }
-    const Trend found = burst.trend();
+    const LineFit found = burst.trend();
     if (burst.curves.size() < min_units || found.bins < static_cast<double>(min_bins)) return;
     const size_t reached =
         burst.reaching(found.score, shuffles, Random(states.subspan(i * state_words, state_words)));
