@@ -5,6 +5,7 @@ import { availableParallelism } from "node:os";
 import { addon, buildWithCMake, canBuildAddon, KERNEL_INPUTS } from "./addon.js";
 import { translateEnums } from "./kernel-enums.js";
 import { translateTable } from "./kernel-table.js";
+import { orderFunctions } from "./order-functions.js";
 import { installCommand, packageManager } from "./programs.js";
 import { findProgram, requireLinters, requirePeers, requirePrograms } from "./tools.js";
 import { isWindows, publish, run, stop, whenStale } from "./workspace.js";
@@ -21,12 +22,14 @@ function packages() {
 /** @returns {void} */
 function wasm() {
   const output = "binaries/tetrode.wasm";
-  whenStale({ name: "wasm", inputs: [...KERNEL_INPUTS, "wasm"], output }, () => {
+  whenStale({ name: "wasm", inputs: [...KERNEL_INPUTS, "wasm", "scripts/order-functions.js"], output }, () => {
     requirePrograms(...WASM_TOOLS);
     const release = ["-DCMAKE_BUILD_TYPE=Release", "-DCMAKE_CXX_FLAGS_RELEASE=-DNDEBUG"];
     run("emcmake", ["cmake", "-S", ".", "-B", "build/wasm", ...release]);
     run("cmake", ["--build", "build/wasm", "--parallel", String(availableParallelism())]);
-    for (const name of ["tetrode-threads.wasm", "tetrode.wasm"]) publish(`build/wasm/${name}`, `binaries/${name}`);
+    orderFunctions("build/wasm/tetrode.wasm", "build/wasm/ordered.wasm");
+    publish("build/wasm/tetrode-threads.wasm", "binaries/tetrode-threads.wasm");
+    publish("build/wasm/ordered.wasm", output);
   });
 }
 

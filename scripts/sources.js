@@ -7,29 +7,11 @@ import { filesUnder, unitsOf } from "./workspace.js";
 const kernels = (...paths) =>
   paths.flatMap((path) => filesUnder(join("native/kernels", path))).filter((file) => file.endsWith(".cpp"));
 
-/** The optimizer's only loops over the rows. */
-const PASSES = kernels("models/optimizer/evaluate.cpp", "models/optimizer/hessian.cpp");
-
 /** @type {Record<string, string[]>} */
 export const groups = {
   // Compiled once per instruction set.
   kernels: kernels(""),
   models: kernels("models"),
-  // Mostly bookkeeping, so WASM builds them for size alone.
-  compact: kernels(
-    ...["table.cpp", "analysis/jitter.cpp", "array/clusters.cpp", "array/eigen.cpp", "basis/orthonormal.cpp"],
-    ...["analysis/merged_events.cpp", "analysis/observed.cpp", "series/sparse_counts.cpp", "peaks/find_peaks.cpp"],
-    ...["peaks/ridge_lines.cpp", "series/pulses.cpp", "series/sampling.cpp", "synapses", "probability"],
-    ...["array/quantiles.cpp", "statistics"],
-    ...["analysis/rate_maps.cpp", "analysis/replay.cpp"],
-    ...["models/diagnostics", "models/glm", "models/optimizer", "models/design/rows.cpp"],
-    ...["models/design/design.cpp", "models/design/sparse_rows.cpp", "models/design/term.cpp"],
-    ...["models/inference/evidence.cpp", "models/inference/residuals.cpp"],
-    ...["models/families", "models/classifier/classifier.cpp"],
-    ...["models/gam/gam.cpp", "models/gam/reml.cpp", "models/hmm/em.cpp", "models/hmm/hmm.cpp"],
-    ...["models/inference/block_test.cpp", "models/inference/network.cpp", "models/inference/rescaling.cpp"],
-    ...["models/inference/variances.cpp", "models/inference/wald.cpp", "models/hmm/information.cpp"],
-  ).filter((file) => !PASSES.includes(file)),
   // Compiled once, for the addon and for WASM.
   common: ["native/binding/any_array.cpp"],
   // Compiled once, for native builds only.

@@ -19,17 +19,12 @@ add_executable(tetrode-threads wasm/entry.cpp wasm/threads/heap.cpp wasm/threads
 optimize(tetrode-threads -O2 -matomics)
 target_link_options(tetrode-threads PRIVATE -matomics -sIMPORTED_MEMORY "LINKER:--shared-memory,--no-check-features")
 
-# tetrode.wasm is for other pages, and with the JavaScript it must stay under 350 kB gzipped. So it is built at -Os, and
-# the files that scripts/sources.js lists as compact at -Oz. At either level Emscripten 3.1 turns inlining off unless it
-# is asked for, which makes the module larger and three times as slow. Optimizing at link time saves another 5 kB.
-tetrode_sources(compact_sources compact)
-list(REMOVE_ITEM kernel_sources ${compact_sources})
-add_library(compact OBJECT ${compact_sources})
+# tetrode.wasm is for other pages, and with the JavaScript it must stay under 350 kB gzipped. At -Oz Emscripten 3.1 turns
+# inlining off unless it is asked for, which makes the module larger and three times as slow. The linker then inlines
+# only what makes the code no longer, and Binaryen lays out its control flow anew.
 add_executable(tetrode wasm/entry.cpp wasm/one_thread.cpp ${kernel_sources} ${common_sources})
-optimize(compact -Oz -finline-functions -flto -DTETRODE_COMPACT=1)
-optimize(tetrode -Os -finline-functions -flto -DTETRODE_COMPACT=1)
-target_link_libraries(tetrode PRIVATE compact)
-target_link_options(tetrode PRIVATE -flto)
+optimize(tetrode -Oz -finline-functions -flto -DTETRODE_COMPACT=1)
+target_link_options(tetrode PRIVATE -flto -Wl,-mllvm,-inline-threshold=0
+                    -sBINARYEN_EXTRA_PASSES=flatten,rereloop,-tnh,-Oz,-Oz,reorder-functions)
 
-set_target_properties(tetrode tetrode-threads PROPERTIES SUFFIX ".wasm")
-set_target_properties(tetrode tetrode-threads compact PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_target_properties(tetrode tetrode-threads PROPERTIES SUFFIX ".wasm" UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
