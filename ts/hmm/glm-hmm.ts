@@ -204,7 +204,7 @@ export class GLMHMM extends BaseEstimator {
    *
    * @param X The design as [time, feature], or its parts by name, with the model's features.
    * @param y The observation in each row, as [time]. A row with a NaN here or in `X` tells nothing of its state.
-   * @returns [time]: the mean over the states, in the units of `y`. NaN where the row of `X` has one, and a series if `X`
+   * @returns For each row, the mean over the states, in the units of `y`. NaN where the row of `X` has one, and a series if `X`
    *   or `y` is one.
    *
    * @example
