@@ -1,5 +1,4 @@
 // What the page asks of a worker that analyses. To cancel is to end the worker, so it opens the recording for itself.
-import "./worker-document.js";
 import { configure } from "tetrode";
 import { modelToBlob } from "tetrode/io";
 import { toSvg } from "tetrode/plot";

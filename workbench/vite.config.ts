@@ -6,7 +6,7 @@ export default defineConfig({
   server: { headers: ISOLATION_HEADERS },
   worker: { format: "es" },
   // Vite does not look into workers, and would reload the page at each package that it then met.
-  optimizeDeps: { entries: ["index.html", "viewer.ts", "analyst.ts"] },
+  optimizeDeps: { entries: ["index.html", "viewer.ts", "analyst.ts", "worker-document.ts"] },
   // The HDF5 reader is one large chunk, which loads only when an NWB file is opened.
   build: {
     outDir: "../build/demo",

@@ -3,7 +3,11 @@ import { expose, proxy } from "comlink";
 
 const roles = {
   viewer: async () => proxy({ ...(await import("./viewer.js")) }),
-  analyst: async () => proxy({ ...(await import("./analyst.js")) }),
+  async analyst() {
+    // tetrode/plot takes the document as it loads, and a bundler may reorder static imports.
+    await import("./worker-document.js");
+    return proxy({ ...(await import("./analyst.js")) });
+  },
 };
 
 export type Roles = typeof roles;
