@@ -2,17 +2,22 @@ import { LabeledArray } from "tetrode";
 import { plotConnectivity, plotLines, plotTuningCurves } from "tetrode/plot";
 import { expect, it, onTestFinished } from "vitest";
 import { expectError } from "../support/expect.js";
+import { supplyHelvetica } from "./reading.js";
 
 const textsIn = (figure, part) => Array.from(figure.querySelectorAll(`[aria-label="${part}"] text`));
 
-it.runIf(globalThis.document).each([1, 1e-4, 1e-7, -1e7])("keeps an axis's label clear of ticks near %d", (scale) => {
-  const figure = plotLines([0, 1], { a: [-0.31 * scale, -0.3104 * scale] }, { yLabel: "Log-likelihood per bin" });
-  document.body.append(figure);
-  onTestFinished(() => figure.remove());
-  const [label] = textsIn(figure, "y-axis label");
-  for (const tick of textsIn(figure, "y-axis tick label"))
-    expect(tick.getBoundingClientRect().left).toBeGreaterThanOrEqual(label.getBoundingClientRect().right);
-});
+it.runIf(globalThis.document).each([1, 1e-4, 1e-7, -1e7])(
+  "keeps an axis's label clear of ticks near %d",
+  async (scale) => {
+    await supplyHelvetica();
+    const figure = plotLines([0, 1], { a: [-0.31 * scale, -0.3104 * scale] }, { yLabel: "Log-likelihood per bin" });
+    document.body.append(figure);
+    onTestFinished(() => figure.remove());
+    const [label] = textsIn(figure, "y-axis label");
+    for (const tick of textsIn(figure, "y-axis tick label"))
+      expect(tick.getBoundingClientRect().left).toBeGreaterThanOrEqual(label.getBoundingClientRect().right);
+  },
+);
 
 it("names the neurons of a matrix", () => {
   const weights = [

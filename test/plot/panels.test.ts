@@ -1,8 +1,8 @@
 import { panels, plotHistogram, plotLines, plotScatter, toSvg } from "tetrode/plot";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { fontOf } from "../../ts/plot/text.js";
 import { expectError } from "../support/expect.js";
-import { all, textsIn } from "./reading.js";
+import { all, supplyHelvetica, textsIn } from "./reading.js";
 import { FIGURES } from "./samples.js";
 
 const drawAll = (options) => Object.values(FIGURES).map(([draw]) => draw(options));
@@ -98,6 +98,8 @@ describe.each(Object.entries(FIGURES))("a figure of %s", (name, [draw]) => {
 });
 
 describe.runIf(globalThis.document)("in a browser", () => {
+  beforeAll(supplyHelvetica);
+
   function shown(figure) {
     figure.style.maxWidth = "none";
     document.body.append(figure);

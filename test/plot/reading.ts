@@ -4,6 +4,18 @@ import { unzlibSync } from "fflate";
 export const all = (figure, selector) => Array.from(figure.querySelectorAll(selector));
 export const textsIn = (figure, part) =>
   all(figure, `[aria-label="${part}"] text`).map(({ textContent }) => textContent);
+
+/** A machine may have no font of Helvetica's widths, for which figures are laid out. Arimo then stands in. */
+export async function supplyHelvetica() {
+  for (const [style, weight] of [
+    ["Regular", "400"],
+    ["Bold", "700"],
+  ]) {
+    const file = await fetch(`/binaries/figures/Arimo-${style}.ttf`);
+    document.fonts.add(await new FontFace("Helvetica", await file.arrayBuffer(), { weight }).load());
+  }
+}
+
 export const numbersIn = (text) => text.match(/-?\d+\.?\d*(e[-+]?\d+)?/g).map(Number);
 
 export function pointsOf(path) {

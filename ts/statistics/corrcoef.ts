@@ -14,7 +14,7 @@ import { toColumns, withoutNanRows } from "./columns.js";
  * @returns Values from -1 to 1 with the dimensions "row" and "column", both labelled by the columns of `X`.
  *
  * @example
- * const frame = new TsdFrame([0, 1, 2], [[1, 6], [2, 4], [3, 2]], { columns: ["x", "y"] });
+ * const frame = new TsdFrame([0, 1, 2, 3], [[0, 3], [0, 3], [2, 1], [2, 1]], { columns: ["x", "y"] });
  * corrcoef(frame).sel({ row: "x" }).data; // => [1, -1]
  */
 export function corrcoef(X: ArrayInput, options: NanOptions = {}): LabeledArray {

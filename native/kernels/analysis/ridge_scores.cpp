@@ -15,7 +15,7 @@ namespace {
 constexpr double tied_fits = 1e-10;
 
 /// What halves the work of a product: only its lower triangle is needed, or its left matrix is triangular.
-enum class Half { none, lower_result, upper_left, lower_left };
+enum class Half : uint8_t { none, lower_result, upper_left, lower_left };
 
 /// a' * b
 [[gnu::noinline]] Matrix cross_product(const Matrix& a, const Matrix& b, Half half = Half::none) {
