@@ -3,6 +3,7 @@ import { configure } from "tetrode";
 import { modelToBlob } from "tetrode/io";
 import { toSvg } from "tetrode/plot";
 import { ANALYSES } from "./analyses/index.js";
+import { describe } from "./analyses/used.js";
 import { type Catalog, openCatalog } from "./data/catalog.js";
 import { resolve } from "./data/inputs.js";
 import type { Job, Outcome, Source } from "./data/types.js";
@@ -23,12 +24,19 @@ export async function analyse(source: Source, job: Job, onShare: (share: number)
   const warnings = new Set<string>();
   configure({ onWarning: ({ message }) => void warnings.add(message) });
   let due = 0;
-  const { notes, figures, tables, model } = ANALYSES[job.analysis](input as never, ({ done, total }) => {
+  const {
+    used = [],
+    notes,
+    figures,
+    tables,
+    model,
+  } = ANALYSES[job.analysis](input as never, ({ done, total }) => {
     if (performance.now() < due) return;
     due = performance.now() + PROGRESS_INTERVAL;
     onShare(done / total);
   });
   return {
+    used: used.map(describe),
     notes,
     warnings: [...warnings],
     figures: Object.entries(figures).map(([name, figure]) => ({

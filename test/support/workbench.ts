@@ -59,6 +59,11 @@ class Workbench {
     return this.panel.getByRole("status").textContent();
   }
 
+  /** The lines that say what went into the result. */
+  used() {
+    return this.panel.getByRole("list", { name: "What went in" }).getByRole("listitem").allTextContents();
+  }
+
   async save(file) {
     const [download] = await Promise.all([
       this.page.waitForEvent("download"),
@@ -104,7 +109,8 @@ class Workbench {
       env,
     });
     expect(ran.status, ran.stderr).toBe(0);
-    expect(ran.stdout.trim().replaceAll("\n", " ")).toBe(await this.panel.getByRole("status").textContent());
+    const said = [await this.panel.getByRole("status").textContent(), ...(await this.used())];
+    expect(ran.stdout.trim().replaceAll("\n", " ")).toBe(said.join(" ").trim());
     for (const [name, table] of Object.entries(JSON.parse(readFileSync(join(folder, "tables.json"), "utf8")))) {
       const rows = Array.isArray(table)
         ? table

@@ -13,6 +13,7 @@ import { isValued, kinds } from "./kinds.js";
 import { findRows, type RowSpan, toTimeQuery } from "./lookup.js";
 import { declared } from "./provenance.js";
 import { type ValueFromOptions, valuesAt } from "./resample.js";
+import { sampledEpochs } from "./sampling.js";
 import { findSupport } from "./support.js";
 import { type TimeUnits, toDuration, type UnitsOptions, unitsOption, unitsPerSecond } from "./time.js";
 import { checkAligned, type TimeAxis } from "./time-axis.js";
@@ -257,14 +258,16 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
   /**
    * An interval around each run of samples that are at most `minGap` apart. It ends a microsecond after them.
    *
-   * @param minGap The longest step within a run, in `timeUnits`. A longer one starts a new interval.
+   * @param minGap The longest step within a run, in `timeUnits`. A longer one starts a new interval. Without it, the
+   *   result is the time support less the series' holes, into which each run reaches half a step.
    * @returns Intervals that each start at a run's first sample. A lone sample's lasts a microsecond.
    *
    * @example
    * new Ts([0, 1, 2, 8, 9]).findSupport(1.5).start; // => [0, 8]
    */
-  findSupport(minGap: number, options: UnitsOptions = {}): IntervalSet {
-    return findSupport(this, toDuration("minGap", minGap, unitsOption("findSupport", options)));
+  findSupport(minGap?: number, options: UnitsOptions = {}): IntervalSet {
+    const units = unitsOption("findSupport", options);
+    return minGap === undefined ? sampledEpochs(this) : findSupport(this, toDuration("minGap", minGap, units));
   }
 
   /**

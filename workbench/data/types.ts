@@ -75,6 +75,8 @@ export type Job = {
 }[keyof Analyses];
 
 export interface Outcome {
+  /** What went in, in words. */
+  used: string[];
   notes: string[];
   warnings: string[];
   figures: { name: string; svg: string; label: string }[];

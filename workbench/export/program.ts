@@ -8,7 +8,7 @@ const IMPORT = /^import (type )?\{([^}]*)\} from "([^"]+)";\n/gm;
 const STRING = /"(?:[^"\\]|\\.)*"/g;
 
 const ENDING = `
-for (const note of result.notes) console.log(note);
+for (const line of [...result.notes, ...(result.used ?? []).map(describe)]) console.log(line);
 for (const [name, figure] of Object.entries(result.figures)) await writeFile(\`\${name}.svg\`, toSvg(figure));
 const plain = (_: string, value: unknown) => (ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value);
 await writeFile("tables.json", JSON.stringify(result.tables, plain));

@@ -129,7 +129,7 @@ function Sheet({
 }
 
 export function Results({ name, outcome }: { name: string; outcome: Outcome }): JSX.Element {
-  const { notes, warnings, figures, tables, model, program } = outcome;
+  const { used, notes, warnings, figures, tables, model, program } = outcome;
   const stemOf = (own: string): string => (own === name ? name : `${name}-${own.replaceAll(" ", "-")}`);
   return (
     <>
@@ -144,6 +144,11 @@ export function Results({ name, outcome }: { name: string; outcome: Outcome }): 
           </Save>
         )}
       </p>
+      <ul class="used faint" aria-label="What went in">
+        {used.map((line) => (
+          <li key={line}>{line}</li>
+        ))}
+      </ul>
       {warnings.map((message) => (
         <p key={message} class="warning">
           {message}
