@@ -11,7 +11,7 @@ export interface Reading {
   /** For raw binary. */
   nChannels?: number;
   /** For CSV and Parquet. Default: by the names of the columns. */
-  table?: "signal" | "spikes" | "intervals";
+  table?: "signal" | "spikes" | "intervals" | "events";
 }
 
 /** A file, and its path with slashes. */
@@ -23,6 +23,8 @@ export type Source = Origin & {
   /** A file or a folder below the origin. */
   within?: string;
   reading: Reading;
+  /** For single files of a folder, by their paths in it. Each field that is set here is used in place of `reading`'s. */
+  readings?: Record<string, Reading>;
 };
 
 export type Kind = "units" | "signal" | "trials" | "link" | "unreadable";
