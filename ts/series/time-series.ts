@@ -13,7 +13,7 @@ import { isValued, kinds } from "./kinds.js";
 import { findRows, type RowSpan, toTimeQuery } from "./lookup.js";
 import { declared } from "./provenance.js";
 import { type ValueFromOptions, valuesAt } from "./resample.js";
-import { sampledEpochs } from "./sampling.js";
+import { sampledEpochs, samplingRate } from "./sampling.js";
 import { findSupport } from "./support.js";
 import { type TimeUnits, toDuration, type UnitsOptions, unitsOption, unitsPerSecond } from "./time.js";
 import { checkAligned, type TimeAxis } from "./time-axis.js";
@@ -43,6 +43,18 @@ export abstract class TimeSeries<Sample = unknown> extends Printable {
   /** Samples per second of time support. */
   get rate(): number {
     return this.length / this.timeSupport.totLength();
+  }
+
+  /**
+   * The rate of the samples' clock, from their spacing. Unlike `rate`, holes and dropped frames do not lower it.
+   *
+   * @returns Hz; of several rates, that of the longest stretch. NaN if no epoch has two distinct times.
+   *
+   * @example
+   * new Ts([0, 0.5, 1, 1.5, 20, 20.5]).samplingRate(); // => 2
+   */
+  samplingRate(): number {
+    return samplingRate(this);
   }
 
   /**
