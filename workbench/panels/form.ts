@@ -1,15 +1,23 @@
 // A panel is one function, which asks a form for each setting and gives a job. The form notes what to draw.
 import { MOST_VALUES_READ } from "../data/limits.js";
 import type { Details, Epoch, Input, Job } from "../data/types.js";
+import { messageOf } from "../message.js";
 import { detailsOf, known, opened, selectedUnits, type Values, view } from "../state.js";
 
 export type Option = [value: string, label: string];
 
-export type Field = { label: string; value: Values[string] } & (
+type Control =
   | { type: "number"; slider?: [least: number, most: number] }
   | { type: "choice"; options: Option[] }
-  | { type: "check" | "text" }
-);
+  | { type: "check" | "text" };
+
+export type Field = Control & {
+  label: string;
+  /** A number's is text, if that could not be read. */
+  value: Values[string];
+  /** Why the value cannot be used. The panel then has no job. */
+  problem?: string;
+};
 
 export interface Panel {
   title: string;
@@ -46,39 +54,105 @@ export const keysOf = (kind: keyof Details): string[] =>
 
 export const asOptions = (names: readonly string[]): Option[] => names.map((name) => [name, name]);
 
-/** Settings go by their labels. */
+function numberIn(given: Values[string]): number {
+  const text = String(given).trim();
+  if (text === "") throw new Error("Type a number.");
+  if (!Number.isFinite(Number(text))) throw new Error(`"${text}" is not a number. Type one such as 2 or 0.5.`);
+  return Number(text);
+}
+
+/**
+ * Settings go by their labels. The numbers, checks and text that follow a feature are kept for that feature alone, so
+ * another feature comes with its own defaults.
+ */
 export class Form {
   readonly fields: Field[] = [];
+  /** Where each field's value is stored, by its label. */
+  readonly #keys = new Map<string, string>();
+  /** The features that the next settings belong to. */
+  #subjects: string[] = [];
 
   constructor(private readonly values: Values = {}) {}
 
-  #ask<T extends Values[string]>(
-    field: Omit<Field, "value"> & object,
-    initial: T,
-    isValid = (_: T): boolean => true,
-  ): T {
-    const given = this.values[field.label];
-    const value = typeof given === typeof initial && isValid(given as T) ? (given as T) : initial;
-    this.fields.push({ ...field, value } as Field);
-    return value;
+  /** A panel's job. A field that cannot be read lets the panel ask for the rest, and then ends the plan. */
+  jobOf(panel: Panel): Job {
+    try {
+      const job = panel.plan(this);
+      if (this.fields.every(({ problem }) => problem === undefined)) return job;
+    } catch (error) {
+      if (this.fields.every(({ problem }) => problem === undefined)) throw error;
+    }
+    throw new Error(this.fields.flatMap(({ label, problem }) => (problem ? `${label}: ${problem}` : [])).join(" "));
+  }
+
+  /** What the page must store as the panel's settings when the user gives a field a value. */
+  changed(label: string, value: Values[string]): Values {
+    // An address may hold a feature's setting under its bare label. It is of the feature that is chosen now.
+    const kept = Object.entries(this.values).map(([key, own]) => [this.#keys.get(key) ?? key, own]);
+    return { ...Object.fromEntries(kept), [this.#keys.get(label) ?? label]: value };
+  }
+
+  /** The settings that follow hold for any feature. */
+  forAnyFeature(): void {
+    this.#subjects = [];
+  }
+
+  #stored(label: string, subjects = this.#subjects): Values[string] | undefined {
+    const key = subjects.length > 0 ? `${label} of ${subjects.join(" and ")}` : label;
+    this.#keys.set(label, key);
+    return this.values[key] ?? this.values[label];
+  }
+
+  /** After a problem the default stands in, for a plan that `jobOf` will refuse. */
+  #read<T>(field: Field, read: () => T, standIn: () => T): T {
+    this.fields.push(field);
+    try {
+      return read();
+    } catch (error) {
+      field.problem = messageOf(error);
+      return standIn();
+    }
   }
 
   number(label: string, initial: number, slider?: [number, number]): number {
-    return this.#ask({ type: "number", label, ...{ slider } }, initial);
+    const value = this.#stored(label) ?? initial;
+    return this.#read(
+      { type: "number", label, value, slider },
+      () => numberIn(value),
+      () => initial,
+    );
   }
 
-  check(label: string, initial: boolean): boolean {
-    return this.#ask({ type: "check", label }, initial);
+  /** Text, as `parse` reads it. What `parse` throws is the field's problem. It must be able to read `initial`. */
+  parsed<T>(label: string, initial: string, parse: (text: string) => T): T {
+    const value = String(this.#stored(label) ?? initial);
+    return this.#read(
+      { type: "text", label, value },
+      () => parse(value),
+      () => parse(initial),
+    );
   }
 
   text(label: string, initial: string): string {
-    return this.#ask({ type: "text", label }, initial);
+    return this.parsed(label, initial, String);
   }
 
-  choice(label: string, options: Option[], initial = options[0]![0]): string {
-    return this.#ask({ type: "choice", label, ...{ options } }, initial, (given) =>
-      options.some(([value]) => value === given),
-    );
+  check(label: string, initial: boolean): boolean {
+    const given = this.#stored(label);
+    const value = typeof given === "boolean" ? given : initial;
+    this.fields.push({ type: "check", label, value });
+    return value;
+  }
+
+  choice(label: string, options: Option[], initial?: string): string {
+    return this.#choose(label, options, initial, []);
+  }
+
+  #choose(label: string, options: Option[], initial: string | undefined, subjects: string[]): string {
+    const given = this.#stored(label, subjects);
+    const value = options.find(([own]) => own === given)?.[0] ?? initial ?? options[0]![0];
+    this.fields.push({ type: "choice", label, value, options });
+    return value;
   }
 
   /** Undefined for "none". */
@@ -102,6 +176,7 @@ export class Form {
 
   /** For spikes that came as counts it is a whole number of their bins. Any other would hold more of those at times. */
   binSize(label: string, usual: number): number {
+    this.forAnyFeature();
     const counted = known("units", view.value.group)?.binSize;
     if (!counted) return this.number(label, usual);
     const nearest = (size: number): number =>
@@ -138,7 +213,9 @@ export class Form {
   #column(label: string, key: string, initial: number, fallback?: () => Epoch): Feature {
     const { columns, unit, samples, span } = details("signal", key);
     const options = columns.map(({ name }, i): Option => [String(i), name]);
-    const column = columns.length > 1 ? Number(this.choice(`${label}: column`, options, options[initial]?.[0])) : 0;
+    const column =
+      columns.length > 1 ? Number(this.#choose(`${label}: column`, options, options[initial]?.[0], [key])) : 0;
+    this.#subjects.push(columns.length > 1 ? `${key}[${column}]` : key);
     const epoch = view.value.epoch ?? (samples * columns.length > MOST_VALUES_READ ? fallback?.() : undefined);
     const own = columns[column]!;
     const measure = unit && !/^(n\.?\/?a\.?|none|unknown)$/i.test(unit) ? unit : own.isAngle ? "rad" : "";

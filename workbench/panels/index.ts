@@ -7,5 +7,9 @@ import { peaks } from "./peaks.js";
 import { perievent } from "./perievent.js";
 import { tuning } from "./tuning.js";
 
-/** In the order of their tabs. */
-export const PANELS: Record<string, Panel> = { perievent, tuning, correlograms, peaks, decoding, coupling, encoding };
+const ALL: Record<string, Panel> = { perievent, tuning, correlograms, peaks, decoding, coupling, encoding };
+
+/** In the order of their tabs. None gives a job while one of its fields has a problem. */
+export const PANELS: Record<string, Panel> = Object.fromEntries(
+  Object.entries(ALL).map(([name, panel]): [string, Panel] => [name, { ...panel, plan: (form) => form.jobOf(panel) }]),
+);
