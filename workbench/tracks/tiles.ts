@@ -3,6 +3,8 @@ import type { AnyTsd } from "tetrode";
 import { widthOf } from "../data/details.js";
 import type { Signal } from "../data/items.js";
 import type { Span } from "../data/types.js";
+import { Holes } from "./holes.js";
+import { seek } from "./track.js";
 
 const TILE_VALUES = 2 ** 20;
 /** A tile has a bin of extremes for so many rows, and at least so many bins. */
@@ -24,6 +26,26 @@ export interface Samples {
   offset: number;
 }
 
+/** Of one column, in the rows from `begin` up to `end`. If all are NaN, `low` is above `high`. */
+export function rangeOf(
+  data: ArrayLike<number>,
+  stride: number,
+  column: number,
+  begin: number,
+  end: number,
+): { low: number; high: number; hasNaN: boolean } {
+  let low = Infinity;
+  let high = -Infinity;
+  let hasNaN = false;
+  for (let i = begin * stride + column; i < end * stride; i += stride) {
+    const value = data[i]!;
+    if (value < low) low = value;
+    if (value > high) high = value;
+    if (Number.isNaN(value)) hasNaN = true;
+  }
+  return { low, high, hasNaN };
+}
+
 function remember<Key, Value>(cache: Map<Key, Value>, key: Key, value: Value, most: number): Value {
   cache.delete(key);
   cache.set(key, value);
@@ -34,6 +56,7 @@ function remember<Key, Value>(cache: Map<Key, Value>, key: Key, value: Value, mo
 export class Tiles {
   readonly width: number;
   readonly duration: number;
+  readonly holes: Holes;
   readonly #bins: number;
   readonly #whole = new Map<number, AnyTsd>();
   readonly #extremes = new Map<string, Samples>();
@@ -41,6 +64,7 @@ export class Tiles {
 
   private constructor(readonly signal: Signal) {
     this.width = widthOf(signal);
+    this.holes = new Holes(signal);
     this.#bins = Math.max(LEAST_BINS, Math.round(TILE_VALUES / this.width / ROWS_PER_BIN));
     this.duration = (signal.timeSupport.totLength() * TILE_VALUES) / (signal.length * this.width) || 1;
   }
@@ -71,6 +95,7 @@ export class Tiles {
 
   async whole(tile: number): Promise<AnyTsd> {
     const series = this.#whole.get(tile) ?? (await this.signal.get(this.#startOf(tile), this.#startOf(tile + 1)));
+    this.holes.survey(tile, series);
     return remember(this.#whole, tile, series, MOST_KEPT_WHOLE);
   }
 
@@ -78,27 +103,29 @@ export class Tiles {
     return this.#extremes.has(`${tile} ${first}`);
   }
 
-  /** Two rows for each bin: the least and the greatest value of some channels. An empty bin has NaN. */
+  /**
+   * Three rows for each bin that has samples, at the time of its first: the least value of some channels, the
+   * greatest, and then NaN if the bin has any.
+   */
   async extremes(tile: number, first: number, channels: number): Promise<Samples> {
     const known = this.#extremes.get(`${tile} ${first}`);
     if (known) return known;
     const [{ t, data }, start, step] = [await this.whole(tile), this.#startOf(tile), this.duration / this.#bins];
-    const limits = new Float64Array(2 * this.#bins * channels).fill(Number.NaN);
-    for (let row = 0; row < t.length; row++) {
-      const low = 2 * channels * Math.max(0, Math.min(this.#bins - 1, Math.floor((t[row]! - start) / step)));
+    const [times, values]: [number[], number[]] = [[], []];
+    for (let row = 0; row < t.length; ) {
+      const end = seek(t, start + (Math.floor((t[row]! - start) / step) + 1) * step, row + 1);
+      const at = values.length;
+      times.push(t[row]!, t[row]!, t[row]!);
+      values.length += 3 * channels;
       for (let channel = 0; channel < channels; channel++) {
-        const value = data[row * this.width + first + channel]!;
-        if (Number.isNaN(value)) continue;
-        if (!(limits[low + channel]! <= value)) limits[low + channel] = value;
-        if (!(limits[low + channels + channel]! >= value)) limits[low + channels + channel] = value;
+        const { low, high, hasNaN } = rangeOf(data, this.width, first + channel, row, end);
+        values[at + channel] = low <= high ? low : Number.NaN;
+        values[at + channels + channel] = low <= high ? high : Number.NaN;
+        values[at + 2 * channels + channel] = hasNaN ? Number.NaN : high;
       }
+      row = end;
     }
-    const times = Float64Array.from({ length: 2 * this.#bins }, (_, row) => start + ((row >> 1) + 0.5) * step);
-    return remember(
-      this.#extremes,
-      `${tile} ${first}`,
-      { t: times, data: limits, stride: channels, offset: 0 },
-      2 * MOST_TILES,
-    );
+    const samples = { t: Float64Array.from(times), data: Float64Array.from(values), stride: channels, offset: 0 };
+    return remember(this.#extremes, `${tile} ${first}`, samples, 2 * MOST_TILES);
   }
 }

@@ -25,6 +25,8 @@ export interface Request extends Track {
 export interface Drawn {
   /** Each at a share of the height, from the top. */
   labels: [at: number, text: string][];
+  /** Scales of amplitude, in shares of the height. */
+  bars?: [middle: number, length: number, text: string][];
   message?: string;
   /** More has yet to be read for this span. */
   isPartial?: boolean;
@@ -35,6 +37,8 @@ export type Draw = (context: OffscreenCanvasRenderingContext2D, request: Request
 export type Color = readonly [red: number, green: number, blue: number];
 export const inkOf = ({ isDark }: Request): Color => (isDark ? [230, 233, 238] : [24, 28, 34]);
 export const accentOf = ({ isDark }: Request): string => (isDark ? "#56b4e9" : "#0072b2");
+
+export const alarmOf = ({ isDark }: Request): string => (isDark ? "#ff8a3d" : "#d55e00");
 
 export const pixelOf =
   ({ span: [from, to], width }: Request) =>
