@@ -11,6 +11,7 @@ query.addEventListener("change", ({ matches }) => {
 
 export const isDark = computed((): boolean => (theme.value === "system" ? systemIsDark.value : theme.value === "dark"));
 
+// style.css sets the scheme by this. The build rewrites light-dark() as variables, which an inline scheme does not switch.
 effect(() => {
-  document.documentElement.style.colorScheme = isDark.value ? "dark" : "light";
+  document.documentElement.dataset.theme = isDark.value ? "dark" : "light";
 });
