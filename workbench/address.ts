@@ -1,8 +1,8 @@
 // For a source that has a URL, the address holds the view. It is in the fragment, which no server sees.
-import { effect } from "@preact/signals";
+// People keep and send addresses, so one that any release wrote must go on opening whole.
 import * as v from "valibot";
 import type { Source } from "./data/types.js";
-import { open, opened, span, view, warnings } from "./state.js";
+import type { Scene } from "./state.js";
 
 const Span = v.pipe(
   v.strictTuple([v.number(), v.number()]),
@@ -10,14 +10,17 @@ const Span = v.pipe(
 );
 const Count = v.pipe(v.number(), v.integer(), v.minValue(0));
 
+const Reading = v.object({
+  fs: v.optional(v.number()),
+  nChannels: v.optional(v.number()),
+  table: v.optional(v.picklist(["signal", "spikes", "intervals", "events"])),
+});
+
 const Shared = v.object({
-  version: v.literal(1),
+  version: v.picklist([1, 2]),
   within: v.optional(v.string()),
-  reading: v.object({
-    fs: v.optional(v.number()),
-    nChannels: v.optional(v.number()),
-    table: v.optional(v.picklist(["signal", "spikes", "intervals"])),
-  }),
+  reading: Reading,
+  readings: v.optional(v.record(v.string(), Reading)),
   span: v.optional(Span),
   view: v.optional(
     v.object({
@@ -38,9 +41,6 @@ const Shared = v.object({
   ),
 });
 
-/** In milliseconds. Browsers refuse an address that changes with every frame. */
-const WRITING_DELAY = 200;
-
 function parse(text: string): v.InferOutput<typeof Shared> | undefined {
   try {
     return v.parse(Shared, JSON.parse(text));
@@ -49,40 +49,38 @@ function parse(text: string): v.InferOutput<typeof Shared> | undefined {
   }
 }
 
-export const urlSource = (text: string): Source => ({
+export const urlSource = (text: string, base = location.href): Source => ({
   kind: "url",
-  url: URL.canParse(text, location.href) ? new URL(text, location.href).href : text,
+  url: URL.canParse(text, base) ? new URL(text, base).href : text,
   reading: {},
 });
 
-async function read(address: string): Promise<void> {
+export function readAddress(address: string): { source: Source; scene?: Scene; isDamaged: boolean } {
   const fields = new URLSearchParams(new URL(address).hash.slice(1));
   const [url, text] = [fields.get("url"), fields.get("view")];
-  if (url === null) return open({ kind: "simulation", reading: {} });
+  if (url === null) return { source: { kind: "simulation", reading: {} }, isDamaged: false };
   const shared = text === null ? undefined : parse(text);
-  await open(
-    { ...urlSource(url), within: shared?.within, reading: shared?.reading ?? {} },
-    shared?.view && shared.span && { view: shared.view, span: shared.span },
-  );
-  if (text !== null && !shared)
-    warnings.value = [
-      ...warnings.value,
-      "The view in the address is damaged, or from a later version, and was left out.",
-    ];
+  const { within, reading = {}, readings, view, span } = shared ?? {};
+  return {
+    source: { ...urlSource(url, address), within, reading, readings },
+    scene: view && span && { view, span },
+    isDamaged: text !== null && !shared,
+  };
 }
 
-export function followAddress(): void {
-  addEventListener("hashchange", ({ newURL }) => read(newURL));
-  void read(location.href);
-  effect(() => {
-    const source = opened.value?.source;
-    if (!source) return;
-    const shared = { version: 1, within: source.within, reading: source.reading, span: span.value, view: view.value };
-    const timer = setTimeout(() => {
-      const fragment =
-        source.kind === "url" ? `#${new URLSearchParams({ url: source.url, view: JSON.stringify(shared) })}` : "";
-      history.replaceState(null, "", location.pathname + location.search + fragment);
-    }, WRITING_DELAY);
-    return () => clearTimeout(timer);
-  });
+/** The key of a setting that is kept for one feature, such as "Height of lfp". No label of version 1 is like it. */
+const OF_A_FEATURE = " of ";
+
+/** A reader of version 1 would pass over what version 2 adds, and show other numbers without a word. */
+function versionOf({ readings = {} }: Source, { view }: Scene): 1 | 2 {
+  const keys = Object.values(view.settings).flatMap(Object.keys);
+  return Object.keys(readings).length > 0 || keys.some((key) => key.includes(OF_A_FEATURE)) ? 2 : 1;
+}
+
+/** With its "#". It is empty for a source that has no URL. */
+export function fragmentOf(source: Source, scene: Scene): string {
+  if (source.kind !== "url") return "";
+  const { url, within, reading, readings } = source;
+  const shared = { version: versionOf(source, scene), within, reading, readings, span: scene.span, view: scene.view };
+  return `#${new URLSearchParams({ url, view: JSON.stringify(shared) })}`;
 }

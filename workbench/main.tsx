@@ -1,6 +1,6 @@
 import { render } from "preact";
-import { followAddress } from "./address.js";
 import { droppedSource } from "./dropped.js";
+import { followHistory } from "./history.js";
 import { messageOf } from "./message.js";
 import { open, warnings } from "./state.js";
 import { App } from "./ui/app.js";
@@ -14,5 +14,5 @@ addEventListener("drop", (event) => {
   });
 });
 
-followAddress();
+followHistory();
 render(<App />, document.body);

@@ -1,6 +1,7 @@
 // The open recording, and the view of it.
 import { batch, computed, effect, type Signal, signal } from "@preact/signals";
 import { proxy } from "comlink";
+import { type Clock, clocksOf } from "./clocks.js";
 import type { Details, Entry, Epoch, Source, Span } from "./data/types.js";
 import { firstView } from "./first-view.js";
 import { messageOf } from "./message.js";
@@ -23,6 +24,12 @@ export interface View {
   settings: Record<string, Values>;
 }
 
+/** What a step of the browser's history holds, beside its source. */
+export interface Scene {
+  view: View;
+  span: Span;
+}
+
 export interface Opened {
   source: Source;
   name: string;
@@ -38,8 +45,25 @@ export const warnings = signal<string[]>([]);
 /** A source that is being opened, or that could not be. The last recording stays on show meanwhile. */
 export const opening = signal<{ source: Source; cancel?: () => void; error?: string }>();
 
+/** The units that are analysed stay those of a raster on show, if there is any. */
+function withShownGroup(next: View): View {
+  const shown = next.tracks.filter(({ kind }) => kind === "raster").map(({ key }) => key);
+  if (shown.length === 0 || shown.some((key) => key === next.group)) return next;
+  return { ...next, group: shown.at(-1), units: undefined };
+}
+
 export function change(changes: Partial<View>): void {
-  view.value = { ...view.value, ...changes };
+  const next = { ...view.value, ...changes };
+  view.value = changes.tracks ? withShownGroup(next) : next;
+}
+
+/** Shows another view of the open recording, and gives up any other that is being opened. */
+export function restore(scene: Scene): void {
+  opening.value?.cancel?.();
+  batch(() => {
+    [view.value, span.value, settledSpan.value] = [{ ...scene.view }, scene.span, scene.span];
+    opening.value = undefined;
+  });
 }
 
 export const describeWith = <Kind extends keyof Details>(
@@ -78,17 +102,21 @@ export const KIND_OF_TRACK = {
   events: "trials",
 } as const;
 
-/** From the first to the last time of any track. */
-export const extent = computed((): Span => {
-  const spans = view.value.tracks.flatMap(({ kind, key }) => known(KIND_OF_TRACK[kind], key)?.span ?? []);
-  const [start, end] = spans.length > 0 ? [Math.min(...spans), Math.max(...spans)] : span.peek();
-  return [start, end > start ? end : start + 1];
+/** The times that the tracks cover. There are several if some tracks lie far from the rest. */
+export const clocks = computed((): Clock[] => {
+  const spans = new Map<string, Span>();
+  for (const { kind, key } of view.value.tracks) {
+    const own = known(KIND_OF_TRACK[kind], key)?.span;
+    // An empty entry's span is from 0 to 0.
+    if (own?.some((time) => time !== 0)) spans.set(key, own);
+  }
+  return clocksOf(spans, view.value.group);
 });
 
 export const selectedUnits = computed((): number[] => view.value.units ?? known("units", view.value.group)?.keys ?? []);
 
-/** @param shared A view from the address, in place of the first one. */
-export async function open(source: Source, shared?: { view: View; span: Span }): Promise<void> {
+/** @param shared A view from the address or the history, in place of the first one. */
+export async function open(source: Source, shared?: Scene): Promise<void> {
   opening.value?.cancel?.();
   const viewer = hire("viewer");
   const attempt = { source, cancel: viewer.end };

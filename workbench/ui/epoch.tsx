@@ -1,9 +1,12 @@
 // The epoch that every analysis uses: its controls, and its shading over the tracks.
 import { useSignal, useSignalEffect } from "@preact/signals";
 import type { JSX } from "preact";
+import { useEffect } from "preact/hooks";
 import type { Span } from "../data/types.js";
 import { messageOf } from "../message.js";
 import { change, opened, span, view, warnings } from "../state.js";
+import { epochText, parseEpoch } from "./epoch-text.js";
+import { useProblem } from "./problem.js";
 
 /** Spans nearer than this share of the view are shaded as one, so that there are few to draw. */
 const LEAST_GAP = 0.002;
@@ -43,39 +46,55 @@ export function Shading({ drawing }: { drawing: Span | undefined }): JSX.Element
   );
 }
 
-const NUMBER = String.raw`-?\d+(?:\.\d*)?(?:e[-+]?\d+)?`;
-const SPAN = new RegExp(String.raw`^\s*(${NUMBER})\s*(?:to|–)\s*(${NUMBER})\s*$`);
-
-export function EpochField(): JSX.Element {
+/** The field, the buttons that are given, and the one that clears it. */
+export function EpochControls({ children }: { children: JSX.Element }): JSX.Element {
   const { epoch } = view.value;
-  const tables = opened
-    .value!.entries.filter(({ kind, about }) => kind === "trials" && about.includes("interval"))
-    .map(({ key }) => key);
-  const text = !epoch ? "" : "key" in epoch ? epoch.key : epoch.spans.map((own) => own.join(" to ")).join(", ");
-  function read({ currentTarget: input }: { currentTarget: HTMLInputElement }): void {
-    const spans = input.value.split(",").map((part) => SPAN.exec(part)?.slice(1).map(Number) as Span | undefined);
-    const areSpans = spans.every(
-      (own, i) => own && own[0] < own[1] && own[1] < Infinity && own[0] > (spans[i - 1]?.[1] ?? -Infinity),
-    );
-    input.setCustomValidity("");
-    if (input.value.trim() === "") change({ epoch: undefined });
-    else if (tables.includes(input.value)) change({ epoch: { key: input.value } });
-    else if (areSpans) change({ epoch: { spans: spans as Span[] } });
-    else
-      input.setCustomValidity(
-        'Write seconds in rising order, as in "0 to 60, 90 to 120", or the name of a table of intervals.',
-      );
-    input.reportValidity();
+  /** Text that is not the epoch: it is still being typed, or could not be read. */
+  const [typed, fault] = [useSignal<string>(), useSignal<string>()];
+  const forget = (): void => {
+    [typed.value, fault.value] = [undefined, undefined];
+  };
+  useEffect(forget, [epoch]);
+
+  const trials = opened.value!.entries.filter(({ kind }) => kind === "trials");
+  const tables = trials.filter(({ about }) => about.includes("interval")).map(({ key }) => key);
+  const events = trials.map(({ key }) => key).filter((key) => !tables.includes(key));
+  function set(text: string): void {
+    try {
+      change({ epoch: parseEpoch(text, tables, events) });
+      forget();
+    } catch (error) {
+      fault.value = messageOf(error);
+    }
   }
+  const [marks, reason] = useProblem(
+    fault.value && `${fault.value} Analyses still use ${epochText(epoch) || "all the time"}.`,
+  );
   return (
-    <label class="epoch">
-      Epoch
-      <input key={text} list="tables" placeholder="all the time" defaultValue={text} onChange={read} />
+    <>
+      <label class="epoch">
+        Epoch
+        <input
+          list="tables"
+          placeholder="all the time"
+          value={typed.value ?? epochText(epoch)}
+          onInput={({ currentTarget }) => {
+            typed.value = currentTarget.value;
+          }}
+          onChange={({ currentTarget }) => set(currentTarget.value)}
+          {...marks}
+        />
+      </label>
       <datalist id="tables">
         {tables.map((key) => (
           <option key={key} value={key} />
         ))}
       </datalist>
-    </label>
+      {children}
+      <button type="button" disabled={!epoch && !fault.value} onClick={() => set("")}>
+        Clear
+      </button>
+      {reason}
+    </>
   );
 }

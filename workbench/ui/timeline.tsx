@@ -4,9 +4,9 @@ import { scaleLinear } from "d3-scale";
 import type { JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import type { Span } from "../data/types.js";
-import { change, span, view } from "../state.js";
-import { EpochField, Shading } from "./epoch.js";
-import { addEpoch, KEYS, pan, showAll, step, trial, zoom } from "./navigation.js";
+import { clocks, span, view } from "../state.js";
+import { EpochControls, Shading } from "./epoch.js";
+import { addEpoch, KEYS, pan, showAll, step, trialsInView, zoom } from "./navigation.js";
 import { TrackRow } from "./track.js";
 
 const PIXELS_PER_TICK = 110;
@@ -94,16 +94,31 @@ function Surface({ width, isDrawing }: { width: Signal<number>; isDrawing: Signa
   );
 }
 
+/** Names the tracks that "Show all" leaves out. */
+function OtherClocks(): JSX.Element {
+  const seconds = (time: number): string => Math.round(time).toLocaleString("en");
+  return (
+    <>
+      {clocks.value.slice(1).map((clock) => (
+        <p key={clock.keys[0]} class="warning">
+          The times of {clock.keys.join(", ")} start at {seconds(clock.span[0])} s, far from the other tracks', and may
+          be on another clock. <b>Show all</b> leaves them out.{" "}
+          <button type="button" class="link" onClick={() => showAll(clock)}>
+            Go there
+          </button>
+        </p>
+      ))}
+    </>
+  );
+}
+
 export function Timeline(): JSX.Element {
   const [width, isDrawing] = [useSignal(0), useSignal(false)];
-  const { tracks, trials, epoch } = view.value;
-  useEffect(() => {
-    trial.value = undefined;
-  }, [trials]);
+  const { tracks, trials } = view.value;
   return (
     <section class="timeline">
       <div class="toolbar">
-        <button type="button" onClick={showAll}>
+        <button type="button" onClick={() => showAll()}>
           Show all
         </button>
         {trials !== undefined && (
@@ -116,21 +131,22 @@ export function Timeline(): JSX.Element {
             Next trial
           </button>
         )}
-        <span role="status">{trial.value && `${trial.value.index + 1} of ${trial.value.count}`}</span>
-        <EpochField />
-        <button
-          type="button"
-          aria-pressed={isDrawing.value}
-          onClick={() => {
-            isDrawing.value = !isDrawing.value;
-          }}
-        >
-          Draw
-        </button>
-        <button type="button" disabled={!epoch} onClick={() => change({ epoch: undefined })}>
-          Clear
-        </button>
+        <span class="counter" role="status" aria-label="Trials in view">
+          {trialsInView}
+        </span>
+        <EpochControls>
+          <button
+            type="button"
+            aria-pressed={isDrawing.value}
+            onClick={() => {
+              isDrawing.value = !isDrawing.value;
+            }}
+          >
+            Draw
+          </button>
+        </EpochControls>
       </div>
+      <OtherClocks />
       <div class="tracks">
         {tracks.map((track) => (
           <TrackRow key={`${track.kind} ${track.key}`} track={track} width={width.value} />
