@@ -12,11 +12,16 @@ import { FieldInput } from "./fields.js";
 import { Results } from "./results.js";
 
 /** How a job ended. `of` is the job as text. */
-type Ended = { of: string; outcome?: Outcome; error?: string };
+type Ended = { of: string; error?: string };
+/** The last job that gave a result, and the entry of units that it was of. */
+type Finished = { of: string; outcome: Outcome; group?: string };
+
+const groupOf = (job: Job | undefined): string | undefined =>
+  job && "spikes" in job.input && "key" in job.input.spikes ? job.input.spikes.key : undefined;
 
 function planOf(name: string, form: Form): { job?: Job; problem?: unknown } {
   try {
-    return { job: PANELS[name]!.plan(form) };
+    return { job: form.jobOf(PANELS[name]!) };
   } catch (problem) {
     return { problem };
   }
@@ -36,7 +41,7 @@ function PanelBody({ name, isShown, isFirst }: { name: string; isShown: boolean;
     key === "units" && !PANELS[name]!.isLive ? value.toSorted() : value,
   );
   const running = useSignal<{ of: string; controller: AbortController; since: number }>();
-  const [share, ended] = [useSignal<number>(), useSignal<Ended>()];
+  const [share, ended, finished] = [useSignal<number>(), useSignal<Ended>(), useSignal<Finished>()];
 
   async function run(): Promise<void> {
     if (!job || running.value) return;
@@ -45,16 +50,18 @@ function PanelBody({ name, isShown, isFirst }: { name: string; isShown: boolean;
     const onShare = (value: number): void => {
       share.value = value;
     };
-    ended.value = await analyse(opened.value!.source, job, controller.signal, onShare).then(
-      (outcome) => ({ of: wanted, outcome }),
-      (error) => ({ of: wanted, error: messageOf(error) }),
-    );
+    try {
+      const outcome = await analyse(opened.value!.source, job, controller.signal, onShare);
+      [ended.value, finished.value] = [{ of: wanted }, { of: wanted, outcome, group: groupOf(job) }];
+    } catch (error) {
+      ended.value = { of: wanted, error: messageOf(error) };
+    }
     running.value = undefined;
   }
 
   // The tab that a recording opens on runs at once, so that there is something to see.
-  const isDue =
-    job !== undefined && wanted !== ended.value?.of && (PANELS[name]!.isLive || (ended.value === undefined && isFirst));
+  const isNew = job !== undefined && wanted !== ended.value?.of && wanted !== finished.value?.of;
+  const isDue = isNew && (PANELS[name]!.isLive || (ended.value === undefined && isFirst));
   useEffect(() => {
     const now = running.value;
     if (!isDue || now?.of === wanted || (now && !PANELS[name]!.isLive)) return;
@@ -66,14 +73,20 @@ function PanelBody({ name, isShown, isFirst }: { name: string; isShown: boolean;
   useEffect(() => () => running.value?.controller.abort(), []);
 
   const set = (label: string, value: Values[string]): void =>
-    change({ settings: { ...view.value.settings, [name]: { ...view.value.settings[name], [label]: value } } });
+    change({ settings: { ...view.value.settings, [name]: form.changed(label, value) } });
   const submit = (event: Event): void => {
     event.preventDefault();
     void run();
   };
-  const isStale = ended.value !== undefined && ended.value.of !== wanted;
-  const error =
-    problem instanceof NotReady ? undefined : problem ? messageOf(problem) : isStale ? undefined : ended.value?.error;
+  const failure = ended.value?.of === wanted && !running.value ? ended.value?.error : undefined;
+  // A field that cannot be read gives the reason itself.
+  const isSaid = problem instanceof NotReady || form.fields.some((field) => field.problem);
+  const error = problem && !isSaid ? messageOf(problem) : failure;
+  const isStale = finished.value?.of !== wanted;
+  const isOlder = isStale || failure !== undefined;
+  const group = finished.value ? finished.value.group : groupOf(job);
+  // A live panel's result is about to be replaced, and a note that came and went would shake the page.
+  const isReplaced = isDue || (PANELS[name]!.isLive && running.value !== undefined);
   return (
     <div
       role="tabpanel"
@@ -101,12 +114,20 @@ function PanelBody({ name, isShown, isFirst }: { name: string; isShown: boolean;
           {error}
         </p>
       )}
-      {isStale && job && ended.value?.outcome && !PANELS[name]!.isLive && !running.value && (
-        <p class="warning">The settings, the units or the epoch have changed since this ran.</p>
+      {finished.value && isOlder && !isReplaced && (
+        <p class="warning">
+          This is an older result.{" "}
+          {isStale ? "The settings, the units or the epoch have changed since it ran." : "The last run did not finish."}
+        </p>
       )}
-      {ended.value?.outcome && (
-        <div class={isStale ? "stale" : ""}>
-          <Results name={name} outcome={ended.value.outcome} />
+      {group !== undefined && (
+        <p class="group">
+          Units from <b>{group}</b>
+        </p>
+      )}
+      {finished.value && (
+        <div class={isOlder ? "stale" : ""}>
+          <Results name={name} outcome={finished.value.outcome} canOrder={group === view.value.group} />
         </div>
       )}
     </div>

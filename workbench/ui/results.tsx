@@ -1,12 +1,14 @@
 // A result's notes, figures and tables, and the ways for each to leave.
 import { useSignal } from "@preact/signals";
 import type { JSX } from "preact";
-import { useEffect, useMemo, useRef } from "preact/hooks";
+import { useEffect, useMemo } from "preact/hooks";
 import type { Outcome } from "../data/types.js";
 import { download, toPng } from "../export/download.js";
 import { messageOf } from "../message.js";
 import { change, opened } from "../state.js";
+import { darkFigure } from "./dark-figure.js";
 import { cellText } from "./format.js";
+import { isDark } from "./theme.js";
 
 const ROWS_SHOWN = 100;
 /** Significant digits on show, by column where four are too few. Files have every digit. */
@@ -45,19 +47,29 @@ function Save({
   );
 }
 
+const fileOf = (svg: string): Blob => new Blob([svg], { type: "image/svg+xml" });
+
+/** Of the figure as it was drawn, whatever the theme. */
+async function pngOf(svg: string): Promise<Blob> {
+  const image = Object.assign(new Image(), { src: URL.createObjectURL(fileOf(svg)) });
+  try {
+    return await toPng(image);
+  } finally {
+    URL.revokeObjectURL(image.src);
+  }
+}
+
 function Picture({ stem, svg, label }: { stem: string; svg: string; label: string }): JSX.Element {
-  const image = useRef<HTMLImageElement>(null);
-  const blob = useMemo(() => new Blob([svg], { type: "image/svg+xml" }), [svg]);
-  const url = useMemo(() => URL.createObjectURL(blob), [blob]);
+  const url = useMemo(() => URL.createObjectURL(fileOf(isDark.value ? darkFigure(svg) : svg)), [svg, isDark.value]);
   useEffect(() => () => URL.revokeObjectURL(url), [url]);
   return (
     <figure>
-      <img ref={image} src={url} alt={label} />
+      <img src={url} alt={label} />
       <figcaption>
-        <Save file={`${stem}.svg`} make={() => blob}>
+        <Save file={`${stem}.svg`} make={() => fileOf(svg)}>
           SVG
         </Save>
-        <Save file={`${stem}.png`} make={() => toPng(image.current!)}>
+        <Save file={`${stem}.png`} make={() => pngOf(svg)}>
           PNG
         </Save>
       </figcaption>
@@ -70,7 +82,8 @@ function Sheet({
   name,
   columns,
   isFirst,
-}: Outcome["tables"][number] & { stem: string; isFirst: boolean }): JSX.Element {
+  canOrder,
+}: Outcome["tables"][number] & { stem: string; isFirst: boolean; canOrder: boolean }): JSX.Element {
   const isOpen = useSignal(isFirst);
   const lists = Object.entries(columns);
   const length = lists[0]?.[1].length ?? 0;
@@ -97,7 +110,7 @@ function Sheet({
       </small>
       {save("csv")}
       {save("npz")}
-      {name === "units" && (
+      {name === "units" && canOrder && (
         <button type="button" class="link" onClick={() => change({ units: Array.from(columns.unit!, Number) })}>
           Use this order
         </button>
@@ -128,7 +141,16 @@ function Sheet({
   );
 }
 
-export function Results({ name, outcome }: { name: string; outcome: Outcome }): JSX.Element {
+/** `canOrder` says that the result is of the units that the table shows. */
+export function Results({
+  name,
+  outcome,
+  canOrder,
+}: {
+  name: string;
+  outcome: Outcome;
+  canOrder: boolean;
+}): JSX.Element {
   const { used, notes, warnings, figures, tables, model, program } = outcome;
   const stemOf = (own: string): string => (own === name ? name : `${name}-${own.replaceAll(" ", "-")}`);
   return (
@@ -144,23 +166,27 @@ export function Results({ name, outcome }: { name: string; outcome: Outcome }): 
           </Save>
         )}
       </p>
-      <ul class="used faint" aria-label="What went in">
+      <ul class="used" aria-label="What went in">
         {used.map((line) => (
-          <li key={line}>{line}</li>
+          <li key={line} class={line.includes("left out") ? "partial" : ""}>
+            {line}
+          </li>
         ))}
       </ul>
-      {warnings.map((message) => (
-        <p key={message} class="warning">
-          {message}
-        </p>
-      ))}
+      {warnings.length > 0 && (
+        <ul class="warning" aria-label="Warnings">
+          {warnings.map((message) => (
+            <li key={message}>{message}</li>
+          ))}
+        </ul>
+      )}
       <div class="figures">
         {figures.map((figure) => (
           <Picture key={figure.name} stem={stemOf(figure.name)} {...figure} />
         ))}
       </div>
       {tables.map((table, i) => (
-        <Sheet key={table.name} stem={stemOf(table.name)} isFirst={i === 0} {...table} />
+        <Sheet key={table.name} stem={stemOf(table.name)} isFirst={i === 0} canOrder={canOrder} {...table} />
       ))}
     </>
   );

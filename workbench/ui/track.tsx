@@ -6,6 +6,7 @@ import type { Span } from "../data/types.js";
 import { messageOf } from "../message.js";
 import { change, known, opened, span, view } from "../state.js";
 import { CHANNELS_SHOWN, type Drawn, type Request, type Track } from "../tracks/track.js";
+import { useProblem } from "./problem.js";
 import { isDark } from "./theme.js";
 
 /** Stretches the last picture to the present span, so that the view follows the hand at once. Nothing is painted. */
@@ -53,9 +54,61 @@ function heightOf({ kind, key }: Track): number {
   return kind === "spectrogram" ? 120 : 24;
 }
 
+/** The first channel of a track, counted from 0. */
+function Channel({ track, columns }: { track: Track; columns: number }): JSX.Element {
+  const { column = 0 } = track;
+  const unread = useSignal<string>();
+  useEffect(() => {
+    unread.value = undefined;
+  }, [column]);
+  const [marks, reason] = useProblem(
+    unread.value === undefined ? undefined : `Type 0 to ${columns - 1}. This is channel ${column}.`,
+  );
+  function choose({ currentTarget: { validity, value } }: { currentTarget: HTMLInputElement }): void {
+    unread.value = validity.valid ? undefined : value;
+    if (validity.valid)
+      change({ tracks: view.value.tracks.map((own) => (own === track ? { ...own, column: Number(value) } : own)) });
+  }
+  return (
+    <>
+      <label>
+        channel{" "}
+        <input
+          type="number"
+          required
+          min="0"
+          max={columns - 1}
+          value={unread.value ?? column}
+          onInput={choose}
+          {...marks}
+        />
+      </label>
+      {reason}
+    </>
+  );
+}
+
+/** With several rasters on show, this chooses the one that is analysed. */
+function GroupChoice({ track: { key } }: { track: Track }): JSX.Element | null {
+  const { tracks, group } = view.value;
+  if (tracks.every((own) => own.kind !== "raster" || own.key === group)) return null;
+  return (
+    <label>
+      <input
+        type="radio"
+        name="group"
+        aria-label={`Analyse ${key}`}
+        checked={group === key}
+        onChange={() => change({ group: key, units: undefined })}
+      />{" "}
+      analyse
+    </label>
+  );
+}
+
 function Controls({ track }: { track: Track }): JSX.Element | null {
   const { tracks, trials } = view.value;
-  const { kind, key, column = 0 } = track;
+  const { kind, key } = track;
   if (kind === "intervals" || kind === "events")
     return (
       <input
@@ -67,7 +120,7 @@ function Controls({ track }: { track: Track }): JSX.Element | null {
         onChange={() => change({ trials: key })}
       />
     );
-  if (kind === "raster") return null;
+  if (kind === "raster") return <GroupChoice track={track} />;
   const columns = known("signal", key)?.columns.length ?? 1;
   const isSpectrogram = (own: Track): boolean => own.key === key && own.kind === "spectrogram";
   const toggle = (): void =>
@@ -76,10 +129,6 @@ function Controls({ track }: { track: Track }): JSX.Element | null {
         ? tracks.filter((own) => !isSpectrogram(own))
         : tracks.flatMap((own) => (own === track ? [own, { ...own, kind: "spectrogram" as const }] : [own])),
     });
-  const choose = ({ currentTarget }: { currentTarget: HTMLInputElement }): void => {
-    if (currentTarget.validity.valid)
-      change({ tracks: tracks.map((own) => (own === track ? { ...own, column: Number(currentTarget.value) } : own)) });
-  };
   return (
     <div>
       {kind === "signal" && (
@@ -87,11 +136,7 @@ function Controls({ track }: { track: Track }): JSX.Element | null {
           <input type="checkbox" checked={tracks.some(isSpectrogram)} onChange={toggle} /> spectrogram
         </label>
       )}
-      {columns > (kind === "signal" ? CHANNELS_SHOWN : 1) && (
-        <label>
-          channel <input type="number" min="0" max={columns - 1} value={column} onInput={choose} />
-        </label>
-      )}
+      {columns > (kind === "signal" ? CHANNELS_SHOWN : 1) && <Channel track={track} columns={columns} />}
     </div>
   );
 }
@@ -113,8 +158,7 @@ export function TrackRow({ track, width }: { track: Track; width: number }): JSX
     if (settings.value) void draw.current?.({ ...settings.value, span: span.value, isDark: isDark.value });
   });
 
-  const unit = track.kind === "signal" ? known("signal", track.key)?.unit : undefined;
-  const name = track.kind === "spectrogram" ? "power, top 60 dB" : `${track.key}${unit ? ` (${unit})` : ""}`;
+  const name = track.kind === "spectrogram" ? "power, top 60 dB" : track.key;
   return (
     <div class={`track ${track.kind}`} style={{ height: `${height}px` }}>
       <div class="name">
@@ -122,14 +166,21 @@ export function TrackRow({ track, width }: { track: Track; width: number }): JSX
         <Controls track={track} />
       </div>
       <div class="ticks">
-        {drawn.value.labels.map(([at, text]) => (
-          <small key={at} style={{ top: `${100 * at}%` }}>
+        {drawn.value.labels.map(([at, text], i) => (
+          <small key={i} style={{ top: `${100 * at}%` }}>
             {text}
           </small>
         ))}
       </div>
       <div class="plot">
         <canvas ref={canvas} role="img" aria-label={`${track.kind} of ${track.key}`} />
+        <div class="bars">
+          {drawn.value.bars?.map(([middle, length, text], i) => (
+            <div key={i} style={{ top: `${100 * (middle - length / 2)}%`, height: `${100 * length}%` }}>
+              <small>{text}</small>
+            </div>
+          ))}
+        </div>
         {drawn.value.message && <p>{drawn.value.message}</p>}
       </div>
     </div>

@@ -4,8 +4,9 @@ import type { JSX } from "preact";
 import { useRef } from "preact/hooks";
 import type { Details } from "../data/types.js";
 import { messageOf } from "../message.js";
-import { change, detailsOf, selectedUnits } from "../state.js";
+import { change, detailsOf, opened, selectedUnits } from "../state.js";
 import { cellText } from "./format.js";
+import { useProblem } from "./problem.js";
 import { compareCells, parseFilter } from "./unit-filter.js";
 
 /** In CSS pixels, as in style.css. Only the rows in view, and some beyond, are made. */
@@ -14,10 +15,11 @@ const ROWS_MADE = 60;
 const ROWS_ABOVE = 10;
 const UNSORTED = { column: -1, sign: 1 };
 
-function Table({ keys, columns: metadata }: Details["units"]): JSX.Element {
+function Table({ group, keys, columns: metadata }: Details["units"] & { group: string }): JSX.Element {
   const columns: Details["units"]["columns"] = [["unit", keys], ...metadata];
-  const [sort, typed] = [useRef(UNSORTED), useRef("")];
-  const [filter, fault, top] = [useRef(""), useSignal(""), useSignal(0)];
+  const [sort, filter, top] = [useRef(UNSORTED), useRef(""), useSignal(0)];
+  /** Text that could not be read. `filter` is the last that could. */
+  const unread = useSignal<{ text: string; reason: string }>();
   const selected = new Set(selectedUnits.value);
 
   // An order from elsewhere, such as the address or a result, stands until a column is clicked.
@@ -26,8 +28,9 @@ function Table({ keys, columns: metadata }: Details["units"]): JSX.Element {
     const places = new Map(selectedUnits.value.map((key, i) => [key, i]));
     given.current = keys.map((key, row) => places.get(key) ?? keys.length + row);
     [chosenHere.current, sort.current] = [selectedUnits.value, UNSORTED];
+    // A filter stays only while it describes the selection.
     const passes = parseFilter(filter.current, columns);
-    if (keys.some((key, row) => places.has(key) && !passes(row))) [filter.current, typed.current] = ["", ""];
+    if (keys.some((key, row) => places.has(key) !== passes(row))) filter.current = "";
   }
   function rowsShown(): number[] {
     const { column, sign } = sort.current;
@@ -45,13 +48,12 @@ function Table({ keys, columns: metadata }: Details["units"]): JSX.Element {
   }
 
   function setFilter(text: string): void {
-    typed.current = text;
     try {
       parseFilter(text, columns);
-      [filter.current, fault.value] = [text, ""];
+      [filter.current, unread.value] = [text, undefined];
       select(() => true);
     } catch (error) {
-      fault.value = messageOf(error);
+      unread.value = { text, reason: messageOf(error) };
     }
   }
   function sortBy(column: number): void {
@@ -63,6 +65,7 @@ function Table({ keys, columns: metadata }: Details["units"]): JSX.Element {
   const first = Math.max(0, Math.min(rows.length, Math.floor(top.value / ROW_HEIGHT)) - ROWS_ABOVE);
   const gap = (count: number): JSX.Element => <tr style={{ height: `${Math.max(0, count) * ROW_HEIGHT}px` }} />;
   const isAll = selected.size === rows.length;
+  const [marks, reason] = useProblem(unread.value && `${unread.value.reason} The selection is unchanged.`);
   return (
     <section class="units" aria-label="Units">
       <h2>
@@ -70,18 +73,17 @@ function Table({ keys, columns: metadata }: Details["units"]): JSX.Element {
         <small role="status">
           {selected.size} of {keys.length} selected
         </small>
+        {opened.value!.entries.filter(({ kind }) => kind === "units").length > 1 && <small>, in {group}</small>}
       </h2>
       <input
         aria-label="Filter"
-        value={typed.current}
+        value={unread.value?.text ?? filter.current}
         placeholder="Filter, as: rate > 1, hippocampus"
         onInput={({ currentTarget }) => setFilter(currentTarget.value)}
+        {...marks}
       />
-      {fault.value && (
-        <small class="error" role="alert">
-          {fault.value}
-        </small>
-      )}
+      {reason}
+      {rows.length === 0 && keys.length > 0 && <small class="faint">No unit passes this filter.</small>}
       <div
         class="scroll"
         onScroll={({ currentTarget }) => {
@@ -139,6 +141,6 @@ export function Units({ group }: { group: string }): JSX.Element {
       {details.message}
     </p>
   ) : (
-    <Table {...details} />
+    <Table group={group} {...details} />
   );
 }
