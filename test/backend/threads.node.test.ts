@@ -5,6 +5,7 @@ import { afterAll, describe, expect, it, vi } from "vitest";
 import { activeEngine } from "../../ts/backend/select.js";
 import { wasmEngine } from "../../ts/backend/wasm.js";
 import { matrix, noise, vector } from "../support/draw.js";
+import { quietly } from "../support/expect.js";
 
 const { name, threads } = T.backend();
 const compact =
@@ -69,6 +70,19 @@ describe("one thread, two, and the compact WASM module give identical bits", () 
         T.computeTuningCurves(frame, angle, { bins: 9 }),
       ],
       shuffles: () => T.shuffleTest(spikes, angle, { shuffles: 4, seed: 1 }).nullDistribution,
+      "shuffles on awkward clocks": () =>
+        [0, 1.7e9].map((origin) => {
+          // Rounding makes the clock uneven, and repeats some of its times.
+          const t = vector(3000, (i) => origin + Math.round(i + x[i] / 4) / 50).sort();
+          const values = vector(3000, (i) => (i % 400 === 9 ? Number.NaN : Math.sin(i / 40)));
+          const trains = [1, 2].map((unit) => vector(4000, (i) => origin + 60 * (Math.abs(x[unit * i]) % 1)).sort());
+          const laps = new T.IntervalSet(origin, origin + 60).split(7);
+          return [undefined, laps].map((within) =>
+            quietly(() =>
+              T.shuffleTest(new T.TsGroup(trains), new T.Tsd(t, values), { shuffles: 50, seed: 1, within }),
+            ),
+          );
+        }),
       "smoothed maps": () => [
         T.computeTuningCurves(frame, angle, { bins: 30, smooth: 0.3, period: 2 * Math.PI }),
         T.shuffleTest(spikes, angle, { smooth: 0.3, shuffles: 8, seed: 1 }).nullDistribution,

@@ -1,5 +1,6 @@
 // Spikes and values, gathered by the bin that a feature was in.
 #include "kernels/analysis/rate_maps.hpp"
+#include "kernels/analysis/ring.hpp"
 #include "kernels/analysis/track.hpp"
 #include "kernels/table.hpp"
 #include "simd/math.hpp"
@@ -44,6 +45,31 @@ size_t rotate(In<double> train, const Epochs& epochs, double shift, std::vector<
   }
   return wrapped;
 }
+
+Epochs circle_of(const Epochs& epochs, In<int32_t> circles, size_t circle) {
+  const auto first = static_cast<size_t>(circles[circle]);
+  const size_t pieces = static_cast<size_t>(circles[circle + 1]) - first;
+  return {epochs.starts.subspan(first, pieces), epochs.ends.subspan(first, pieces)};
+}
+
+#if !TETRODE_COMPACT
+/// A ring for each circle, or none if they would not repay their making.
+std::vector<Ring> rings_for(In<double> times, In<int32_t> bins, size_t bin_count, const Epochs& epochs,
+                            In<int32_t> circles, double events, size_t shifts_each) {
+  // Both are chosen. Placing a train on a ring costs about as much as one shift without it.
+  constexpr size_t fewest_shifts = 4;
+  constexpr double most_cells = 1 << 24;
+  std::vector<Ring> rings;
+  if (shifts_each < fewest_shifts || bin_count > Ring::most_bins) return rings;
+  size_t runs = epochs.size();
+  for (size_t row = 1; row < bins.size(); ++row) runs += static_cast<size_t>(bins[row] != bins[row - 1]);
+  const double cells = static_cast<double>(runs) * Ring::cells_per_run;
+  if (cells > std::min(most_cells, events * static_cast<double>(shifts_each))) return rings;
+  for (size_t c = 0; c + 1 < circles.size(); ++c)
+    rings.emplace_back(times, bins, static_cast<uint16_t>(bin_count), circle_of(epochs, circles, c));
+  return rings;
+}
+#endif
 
 /// Bits per spike of a curve, about its own weighted mean.
 double curve_information(const double* rates, In<double> weights) {
@@ -151,27 +177,50 @@ void shifted_information(List<double> trains, In<double> times, In<int32_t> bins
   double visited = 0;
   for (const double time : seconds) visited += time;
 
-  const auto tally = [&](size_t i, std::vector<double>& moved, std::vector<int32_t>& counts) {
-    std::fill(counts.begin(), counts.end(), 0);
+#if !TETRODE_COMPACT
+  const std::vector<Ring> rings =
+      rings_for(times, bins, seconds.size(), epochs, circles, events_in(trains), each);
+#endif
+
+  struct Scratch {
+    /// With a last one for the events that a ring leaves in doubt.
+    std::vector<int32_t> counts;
+    std::vector<double> moved;
+#if !TETRODE_COMPACT
+    std::vector<double> in_doubt;
+    std::vector<Ring::Events> on_rings;
+#endif
+  };
+  const auto tally = [&](size_t i, Scratch& own) {
+    std::fill(own.counts.begin(), own.counts.end(), 0);
     size_t spikes = 0;
     for (size_t c = 0; c < circle_count; ++c) {
-      const auto first = static_cast<size_t>(circles[c]);
-      const size_t pieces = static_cast<size_t>(circles[c + 1]) - first;
-      const Epochs circle(starts.subspan(first, pieces), ends.subspan(first, pieces));
+      const Epochs circle = circle_of(epochs, circles, c);
+      const double shift = shifts[i * circle_count + c];
       In<double> train = trains[i / each];
-      if (const double shift = shifts[i * circle_count + c]; shift != 0) {
-        rotate(train, circle, shift, moved);
-        train = moved;
+#if !TETRODE_COMPACT
+      if (!rings.empty()) {
+        const bool is_placed = c < own.on_rings.size() && i % each > 0;
+        if (c == own.on_rings.size()) own.on_rings.emplace_back();
+        if (!is_placed) rings[c].place(train, own.on_rings[c]);
+        train = rings[c].tally(own.on_rings[c], shift, own.counts.data(), own.in_doubt);
+        spikes += own.on_rings[c].times.size() - train.size();
       }
-      for (size_t epoch = first, cursor = 0; epoch < first + pieces; ++epoch)
-        spikes += track.tally(epoch, train, cursor, infinity, counts.data());
+#endif
+      if (shift != 0) {
+        rotate(train, circle, shift, own.moved);
+        train = own.moved;
+      }
+      const auto first = static_cast<size_t>(circles[c]);
+      for (size_t epoch = first, cursor = 0; epoch < first + circle.size(); ++epoch)
+        spikes += track.tally(epoch, train, cursor, infinity, own.counts.data());
     }
     return spikes;
   };
   const auto count_information = [&](const std::vector<int32_t>& counts, size_t spikes) {
     const double rate = static_cast<double>(spikes) / duration;
     double nats = 0;
-    for (size_t bin = 0; bin < counts.size(); ++bin) {
+    for (size_t bin = 0; bin < seconds.size(); ++bin) {
       if (counts[bin] > 0) nats += counts[bin] * std::log(counts[bin] / seconds[bin] / rate);
     }
     return nats / std::numbers::ln2 / visited / rate;
@@ -183,14 +232,14 @@ void shifted_information(List<double> trains, In<double> times, In<int32_t> bins
   for (size_t done = 0; done < out.size(); done += per_round) {
     report_progress(static_cast<double>(done) / static_cast<double>(out.size()));
     parallel_blocks(std::min(per_round, out.size() - done), block, [&](size_t begin, size_t end) {
-      std::vector<double> moved;
-      std::vector<int32_t> counts(seconds.size());
+      Scratch own;
+      own.counts.resize(seconds.size() + 1);
       std::vector<double> maps((end - begin) * weights.size());
       double* const found = &out[done + begin];
       for (size_t i = 0; i < end - begin; ++i) {
-        const size_t spikes = tally(done + begin + i, moved, counts);
-        if (weights.empty()) found[i] = count_information(counts, spikes);
-        std::copy_n(counts.data(), weights.size(), maps.data() + i * weights.size());
+        const size_t spikes = tally(done + begin + i, own);
+        if (weights.empty()) found[i] = count_information(own.counts, spikes);
+        std::copy_n(own.counts.data(), weights.size(), maps.data() + i * weights.size());
       }
       smoother.to_rates(maps);
       for (size_t i = 0; i * weights.size() < maps.size(); ++i)
