@@ -2,7 +2,7 @@ import { kernels } from "../backend/kernels.js";
 import { checkChoice, checkInteger, checkOptions, checkPositive } from "../base/check.js";
 import { butter } from "./iir-design.js";
 import { toDistance } from "./peak-conditions.js";
-import { refuseValues } from "./samples.js";
+import { CURE_FOR_GAPS, refuseValues } from "./samples.js";
 import { defaultPadding } from "./sosfilt.js";
 
 export type EnvelopeOptions =
@@ -69,10 +69,11 @@ export function envelopeWith(options: EnvelopeOptions): (x: Float64Array) => Env
   return (x) => {
     if (x.length === 0) return { upper: new Float64Array(0), lower: new Float64Array(0) };
     const result = compute(x);
-    if (result.upper.length === 0) refuseValues("x", x, "infinite", "a spline cannot pass through it");
+    if (result.upper.length === 0)
+      refuseValues("x", x, "infinite", `a spline cannot pass through it, so ${CURE_FOR_GAPS}`);
     // The other methods use the mean, so any such value shows in the first result.
     if (method !== "peak" && !Number.isFinite(result.upper[0])) {
-      refuseValues("x", x, "non-finite", `the ${method} envelope needs finite samples`);
+      refuseValues("x", x, "non-finite", `the ${method} envelope needs finite samples, so ${CURE_FOR_GAPS}`);
     }
     return result;
   };

@@ -4,7 +4,7 @@ import { checkAtLeast, checkFinite, checkOptions, checkPositive, invalid } from 
 import { MAX_LENGTH } from "../base/dtype.js";
 import { ShapeError } from "../base/errors.js";
 import { convolve } from "./convolve.js";
-import { refuseValues, toSignal } from "./samples.js";
+import { CURE_FOR_GAPS, refuseValues, toSignal } from "./samples.js";
 
 export interface FindPeaksCwtOptions {
   /** Gives a symmetric wavelet of about `points` samples. Default: the Ricker wavelet. */
@@ -52,7 +52,7 @@ export function findPeaksCwt(
 ): Int32Array {
   checkOptions("findPeaksCwt", options, OPTIONS);
   const signal = toSignal("x", x);
-  refuseValues("x", signal, "non-finite", "the wavelet transform needs finite samples");
+  refuseValues("x", signal, "non-finite", `the wavelet transform needs finite samples, so ${CURE_FOR_GAPS}`);
   const sizes = Array.from(typeof widths === "number" ? [widths] : toSignal("widths", widths));
   if (sizes.length === 0) throw invalid("widths", "at least one width", widths);
   for (const width of sizes) checkPositive("Each of widths", width);

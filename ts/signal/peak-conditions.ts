@@ -96,5 +96,5 @@ export function toPeakRules(options: PeakOptions, length: number): PeakRules {
 
 export function applyNanPolicy(name: string, x: Float64Array, policy: NanPolicy = "gap"): void {
   if (checkChoice("nanPolicy", policy, ["gap", "raise"]) === "raise")
-    refuseValues(name, x, "NaN", 'nanPolicy is "raise"');
+    refuseValues(name, x, "NaN", 'nanPolicy is "raise", and "gap" would search between such samples');
 }

@@ -12,6 +12,9 @@ export function toSignal(name: string, input: ArrayInput): Float64Array {
   return widened;
 }
 
+/** What to do about the NaN or the infinity in a signal, to end a message. */
+export const CURE_FOR_GAPS = "fill such samples, or remove them from a series with dropna";
+
 /** Throws if `x` holds a value of the kind to refuse. `advice` ends the message. */
 export function refuseValues(
   name: string,
