@@ -6,10 +6,9 @@ import { detailsOf, known, opened, selectedUnits, type Values, view } from "../s
 
 export type Option = [value: string, label: string];
 
-type Control =
-  | { type: "number"; slider?: [least: number, most: number] }
-  | { type: "choice"; options: Option[] }
-  | { type: "check" | "text" };
+type Slider = [least: number, most: number];
+
+type Control = { type: "number"; slider?: Slider } | { type: "choice"; options: Option[] } | { type: "check" | "text" };
 
 export type Field = Control & {
   label: string;
@@ -36,6 +35,8 @@ export interface Feature {
   high: number;
   isAngle: boolean;
   rate: number;
+  /** Of the whole signal, in the epoch or not. */
+  samples: number;
 }
 
 /** A share of a bin, so that 0.0167 passes for a sixtieth of a second. */
@@ -114,13 +115,28 @@ export class Form {
     }
   }
 
-  number(label: string, initial: number, slider?: [number, number]): number {
+  #number(label: string, initial: number, slider: Slider | undefined, least: number, isWhole: boolean): number {
     const value = this.#stored(label) ?? initial;
-    return this.#read(
-      { type: "number", label, value, slider },
-      () => numberIn(value),
-      () => initial,
-    );
+    const read = (): number => {
+      const number = numberIn(value);
+      if (number >= least && (!isWhole || Number.isInteger(number))) return number;
+      throw new Error(`Type a ${isWhole ? "whole " : ""}number from ${least}.`);
+    };
+    return this.#read({ type: "number", label, value, slider }, read, () => initial);
+  }
+
+  number(label: string, initial: number, slider?: Slider): number {
+    return this.#number(label, initial, slider, -Infinity, false);
+  }
+
+  /** A number that is not below `least`. */
+  amount(label: string, initial: number, least: number, slider?: Slider): number {
+    return this.#number(label, initial, slider, least, false);
+  }
+
+  /** A whole number that is not below `least`. */
+  count(label: string, initial: number, least: number): number {
+    return this.#number(label, initial, undefined, least, true);
   }
 
   /** Text, as `parse` reads it. What `parse` throws is the field's problem. It must be able to read `initial`. */
@@ -220,6 +236,12 @@ export class Form {
     const own = columns[column]!;
     const measure = unit && !/^(n\.?\/?a\.?|none|unknown)$/i.test(unit) ? unit : own.isAngle ? "rad" : "";
     const name = [key.replace(/\.[a-z]{3}$/, ""), own.name, measure && `(${measure})`].filter(Boolean).join(" ");
-    return { ...own, name, values: { read: "signal", key, column, epoch }, rate: samples / (span[1] - span[0]) };
+    return {
+      ...own,
+      name,
+      samples,
+      values: { read: "signal", key, column, epoch },
+      rate: samples / (span[1] - span[0]),
+    };
   }
 }
