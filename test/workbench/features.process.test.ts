@@ -1,6 +1,6 @@
 // Tuning and Peaks through their panels.
 import { join } from "node:path";
-import { saveNpz } from "tetrode/io";
+import { save } from "tetrode/io";
 import { expect, it } from "vitest";
 import { scratchFolder } from "../support/process.js";
 import { served, workbenches } from "../support/workbench.js";
@@ -13,13 +13,13 @@ const PEAKS_SEEDS = [2, 1];
 
 it("gives the numbers of a direct calculation, and keeps each signal's settings apart", async () => {
   const folder = scratchFolder();
-  const save = (name, value) => saveNpz(join(folder, `${name}.npz`), value);
+  const write = (name, value) => save(join(folder, `${name}.npz`), value);
   const [maps, waves] = [TUNING_SEEDS.map(drawTuning), PEAKS_SEEDS.map(drawPeaks)];
   for (const [i, { spikes, features }] of maps.entries()) {
-    await save(`spikes${i}`, spikes);
-    for (const { name, series } of features) await save(`${name}${i}`, series);
+    await write(`spikes${i}`, spikes);
+    for (const { name, series } of features) await write(`${name}${i}`, series);
   }
-  for (const [i, { series }] of waves.entries()) await save(`wave${i}`, series);
+  for (const [i, { series }] of waves.entries()) await write(`wave${i}`, series);
 
   // An address of the first release, whose settings go by their bare labels.
   const address = await served(folder);
