@@ -124,6 +124,16 @@ describe("a figure", () => {
     const rate = ([, y]) => (2 * (zero - y)) / (zero - lineOf(figure)[0][1]);
     expectClose(pointsOf(figure, '[aria-label="area"] path').map(rate).sort(), [1, 1, 3, 3], 0.01);
   });
+
+  it("gives no rate for a last bin that is short, and marks no event outside the window", () => {
+    const steady = Array.from({ length: 26 }, (_, i) => 1.05 + i / 10);
+    const figure = plotPerievent(new TsGroup([steady, steady], { timeSupport: new IntervalSet(1, 3.6) }), {
+      binSize: 1,
+    });
+    const [[, height]] = lineOf(figure);
+    expect(lineOf(figure).map(([, y]) => y)).toEqual([height, height]);
+    expect(figure.querySelectorAll('[aria-label="rule"] line')).toHaveLength(1);
+  });
 });
 
 it("coupling filters are the basis's functions under their weights, from a whole or a split coef", () => {

@@ -53,7 +53,7 @@ export function plotRaster(spikes: Group, options: RasterOptions = {}): Figure {
 }
 
 export interface PerieventPlotOptions extends FigureOptions {
-  /** In seconds. Default: 0.01. */
+  /** In seconds. What is left of the window after its last whole bin has no rate. Default: 0.01. */
   binSize?: number;
   /** The standard deviation of a Gaussian that smooths each trial, in seconds. Default: none. */
   smooth?: number;
@@ -81,7 +81,7 @@ export function plotPerievent(
   const { smooth, height = 200, xLabel = "Time from the event (s)", yLabel = "Rate (Hz), mean ± SEM" } = options;
 
   const curves = conditions.map(([, group]) => {
-    const raw = group.count(binSize).divide(binSize);
+    const raw = group.count(binSize, { lastBin: "drop" }).divide(binSize);
     const kernel = { windowSize: 6 * (smooth ?? 0) };
     // Near an end the kernel reaches beyond the window, which must not read as a fall in the rate.
     const rates = smooth ? raw.smooth(smooth, kernel).divide(raw.map(() => 1).smooth(smooth, kernel)) : raw;
@@ -98,9 +98,9 @@ export function plotPerievent(
   });
   const trains = conditions.flatMap(([, group]) => group.trains);
   const colors = conditions.flatMap(([, group], i) => group.trains.map(() => colorAt(i)));
-  const event = (): Plot.Markish => Plot.ruleX([0], DASHED);
   return compose(given, options, (room) => {
     const span = room.xRange ?? whole;
+    const event = (): Plot.Markish => Plot.ruleX(span[0] <= 0 && span[1] >= 0 ? [0] : [], DASHED);
     const rates = curves.flatMap(({ mean, band }, i) => [
       Plot.areaY(mean, { ...band, fill: colorAt(i), fillOpacity: 0.2 }),
       Plot.line(mean, { x: band.x, y: mean, ...lineStyle(i, room) }),
