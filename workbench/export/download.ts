@@ -9,6 +9,7 @@ export function download(name: string, blob: Blob): void {
   setTimeout(() => URL.revokeObjectURL(link.href), LINK_LIFETIME);
 }
 
+/** The browser draws it, since `figureToBlob` refuses a character that its one font lacks, and a file's names may have any. */
 export async function toPng(image: HTMLImageElement): Promise<Blob> {
   await image.decode();
   const canvas = new OffscreenCanvas(PNG_SCALE * image.naturalWidth, PNG_SCALE * image.naturalHeight);

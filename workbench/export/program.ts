@@ -9,7 +9,8 @@ const STRING = /"(?:[^"\\]|\\.)*"/g;
 
 const ENDING = `
 for (const line of [...result.notes, ...(result.used ?? []).map(describe)]) console.log(line);
-for (const [name, figure] of Object.entries(result.figures)) await writeFile(\`\${name}.svg\`, toSvg(figure));
+for (const [name, figure] of Object.entries(result.figures)) await saveFigure(\`\${name}.svg\`, figure);
+for (const [name, table] of Object.entries(result.tables)) await save(\`\${name}.csv\`, table);
 const plain = (_: string, value: unknown) => (ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value);
 await writeFile("tables.json", JSON.stringify(result.tables, plain));
 `;
@@ -21,8 +22,8 @@ function importsOf(sources: string[], call: string): string {
   const names: Record<string, string[]> = {
     "node:fs/promises": ["writeFile"],
     tetrode: used(core),
-    "tetrode/io": used(io),
-    "tetrode/plot": ["toSvg"],
+    "tetrode/io": ["save", ...used(io)],
+    "tetrode/plot": ["saveFigure"],
   };
   for (const [, onlyTypes = "", list = "", from = ""] of sources.join("").matchAll(IMPORT))
     names[from]?.push(...list.split(",").flatMap((name) => (name.trim() ? [onlyTypes + name.trim()] : [])));
