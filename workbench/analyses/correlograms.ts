@@ -1,6 +1,7 @@
 import { computeAutocorrelogram, computeCrosscorrelogram, type IntervalSet, type TsGroup } from "tetrode";
 import { plotCorrelogram } from "tetrode/plot";
 import type { Result } from "./result.js";
+import { firingUnits, usableTime } from "./used.js";
 
 export interface Correlograms {
   spikes: TsGroup;
@@ -13,7 +14,11 @@ export interface Correlograms {
 }
 
 /** The rate of each unit around its own spikes, or around each other unit's. */
-export function correlograms({ spikes, units, epochs, betweenUnits, binSize, window, norm }: Correlograms): Result {
+export function correlograms({ spikes, betweenUnits, binSize, window, norm, ...input }: Correlograms): Result {
+  const [epochs, secondsUsed] = usableTime(spikes, input.epochs);
+  const [units, unitsUsed] = firingUnits(spikes, input.units, epochs);
+  if (betweenUnits && units.length < 2)
+    throw new Error(`Only unit ${units[0]} has a spike in that time, and a pair needs two. Choose more units.`);
   const found = betweenUnits
     ? computeCrosscorrelogram(spikes.select(units), binSize, window, { epochs, norm })
     : computeAutocorrelogram(spikes.select(units), binSize, window, { epochs, norm }).sel({ unit: units });
@@ -24,6 +29,7 @@ export function correlograms({ spikes, units, epochs, betweenUnits, binSize, win
   });
   const yLabel = norm ? "Rate over its mean" : "Rate (Hz)";
   return {
+    used: [unitsUsed, secondsUsed],
     notes: [],
     figures: { correlograms: plotCorrelogram(found, { yLabel, width: 900 }) },
     tables: { correlograms: rows },

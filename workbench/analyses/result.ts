@@ -12,6 +12,8 @@ export interface Result {
   figures: Record<string, Figure>;
   tables: Record<string, Table>;
   model?: AnySavedModel;
+  /** The same result with its figures over other seconds. It spares a new run when only the input's `range` changes. */
+  redrawn?(range: [start: number, end: number]): Result;
 }
 
 export type OnProgress = (progress: Progress) => void;

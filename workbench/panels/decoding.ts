@@ -1,8 +1,9 @@
-import { view } from "../state.js";
+import { settledSpan, view } from "../state.js";
 import { asOptions, keysOf, type Panel } from "./form.js";
 
 export const decoding: Panel = {
   title: "Decoding",
+  isLive: true,
   plan(form) {
     const population = form.population();
     const { values, name, isAngle } = form.feature("Feature");
@@ -18,6 +19,7 @@ export const decoding: Panel = {
         bins: form.number("Bins", 60),
         binSize: form.binSize("Time bin (s)", 0.2),
         other: other ? { read: "units", key: other } : undefined,
+        range: settledSpan.value,
       },
     };
   },
