@@ -1,6 +1,6 @@
 // What the workbench's screen reads and works out, apart from a page.
 import { join } from "node:path";
-import { arange, TsdFrame } from "tetrode";
+import { arange, Tsd, TsdFrame } from "tetrode";
 import { loadFile, saveNwb } from "tetrode/io";
 import { describe, expect, it } from "vitest";
 import { fragmentOf, readAddress } from "../../workbench/address.js";
@@ -11,6 +11,7 @@ import { MOST_TILES, Tiles } from "../../workbench/tracks/tiles.js";
 import { epochText, parseEpoch } from "../../workbench/ui/epoch-text.js";
 import { trialCounter } from "../../workbench/ui/trial-counter.js";
 import { parseFilter } from "../../workbench/ui/unit-filter.js";
+import { expectClose } from "../support/expect.js";
 import { scratchFolder } from "../support/process.js";
 
 describe("a typed epoch", () => {
@@ -185,6 +186,11 @@ describe("a signal's line", () => {
       expect(await breaksIn(DROPPED_AT - 1, DROPPED_AT + 1)).toEqual([]);
     }
   });
+});
+
+it("cuts a signal with a stray timestamp into tiles as long as it would have without", async () => {
+  const tilesOf = (last) => Tiles.fitted(new Tsd([...arange(1000), last], new Float32Array(1001)));
+  expectClose((await tilesOf(1.5e9)).duration, (await tilesOf(1000)).duration);
 });
 
 describe("the address", () => {

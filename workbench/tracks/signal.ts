@@ -89,7 +89,7 @@ export function narrowGaps(points: readonly number[], width: number): number[] {
 /** Some channels, each on a row and a scale of its own. */
 export const drawSignal: Draw = async (context, request, catalog) => {
   const item = itemOf(catalog, "signal", request.key);
-  const tiles = Tiles.of(await item.read());
+  const tiles = await Tiles.fitted(await item.read());
   const first = Math.min(request.column ?? 0, tiles.width - 1);
   const channels = Math.min(CHANNELS_SHOWN, tiles.width - first);
   const all = tiles.covering(request.span, MOST_TILES);

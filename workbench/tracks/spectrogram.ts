@@ -38,8 +38,8 @@ async function channelIn(tiles: Tiles, covering: number[], column: number, [from
 
 /** One channel's power by time and frequency, in decibels below the most in view. Windows that share a pixel are averaged. */
 export const drawSpectrogram: Draw = async (context, request, catalog) => {
-  const tiles = Tiles.of(await itemOf(catalog, "signal", request.key).read());
-  const rate = tiles.signal.length / tiles.signal.timeSupport.totLength();
+  const tiles = await Tiles.fitted(await itemOf(catalog, "signal", request.key).read());
+  const rate = tiles.signal.length / tiles.seconds;
   const top = Math.min(TOP_FREQUENCY, rate / 2);
   const window = FREQUENCIES / top;
   const span: [number, number] = [request.span[0] - window, request.span[1] + window];

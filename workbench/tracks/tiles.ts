@@ -16,6 +16,8 @@ const BINS_TO_DRAW_FROM = 4096;
 const MOST_KEPT_WHOLE = (2 * BINS_TO_DRAW_FROM) / LEAST_BINS;
 /** A wider view would read over 500 MB of 16-bit samples. */
 export const MOST_TILES = 256;
+/** Chosen: a time support this many times what the middle half of the samples suggests is stretched by a stray time. */
+const MOST_STRETCH = 100;
 
 /** Times with the values of each channel, in the order of time. */
 export interface Samples {
@@ -62,16 +64,31 @@ export class Tiles {
   readonly #extremes = new Map<string, Samples>();
   static readonly #all = new WeakMap<Signal, Tiles>();
 
-  private constructor(readonly signal: Signal) {
+  /** @param seconds The time that the samples take. */
+  private constructor(
+    readonly signal: Signal,
+    readonly seconds: number,
+  ) {
     this.width = widthOf(signal);
     this.holes = new Holes(signal);
     this.#bins = Math.max(LEAST_BINS, Math.round(TILE_VALUES / this.width / ROWS_PER_BIN));
-    this.duration = (signal.timeSupport.totLength() * TILE_VALUES) / (signal.length * this.width) || 1;
+    this.duration = (seconds * TILE_VALUES) / (signal.length * this.width) || 1;
   }
 
-  static of(signal: Signal): Tiles {
-    if (!Tiles.#all.has(signal)) Tiles.#all.set(signal, new Tiles(signal));
+  static of(signal: Signal, seconds = signal.timeSupport.totLength()): Tiles {
+    if (!Tiles.#all.has(signal)) Tiles.#all.set(signal, new Tiles(signal, seconds));
     return Tiles.#all.get(signal)!;
+  }
+
+  /** As `of`, but one timestamp on another clock does not put the whole signal in one tile. */
+  static async fitted(signal: Signal): Promise<Tiles> {
+    if (Tiles.#all.has(signal)) return Tiles.of(signal);
+    const timeAt = async (share: number): Promise<number> => {
+      const row = Math.floor(share * signal.length);
+      return (await signal.slice(row, row + 1)).t[0]!;
+    };
+    const [whole, usual] = [signal.timeSupport.totLength(), 2 * ((await timeAt(0.75)) - (await timeAt(0.25)))];
+    return Tiles.of(signal, usual > 0 && whole > MOST_STRETCH * usual ? usual : whole);
   }
 
   /** The tiles that hold a span. Undefined if they are more than `most`. */
