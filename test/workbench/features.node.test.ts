@@ -99,6 +99,11 @@ describe("Peaks", () => {
     );
   });
 
+  it.each([1, 3])("draws a dot on each of %i peaks in view", (count) => {
+    const { figures } = peaks({ ...usual, bridges: true, range: [0, count] });
+    expect(figures.peaks.querySelectorAll('[aria-label="dot"] circle')).toHaveLength(count);
+  });
+
   it("says why there is nothing to search", () => {
     expect(() => peaks({ ...usual, epochs: new IntervalSet(20, 30) })).toThrow("a has no samples in the epoch");
     expect(() => peaks({ ...usual, signal: usual.signal.multiply(Number.NaN) })).toThrow("a is NaN throughout");

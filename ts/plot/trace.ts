@@ -42,7 +42,8 @@ function peakMarks(
   const [low, high] = extentOf(shown.map((i) => tops[i]![1]));
   const cell = ([time, value]: Point): number =>
     1000 * Math.round((pixels / 3) * ((time - from) / (to - from))) + Math.round((60 * (value - low)) / (high - low));
-  const dots = Plot.dot(new Map(shown.map((i) => [cell(tops[i]!), tops[i]!])).values(), {
+  // A list, since a panel is drawn more than once and an iterator would be spent.
+  const dots = Plot.dot([...new Map(shown.map((i) => [cell(tops[i]!), tops[i]!])).values()], {
     fill: colorAt(1),
     r: pen * (shown.length > 200 ? 1.8 : 3.2),
   });
