@@ -101,6 +101,14 @@ describe("one thread, two, and the compact WASM module give identical bits", () 
       "a ridge fit": () => fitted({ regularizer: "Ridge", regularizerStrength: 0.01 }),
       "a lasso fit": () => fitted({ regularizer: "Lasso", regularizerStrength: 0.01 }),
       "the block test": () => T.termTest(new T.PopulationGLM().fit(X, Y), X, Y),
+      // So many neurons and features have their Hessians made together, but not in the compact module.
+      "the block test of a history": () => {
+        const counts = T.simulateHeadDirection({ neurons: 13, seconds: 250, seed: 1 }).spikes.countSparse(0.01);
+        const basis = new T.RaisedCosineLogConv(5, 12).setInputShape(13);
+        const [design, coef] = [basis.design(counts), matrix(65, 13, () => 0)];
+        const model = new T.PopulationGLM().withWeights({ coef, intercept: new Float64Array(13) });
+        return T.termTest(model, design, counts, { basis, blocks: 6 });
+      },
       "standard errors and updates": () => [
         new T.PopulationGLM().fit(X, Y).standardErrors(X, Y),
         new T.PopulationGLM().update(X, Y).coef,

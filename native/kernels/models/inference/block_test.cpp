@@ -12,7 +12,7 @@
 // So one factor for each block serves all the sets.
 #include "kernels/array/cholesky.hpp"
 #include "kernels/models/inference/information.hpp"
-#include "kernels/models/inference/residuals.hpp"
+#include "kernels/models/inference/joint_moments.hpp"
 #include "kernels/models/inference/sign_flips.hpp"
 #include "kernels/table.hpp"
 
@@ -25,6 +25,15 @@ using Set = std::vector<size_t>;
 // only its Hessians are held.
 constexpr size_t most_narrow_features = 64;
 constexpr size_t narrow_neurons_at_once = 16;
+
+/// Whether neurons may have their Hessians made together. That is tuned for vectors of two lanes, on
+/// WASM.
+constexpr bool joins_neurons = !TETRODE_COMPACT && lanes == 2;
+
+// Chosen: the neurons in such a group, and the most numbers in their Hessians and residuals.
+constexpr size_t fewest_joint_neurons = 3;
+constexpr size_t most_joint_neurons = 12;
+constexpr double most_joint_numbers = 0x1p25;
 
 /// The first row of each block, and the end. The blocks have equal weight.
 std::vector<size_t> block_borders(const Design& design, size_t blocks) {
@@ -49,23 +58,72 @@ struct TimeBlock {
   Vector left_out;       // For each set's members, inverse(M_b,SS) (M_b e_b - t)_S.
 };
 
+using TimeBlocks = std::vector<TimeBlock>;
+
+std::vector<SampledRow> curved_rows(const Residuals& residuals, size_t begin, size_t end) {
+  std::vector<SampledRow> rows;
+  for (size_t row = begin; row < end; ++row) {
+    if (residuals.curvatures[row] > 0) rows.push_back({row, residuals.curvatures[row]});
+  }
+  return rows;
+}
+
+/// One neuron's blocks, with their Hessians, and their gradients in place of the scores.
+TimeBlocks blocks_of(const Problem& problem, const Design& design, const Residuals& residuals,
+                     const std::vector<size_t>& borders) {
+  TimeBlocks blocks(borders.size() - 1);
+  parallel_for(blocks.size(), [&](size_t b) {
+    blocks[b].hessian = sampled_hessian(problem, design, curved_rows(residuals, borders[b], borders[b + 1]),
+                                        residuals.slopes, &blocks[b].score);
+  });
+  return blocks;
+}
+
+/// The same for several neurons.
+[[maybe_unused]] std::vector<TimeBlocks> joint_blocks_of(const Problem& problem, const Design& design,
+                                                         std::span<const Residuals> neurons,
+                                                         const std::vector<size_t>& borders) {
+  std::vector<TimeBlocks> blocks(neurons.size(), TimeBlocks(borders.size() - 1));
+  const Vector origin = origin_of_moments(problem);
+  parallel_for(borders.size() - 1, [&](size_t b) {
+    std::vector<size_t> rows;
+    for (size_t row = borders[b]; row < borders[b + 1]; ++row) {
+      if (design.uses(row)) rows.push_back(row);
+    }
+    std::vector<Moments> moments = joint_moments(problem, design, origin, rows, neurons);
+    for (size_t n = 0; n < neurons.size(); ++n) {
+      const std::vector<SampledRow> own = curved_rows(neurons[n], borders[b], borders[b + 1]);
+      TimeBlock& block = blocks[n][b];
+      // A neuron whose curvature underflows has fewer rows.
+      block.hessian =
+          own.size() == rows.size()
+              ? hessian_from(std::move(moments[n]), problem, origin, own, neurons[n].slopes, &block.score)
+              : sampled_hessian(problem, design, own, neurons[n].slopes, &block.score);
+    }
+  });
+  return blocks;
+}
+
+/// Into how many groups the neurons go to have their Hessians made together, or 0 if that does not pay.
+[[maybe_unused]] size_t joint_groups(const Design& design, size_t blocks, size_t neurons) {
+  const auto size = static_cast<double>(design.features() + 1);
+  const double numbers = static_cast<double>(blocks) * size * size + 2 * static_cast<double>(design.rows());
+  const auto most = static_cast<size_t>(std::min<double>(most_joint_neurons, most_joint_numbers / numbers));
+  const bool pays =
+      design.features() > most_narrow_features && std::min(most, neurons) >= fewest_joint_neurons;
+  return pays ? ceil_div(neurons, most) : 0;
+}
+
 /// One neuron's quadratic model.
 class BlockModel {
  public:
-  BlockModel(const Problem& problem, const Design& design, const Penalty& penalty, const Residuals& residuals,
-             const std::vector<size_t>& borders, const Vector& point, const std::vector<Set>& sets)
-      : penalty_(penalty), blocks_(borders.size() - 1), minimum_(point) {
+  BlockModel(const Penalty& penalty, TimeBlocks blocks, const Vector& point, const std::vector<Set>& sets)
+      : penalty_(penalty), blocks_(std::move(blocks)), minimum_(point) {
     const size_t size = point.size();
-    parallel_for(blocks_.size(), [&](size_t b) {
-      std::vector<SampledRow> rows;
-      for (size_t row = borders[b]; row < borders[b + 1]; ++row) {
-        if (residuals.curvatures[row] > 0) rows.push_back({row, residuals.curvatures[row]});
-      }
-      TimeBlock& block = blocks_[b];
-      block.hessian = sampled_hessian(problem, design, rows, residuals.slopes, &block.score);
+    for (TimeBlock& block : blocks_) {
       for (size_t k = 0; k < size; ++k) block.score[k] = penalty.free[k] ? -block.score[k] : 0;
       block.with_constant.assign(block.hessian[size - 1], block.hessian[size - 1] + size);
-    });
+    }
 
     std::vector<Matrix> total(1, Matrix(size, size));
     Vector step(size);
@@ -187,7 +245,7 @@ class BlockModel {
   }
 
   const Penalty& penalty_;
-  std::vector<TimeBlock> blocks_;
+  TimeBlocks blocks_;
   Vector minimum_;
   Cholesky factor_;
   bool valid_;
@@ -216,19 +274,43 @@ void block_test(Arrays x, size_t features, Arrays y, In<double> row_offsets, In<
   const std::span<double> scales = dispersions.allocate(neurons);
   std::fill(out.begin(), out.end(), not_a_number);
 
-  const auto test_neuron = [&](size_t n) {
-    if (problem.null_models[n].silent || std::isnan(intercept[n])) return;
+  const auto is_fitted = [&](size_t n) {
+    return !problem.null_models[n].silent && !std::isnan(intercept[n]);
+  };
+  const auto test_neuron = [&](size_t n, const Residuals& residuals, TimeBlocks blocks) {
     const Penalty penalty(problem, table, subproblems[n], true);
     std::vector<Set> members(count);
     for (size_t i = 0; i < count; ++i) members[i] = free_members(sets, i, penalty.free);
-    const Residuals residuals(*design, coef, intercept, n);
     scales[n] = residuals.dispersion();
-    const BlockModel model(problem, *design, penalty, residuals, borders,
-                           problem.to_point(coef, intercept, mask, n), members);
+    const BlockModel model(penalty, std::move(blocks), problem.to_point(coef, intercept, mask, n), members);
     parallel_for(count,
                  [&](size_t i) { model.test(members[i], codes, &out[i * neurons + n], count * neurons); });
   };
-  parallel_with_progress(neurons, features <= most_narrow_features ? narrow_neurons_at_once : 1, test_neuron);
+
+  if constexpr (joins_neurons) {
+    std::vector<size_t> fitted;
+    for (size_t n = 0; n < neurons; ++n) {
+      if (is_fitted(n)) fitted.push_back(n);
+    }
+    if (const size_t groups = joint_groups(*design, codes.size(), fitted.size()); groups > 0) {
+      parallel_with_progress(groups, 1, [&](size_t group) {
+        const size_t first = fitted.size() * group / groups;
+        std::vector<Residuals> residuals;
+        for (size_t i = first; i < fitted.size() * (group + 1) / groups; ++i)
+          residuals.emplace_back(*design, coef, intercept, fitted[i]);
+        std::vector<TimeBlocks> blocks = joint_blocks_of(problem, *design, residuals, borders);
+        for (size_t i = 0; i < blocks.size(); ++i)
+          test_neuron(fitted[first + i], residuals[i], std::move(blocks[i]));
+      });
+      return;
+    }
+  }
+  const size_t at_once = features <= most_narrow_features ? narrow_neurons_at_once : 1;
+  parallel_with_progress(neurons, at_once, [&](size_t n) {
+    if (!is_fitted(n)) return;
+    const Residuals residuals(*design, coef, intercept, n);
+    test_neuron(n, residuals, blocks_of(problem, *design, residuals, borders));
+  });
 }
 
 TETRODE_TARGET_END

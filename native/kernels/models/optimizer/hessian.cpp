@@ -2,36 +2,16 @@
 
 #include <bit>
 
+#include "kernels/models/optimizer/moments.hpp"
+
 TETRODE_TARGET_BEGIN
 namespace {
-
-/// Chosen: the cells of rows that are multiplied at a time. Two strips of them stay in the first-level cache.
-constexpr size_t hessian_depth = 192;
-constexpr size_t depth_words = hessian_depth / 64;
-
-// Chosen. A narrow design gives threads too little to share in one run of rows. So they take parts of the
-// sample, each with sums of its own.
-constexpr size_t widest_parted_design = 256;
-constexpr size_t least_part_rows = 2048;
-constexpr size_t most_sample_parts = 16;
 
 /// Chosen: a column is taken as it is if its mean size is below this share of its spread.
 constexpr double uncentred_below = 0.25;
 
 /// The most rows of a panel that divide a strip.
 constexpr size_t block_height = std::bit_floor(std::min(max_panel_rows, strip));
-
-/// Sums of products over sampled rows, about an origin, in whole strips.
-struct Moments {
-  explicit Moments(size_t features)
-      : gram(round_up(features + 1, strip), features + 1),
-        with_constant(round_up(features, strip)),
-        with_slopes(with_constant.size()) {}
-
-  Matrix gram;  // Its lower triangle. The rows of a ragged last strip only pad it, and hold 0.
-  Vector with_constant;
-  Vector with_slopes;
-};
 
 /// Some sampled rows, each times sqrt(weight / rows), as [strip, cell of rows, column in the strip].
 template <class T>
@@ -172,10 +152,9 @@ class ScaledRows {
 template <class T>
 Moments moments_of(const Problem& problem, const Design& design, std::span<const SampledRow> sample,
                    In<double> origin, In<double> slopes) {
-  const size_t most_parts = problem.features <= widest_parted_design ? most_sample_parts : 1;
   std::vector<Moments> parts;
   parts.emplace_back(problem.features);
-  parts.resize(std::clamp<size_t>(sample.size() / least_part_rows, 1, most_parts), Moments(0));
+  parts.resize(sample_parts(problem.features, sample.size()), Moments(0));
   const size_t length = round_up(ceil_div(sample.size(), parts.size()), ScaledRows<T>::most_rows);
   parallel_for(parts.size(), [&](size_t part) {
     if (part > 0) parts[part] = Moments(problem.features);
@@ -185,28 +164,33 @@ Moments moments_of(const Problem& problem, const Design& design, std::span<const
       rows.add(sample.subspan(first, std::min(rows.most_rows, end - first)), parts[part]);
   });
   Moments total = std::move(parts[0]);
-  for (const Moments& part : std::span(parts).subspan(1)) {
-    for (size_t i = 0; i < problem.features; ++i) add_scaled(total.gram[i], 1, part.gram[i], i + 1);
-    add_scaled(total.with_constant, 1, part.with_constant);
-    add_scaled(total.with_slopes, 1, part.with_slopes);
-  }
+  for (const Moments& part : std::span(parts).subspan(1)) total.add(part);
   return total;
 }
 
-// Centring would fill in the zeros of a sparse column, whose products can be skipped. So the moments of such
-// columns are taken about 0, which is near their mean, and moved afterwards.
 Matrix hessian_in(Precision precision, const Problem& problem, const Design& design,
                   const std::vector<SampledRow>& sample, In<double> slopes, Vector* gradient) {
-  const size_t features = problem.features;
-  Vector origin(features);
-  Vector shift(features);
-  for (size_t k = 0; k < features; ++k) {
+  const Vector origin = origin_of_moments(problem);
+  const auto moments = precision == Precision::float32 ? moments_of<float> : moments_of<double>;
+  return hessian_from(moments(problem, design, sample, origin, slopes), problem, origin, sample, slopes,
+                      gradient);
+}
+
+}  // namespace
+
+Vector origin_of_moments(const Problem& problem) {
+  Vector origin(problem.features);
+  for (size_t k = 0; k < origin.size(); ++k)
     origin[k] = problem.mean_size[k] < uncentred_below * problem.spread[k] ? 0 : problem.center[k];
-    shift[k] = (origin[k] - problem.center[k]) * problem.scale[k];
-  }
-  auto [gram, with_constant, with_slopes] =
-      (precision == Precision::float32 ? moments_of<float> : moments_of<double>)(problem, design, sample,
-                                                                                 origin, slopes);
+  return origin;
+}
+
+Matrix hessian_from(Moments moments, const Problem& problem, In<double> origin,
+                    const std::vector<SampledRow>& sample, In<double> slopes, Vector* gradient) {
+  auto& [gram, with_constant, with_slopes] = moments;
+  const size_t features = problem.features;
+  Vector shift(features);
+  for (size_t k = 0; k < features; ++k) shift[k] = (origin[k] - problem.center[k]) * problem.scale[k];
 
   double total = 0;
   double total_slope = 0;
@@ -229,8 +213,6 @@ Matrix hessian_in(Precision precision, const Problem& problem, const Design& des
   }
   return std::move(gram);
 }
-
-}  // namespace
 
 std::vector<SampledRow> sample_rows(const Data& data, std::span<const float> curvatures, size_t size) {
   const auto importance = [&](size_t row) { return double{data.leverage[row]} * curvatures[row]; };
