@@ -4,18 +4,14 @@ import {
   arange,
   argsort,
   computeTuningCurves,
-  couplingFilters,
   decodeBayes,
-  falseDiscoveryControl,
+  fitCoupling,
   GLM,
-  GridSearchCV,
   HistoryConv,
   IntervalSet,
-  PopulationGLM,
   RaisedCosineLogConv,
   Tsd,
   TsdFrame,
-  termTest,
 } from "tetrode";
 import { loadFolder } from "tetrode/io";
 import { plotBasis, plotCoupling, plotDecoding, plotLines, plotScores, plotTuningCurves } from "tetrode/plot";
@@ -57,16 +53,11 @@ const histories = [
   halves(basis, "Neuron 7 on 8 raised cosines"),
 ];
 
-const X = basis.computeFeatures(wake);
-const model = new PopulationGLM({ regularizer: "Ridge", regularizerStrength: 0.1 }).fit(X, wake);
-const search = new GridSearchCV(model, { regularizerStrength: [1e-4, 1e-3, 1e-2, 0.1] }, { cv: 2, refit: false });
-search.fit(X.slice(0, 30_000), wake.slice(0, 30_000));
-
-// A neuron's own history is no pair.
-const neurons = wake.shape[1]!;
-const pairs = falseDiscoveryControl(
-  termTest(model, X, wake, { basis }).pValues.data.filter((_, i) => i % (neurons + 1)),
-);
+const { model, filters, pairs } = fitCoupling(wake, basis, { strengths: [0.1] });
+const { history, glm } = model.namedSteps;
+const qValues = pairs!.qValues.data.filter((q) => q >= 0);
+// A fifth of these five minutes is held out.
+const early = fitCoupling(wake.slice(0, 30_000), basis, { cv: 2, testPairs: false });
 
 const minute = new IntervalSet(0, 60);
 const decode = (counts: TsdFrame) => decodeBayes(curves, counts, minute, binSize, { slidingWindowSize: 20 });
@@ -80,15 +71,15 @@ await report("A head-direction network", [
   }),
   plotBasis(basis, { title: "The history basis" }),
   ...histories,
-  `The design is ${X.shape.join(" × ")}, and coef splits into ${basis.splitByFeature(model.coef, { axis: 0 }).history?.shape.join(" × ")}.`,
+  `The design is ${wake.length} × ${history.nOutputFeatures}, and coef splits into ${history.basis.splitByFeature(glm.coef, { axis: 0 }).history?.shape.join(" × ")}.`,
   `Optima at ridge 0.1: ${rounded(
-    model.fitInfo.neurons.map(({ objective }) => objective),
+    glm.fitInfo.neurons.map(({ objective }) => objective),
     10,
   )}.`,
-  plotCoupling(couplingFilters(basis, model.coef), { order, binSize, title: "Coupling, by preferred angle" }),
-  `In ${pairs.filter((q) => q < 0.05).length} of ${pairs.length} pairs, one neuron predicts the other at q < 0.05. Shared tuning is enough for that.`,
-  `On the first five minutes, cross-validation picks the strength ${search.bestParams.regularizerStrength}.`,
-  plotScores(search, { xLabel: "Ridge strength" }),
+  plotCoupling(filters, { order, binSize, title: "Coupling, by preferred angle" }),
+  `In ${qValues.filter((q) => q < 0.05).length} of ${qValues.length} pairs, one neuron predicts the other at q < 0.05. Shared tuning is enough for that.`,
+  `On the first four minutes, cross-validation picks the strength ${early.strength}.`,
+  plotScores({ cvResults: early.cvResults! }, { xLabel: "Ridge strength" }),
   plotDecoding(decode(wake), { truth: angle, title: "Decoding in wake", yLabel }),
   plotDecoding(decode(rem), { title: "Decoding in REM sleep", yLabel }),
 ]);

@@ -7,12 +7,10 @@ import { FileError } from "../base/errors.js";
 import { describe, formatTable } from "../base/format.js";
 import { collectWarnings, type TetrodeWarning, warn } from "../base/warnings.js";
 import { RaisedCosineLogConv } from "../basis/index.js";
-import { PopulationGLM } from "../glm/index.js";
-import { timeRescalingTest } from "../inference/index.js";
+import { fitCoupling, timeRescalingTest } from "../inference/index.js";
 import { saveModel } from "../io/index.js";
 import { blaming } from "../io/source/source.js";
 import { writeFile } from "../io/source/target.js";
-import { GridSearchCV, Pipeline } from "../selection/index.js";
 import { type Label, SparseCounts, Ts, Tsd, TsdFrame, TsGroup } from "../series/index.js";
 import { samplingRate } from "../series/sampling.js";
 import { type InputFlags, loadInput } from "./input.js";
@@ -53,7 +51,6 @@ export interface FitSummary {
 }
 
 const DEFAULT_BIN_SIZE = 0.01;
-const TRAINING_SHARE = 0.8;
 
 /** A file of counts has no `spikes`. */
 async function load(file: string | undefined, flags: FitFlags): Promise<{ counts: SparseCounts; spikes?: TsGroup }> {
@@ -76,7 +73,7 @@ async function load(file: string | undefined, flags: FitFlags): Promise<{ counts
   return { counts: SparseCounts.from(data instanceof Tsd ? TsdFrame.of(data, data.data, [0]) : data) };
 }
 
-/** Fits each neuron on the recent past of all. The recording's end is kept from the search, to score the result. */
+/** Runs `fitCoupling` and the search for synapses, and saves the model and a report. */
 export async function fitCommand(file: string | undefined, flags: FitFlags): Promise<void> {
   const basis = new RaisedCosineLogConv(
     checkInteger("--functions", flags.functions, 2),
@@ -88,42 +85,27 @@ export async function fitCommand(file: string | undefined, flags: FitFlags): Pro
   await blaming(folder, () => mkdir(folder, { recursive: true }), "write");
 
   const began = performance.now();
-  const split = Math.floor(counts.length * TRAINING_SHARE);
-  const [training, heldOut] = [counts.slice(0, split), counts.slice(split)];
-  const pipeline = new Pipeline([
-    ["history", basis.toTransformer().setInputShape([counts.shape[1]])],
-    ["glm", new PopulationGLM({ regularizer: "Ridge", warmStart: true })],
-  ]);
   const heard: TetrodeWarning[] = [];
-  const search = await withProgress("Choosing the strength", (onProgress) =>
-    collectWarnings(heard, () =>
-      new GridSearchCV(pipeline, { "glm.regularizerStrength": flags.strengths }, { cv, onProgress }).fit(
-        training,
-        training,
-      ),
-    ),
+  const { strengths } = flags;
+  const fit = await withProgress("Fitting", (onProgress) =>
+    collectWarnings(heard, () => fitCoupling(counts, basis, { strengths, cv, testPairs: false, onProgress })),
   );
-  const scores = collectWarnings(heard, () =>
-    search.score(heldOut, heldOut, { scoreType: "pseudo-r2-McFadden", perNeuron: true }),
-  );
+  const heldOut = counts.slice(fit.heldOut.start);
   // The scores have already warned of silent neurons.
-  const rescaling = collectWarnings([], () => timeRescalingTest(search.predict(heldOut), heldOut, { seed: 0 }));
-  const fitted = await withProgress("Fitting", (onProgress) =>
-    collectWarnings(heard, () => search.bestEstimator.fit(counts, counts, { onProgress })),
+  const rescaling = collectWarnings([], () =>
+    timeRescalingTest(fit.heldOut.model.predict(heldOut), heldOut, { seed: 0 }),
   );
   const seconds = Math.round(performance.now() - began) / 1000;
   // The tests can take longer than the fit, which Ctrl-C should then not lose.
   const model = join(folder, "model.npz");
-  await saveModel(model, fitted);
+  await saveModel(model, fit.model);
 
   const unwanted =
     counts.shape[1] < 2 ? "There is only one neuron." : flags.pairs ? undefined : "--no-pairs was given.";
-  // Warnings then speak of "history[3]".
-  const named = basis.clone().setParams({ label: "history" }).setInputShape(counts.shape[1]);
   const predictors = unwanted
     ? skipped(unwanted)
     : await withProgress("Testing the coupling", (onProgress) =>
-        collectWarnings(heard, () => findPredictors(fitted, counts, { basis: named, onProgress })),
+        collectWarnings(heard, () => findPredictors(fit.model, counts, { onProgress })),
       );
   const synapses =
     unwanted || !spikes
@@ -139,12 +121,12 @@ export async function fitCommand(file: string | undefined, flags: FitFlags): Pro
     bins: counts.length,
     binSize: Number((1 / samplingRate(counts)).toPrecision(6)),
     heldOutBins: heldOut.length,
-    strength: flags.strengths[search.bestIndex]!,
-    candidates: flags.strengths.map((strength, i) => ({ strength, score: search.cvResults.meanTestScore[i]! })),
+    strength: fit.strength,
+    candidates: strengths.map((strength, i) => ({ strength, score: fit.cvResults!.meanTestScore[i]! })),
     neurons: counts.columns.map((label, n) => ({
       label,
-      score: scores[n]!,
-      converged: fitted.model.fitInfo.neurons[n]!.converged,
+      score: fit.heldOut.scores[n]!,
+      converged: fit.model.model.fitInfo.neurons[n]!.converged,
       ksStatistic: rescaling.statistic[n]!,
       ksPValue: rescaling.pValue[n]!,
     })),
@@ -155,7 +137,7 @@ export async function fitCommand(file: string | undefined, flags: FitFlags): Pro
     model,
     report: join(folder, "report.html"),
   };
-  const html = await reportOf(summary, search, basis, fitted.model, rescaling, spikes);
+  const html = await reportOf(summary, fit, basis, rescaling, spikes);
   await writeFile(summary.report, [new TextEncoder().encode(html)]);
   (flags.json ? printJson : printSummary)(summary);
 }

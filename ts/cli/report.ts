@@ -2,11 +2,8 @@ import { computeCrosscorrelogram } from "../analysis/index.js";
 import type { ArrayInput } from "../array/input.js";
 import { LabeledArray } from "../array/labeled-array.js";
 import type { RaisedCosineLogConv } from "../basis/index.js";
-import { couplingFilters } from "../basis/index.js";
-import type { PopulationGLM } from "../glm/index.js";
-import type { TimeRescaling } from "../inference/index.js";
+import type { CouplingFit, TimeRescaling } from "../inference/index.js";
 import { type Block, toHtml } from "../plot/markup.js";
-import type { CvResults } from "../selection/index.js";
 import type { TsGroup } from "../series/index.js";
 import type { FitSummary } from "./fit.js";
 import { FALSE_DISCOVERY_RATE, type Pair, type PairTest, type Synapse } from "./pairs.js";
@@ -63,9 +60,8 @@ function correlogramsOf(spikes: TsGroup, synapses: readonly Synapse[]): LabeledA
 
 export async function reportOf(
   summary: FitSummary,
-  search: { cvResults: CvResults },
+  { cvResults, filters }: CouplingFit,
   basis: RaisedCosineLogConv,
-  model: PopulationGLM,
   rescaling: TimeRescaling<Float64Array, Float64Array[]>,
   spikes: TsGroup | undefined,
 ): Promise<string> {
@@ -75,7 +71,6 @@ export async function reportOf(
     "../plot/index.js"
   );
   const labels = neurons.map(({ label }) => label);
-  const filters = couplingFilters(basis, model.coef);
   const coupling =
     neurons.length <= MOST_FILTERS_A_SIDE
       ? plotCoupling(filters, { labels, binSize })
@@ -107,7 +102,7 @@ export async function reportOf(
     ...correlograms,
     { heading: "Ridge strength" },
     `Cross-validation on all but the last ${heldOutBins} bins chose ${strength}.`,
-    plotScores(search, { xLabel: "Ridge strength", yLabel: "Log-likelihood per bin, mean ± SD" }),
+    plotScores({ cvResults: cvResults! }, { xLabel: "Ridge strength", yLabel: "Log-likelihood per bin, mean ± SD" }),
     {
       table: [
         ["strength", "log-likelihood per bin"],

@@ -1,5 +1,12 @@
 export { type DecodeOverTimeOptions, type DecodingOverTime, decodeOverTime } from "./decode-over-time.js";
 export { falseDiscoveryControl } from "./false-discovery.js";
+export {
+  type CouplingFit,
+  type CouplingModel,
+  type CouplingPairs,
+  type FitCouplingOptions,
+  fitCoupling,
+} from "./fit-coupling.js";
 export type { NullLabelOptions, ShuffleKind } from "./null-labels.js";
 export {
   type PermutationTestScore,

@@ -71,7 +71,10 @@ export function termTest(model: AnyEstimator, X: Features, y: ArrayInput, option
   checkOptions("termTest", options, ["basis", "by", "blocks", "seed", "signal", "onProgress", ...ROW_OPTIONS]);
   checkControl(options);
   const blocks = checkInteger("blocks", options.blocks ?? BLOCKS, FEWEST_BLOCKS, MOST_BLOCKS);
-  const tested = testedOf(model, X, y, options);
+  return testTerms(testedOf(model, X, y, options), blocks, options);
+}
+
+export function testTerms(tested: Tested, blocks: number, options: TermTestOptions): TermTest {
   const { glm, design, counts, sets, mask } = tested;
   const { statistic, pValues, doubts } = underControl(options, () =>
     blockTest(glm, design, counts, sets, { mask, blocks, seed: options.seed, share: WHOLE }),
