@@ -1,19 +1,16 @@
 import {
   arange,
-  couplingFilters,
-  falseDiscoveryControl,
-  GridSearchCV,
+  fitCoupling,
   HistoryConv,
   type IntervalSet,
   NDArray,
-  Pipeline,
-  PopulationGLM,
   RaisedCosineLogConv,
   type TsGroup,
-  termTest,
 } from "tetrode";
 import { plotConnectivity, plotCoupling, plotLines, plotScores } from "tetrode/plot";
 import type { OnProgress, Result } from "./result.js";
+import { fittedTime } from "./rows.js";
+import { firingUnits, usableTime } from "./used.js";
 
 export interface Coupling {
   spikes: TsGroup;
@@ -25,53 +22,35 @@ export interface Coupling {
   functions: number;
   /** Of the ridge. Cross-validation chooses among several. */
   strengths: number[];
-  /** Whether to ask which units predict which. It takes several times as long as a fit. */
+  /** Whether to ask which units predict which. It takes longer than the fits. */
   testsPairs: boolean;
 }
 
-const TRAINING_SHARE = 0.8;
 const MOST_FILTERS_A_SIDE = 40;
 const FALSE_DISCOVERY_RATE = 0.05;
 
 /** A Poisson GLM of each unit on the recent past of all. The end of the time is kept back, to score it. */
 export function coupling(input: Coupling, onProgress?: OnProgress): Result {
-  const { spikes, units, epochs, binSize, window, functions, strengths } = input;
-  const counts = spikes.select(units).countSparse(binSize, { epochs: epochs?.intersect(spikes.timeSupport) });
-  const basis = functions > 0 ? new RaisedCosineLogConv(functions, window) : new HistoryConv(window);
-  const split = Math.floor(TRAINING_SHARE * counts.length);
-  const [train, test] = [counts.slice(0, split), counts.slice(split)];
-  const model = new Pipeline([
-    ["history", basis.toTransformer().setInputShape([units.length])],
-    ["glm", new PopulationGLM({ regularizer: "Ridge", regularizerStrength: strengths[0], warmStart: true })],
-  ]);
-  const testsPairs = input.testsPairs && units.length > 1;
-  const stage =
-    (index: number): OnProgress =>
-    ({ done, total }) =>
-      onProgress?.({ done: index + done / total, total: testsPairs ? 4 : 3 });
-
-  const figures: Result["figures"] = {};
-  if (strengths.length > 1) {
-    const search = new GridSearchCV(
-      model,
-      { "glm.regularizerStrength": strengths },
-      { cv: 3, refit: false, onProgress: stage(0) },
-    );
-    model.setParams(search.fit(train, train).bestParams);
-    figures.strengths = plotScores(search, {
-      xLabel: "Ridge strength",
-      yLabel: "Log-likelihood per bin, mean ± SD",
-      width: 480,
-    });
-  }
-  model.fit(train, train, { onProgress: stage(1) });
-  const scores = model.score(test, test, { scoreType: "pseudo-r2-McFadden", perNeuron: true });
-  const { coef, fitInfo, regularizerStrength } = model.fit(counts, counts, { onProgress: stage(2) }).model;
+  const { spikes, binSize, window, functions, strengths, testsPairs: testPairs } = input;
+  const [epochs, seconds] = usableTime(spikes, input.epochs);
+  const [units, firing] = firingUnits(spikes, input.units, epochs);
+  const counts = spikes.select(units).countSparse(binSize, { epochs, lastBin: "drop" });
+  const basis = functions === 0 ? new HistoryConv(window) : new RaisedCosineLogConv(functions, window);
+  const { model, filters, strength, cvResults, heldOut, pairs } = fitCoupling(counts, basis, {
+    strengths,
+    testPairs,
+    onProgress,
+  });
+  const { coef, fitInfo } = model.model;
 
   const order = units.map((unit) => counts.columns.indexOf(unit));
-  const filters = couplingFilters(basis, coef);
   const means = NDArray.from(filters.mean({ axis: 1 }));
-  const matrix = order.map((sender) => order.map((receiver) => means.at(sender, receiver)));
+  const figures: Result["figures"] = {};
+  if (cvResults)
+    figures.strengths = plotScores(
+      { cvResults },
+      { xLabel: "Ridge strength", yLabel: "Log-likelihood per bin, mean ± SD", width: 480 },
+    );
   if (units.length === 1) {
     const lags = arange(1, window + 1).map((lag) => lag * binSize);
     figures.history = plotLines(
@@ -80,11 +59,10 @@ export function coupling(input: Coupling, onProgress?: OnProgress): Result {
       { xLabel: "Lag (s)", yLabel: "Weight on the log rate" },
     );
   } else {
-    figures.matrix = plotConnectivity(matrix, {
-      labels: units,
-      title: "Which unit predicts which: each filter's mean",
-      width: 470,
-    });
+    figures.matrix = plotConnectivity(
+      order.map((sender) => order.map((receiver) => means.at(sender, receiver))),
+      { labels: units, title: "Which unit predicts which: each filter's mean", width: 470 },
+    );
     if (units.length <= MOST_FILTERS_A_SIDE)
       figures.filters = plotCoupling(filters, {
         labels: counts.columns,
@@ -95,29 +73,29 @@ export function coupling(input: Coupling, onProgress?: OnProgress): Result {
         height: 470,
       });
   }
+
   const summary = order.map((n, i) => {
     const { objective, stopReason } = fitInfo.neurons[n]!;
-    return { unit: units[i]!, "held-out pseudo-R²": scores[n]!, objective, fit: stopReason };
+    return { unit: units[i]!, "held-out pseudo-R²": heldOut.scores[n]!, objective, fit: stopReason };
   });
-  const pValues = testsPairs ? termTest(model, counts, counts, { onProgress: stage(3) }).pValues : undefined;
-  // A unit's own history is no pair.
-  const p = order.flatMap((i) => order.map((j) => (pValues && i !== j ? pValues.at(i, j) : Number.NaN)));
-  const q = falseDiscoveryControl(p);
-  const weights = units.flatMap((sender, i) =>
-    units.map((receiver, j) => {
-      const cell = i * units.length + j;
-      return { sender, receiver, weight: matrix[i]![j]!, ...(pValues && { p: p[cell]!, q: q[cell]! }) };
-    }),
+  const weights = order.flatMap((from, i) =>
+    order.map((to, j) => ({
+      sender: units[i]!,
+      receiver: units[j]!,
+      weight: means.at(from, to),
+      ...(pairs && { p: pairs.pValues.at(from, to), q: pairs.qValues.at(from, to) }),
+    })),
   );
   const notes = [
-    `The design is ${counts.length} × ${coef.shape[0]}, at ridge ${regularizerStrength}. ${summary.filter(({ fit }) => fit === "converged").length} of ${units.length} units converged.`,
-    `Scores are McFadden's, on the last ${test.length} bins, of a fit to those before. The rest is of a fit to all.`,
+    `The design is ${counts.length} × ${coef.shape[0]}, at ridge ${strength}. ${summary.filter(({ fit }) => fit === "converged").length} of ${units.length} units converged.`,
+    `Scores are McFadden's, on the last ${counts.length - heldOut.start} bins, of a fit to those before. The rest is of a fit to all.`,
   ];
-  if (pValues) {
-    const [found, tested] = [q.filter((value) => value < FALSE_DISCOVERY_RATE), q.filter((value) => value >= 0)];
+  if (pairs) {
+    const tested = pairs.qValues.data.filter((q) => q >= 0);
     notes.push(
-      `In ${found.length} of ${tested.length} pairs the sender predicts the receiver, at a false-discovery rate of ${100 * FALSE_DISCOVERY_RATE}%. Shared input is enough for that, so it does not show a synapse.`,
+      `In ${tested.filter((q) => q < FALSE_DISCOVERY_RATE).length} of ${tested.length} pairs the sender predicts the receiver, at a false-discovery rate of ${100 * FALSE_DISCOVERY_RATE}%. Shared input is enough for that, so it does not show a synapse.`,
     );
   }
-  return { notes, figures, tables: { units: summary, weights }, model };
+  const used = [firing, fittedTime(seconds, counts, binSize, fitInfo.rowsUsed)];
+  return { used, notes, figures, tables: { units: summary, weights }, model };
 }

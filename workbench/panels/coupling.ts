@@ -1,5 +1,15 @@
 import type { Panel } from "./form.js";
 
+function strengthsIn(text: string): number[] {
+  const words = text.split(/[\s,;]+/).filter(Boolean);
+  const odd = words.find((word) => !(Number(word) >= 0 && Number(word) < Infinity));
+  if (words.length > 0 && odd === undefined) return words.map(Number);
+  const fault = odd === undefined ? "" : `"${odd}" is not a number from 0. `;
+  throw new Error(
+    `${fault}Type one such as 0.001, or several with commas between for cross-validation to choose from.`,
+  );
+}
+
 export const coupling: Panel = {
   title: "Coupled GLM",
   plan(form) {
@@ -11,15 +21,7 @@ export const coupling: Panel = {
         ["raw", "a weight for each bin"],
       ]) === "raw";
     const functions = isRaw ? 0 : form.number("Functions", 8);
-    const strengths = form
-      .text("Ridge strengths", "0.001")
-      .split(/[\s,;]+/)
-      .filter(Boolean)
-      .map(Number);
-    if (strengths.length === 0 || !strengths.every((strength) => strength >= 0 && strength < Infinity))
-      throw new Error(
-        "Ridge strengths must be numbers from 0, with commas between. Cross-validation chooses among several.",
-      );
+    const strengths = form.parsed("Ridge strengths", "0.001", strengthsIn);
     const testsPairs = form.check("Test the pairs", true);
     return { analysis: "coupling", input: { ...population, binSize, window, functions, strengths, testsPairs } };
   },
