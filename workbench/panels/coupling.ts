@@ -14,13 +14,13 @@ export const coupling: Panel = {
   title: "Coupled GLM",
   plan(form) {
     const population = form.population();
-    const [binSize, window] = [form.binSize("Bin (s)", 0.01), form.number("History (bins)", 80)];
+    const [binSize, window] = [form.binSize("Bin (s)", 0.01), form.count("History (bins)", 80, 1)];
     const isRaw =
       form.choice("Basis", [
         ["cosines", "raised cosines"],
         ["raw", "a weight for each bin"],
       ]) === "raw";
-    const functions = isRaw ? 0 : form.number("Functions", 8);
+    const functions = isRaw ? 0 : form.count("Functions", 8, 2);
     const strengths = form.parsed("Ridge strengths", "0.001", strengthsIn);
     const testsPairs = form.check("Test the pairs", true);
     return { analysis: "coupling", input: { ...population, binSize, window, functions, strengths, testsPairs } };

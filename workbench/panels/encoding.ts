@@ -19,8 +19,8 @@ export const encoding: Panel = {
           isAngle: form.check(`${name} is an angle`, isAngle),
         })),
         binSize: form.binSize("Bin (s)", 0.05),
-        functions: form.number("Splines", 12),
-        history: form.number("Own history (bins)", 0),
+        functions: form.count("Splines", 12, 4),
+        history: form.count("Own history (bins)", 0, 0),
       },
     };
   },
