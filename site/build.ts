@@ -1,14 +1,19 @@
 // npm run docs [-- --check]
 // Builds the site into build/site, and writes docs/pictures anew. With --check, a picture that would change is an error.
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { configure } from "tetrode";
-import { filesUnder, run, stop } from "../scripts/workspace.js";
+import { FEWER_COLLECTIONS, filesUnder, run, stop } from "../scripts/workspace.js";
 import { ISOLATION_HEADERS } from "../ts/cli/isolation.js";
 import { brokenLinks } from "./links.js";
 import { makePictures } from "./pictures.js";
+import { linkReferenceToGuide } from "./reference/backlinks.js";
+import { NAMES_FILE } from "./reference/names.js";
+import { SYNONYMS_PAGE } from "./search.js";
 
 const [PICTURES, STAGED, SITE] = ["docs/pictures", "build/site-pages", "build/site"];
+/** The reference waits here, since VitePress needs its names first, and empties the site's folder. */
+const REFERENCE = "build/site-reference";
 
 /** In pixels. Another JavaScript engine's last bit can tip a coordinate's rounding. */
 const SAME_PLACE = 0.11;
@@ -45,6 +50,7 @@ function stage(): void {
     ["docs", "docs"],
     ["README.md", "index.md"],
     ["CONTRIBUTING.md", "CONTRIBUTING.md"],
+    [SYNONYMS_PAGE, SYNONYMS_PAGE],
   ] as const)
     cpSync(from, join(STAGED, to), { recursive: true });
   const pageOf = (path: string, language: string): string =>
@@ -61,9 +67,13 @@ function stage(): void {
 
 await updatePictures();
 stage();
+run(process.execPath, [FEWER_COLLECTIONS, "site/reference/build.js", REFERENCE, NAMES_FILE]);
+run("vite", ["build", "site/examples"]);
 run("vitepress", ["build", "site"]);
 const pages = filesUnder(SITE).flatMap((path) => (path.endsWith(".html") ? [path.slice(SITE.length + 1)] : []));
-run("typedoc", ["--out", `${SITE}/reference`]);
+renameSync(REFERENCE, `${SITE}/reference`);
+const guide = pages.filter((page) => /^(docs|examples)\//.test(page));
+linkReferenceToGuide(SITE, guide, process.env.TETRODE_SITE_BASE);
 cpSync("binaries/workbench", `${SITE}/workbench`, { recursive: true });
 // Netlify and Cloudflare Pages read this file.
 const headers = Object.entries(ISOLATION_HEADERS).map(([name, value]) => `  ${name}: ${value}\n`);
