@@ -62,7 +62,7 @@ it("has themes, marks text that it cannot read, keeps an older result, and goes 
 
   const [filter, epoch] = ["Filter", "Epoch"].map((label) => page.getByLabel(label, { exact: true }));
   await bench.filter("rate > 1 kHz");
-  await poll(() => reasonOf(filter)).toMatch(/"kHz" is not understood.*unchanged/);
+  await poll(() => reasonOf(filter)).toMatch(/"kHz" is not understood.*still filtered by "unit < 2"/);
   await page.getByText("2 of 12 selected").waitFor();
   await bench.filter("rate > 0 Hz, unit < 3");
   await page.getByText("3 of 12 selected").waitFor();
@@ -131,6 +131,19 @@ it("has themes, marks text that it cannot read, keeps an older result, and goes 
   await go(2);
   await expectSpan(dragged);
   expect(await page.locator(".bench[data-first]").count()).toBe(1);
+
+  await page.evaluate(() => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File(["time,a\n0,0\n1,4\n2,0\n3,1\n"], "dropped.csv"));
+    dispatchEvent(new DragEvent("drop", { dataTransfer }));
+  });
+  await expectSpan([0, 3]);
+  await page.getByRole("application").press("+");
+  await expectSpan([0.5, 2.5]);
+  await go(-1);
+  await expectSpan([0, 3]);
+  await go(-1);
+  await expectSpan(dragged);
 });
 
 it("analyses the units in view, scales and breaks a signal, and leaves another clock out of the whole", async () => {

@@ -162,7 +162,9 @@ export function TrackRow({ track, width }: { track: Track; width: number }): JSX
   return (
     <div class={`track ${track.kind}`} style={{ height: `${height}px` }}>
       <div class="name">
-        <span title={name}>{name}</span>
+        <span title={name}>
+          <bdi>{name}</bdi>
+        </span>
         <Controls track={track} />
       </div>
       <div class="ticks">

@@ -65,7 +65,8 @@ function Table({ group, keys, columns: metadata }: Details["units"] & { group: s
   const first = Math.max(0, Math.min(rows.length, Math.floor(top.value / ROW_HEIGHT)) - ROWS_ABOVE);
   const gap = (count: number): JSX.Element => <tr style={{ height: `${Math.max(0, count) * ROW_HEIGHT}px` }} />;
   const isAll = selected.size === rows.length;
-  const [marks, reason] = useProblem(unread.value && `${unread.value.reason} The selection is unchanged.`);
+  const kept = filter.current.trim() ? `is still filtered by "${filter.current}"` : "is unchanged";
+  const [marks, reason] = useProblem(unread.value && `${unread.value.reason} The selection ${kept}.`);
   return (
     <section class="units" aria-label="Units">
       <h2>
