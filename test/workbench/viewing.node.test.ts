@@ -188,6 +188,13 @@ describe("a signal's line", () => {
   });
 });
 
+it("ticks a lone NaN, and not the edges of a wide gap", () => {
+  const t = arange(1000);
+  const data = t.map((time) => (time === 105 || (time > 303 && time < 706) ? Number.NaN : 1));
+  const points = outline([{ t, data, stride: 1, offset: 0 }], 0, { span: [0, 1000], width: 100 }, [999]);
+  expect(narrowGaps(points, 4).map(Math.floor)).toEqual([10]);
+});
+
 it("cuts a signal with a stray timestamp into tiles as long as it would have without", async () => {
   const tilesOf = (last) => Tiles.fitted(new Tsd([...arange(1000), last], new Float32Array(1001)));
   expectClose((await tilesOf(1.5e9)).duration, (await tilesOf(1000)).duration);

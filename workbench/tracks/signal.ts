@@ -41,12 +41,16 @@ export function outline(
       epoch = seek(ends, t[row]!, epoch);
       const next = Math.min(stop, seek(t, from + ((Math.floor(pixel) + 1) / width) * (to - from), row + 1));
       const { low, high, hasNaN } = rangeOf(data, stride, offset + channel, row, next);
+      // The line breaks on the side of the pixel where its NaN is, so that a wide gap has no second break beside it.
+      const [startsMissing, endsMissing] = [row, next - 1].map((at) =>
+        Number.isNaN(data[at * stride + offset + channel]),
+      );
+      if (startsMissing) points.push(pixel, Number.NaN);
       if (low <= high) {
-        if (Number.isNaN(data[row * stride + offset + channel])) points.push(pixel, Number.NaN);
         const isRising = Math.abs(low - points.at(-1)!) < Math.abs(high - points.at(-1)!);
         points.push(pixel, isRising ? low : high, pixel, isRising ? high : low);
+        if (endsMissing || (hasNaN && !startsMissing)) points.push(pixel, Number.NaN);
       }
-      if (hasNaN) points.push(pixel, Number.NaN);
       row = next;
     }
   }
