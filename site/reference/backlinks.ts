@@ -6,20 +6,23 @@ import { pathsLinkedIn } from "./names.js";
 
 /** Nearly every example simulates its data, and a list of them all would help nobody. */
 const MOST_LINKS = 6;
+/** A section of the manual that has an example teaches a name, where a table or a whole program only mentions it. */
+const TAUGHT = 10;
 
 /**
  * @param pages The guide's, by their paths from `root`, with slashes.
  * @param base The path at which `root` will be served.
  */
 export function linkReferenceToGuide(root: string, pages: readonly string[], base = "/"): void {
-  // For each path in the reference, how often each section links to it.
+  // For each path in the reference, the weight of each section's links to it.
   const mentions = new Map<string, Map<string, number>>();
   for (const page of pages) {
     for (const { anchor, titles, html } of sectionsOf(readFileSync(join(root, page), "utf8"))) {
       const link = `<a href="${base}${page}#${anchor}">${titles.join(" › ")}</a>`;
+      const weight = page.startsWith("docs/") && html.includes('<div class="example"') ? TAUGHT : 1;
       for (const path of pathsLinkedIn(html)) {
         const counts = mentions.get(path) ?? new Map<string, number>();
-        mentions.set(path, counts.set(link, (counts.get(link) ?? 0) + 1));
+        mentions.set(path, counts.set(link, (counts.get(link) ?? 0) + weight));
       }
     }
   }
