@@ -400,8 +400,15 @@ const models = [
   ($) => gam.curve($("s"), $({ points: 5, level: 0.9, response: true, channel: 0 })),
   ($) => T.waldTest($(glm), $(X), $(y), $({ by: "term", basis: new T.HistoryConv(2).setInputShape(1) })),
   ($) => T.termTest($(glm), $(X), $(y), $({ by: "term", blocks: 6, seed: 1 })),
-  ($) =>
-    T.fitCoupling($(group.countSparse(0.1)), $(new T.HistoryConv(2)), $({ strengths: [1, 2], cv: 2, testPairs: true })),
+  ($) => {
+    const fit = T.fitCoupling(
+      $(group.countSparse(0.1)),
+      $(new T.HistoryConv(2)),
+      $({ strengths: [1, 2], cv: 2, testPairs: true }),
+    );
+    // The search's results hold its timings too.
+    return { ...fit, cvResults: fit.cvResults?.meanTestScore };
+  },
   ($) => T.timeRescalingTest($(t), $(y), $({ seed: 1 })),
   ...["shift", [y.toReversed()]].map(
     (shuffle) => ($) => T.trialTest($(Y), $(y), $({ shuffle, permutations: 3, seed: 1 })),
