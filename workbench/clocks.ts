@@ -6,8 +6,8 @@ export interface Clock {
   keys: string[];
 }
 
-/** Chosen: a gap parts two clocks if it is over an hour, and over 100 times as long as the entries on its two sides. */
-const LEAST_GAP = 3600;
+/** Chosen: a gap parts two clocks if it is over a day, and over 100 times as long as the entries on its two sides. */
+const LEAST_GAP = 86_400;
 const LEAST_GAP_PER_LENGTH = 100;
 
 const lengthOf = ([start, end]: Span): number => end - start;

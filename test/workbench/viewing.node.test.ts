@@ -115,7 +115,7 @@ describe("the clocks of entries", () => {
   it("keep sessions of one day together, and single events", () => {
     expect(keysOf({ morning: [0, 600], evening: [36_000, 36_600] })).toHaveLength(1);
     expect(keysOf({ a: [1, 1], b: [3000, 3000] })).toHaveLength(1);
-    expect(keysOf({ a: [0, 0.1], b: [5000, 5001], c: [6000, 9000] })).toEqual([["a", "b", "c"]]);
+    expect(keysOf({ a: [0, 0.1], b: [1e5, 1e5 + 1], c: [1.1e5, 1.2e5] })).toEqual([["a", "b", "c"]]);
   });
 });
 
