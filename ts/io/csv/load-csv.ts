@@ -57,10 +57,11 @@ function isSignal(columns: Columns): boolean {
  * @param source The file's path or URL, a `Blob`, or its bytes.
  * @returns What `kind` asks for, with times in seconds. A signal is a `Tsd` if it has one column of values, and
  *   otherwise a `TsdFrame`. Spikes are a `TsGroup`, intervals an `IntervalSet`, and a table its columns by name.
+ *   Events are a table too, whose column "time" is in seconds.
  */
 export function loadCsv(source: Source, options: CsvOptions & { kind: "spikes" }): Promise<TsGroup>;
 export function loadCsv(source: Source, options: CsvOptions & { kind: "intervals" }): Promise<IntervalSet>;
-export function loadCsv(source: Source, options: CsvOptions & { kind: "table" }): Promise<Table>;
+export function loadCsv(source: Source, options: CsvOptions & { kind: "table" | "events" }): Promise<Table>;
 export function loadCsv(source: Source, options?: CsvOptions & { kind?: "signal" }): Promise<Tsd | TsdFrame>;
 export async function loadCsv(source: Source, options: CsvOptions = {}): Promise<unknown> {
   const kind = options?.kind ?? "signal";

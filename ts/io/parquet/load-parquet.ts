@@ -111,7 +111,7 @@ function guessKind(sheet: TypedSheet, first: Column | undefined, options: TableO
  */
 export function loadParquet(source: Source, options: TableOptions & { kind: "spikes" }): Promise<TsGroup>;
 export function loadParquet(source: Source, options: TableOptions & { kind: "intervals" }): Promise<IntervalSet>;
-export function loadParquet(source: Source, options: TableOptions & { kind: "table" }): Promise<Table>;
+export function loadParquet(source: Source, options: TableOptions & { kind: "table" | "events" }): Promise<Table>;
 export function loadParquet(
   source: Source,
   options: TableOptions & ({ kind: "signal" } | { fs: number } | { timeColumn: string | number }),

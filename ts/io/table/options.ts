@@ -8,9 +8,12 @@ export type CsvColumn = string | number;
 
 /** What a table's rows are, and which columns say what. */
 export interface TableOptions {
-  /** Values over time (the default), a unit and a time in each row, a start and an end, or just columns by name. */
-  kind?: "signal" | "spikes" | "intervals" | "table";
-  /** For a signal or spikes. Default: the one named like "time". */
+  /**
+   * Values over time (the default), a unit and a time in each row, a start and an end, a time with anything else, or
+   * just columns by name.
+   */
+  kind?: "signal" | "spikes" | "intervals" | "events" | "table";
+  /** For a signal, spikes or events. Default: the one named like "time", or for events also like "onset". */
   timeColumn?: CsvColumn;
   /** For a signal without times: the sampling rate in Hz. */
   fs?: number;
@@ -37,6 +40,7 @@ export const KINDS = {
     roles: ["start", "end", "duration"],
     options: ["timeUnits", "startColumn", "endColumn", "durationColumn"],
   },
+  events: { roles: ["time", "start", "duration"], options: ["timeUnits", "timeColumn"] },
   table: { roles: ["time", "unit", "start", "end", "duration"], options: ["columns"] },
 } as const;
 

@@ -4,7 +4,7 @@ import type { Table } from "../recording/items.js";
 import { columnByName, findColumn, missingColumn, timeReader } from "./columns.js";
 import type { TableOptions } from "./options.js";
 import { isIndex, type Sheet } from "./sheet.js";
-import { readSignal, type SignalOptions } from "./signal.js";
+import { findTimes, readSignal, type SignalOptions } from "./signal.js";
 import { readSpikes } from "./spikes.js";
 
 /** Some columns by name. One whose name is taken gets its position after it. */
@@ -48,6 +48,26 @@ function readIntervals(table: Sheet, options: TableOptions): IntervalSet {
   return new IntervalSet(starts, ends, { metadata: columnsOf(table, rows, others, ["start", "end"]) });
 }
 
+/** The times in seconds, as "time", and the other columns as they are. Rows keep their order, and may share a time. */
+function readEvents(table: Sheet, options: TableOptions): Table {
+  const { column, guessed } = findTimes(table, options);
+  const isOnlyColumn = !table.names && table.width === 1;
+  // pandas' index only numbers the events, unless it holds dates or durations.
+  const isTimed = table.stampColumns.includes(0) || table.durationColumns?.includes(0);
+  const byPlace = isOnlyColumn || (guessed && (isTimed || !isIndex(table, 0))) ? 0 : undefined;
+  const timeColumn = (guessed ? undefined : column) ?? findColumn(table, "start", undefined) ?? byPlace;
+  if (timeColumn === undefined) throw missingColumn(table, "time");
+
+  const readTime = timeReader(table, timeColumn, options);
+  const [time, rows] = [[] as number[], [] as unknown[]];
+  table.forEachRow((row, line) => {
+    time.push(readTime(row, line));
+    rows.push(row);
+  });
+  const others = positions(table.width).filter((own) => own !== timeColumn && !isIndex(table, own));
+  return { time, ...columnsOf(table, rows, others, ["time"]) };
+}
+
 function readColumns(table: Sheet, options: TableOptions): Table {
   const rows: unknown[] = [];
   table.forEachRow((row) => rows.push(row));
@@ -58,7 +78,13 @@ function readColumns(table: Sheet, options: TableOptions): Table {
   );
 }
 
-const READERS = { signal: readSignal, spikes: readSpikes, intervals: readIntervals, table: readColumns };
+const READERS = {
+  signal: readSignal,
+  spikes: readSpikes,
+  intervals: readIntervals,
+  events: readEvents,
+  table: readColumns,
+};
 
 export type FromTable = Tsd | TsdFrame | TsGroup | IntervalSet | Table;
 
