@@ -85,11 +85,19 @@ function waitAskedFor({ headers }: Answer): number {
   return (/^\d+$/.test(text) ? 1000 * Number(text) : Date.parse(text) - Date.now()) || 0;
 }
 
+/** A browser does not tell a page whether a server is down or has not allowed it, so the advice covers both. */
+function adviceOnOrigin(url: string): string {
+  if (typeof location === "undefined" || new URL(url, location.href).origin === location.origin) return "";
+  if (location.protocol === "https:" && /^http:\/\/(?!(localhost|127\.0\.0\.1|\[::1\])[:/])/i.test(url))
+    return " A page on https cannot read from http. Use an https address, or download the file and open that.";
+  return ` If the address works in a tab of its own, its server does not allow this page (CORS). Download the file and open that, or have the server send "Access-Control-Allow-Origin: ${location.origin}" and allow the header Range.`;
+}
+
 /** Tries again after faults that may pass. It always starts from `url`, since a redirect's target can expire. */
 async function request(url: string, init: RequestInit): Promise<Answer> {
   for (let attempt = 0; ; attempt++) {
     let fault: string;
-    let asked = 0;
+    let [asked, advice] = [0, ""];
     try {
       const answer = await requestOnce(url, init);
       if (answer.status < 500 && answer.status !== 408 && answer.status !== 429) return answer;
@@ -98,9 +106,10 @@ async function request(url: string, init: RequestInit): Promise<Answer> {
     } catch (error) {
       if (error instanceof TetrodeError) throw error;
       fault = messageOf((error as Error).cause ?? error);
+      if (error instanceof TypeError) advice = adviceOnOrigin(url);
     }
     const delay = RETRY_DELAYS[attempt];
-    if (delay === undefined) throw new Error(`${fault}, after ${attempt + 1} tries.`);
+    if (delay === undefined) throw new Error(`${fault}, after ${attempt + 1} tries.${advice}`);
     await new Promise((resolve) => setTimeout(resolve, Math.max(delay, Math.min(asked, PATIENCE))));
   }
 }
