@@ -96,6 +96,7 @@ program
   .argument("[file]", "a file or a folder (default: a simulation)")
   .option("--no-browser", "only print the address")
   .option("--port <number>", "on this machine alone; 0 takes a free one", parseNumber, 0)
+  .option("--follow-links", "also serve what the folder's links lead to outside it")
   .action(openCommand);
 
 program

@@ -2,60 +2,55 @@
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { readdir, realpath, stat } from "node:fs/promises";
+import { realpath, stat } from "node:fs/promises";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
-import { basename, join, resolve, sep } from "node:path";
+import { basename, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { checkInteger } from "../base/check.js";
-import { BackendError, FileError } from "../base/errors.js";
+import { BackendError } from "../base/errors.js";
+import { plainText } from "../base/format.js";
 import { blaming } from "../io/source/source.js";
 import { ISOLATION_HEADERS } from "./isolation.js";
+import { listFolder, type Unserved } from "./listing.js";
 import { print } from "./output.js";
 
 export interface OpenFlags {
   browser: boolean;
   port: number;
+  followLinks?: boolean;
 }
 
 const LOOPBACK = "127.0.0.1";
 const APP = fileURLToPath(new URL("../../binaries/workbench", import.meta.url));
-const MOST_FILES = 200_000;
 const HIGHEST_PORT = 65_535;
-/** Zarr keeps its metadata in hidden files. No other hidden file is a recording's. */
-const HIDDEN = /^\.(?!z(array|attrs|group|metadata)$)/;
+/** At any port, since a tunnel has its own. A page elsewhere could point its own name here, and pass for the app. */
+const OWN_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
+const MOST_NAMED = 20;
 
-/** A file's path from its folder, with slashes; and where it really is. */
-type Listed = { path: string; real: string; size: number };
-
-/** The files below a folder. A link counts only if it leads to a file that is below the folder too. */
-async function list(root: string, below = "", found: Listed[] = []): Promise<Listed[]> {
-  for (const entry of await readdir(join(root, below), { withFileTypes: true })) {
-    const path = below + entry.name;
-    if (HIDDEN.test(entry.name)) continue;
-    if (entry.isDirectory()) await list(root, `${path}/`, found);
-    const real = await realpath(join(root, path)).catch(() => "");
-    const stats = real.startsWith(join(root, sep)) ? await stat(real) : undefined;
-    if (stats?.isFile()) found.push({ path, real, size: stats.size });
-    if (found.length > MOST_FILES) throw new FileError(`it has over ${MOST_FILES} files. Name a folder within it.`);
-  }
-  return found;
+function tellOfUnserved(unserved: Unserved[]): void {
+  for (const { path, problem } of unserved.slice(0, MOST_NAMED))
+    console.error(plainText(`tetrode: warning: ${path} is not served. ${problem}`));
+  if (unserved.length > MOST_NAMED)
+    console.error(`tetrode: warning: ${unserved.length - MOST_NAMED} more are not served.`);
 }
 
 /** A request is looked up in a table that was made at the start, so no path of its own reaches the file system. */
 type Routes = Map<string, { real: string; isData: boolean } | { listing: string }>;
 
 /** Adds a file or a folder, and gives its route. No other user of this machine can guess that. */
-async function addData(routes: Routes, location: string): Promise<string> {
+async function addData(routes: Routes, location: string, followLinks = false): Promise<string> {
   const [real, route] = [await realpath(location), `/local-${randomUUID()}/${basename(resolve(location))}`];
   const stats = await stat(real);
   if (stats.isFile()) {
     routes.set(route, { real, isData: true });
     return route;
   }
-  const files = await list(real);
+  const { files, unserved } = await listFolder(real, followLinks);
+  tellOfUnserved(unserved);
   for (const file of files) routes.set(`${route}/${file.path}`, { real: file.real, isData: true });
-  routes.set(`${route}/`, { listing: JSON.stringify(files.map(({ path, size }) => ({ path, size }))) });
+  const listing = [...files.map(({ path, size }) => ({ path, size })), ...unserved];
+  routes.set(`${route}/`, { listing: JSON.stringify(listing) });
   return `${route}/`;
 }
 
@@ -76,16 +71,20 @@ export async function openCommand(location: string | undefined, flags: OpenFlags
       "The workbench needs WASM, and Tetrode was built without Emscripten. Install Emscripten and CMake, then install Tetrode again; in a checkout, run: npm run build",
     );
   const routes: Routes = new Map();
-  for (const { path, real } of await list(await realpath(APP))) routes.set(`/${path}`, { real, isData: false });
-  const data = location === undefined ? undefined : await blaming(location, () => addData(routes, location), "read");
+  for (const { path, real } of (await listFolder(await realpath(APP))).files)
+    routes.set(`/${path}`, { real, isData: false });
+  const data =
+    location === undefined
+      ? undefined
+      : await blaming(location, () => addData(routes, location, flags.followLinks), "read");
   const { default: send } = await import("send");
 
   const server = createServer((request: IncomingMessage, response: ServerResponse) => {
-    const { port } = server.address() as AddressInfo;
     const route = routes.get(routeOf(request) ?? "");
-    // A page elsewhere could point its own name at this machine, and would then count as the same origin.
-    if (![LOOPBACK, "localhost"].some((host) => request.headers.host === `${host}:${port}`))
-      return response.writeHead(403).end();
+    if (!OWN_HOST.test(request.headers.host ?? ""))
+      return response
+        .writeHead(403, { "content-type": "text/plain" })
+        .end(`Open the workbench as localhost or ${LOOPBACK}.`);
     if (request.method !== "GET" && request.method !== "HEAD")
       return response.writeHead(405, { allow: "GET, HEAD" }).end();
     if (!route) return response.writeHead(404).end();
