@@ -29,8 +29,15 @@ export async function open(
 ): Promise<{ name: string; entries: Entry[] }> {
   // A spectrogram warns of each short stretch that it meets, which its picture shows as a gap.
   configure({ onWarning: ({ code, message }) => void (code === "EPOCH_TOO_SHORT" || onWarning(message)) });
-  catalog = await openCatalog(source);
-  return { name: catalog.name, entries: catalog.items.map(({ key, kind, about }) => ({ key, kind, about })) };
+  catalog = await openCatalog(source, onWarning);
+  const entries = catalog.items.map(({ key, kind, about, file, isSecondary }) => ({
+    key,
+    kind,
+    about,
+    file,
+    isSecondary,
+  }));
+  return { name: catalog.name, entries };
 }
 
 export const describe = (kind: keyof Details, key: string): Promise<Details[keyof Details]> =>

@@ -1,16 +1,48 @@
 // Reads an entry, and tells the page what it needs of it.
-import { type IntervalSet, TsdFrame } from "tetrode";
+import { type AnyTsd, TsdFrame } from "tetrode";
 import { type Catalog, itemOf } from "./catalog.js";
 import type { Signal, Trials } from "./items.js";
+import { LONGEST_PAUSE, MOST_STRAYS, strayNote, withoutStrays } from "./strays.js";
 import type { Details, Span } from "./types.js";
 
-const spanOf = ({ start, end }: IntervalSet): Span => [start[0] ?? 0, end.at(-1) ?? 0];
+/** Tells the user of an entry's stray times. */
+type Tell = (strays: number[]) => void;
+
+const teller =
+  ({ warn }: Catalog, key: string): Tell =>
+  (strays) =>
+    warn?.(strayNote(key, strays));
+
+/**
+ * The span of a time support, cut back to the recording on a side where stray times have stretched it.
+ *
+ * @param read Gives the times in order, of which it may leave out all but MOST_STRAYS + 1 at each end.
+ */
+async function spanOf(
+  { timeSupport: { start, end } }: Pick<Signal, "timeSupport">,
+  read: () => Promise<Float64Array>,
+  tell: Tell,
+): Promise<Span> {
+  const [from, to] = [start[0] ?? 0, end.at(-1) ?? 0];
+  if (to - from <= LONGEST_PAUSE) return [from, to];
+  const { kept, before, after } = withoutStrays(await read());
+  if (kept.length > 0 && before.length + after.length > 0) tell([...before, ...after]);
+  return [before.length > 0 ? kept[0]! : from, after.length > 0 ? kept.at(-1)! : to];
+}
+
+async function timesAtEnds(signal: Signal): Promise<Float64Array> {
+  const each = MOST_STRAYS + 1;
+  if (signal.length <= 2 * each) return (await signal.slice(0, signal.length)).t;
+  return Float64Array.of(...(await signal.slice(0, each)).t, ...(await signal.slice(-each)).t);
+}
+
 const cellOf = (value: unknown): number | string =>
   typeof value === "number" || typeof value === "string" ? value : value === null ? "" : JSON.stringify(value);
 
 export const widthOf = ({ shape }: Signal): number => shape.slice(1).reduce((all, size) => all * size, 1);
 
 const VALUES_SAMPLED = 2 ** 20;
+const MOST_STRETCHES = 16;
 const MOST_COLUMNS = 1024;
 /** Room for the rounding of π in single precision. */
 const ANGLE_SLACK = 1e-3;
@@ -20,9 +52,20 @@ function isAngle(low: number, high: number): boolean {
   return high - low > 0.98 * 2 * Math.PI && (fits(0) || fits(-Math.PI));
 }
 
-async function describeSignal(signal: Signal, unit: string | undefined): Promise<Details["signal"]> {
-  const width = widthOf(signal);
-  const head = await signal.slice(0, Math.ceil(VALUES_SAMPLED / width));
+/** The first stretch of a signal that is not all NaN, as tracking is until the animal is in view. */
+async function headOf(signal: Signal): Promise<AnyTsd> {
+  const rows = Math.ceil(VALUES_SAMPLED / widthOf(signal));
+  for (let stretch = 1; ; stretch++) {
+    const head = await signal.slice((stretch - 1) * rows, stretch * rows);
+    if (stretch === MOST_STRETCHES || stretch * rows >= signal.length || head.data.some(Number.isFinite)) return head;
+  }
+}
+
+async function describeSignal(signal: Signal, unit: string | undefined, tell: Tell): Promise<Details["signal"]> {
+  const [width, head] = [widthOf(signal), await headOf(signal)];
+  const span = await spanOf(signal, () => timesAtEnds(signal), tell);
+  const timeOf = (index: number): number | undefined => head.t[Math.floor(index / width)];
+  const first = timeOf(head.data.findIndex((value, i) => Number.isFinite(value) && timeOf(i)! >= span[0]));
   const columns = Array.from({ length: Math.min(width, MOST_COLUMNS) }, (_, column) => {
     let [low, high] = [Infinity, -Infinity];
     for (let i = column; i < head.data.length; i += width) {
@@ -32,7 +75,7 @@ async function describeSignal(signal: Signal, unit: string | undefined): Promise
     const name = head instanceof TsdFrame ? String(head.columns[column]) : width > 1 ? String(column) : "";
     return { name, low, high, isAngle: /^rad/i.test(unit ?? "") || isAngle(low, high) };
   });
-  return { span: spanOf(signal.timeSupport), samples: signal.length, isTensor: signal.shape.length > 2, unit, columns };
+  return { span, first, samples: signal.length, isTensor: signal.shape.length > 2, unit, columns };
 }
 
 const START = /^(start(_time)?|timestamps?|time|.*_times)$/;
@@ -47,14 +90,19 @@ export function timesOf(trials: Trials): { starts: Float64Array; ends: Float64Ar
   return { starts: numbersIn(starts), ends: numbersIn(ends ?? starts) };
 }
 
-function describeTrials(trials: Trials): Details["trials"] {
+function describeTrials(trials: Trials, tell: Tell): Details["trials"] {
   const { starts, ends } = timesOf(trials);
-  const sorted = starts.filter(Number.isFinite).sort();
+  const finite = (times: Float64Array): Float64Array => times.filter(Number.isFinite).sort();
+  const [opening, closing] = [withoutStrays(finite(starts)), withoutStrays(finite(ends))];
+  const strays = new Set([opening, closing].flatMap(({ before, after }) => [...before, ...after]));
+  if (strays.size > 0) tell([...strays]);
+  const [sorted, first] = [opening.kept, opening.kept[0]];
   const columns = Object.keys(trials);
   const numeric = columns.filter((name) => numbersIn(trials[name]).some(Number.isFinite));
   const rank = (name: string): number => (START.test(name) ? 0 : TIME_NAME.test(name) ? 1 : 2);
   return {
-    span: [sorted[0] ?? 0, ends.filter(Number.isFinite).sort().at(-1) ?? 0],
+    span: [first ?? 0, Math.max(sorted.at(-1) ?? 0, closing.kept.at(-1) ?? -Infinity)],
+    first,
     starts: sorted,
     columns,
     timeColumns: numeric.sort((a, b) => rank(a) - rank(b)),
@@ -74,11 +122,14 @@ export const DESCRIBE: { [Kind in keyof Details]: (catalog: Catalog, key: string
     const rank = ([name, values]: (typeof columns)[number]): number =>
       name === "rate" ? 0 : typeof values[0] === "string" && new Set(values).size > 1 ? 1 : 2;
     columns.sort((a, b) => rank(a) - rank(b));
-    return { span: spanOf(group.timeSupport), keys: group.keys(), columns, binSize };
+    const span = await spanOf(group, async () => group.toTsd().t, teller(catalog, key));
+    const firsts = group.keys().flatMap((unit) => group.unit(unit).t.find((time) => time >= span[0]) ?? []);
+    const first = firsts.length > 0 ? firsts.reduce((a, b) => Math.min(a, b)) : undefined;
+    return { span, first, keys: group.keys(), columns, binSize };
   },
   async signal(catalog, key) {
     const { read, unit } = itemOf(catalog, "signal", key);
-    return describeSignal(await read(), unit);
+    return describeSignal(await read(), unit, teller(catalog, key));
   },
-  trials: async (catalog, key) => describeTrials(await itemOf(catalog, "trials", key).read()),
+  trials: async (catalog, key) => describeTrials(await itemOf(catalog, "trials", key).read(), teller(catalog, key)),
 };

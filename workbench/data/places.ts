@@ -1,60 +1,90 @@
 // A file or a folder, wherever it is.
 import { RemoteFile } from "./remote-file.js";
-import type { Listed, Source } from "./types.js";
+import type { Listed, Source, Withheld } from "./types.js";
 
 export interface Place {
   name: string;
+  /** From the origin, with slashes. The origin's own is empty. */
+  path: string;
   /** What the library's loaders take. */
   source: string | File | File[];
   /** Its path in an exported program. */
   code: string;
   /** Of a folder that can be listed. */
-  children?: () => Place[];
+  folder?: Contents & { children(): Place[] };
 }
 
-/** `files` have their paths from this place, and a file's own is empty. */
-function placeOf(name: string, files: Listed[], below: string): Place {
-  const code = below ? `path + ${JSON.stringify(below)}` : "path";
-  if (files[0]?.path === "") return { name, source: files[0].file, code };
-  const inFolder = ({ path, file }: Listed): File =>
-    Object.defineProperty(file, "webkitRelativePath", { value: `${name}/${path}`, configurable: true });
-  const names = [...new Set(files.map(({ path }) => path.split("/")[0]!))]
-    .filter((child) => !child.startsWith("."))
-    .sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+/** All that is below a folder, by paths from there. */
+interface Contents {
+  files: Listed[];
+  withheld: Withheld[];
+}
+
+const byName = new Intl.Collator("en", { numeric: true }).compare;
+
+/** Things by the first step of their paths, each with the rest of its path. */
+function byChild<T extends { path: string }>(things: T[]): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const thing of things) {
+    const [name = ""] = thing.path.split("/", 1);
+    if (!groups.has(name)) groups.set(name, []);
+    groups.get(name)!.push({ ...thing, path: thing.path.slice(name.length + 1) });
+  }
+  return groups;
+}
+
+/** A file's contents are itself, under an empty path. */
+function placeOf(name: string, path: string, { files, withheld }: Contents): Place {
+  const code = path ? `path + ${JSON.stringify(`/${path}`)}` : "path";
+  if (files[0]?.path === "") return { name, path, source: files[0].file, code };
+  const inFolder = (own: Listed): File =>
+    Object.defineProperty(own.file, "webkitRelativePath", { value: `${name}/${own.path}`, configurable: true });
+  function children(): Place[] {
+    const [groups, withheldIn] = [byChild(files), byChild(withheld)];
+    const names = [...groups.keys()].filter((child) => !child.startsWith(".")).sort(byName);
+    return names.map((child) =>
+      placeOf(child, path ? `${path}/${child}` : child, {
+        files: groups.get(child)!,
+        withheld: withheldIn.get(child) ?? [],
+      }),
+    );
+  }
   return {
     name,
+    path,
     code,
     get source() {
       return files.map(inFolder);
     },
-    children: () => names.map((child) => placeOf(child, under(child, files), `${below}/${child}`)),
+    folder: { files, withheld, children },
   };
 }
 
-const under = (name: string, files: Listed[]): Listed[] =>
-  files.flatMap(({ path, file }) =>
-    `${path}/`.startsWith(`${name}/`) ? [{ path: path.slice(name.length + 1), file }] : [],
-  );
+type Line = { path: string; size: number } | Withheld;
+
+const isLine = (line: Partial<Record<string, unknown>> | null): boolean =>
+  typeof line?.path === "string" && (typeof line.size === "number" || typeof line.problem === "string");
 
 /** A URL that ends in a slash may list its folder as JSON, as `tetrode open` does. */
-async function listingAt(url: string): Promise<Listed[] | undefined> {
+async function listingAt(url: string): Promise<Contents | undefined> {
   if (!url.endsWith("/")) return undefined;
-  const listing: unknown = await fetch(url)
+  const lines: Line[] | undefined = await fetch(url)
     .then((response) => response.json())
     .catch(() => undefined);
-  if (!Array.isArray(listing) || !listing.every((item) => typeof item?.path === "string" && item.size >= 0))
-    return undefined;
-  return listing.map(({ path, size }: { path: string; size: number }) => ({
-    path,
-    file: new RemoteFile(url + path.split("/").map(encodeURIComponent).join("/"), path.split("/").at(-1)!, size),
-  }));
+  if (!Array.isArray(lines) || !lines.every(isLine)) return undefined;
+  const fileAt = (path: string, size: number): File =>
+    new RemoteFile(url + path.split("/").map(encodeURIComponent).join("/"), path.split("/").at(-1)!, size);
+  return {
+    files: lines.flatMap((line) => ("size" in line ? [{ path: line.path, file: fileAt(line.path, line.size) }] : [])),
+    withheld: lines.filter((line) => "problem" in line),
+  };
 }
 
 /** The place to open, and the path that a program would start from. */
 export async function locate(source: Exclude<Source, { kind: "simulation" }>): Promise<{ place: Place; path: string }> {
   let [place, path]: [Place, string] = source.kind === "url" ? await locateUrl(source.url) : locateFiles(source.files);
   for (const step of source.within?.split("/") ?? []) {
-    const child: Place | undefined = place.children?.().find(({ name }) => name === step);
+    const child: Place | undefined = place.folder?.children().find(({ name }) => name === step);
     if (!child) throw new Error(`${place.name} has no ${step}.`);
     place = child;
   }
@@ -64,15 +94,18 @@ export async function locate(source: Exclude<Source, { kind: "simulation" }>): P
 async function locateUrl(url: string): Promise<[Place, string]> {
   const { pathname, origin } = new URL(url);
   const name = decodeURIComponent(pathname.split("/").findLast(Boolean) ?? url);
-  const files = await listingAt(url);
+  const listing = await listingAt(url);
   // What `tetrode open` serves is on this machine, and outlasts its address.
   const isLocal = origin === location.origin && pathname.startsWith("/local-");
-  return [files ? placeOf(name, files, "") : { name, source: url, code: "path" }, files || isLocal ? name : url];
+  return [
+    listing ? placeOf(name, "", listing) : { name, path: "", source: url, code: "path" },
+    listing || isLocal ? name : url,
+  ];
 }
 
 function locateFiles(files: Listed[]): [Place, string] {
-  const [root = "", ...others] = new Set(files.map(({ path }) => path.split("/")[0]));
+  const [[root, below] = ["", []], ...others] = byChild(files);
   return others.length > 0
-    ? [placeOf(`${files.length} files`, files, ""), "."]
-    : [placeOf(root, under(root, files), ""), root];
+    ? [placeOf(`${files.length} files`, "", { files, withheld: [] }), "."]
+    : [placeOf(root, "", { files: below, withheld: [] }), root];
 }

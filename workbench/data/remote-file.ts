@@ -1,7 +1,7 @@
 /** A file on a server, in the shape of one that was picked. The library reads a File by slices alone. */
 export class RemoteFile extends File {
   constructor(
-    private readonly url: string,
+    readonly url: string,
     name: string,
     private readonly length: number,
     private readonly offset = 0,
@@ -21,6 +21,8 @@ export class RemoteFile extends File {
     if (this.length === 0) return new ArrayBuffer(0);
     const response = await fetch(this.url, {
       headers: { range: `bytes=${this.offset}-${this.offset + this.length - 1}` },
+    }).catch(() => {
+      throw new Error("its server does not answer. If that was tetrode open, start it again.");
     });
     const bytes = await response.arrayBuffer();
     if (response.ok && bytes.byteLength === this.length) return bytes;

@@ -17,6 +17,9 @@ export interface Reading {
 /** A file, and its path with slashes. */
 export type Listed = { path: string; file: File };
 
+/** What a server lists and does not serve, and why. */
+export type Withheld = { path: string; problem: string };
+
 export type Origin = { kind: "simulation" } | { kind: "url"; url: string } | { kind: "files"; files: Listed[] };
 
 export type Source = Origin & {
@@ -33,7 +36,12 @@ export type Kind = "units" | "signal" | "trials" | "link" | "unreadable";
 export interface Entry {
   key: string;
   kind: Kind;
+  /** For one that cannot be read, the reason. */
   about: string;
+  /** The path of its file in `Source.readings`, if a reading can change what that gives. */
+  file?: string;
+  /** A first view takes it only if there is nothing else: it is another form of an entry, or its rate is a guess. */
+  isSecondary?: boolean;
 }
 
 /** The key under which binned spikes or markers are also listed as a signal. */
@@ -41,18 +49,24 @@ export const asSignal = (key: string): string => `${key} (as a signal)`;
 
 export type Columns = Record<string, ArrayLike<number | string>>;
 
+/** When an entry has data. Stray timestamps, such as one in Unix time, do not count. */
+export interface Extent {
+  span: Span;
+  /** The time of its first spike, event or sample that is a number. Undefined if none was found. */
+  first?: number;
+}
+
 /** What the page knows of an entry once it has been read. */
 export interface Details {
-  units: { span: Span; keys: number[]; columns: [name: string, values: (number | string)[]][]; binSize?: number };
-  signal: {
-    span: Span;
+  units: Extent & { keys: number[]; columns: [name: string, values: (number | string)[]][]; binSize?: number };
+  signal: Extent & {
     samples: number;
     isTensor: boolean;
     unit?: string;
     /** The limits are of the first samples, if the signal is long. */
     columns: { name: string; low: number; high: number; isAngle: boolean }[];
   };
-  trials: { span: Span; starts: Float64Array; timeColumns: string[]; columns: string[]; hasEnds: boolean };
+  trials: Extent & { starts: Float64Array; timeColumns: string[]; columns: string[]; hasEnds: boolean };
 }
 
 /** Spans that were drawn, or the intervals of an entry. */

@@ -5,6 +5,13 @@ import { trackOf } from "../first-view.js";
 import { change, describeWith, open, opened, span, view } from "../state.js";
 import type { Track } from "../tracks/track.js";
 import { ReadAs } from "./opening.js";
+import "./contents.css";
+
+/** Reasons for more entries than this are folded away, unless nothing else is listed. */
+const MOST_REASONS_SHOWN = 4;
+/** What a view that moves to an entry shows at least: of a signal, and of spikes or events. */
+const LEAST_SAMPLES = 100;
+const LEAST_SECONDS = 10;
 
 /** Adds an entry's track, and goes to its data if none is in view. A fault in reading it shows in the track. */
 async function show({ key, kind }: Entry & { kind: keyof Details }): Promise<void> {
@@ -19,8 +26,12 @@ async function show({ key, kind }: Entry & { kind: keyof Details }): Promise<voi
     ...(kind === "trials" && { trials: key }),
   });
   const [from, to] = span.value;
-  const [start, end] = details?.span ?? span.value;
-  if (start > to || end < from) span.value = [start, start + to - from];
+  if (details?.first === undefined) return;
+  const [start, end] = [details.first, details.span[1]];
+  if (start <= to && end >= from) return;
+  // The last view may have been of a few milliseconds of a fast signal.
+  const least = "samples" in details ? (LEAST_SAMPLES * (end - start)) / details.samples : LEAST_SECONDS;
+  span.value = [start, start + (Math.min(Math.max(to - from, least), end - start) || to - from)];
 }
 
 function Line({ entry }: { entry: Entry }): JSX.Element {
@@ -32,12 +43,7 @@ function Line({ entry }: { entry: Entry }): JSX.Element {
       <span>{key}</span> <small>{about}</small>
     </>
   );
-  if (kind === "unreadable")
-    return (
-      <li class="faint" title={about}>
-        {words}
-      </li>
-    );
+  if (kind === "unreadable") return <li class="unopened">{words}</li>;
   if (kind === "link") {
     const within = source.within ? `${source.within}/${key}` : key;
     return (
@@ -53,7 +59,7 @@ function Line({ entry }: { entry: Entry }): JSX.Element {
     isShown ? change({ tracks: tracks.filter((track) => track.key !== key) }) : show({ ...entry, kind });
   return (
     <li>
-      <label title={`${key}: ${about}`}>
+      <label>
         <input type="checkbox" checked={isShown} onChange={toggle} /> {words}
       </label>
     </li>
@@ -63,8 +69,12 @@ function Line({ entry }: { entry: Entry }): JSX.Element {
 export function Contents(): JSX.Element {
   const { name, entries, source } = opened.value!;
   const up = (): unknown => open({ ...source, within: source.within?.split("/").slice(0, -1).join("/") || undefined });
+  const lines = (some: Entry[]): JSX.Element[] =>
+    some.map((entry) => <Line key={`${entry.kind} ${entry.key}`} entry={entry} />);
+  const unopened = entries.filter(({ kind }) => kind === "unreadable");
+  const files = [...new Set(entries.flatMap(({ file }) => file ?? []))];
   return (
-    <nav aria-label="Contents">
+    <nav class="contents" aria-label="Contents">
       <h2 title={name}>{name}</h2>
       <ul>
         {source.within && (
@@ -74,11 +84,17 @@ export function Contents(): JSX.Element {
             </button>
           </li>
         )}
-        {entries.map((entry) => (
-          <Line key={entry.key} entry={entry} />
-        ))}
+        {lines(entries.filter(({ kind }) => kind !== "unreadable"))}
+        {unopened.length > 0 && (
+          <li class="reasons">
+            <details open={unopened.length <= MOST_REASONS_SHOWN || unopened.length === entries.length}>
+              <summary>{unopened.length} not opened</summary>
+              <ul>{lines(unopened)}</ul>
+            </details>
+          </li>
+        )}
       </ul>
-      {source.kind !== "simulation" && <ReadAs source={source} />}
+      {source.kind !== "simulation" && <ReadAs source={source} files={files} />}
     </nav>
   );
 }

@@ -2,6 +2,7 @@
 import { useSignal } from "@preact/signals";
 import type { JSX } from "preact";
 import { urlSource } from "../address.js";
+import { readingOf } from "../data/readings.js";
 import type { Reading, Source } from "../data/types.js";
 import { pickedSource } from "../dropped.js";
 import { open, opening } from "../state.js";
@@ -55,22 +56,56 @@ export function Header(): JSX.Element {
   );
 }
 
-/** Opens a source again, with what its files do not say. */
-export function ReadAs({ source }: { source: Source }): JSX.Element {
+const TABLES = ["signal", "spikes", "intervals", "events"] as const;
+const EVERY_FILE = "";
+/** Reading again makes a new form, which should show the same file. */
+let lastRead: string | undefined;
+
+/**
+ * Opens a source again, with what its files do not say.
+ *
+ * @param files The paths of those that can each have a reading. Default: what is open.
+ */
+export function ReadAs({ source, files = [] }: { source: Source; files?: string[] }): JSX.Element {
+  const paths = files.length > 0 ? files : [source.within ?? EVERY_FILE];
+  const chosen = useSignal<string>();
+  const path = chosen.value ?? paths.find((own) => own === lastRead) ?? paths[0]!;
   const submit = (event: Event): void => {
     event.preventDefault();
     const fields = new FormData(event.currentTarget as HTMLFormElement);
     const number = (name: string): number | undefined => (fields.get(name) ? Number(fields.get(name)) : undefined);
     const table = (fields.get("table") || undefined) as Reading["table"];
-    void open({ ...source, reading: { fs: number("fs"), nChannels: number("nChannels"), table } });
+    const reading = { fs: number("fs"), nChannels: number("nChannels"), table };
+    lastRead = path;
+    void open(
+      path === EVERY_FILE ? { ...source, reading } : { ...source, readings: { ...source.readings, [path]: reading } },
+    );
   };
-  const { fs, nChannels, table } = source.reading;
+  const choose = ({ currentTarget }: { currentTarget: HTMLSelectElement }): void => {
+    chosen.value = currentTarget.value;
+  };
+  const { fs, nChannels, table } = readingOf(source, path);
   return (
-    <details>
+    <details class="read-as">
       <summary>Read as…</summary>
-      <form class="fields" onSubmit={submit}>
+      {paths.some((own) => own !== (source.within ?? EVERY_FILE)) && (
         <label>
-          Rate, if no times (Hz) <input name="fs" type="number" step="any" defaultValue={fs} />
+          File
+          <select value={path} onChange={choose}>
+            {paths
+              .filter((own) => own !== EVERY_FILE)
+              .map((own) => (
+                <option key={own} value={own}>
+                  {own.split("/").at(-1)}
+                </option>
+              ))}
+            <option value={EVERY_FILE}>every file without its own choice</option>
+          </select>
+        </label>
+      )}
+      <form key={path} class="fields" onSubmit={submit}>
+        <label>
+          Rate, if no times (Hz) <input name="fs" type="number" step="any" min="0" defaultValue={fs} />
         </label>
         <label>
           Channels, if raw <input name="nChannels" type="number" min="1" defaultValue={nChannels} />
@@ -79,7 +114,7 @@ export function ReadAs({ source }: { source: Source }): JSX.Element {
           A table holds
           <select name="table">
             <option value="">what it seems to</option>
-            {["signal", "spikes", "intervals"].map((kind) => (
+            {TABLES.map((kind) => (
               <option key={kind} selected={kind === table}>
                 {kind}
               </option>
