@@ -37,7 +37,6 @@ async function show({ key, kind }: Entry & { kind: keyof Details }): Promise<voi
 function Line({ entry }: { entry: Entry }): JSX.Element {
   const { key, kind, about } = entry;
   const { source } = opened.value!;
-  const { tracks } = view.value;
   const words = (
     <>
       <span>{key}</span> <small>{about}</small>
@@ -54,9 +53,9 @@ function Line({ entry }: { entry: Entry }): JSX.Element {
       </li>
     );
   }
-  const isShown = tracks.some((track) => track.key === key);
+  const isShown = view.value.tracks.some((track) => track.key === key);
   const toggle = (): unknown =>
-    isShown ? change({ tracks: tracks.filter((track) => track.key !== key) }) : show({ ...entry, kind });
+    isShown ? change({ tracks: view.value.tracks.filter((track) => track.key !== key) }) : show({ ...entry, kind });
   return (
     <li>
       <label>
