@@ -76,13 +76,13 @@ void TileProducts<T>::predict(const TileView<T>& tile, T* out, size_t stride) {
     transpose_strip(tile.values + s * tile_strip_size, transposed + s * tile_strip_size);
 
   const size_t neurons = neurons_;
+  const T* const coef = coef_.data();
   for_each_panel(neurons, [&]<size_t Rows>(std::type_identity<Panel<Rows>>, size_t first) {
-    const T* const coef = coef_.data() + first;
     for (size_t row = 0; row < tile_rows; row += line_size<T>) {
       Panel<Rows, T> panel;
       panel.fill(&intercept_[first], 1);
       for (size_t s = 0; s < strips.size(); ++s) {
-        panel.accumulate(coef + strips[s] * strip * neurons, 1, neurons,
+        panel.accumulate(coef + strips[s] * strip * neurons + first, 1, neurons,
                          transposed + s * tile_strip_size + row, tile_rows, strip);
       }
       panel.write(out + first * stride + row, stride);
