@@ -2,7 +2,7 @@
 // Runs the kernels' tests on builds that Node cannot load, through test/native/serve.cpp. Building needs no npm package.
 import { spawnSync } from "node:child_process";
 import { availableParallelism } from "node:os";
-import { requirePrograms } from "./tools.js";
+import { requirePrograms, requireSanitizers } from "./tools.js";
 import { run, stop, which } from "./workspace.js";
 
 /**
@@ -49,14 +49,21 @@ function testServed(command, simd = process.arch === "arm64" ? "neon" : "baselin
   });
 }
 
-/** @type {(settings?: Record<string, string>) => Record<string, string>} */
-const memory = (settings) => ({ TETRODE_SANITIZE: "address,undefined,float-cast-overflow", ...settings });
+/**
+ * Clang builds this in two thirds of GCC's time, and also finds arithmetic on null pointers.
+ * @type {(settings?: Record<string, string>) => Record<string, string>}
+ */
+const memory = (settings) => ({
+  CMAKE_CXX_COMPILER: requireSanitizers(),
+  TETRODE_SANITIZE: "address,undefined,float-cast-overflow",
+  ...settings,
+});
 
 /** @type {Record<string, () => void>} */
 const CHECKS = {
-  memory: () => testServed(unrandomized(build("memory", "serve_kernels", memory()))),
+  memory: () => testServed(unrandomized(build("clang-memory", "serve_kernels", memory()))),
   // AVX-512's loop shapes, without its instructions.
-  wide: () => testServed(unrandomized(build("wide", "serve_kernels", memory({ TETRODE_BASELINE_LANES: "8" })))),
+  wide: () => testServed(unrandomized(build("clang-wide", "serve_kernels", memory({ TETRODE_BASELINE_LANES: "8" })))),
   pool: () => {
     const [program, ...args] = unrandomized(build("threads", "thread_pool_test", { TETRODE_SANITIZE: "thread" }));
     if (!isBuildOnly) run(program, args);

@@ -45,6 +45,14 @@ const PROGRAMS = {
       ),
     ),
   },
+  // With its sanitizers' libraries, which Debian packs apart.
+  clang: {
+    apt: "clang libclang-rt-dev",
+    dnf: "clang compiler-rt",
+    apk: "clang compiler-rt",
+    macos: XCODE,
+    commands: ["clang++"],
+  },
   cmake: {
     apt: "cmake",
     dnf: "cmake",

@@ -1,5 +1,7 @@
 // Installs the programs that npm cannot, or says how to.
+import { spawnSync } from "node:child_process";
 import { existsSync, rmSync } from "node:fs";
+import { devNull } from "node:os";
 import { join } from "node:path";
 import { entryOf, installCommand, packageManager } from "./programs.js";
 import { attempt, isWindows, run, stop, whenStale, which } from "./workspace.js";
@@ -53,6 +55,14 @@ export function findProgram(name) {
 export function requirePrograms(...names) {
   const missing = names.filter((name) => !findProgram(name));
   if (missing.length > 0) installOrExplain(missing);
+}
+
+/** @returns {string} Clang, with the libraries of its sanitizers. */
+export function requireSanitizers() {
+  const clang = findProgram("clang");
+  const probe = ["-fsanitize=address,undefined", "-x", "c++", "-", "-o", devNull];
+  if (!clang || spawnSync(clang, probe, { input: "int main() {}" }).status !== 0) installOrExplain(["clang"]);
+  return String(findProgram("clang"));
 }
 
 /** @type {(name: string) => string} The folder of the programs in `.venv/<name>`. */
