@@ -113,6 +113,10 @@ export default defineConfig({
       ),
       project("wasm", { ...inNode, env: { TETRODE_BACKEND: "wasm" } }),
       project("process", { include: ["test/**/*.process.test.ts"] }),
+      project("workbench-firefox", {
+        include: ["test/workbench/*.process.test.ts"],
+        env: { TETRODE_BROWSER: "firefox", TETRODE_THEME: "dark" },
+      }),
       ...(isNamed("peers") ? [project("peers", { include: ["test/**/*.peers.test.ts"] })] : []),
       ...(process.env.TETRODE_SERVED ? [project("served", served)] : []),
       inBrowser("chromium", playwright({ launchOptions: { executablePath: findProgram("chromium") } })),

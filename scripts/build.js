@@ -1,14 +1,14 @@
 // node scripts/build.js TARGET...
 // Installs and builds whatever the targets need that is missing or stale.
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { addon, buildWithCMake, canBuildAddon, KERNEL_INPUTS } from "./addon.js";
 import { translateEnums } from "./kernel-enums.js";
 import { translateTable } from "./kernel-table.js";
 import { orderFunctions } from "./order-functions.js";
 import { installCommand, packageManager } from "./programs.js";
-import { findProgram, requireLinters, requirePeers, requirePrograms } from "./tools.js";
-import { isWindows, publish, run, stop, whenStale } from "./workspace.js";
+import { findProgram, requireLinters, requirePeers, requirePrograms, requireSanitizers } from "./tools.js";
+import { isWindows, outputOf, publish, run, stop, whenStale } from "./workspace.js";
 
 /** @type {import("./programs.js").Program[]} */
 const WASM_TOOLS = ["emscripten", "cmake", "make"];
@@ -115,6 +115,18 @@ function workbench() {
   );
 }
 
+/** @returns {void} The tarball that users get, and its contents in build/packed/package, for the tests. */
+function packed() {
+  const folder = "build/packed";
+  whenStale({ name: "packed", inputs: ["dist", "binaries", "package.json"], output: `${folder}/package` }, () => {
+    rmSync(folder, { recursive: true, force: true });
+    mkdirSync(folder, { recursive: true });
+    const name = outputOf("npm", ["pack", "--silent", "--ignore-scripts", "--pack-destination", folder]);
+    renameSync(`${folder}/${name}`, `${folder}/tetrode.tgz`);
+    run("tar", ["-xzf", "tetrode.tgz"], {}, folder);
+  });
+}
+
 /** @returns {void} An install from git builds what this machine has the tools for, and installs none. */
 function install() {
   const canBuildWasm = WASM_TOOLS.every(findProgram);
@@ -136,6 +148,8 @@ const TARGETS = {
   workbench,
   peers: requirePeers,
   linters: requireLinters,
+  sanitizers: requireSanitizers,
+  packed,
   chromium: () => requirePrograms("chromium"),
   firefox: () => requirePrograms("firefox"),
   // Redis has no build for Windows, where the queue's tests are skipped.

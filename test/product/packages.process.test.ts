@@ -71,11 +71,9 @@ describe("the tarball", () => {
   const tool = (path) => resolve("node_modules", path);
 
   beforeAll(async () => {
-    const name = (
-      await succeed(".", process.env, "npm", "pack", "--silent", "--ignore-scripts", "--pack-destination", root)
-    ).trim();
-    await succeed(folder, env, "npm", "install", "--ignore-scripts", ...QUIET, join(root, name));
-    await succeed(".", process.env, "node", tool("publint/src/cli.js"), "--strict", join(root, name));
+    const tarball = resolve("build/packed/tetrode.tgz");
+    await succeed(folder, env, "npm", "install", "--ignore-scripts", ...QUIET, tarball);
+    await succeed(".", process.env, "node", tool("publint/src/cli.js"), "--strict", tarball);
   }, 300_000);
 
   it("runs from ESM and from CommonJS, on a pool too", async () => {

@@ -3,9 +3,8 @@ import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { extname, join } from "node:path";
 import { json } from "node:stream/consumers";
-import { chromium } from "playwright";
 import { onTestFinished } from "vitest";
-import { findProgram } from "../../scripts/tools.js";
+import { BROWSER, launchBrowser } from "./browsers.js";
 import { openInFirefox } from "./firefox.js";
 
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css" };
@@ -25,7 +24,7 @@ function sendFile(response, path, headers) {
 const OPENERS = {
   firefox: openInFirefox,
   async chromium(url) {
-    const browser = await chromium.launch({ executablePath: findProgram("chromium") });
+    const browser = await launchBrowser("chromium");
     await (await browser.newPage()).goto(url, { waitUntil: "commit" });
     return browser;
   },
@@ -63,11 +62,11 @@ export async function tour(browserName, folder, stops) {
   return visits;
 }
 
-/** Chromium, and a plain file server on loopback for a folder, which sends no headers but the given ones. */
-export async function browse(folder, headers = {}) {
+/** A browser, and a plain file server on loopback for a folder, which sends no headers but the given ones. */
+export async function browse(folder, headers = {}, browserName = BROWSER, colorScheme?) {
   const server = createServer((request, response) => sendFile(response, join(folder, pathOf(request)), headers));
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const browser = await chromium.launch({ executablePath: findProgram("chromium") });
+  const browser = await launchBrowser(browserName, colorScheme);
   const origin = `http://127.0.0.1:${server.address().port}`;
   return {
     /** `faults` collects uncaught errors, and any request that is not a plain download from that server. */

@@ -1,4 +1,4 @@
-// An ordinary Firefox, which can only be told to open a page. Playwright drives none but its own build.
+// A Firefox that is only told to open a page, and so runs it as it would a user's.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
@@ -6,7 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { findProgram } from "../../scripts/tools.js";
 
-const PREFERENCES = {
+export const PREFERENCES = {
   "dom.max_script_run_time": 0,
   // It looks up no names, and so reaches none of its maker's services.
   "network.dns.disabled": true,

@@ -1,11 +1,13 @@
-// Drives the workbench as a user does. It leaves screenshots in build/screenshots.
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+// Drives the workbench of the packed package as a user does. It leaves screenshots in build/screenshots.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import Papa from "papaparse";
-import { chromium } from "playwright";
 import { afterAll, expect, onTestFinished } from "vitest";
-import { findProgram } from "../../scripts/tools.js";
+import { BROWSER, launchBrowser, THEME } from "./browsers.js";
 import { launch, runProgram } from "./process.js";
+
+/** The contents of the tarball, which `npm test` unpacks. */
+export const PACKED = "build/packed/package";
 
 const LAPTOP = { width: 1366, height: 768 };
 
@@ -13,7 +15,7 @@ const LAPTOP = { width: 1366, height: 768 };
 export async function served(...args) {
   const { child, match } = await launch(
     process.execPath,
-    ["dist/node/cli.js", "open", "--no-browser", ...args],
+    [`${PACKED}/dist/node/cli.js`, "open", "--no-browser", ...args],
     /http:\S+/,
   );
   onTestFinished(() => child.kill());
@@ -21,7 +23,10 @@ export async function served(...args) {
 }
 
 class Workbench {
-  constructor(readonly page) {}
+  constructor(
+    readonly page,
+    readonly browser,
+  ) {}
 
   get panel() {
     return this.page.getByRole("tabpanel");
@@ -64,13 +69,8 @@ class Workbench {
     return this.panel.getByRole("list", { name: "What went in" }).getByRole("listitem").allTextContents();
   }
 
-  async save(file) {
-    const [download] = await Promise.all([
-      this.page.waitForEvent("download"),
-      this.panel.getByLabel(`Save ${file}`).click(),
-    ]);
-    expect(download.suggestedFilename()).toBe(file);
-    return readFileSync(await download.path());
+  save(file) {
+    return this.browser.download(this.page, file, () => this.panel.getByLabel(`Save ${file}`).click());
   }
 
   async table(stem) {
@@ -93,7 +93,7 @@ class Workbench {
   /** Nothing may reach beyond the side of the window. */
   async shoot(name) {
     await this.page.evaluate(() => Promise.all(Array.from(document.images, (image) => image.decode())));
-    await this.page.screenshot({ path: `build/screenshots/${name}.png` });
+    await this.page.screenshot({ path: `build/screenshots/${name}-${BROWSER}-${THEME}.png` });
     const overflows = () =>
       Array.from(document.querySelectorAll("html, main"), (own) => own.scrollWidth - own.clientWidth);
     expect(await this.page.evaluate(overflows)).toEqual([0, 0]);
@@ -133,10 +133,9 @@ const isSame = (shown, computed) =>
 
 const programs: string[] = [];
 
-/** In the checkout, where "tetrode" names the built package. */
+/** In the package, where "tetrode" names it. */
 function programFolder() {
-  mkdirSync("build/programs", { recursive: true });
-  programs.push(resolve(mkdtempSync("build/programs/")));
+  programs.push(resolve(mkdtempSync(`${PACKED}/program-`)));
   return programs.at(-1);
 }
 
@@ -160,15 +159,16 @@ export async function expectProgramsTyped() {
 
 /** Gives a function that opens an address. A test fails on an uncaught error, or on a request that is no plain download from there. */
 export function workbenches() {
-  let browser: ReturnType<typeof chromium.launch> | undefined;
+  const browsers = {};
   afterAll(async () => {
-    await (await browser)?.close();
+    for (const browser of Object.values(browsers)) await browser.close();
     for (const folder of programs.splice(0)) rmSync(folder, { recursive: true });
   });
-  return async (address, options = {}) => {
-    browser ??= chromium.launch({ executablePath: findProgram("chromium") });
-    const page = await (await browser).newPage({ viewport: LAPTOP, ...options });
-    page.setDefaultTimeout(100_000);
+  return async (address, { colorScheme = THEME, ...options } = {}) => {
+    browsers[colorScheme] ??= await launchBrowser(BROWSER, colorScheme);
+    const browser = browsers[colorScheme];
+    const page = await browser.newPage({ viewport: LAPTOP, ...options });
+    page.setDefaultTimeout(60_000);
     const faults = [];
     page.on("pageerror", (error) => faults.push(error.message));
     page.on(
@@ -182,6 +182,6 @@ export function workbenches() {
     });
     await page.goto(address);
     await page.locator(".bench, .banner.error").first().waitFor();
-    return new Workbench(page);
+    return new Workbench(page, browser);
   };
 }
