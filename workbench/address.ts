@@ -84,3 +84,15 @@ export function fragmentOf(source: Source, scene: Scene): string {
   const shared = { version: versionOf(source, scene), within, reading, readings, span: scene.span, view: scene.view };
   return `#${new URLSearchParams({ url, view: JSON.stringify(shared) })}`;
 }
+
+/** The labels of the settings that choose a signal. */
+const CHOOSES_SIGNAL = /^(Signal|Feature|\w+ feature)$/;
+
+/** The keys of the signals that a view shows or analyses. */
+export function signalsOf({ tracks, settings }: Scene["view"]): string[] {
+  const shown = tracks.filter(({ kind }) => kind === "signal" || kind === "spectrogram").map(({ key }) => key);
+  const chosen = Object.values(settings)
+    .flatMap((values) => Object.entries(values))
+    .flatMap(([label, key]) => (CHOOSES_SIGNAL.test(label) && key ? [String(key)] : []));
+  return [...new Set([...shown, ...chosen])];
+}

@@ -1,6 +1,6 @@
 // The browser's Back and Forward go through views, with one step for each gesture that changed something.
 import { effect } from "@preact/signals";
-import { fragmentOf, readAddress } from "./address.js";
+import { fragmentOf, readAddress, signalsOf } from "./address.js";
 import type { Source } from "./data/types.js";
 import { watchGestures } from "./gestures.js";
 import { open, opened, restore, type Scene, span, view, warnings } from "./state.js";
@@ -65,8 +65,8 @@ async function arrive(): Promise<void> {
     awaited = present;
     return restore(scene);
   }
-  awaited = source;
-  await open(source, scene);
+  awaited = scene && !steps.has(history.state) ? { ...source, signals: signalsOf(scene.view) } : source;
+  await open(awaited, scene);
   if (isDamaged)
     warnings.value = [
       ...warnings.value,

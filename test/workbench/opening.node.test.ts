@@ -66,6 +66,17 @@ const below = (folder, contents) =>
   Object.fromEntries(Object.entries(contents).map(([path, bytes]) => [`${folder}/${path}`, bytes]));
 const array = (values) => NDArray.from(values);
 
+it("opens as a signal whatever a saved address takes for one", async () => {
+  const contents = { "a.npz": { timestamps: [5, 6, 8], data: [1, 2, 4] }, "laps.csv": "0,1\n2,3\n4,7\n" };
+  const usual = ["signal a.npz/data", "unreadable a.npz/timestamps", "trials laps.csv"];
+  expect((await open(contents)).lines).toEqual(usual);
+  const signals = ["a.npz/timestamps", "a.npz/data", "laps.csv", "a.npz/gone", "gone"];
+  const { lines, values } = await open(contents, { signals });
+  expect(lines).toEqual([...usual, "signal a.npz/timestamps", "signal laps.csv"]);
+  expect(values["a.npz/timestamps"]).toEqual({ t: [0, 1, 2], shape: [3], data: [5, 6, 8] });
+  expect(values["laps.csv"]).toEqual({ t: [0, 2, 4], shape: [3], data: [1, 3, 7] });
+});
+
 describe("plain arrays", () => {
   const timestamps = [100, 100.5, 102];
   const data = [

@@ -84,6 +84,16 @@ it("reads each file as it is told to, and names a link that is not served and a 
   await other.close();
 });
 
+it("draws as a signal a table of events that a saved address takes for one", async () => {
+  const path = join(scratchFolder(), "a.csv");
+  writeFileSync(path, "time,event\n1,5\n2,6\n3,5\n");
+  const view = { tracks: [{ kind: "signal", key: "a.csv" }], settings: {} };
+  const saved = JSON.stringify({ version: 1, reading: {}, span: [0, 4], view });
+  const { page } = await visit(`${await served(path)}&${new URLSearchParams({ view: saved })}`);
+  await page.locator('.signal canvas[data-drawn="0,4"]').waitFor();
+  await page.getByRole("checkbox", { name: "a.csv 3 events" }).waitFor();
+});
+
 const ttl = (stream) => ["", " (as a signal)", ".rising", ".falling"].map((form) => `${stream}.TTL${form}`);
 const points = (file, parts) =>
   parts.flatMap((part) => ["x", "y", "likelihood"].map((own) => `${file}/${part}.${own}`));

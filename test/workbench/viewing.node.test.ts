@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { arange, Tsd, TsdFrame } from "tetrode";
 import { loadFile, saveNwb } from "tetrode/io";
 import { describe, expect, it } from "vitest";
-import { fragmentOf, readAddress } from "../../workbench/address.js";
+import { fragmentOf, readAddress, signalsOf } from "../../workbench/address.js";
 import { clocksOf } from "../../workbench/clocks.js";
 import { amplitudeOf } from "../../workbench/tracks/amplitude.js";
 import { narrowGaps, outline } from "../../workbench/tracks/signal.js";
@@ -226,6 +226,24 @@ describe("the address", () => {
 
   it("opens whole as a release wrote it", () =>
     expect(readAddress(RELEASED)).toEqual({ source, scene, isDamaged: false }));
+
+  it("names the signals that its view needs", () => expect(signalsOf(view)).toEqual(["lfp", "angle"]));
+
+  it("opens whole in version 2", () => {
+    // Never change it.
+    const address =
+      "https://example.org/#url=https%3A%2F%2Fexample.org%2Frat%2F&view=%7B%22version%22%3A2%2C%22reading%22%3A%7B%7D%2C%22readings%22%3A%7B%22licks.csv%22%3A%7B%22table%22%3A%22events%22%7D%7D%2C%22span%22%3A%5B0%2C5%5D%2C%22view%22%3A%7B%22tracks%22%3A%5B%5D%2C%22settings%22%3A%7B%22peaks%22%3A%7B%22Height+of+lfp%5B3%5D%22%3A2%7D%7D%7D%7D";
+    expect(readAddress(address)).toEqual({
+      source: {
+        kind: "url",
+        url: "https://example.org/rat/",
+        reading: {},
+        readings: { "licks.csv": { table: "events" } },
+      },
+      scene: { span: [0, 5], view: { tracks: [], settings: { peaks: { "Height of lfp[3]": 2 } } } },
+      isDamaged: false,
+    });
+  });
 
   it.each([
     [1, {}, {}],

@@ -1,5 +1,6 @@
 // Opens a source, and lists what it holds.
 import { simulateHeadDirection } from "tetrode";
+import { signalAsStored } from "./as-stored.js";
 import { fileItems } from "./files.js";
 import { folderItems } from "./folders.js";
 import { type Item, itemsOf, literal } from "./items.js";
@@ -40,6 +41,11 @@ export async function openCatalog(source: Source, warn?: Catalog["warn"]): Promi
   const items = await listing.catch((cause) => {
     throw new Error(reasonOf(cause), { cause });
   });
+  for (const key of source.signals ?? []) {
+    if (items.some((item) => item.kind === "signal" && item.key === key)) continue;
+    // If that fails too, the track or the panel says that there is no such signal.
+    items.push(...(await signalAsStored(place, source, key).catch(() => [])));
+  }
   if (items.length === 0) throw new Error(`${place.name} holds no units, signals or trials.`);
   return { name: place.name, path, items, warn };
 }

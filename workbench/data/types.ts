@@ -28,6 +28,8 @@ export type Source = Origin & {
   reading: Reading;
   /** For single files of a folder, by their paths in it. Each field that is set here is used in place of `reading`'s. */
   readings?: Record<string, Reading>;
+  /** The keys that a saved view takes for signals. */
+  signals?: string[];
 };
 
 export type Kind = "units" | "signal" | "trials" | "link" | "unreadable";
