@@ -1,14 +1,11 @@
 // Entries whose times are so far apart that they cannot be of one clock, as when one is in Unix time.
+import { longestGap } from "./data/strays.js";
 import type { Span } from "./data/types.js";
 
 export interface Clock {
   span: Span;
   keys: string[];
 }
-
-/** Chosen: a gap parts two clocks if it is over a day, and over 100 times as long as the entries on its two sides. */
-const LEAST_GAP = 86_400;
-const LEAST_GAP_PER_LENGTH = 100;
 
 const lengthOf = ([start, end]: Span): number => end - start;
 
@@ -20,7 +17,7 @@ export function clocksOf(spans: ReadonlyMap<string, Span>, main?: string): Clock
   const clocks = [...spans].map(([key, span]): Clock => ({ span, keys: [key] })).sort((a, b) => a.span[0] - b.span[0]);
   for (let i = 1; i < clocks.length; i++) {
     const [a, b] = [clocks[i - 1]!, clocks[i]!];
-    const reach = Math.max(LEAST_GAP, LEAST_GAP_PER_LENGTH * (lengthOf(a.span) + lengthOf(b.span)));
+    const reach = longestGap(lengthOf(a.span) + lengthOf(b.span));
     if (gapBetween(a.span, b.span) > reach) continue;
     clocks.splice(i - 1, 2, { span: [a.span[0], Math.max(a.span[1], b.span[1])], keys: [...a.keys, ...b.keys] });
     // The joined clock is longer, so it may now reach the one before it.

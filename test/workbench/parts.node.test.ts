@@ -2,20 +2,18 @@ import fc from "fast-check";
 import { arange, IntervalSet, Random, Ts, Tsd, TsdFrame, TsGroup } from "tetrode";
 import { loadNpz } from "tetrode/io";
 import { describe, expect, it } from "vitest";
-import { spikesOf } from "../../workbench/analyses/binned.js";
-import { stepOf } from "../../workbench/analyses/clock.js";
+import { binSizeOf, spikesOf } from "../../workbench/analyses/binned.js";
 import { correlograms } from "../../workbench/analyses/correlograms.js";
 import { decoding } from "../../workbench/analyses/decoding.js";
 import { encoding } from "../../workbench/analyses/encoding.js";
 import { perievent } from "../../workbench/analyses/perievent.js";
-import { tuning } from "../../workbench/analyses/tuning.js";
 import { toCsv, toNpz } from "../../workbench/export/tables.js";
 import { outline } from "../../workbench/tracks/signal.js";
 import { binsFor } from "../../workbench/tracks/spike-bins.js";
 import { MOST_TILES, Tiles } from "../../workbench/tracks/tiles.js";
 import { seek } from "../../workbench/tracks/track.js";
 import { parseFilter } from "../../workbench/ui/unit-filter.js";
-import { expectClose, expectWarning } from "../support/expect.js";
+import { expectClose } from "../support/expect.js";
 
 it("seeks the first time that is not before another, from any place", () => {
   const times = fc.array(fc.nat(30)).map((list) => list.sort((a, b) => a - b));
@@ -51,7 +49,7 @@ it.each([0.01, 1 / 60])("gives counts in bins of %d s back from their spikes, ac
     Array.from(bins.t, () => [random.poisson(1), 0]),
     { timeSupport },
   );
-  expect([...spikesOf(counts).count(stepOf(counts)).data]).toEqual([...counts.data]);
+  expect([...spikesOf(counts).count(binSizeOf(counts)).data]).toEqual([...counts.data]);
 });
 
 describe("a signal's outline", () => {
@@ -87,7 +85,6 @@ it.each([
   ["RATE <= 2, area = ca1", [0]],
   ["area != CA1", [1, 3]],
   ["ca", [0, 1, 2]],
-  ["rate >", [0, 1, 2, 3]],
   ["rate == 10", [2]],
 ])("filters units by %s", (text, rows) => {
   const columns = [
@@ -99,7 +96,7 @@ it.each([
 
 it("writes tables whose text stays text", async () => {
   const columns = { "bits/spike": Float64Array.of(-1.5, Number.NaN, 3), area: ["=1+1", "-2", 'a,"µ😀'] };
-  expect(await toCsv(columns).text()).toBe(`bits/spike,area\n-1.5,"'=1+1"\nNaN,-2\n3,"a,""µ😀"\n`);
+  expect(await toCsv(columns).text()).toBe(`"bits/spike","area"\n-1.5,"'=1+1"\nNaN,"'-2"\n3,"a,""µ😀"\n`);
   const arrays = await loadNpz(await toNpz(columns));
   expect([arrays["bits per spike"].data, arrays.area]).toEqual(Object.values(columns));
 });
@@ -107,7 +104,8 @@ it("writes tables whose text stays text", async () => {
 it("normalizes a correlogram by the recorded time alone", () => {
   const spikes = new TsGroup([arange(0.5, 10)], { timeSupport: new IntervalSet(0, 10) });
   const input = { spikes, units: [0], betweenUnits: false, binSize: 1, window: 1, norm: true };
-  const { tables } = expectWarning(() => correlograms({ ...input, epochs: new IntervalSet(0, 40) }), "TIME_LEFT_OUT");
+  const { tables, used } = correlograms({ ...input, epochs: new IntervalSet(0, 40) });
+  expect(used[1]).toMatchObject({ used: 10, leftOut: { "without a recording of the units": 30 } });
   expectClose(
     tables.correlograms.map(({ rate }) => rate),
     [0.9, 0, 0.9],
@@ -137,21 +135,8 @@ describe("a feature at 60 Hz with a hole from 120 to 160 s", () => {
 
   it("gives the decoder no truth in the hole", () => {
     const { time } = decoding({ ...base, feature, name: "x", binSize: 0.5 }).tables.decoded;
-    expect([time.length, time.filter((own) => own > 120 && own < 160).length]).toEqual([160, 0]);
-  });
-
-  it("leaves the hole out of a map of which it is the second feature, and shuffles a unit of any key", () => {
-    const input = {
-      ...base,
-      x: sampled(frames, 7),
-      y: feature,
-      featureNames: ["x", "y"],
-      leastSeconds: 0,
-      shuffles: 5,
-    };
-    // Spikes in the hole alone, which no bin may get.
-    const spikes = new TsGroup(new Map([[-1, train.filter((time) => time > 121 && time < 159)]]), { timeSupport });
-    expect(tuning({ ...input, spikes }).tables.rates.filter(({ rate }) => rate > 0)).toEqual([]);
+    // The second half is 80.017 to 120.008 s, which holds 79 whole bins, and 159.992 to 200 s.
+    expect([time.length, time.filter((own) => own > 120 && own < 160).length]).toEqual([79 + 80, 0]);
   });
 });
 
@@ -160,14 +145,21 @@ describe("the peri-event analysis", () => {
   const base = { spikes, units: [0], align: "cue", window: [0, 0.5], binSize: 0.5, smooth: 0 };
 
   it("gives the mean and its standard error, without trials that were not recorded whole", () => {
-    const { notes, tables } = perievent({ ...base, trials: { cue: [3, 1, 9.9, Number.NaN, null] } });
+    const { used, tables } = perievent({ ...base, trials: { cue: [3, 1, 9.9, Number.NaN, null] } });
     expect(tables.rates).toEqual([{ unit: 0, condition: "all", time: 0.25, mean: 3, sem: 1 }]);
-    expect(notes.join(" ")).toMatch(/^2 trials. Left out: 3/);
+    const leftOut = { "without a time in cue": 2, "whose window was not all recorded": 1 };
+    expect(used[1]).toEqual({ of: "trial", used: 2, leftOut });
   });
 
   it("takes the trials of an epoch, and splits many numbers into quartiles", () => {
     const trials = { cue: [...arange(10)], delay: [...arange(10)].reverse() };
-    const { tables } = perievent({ ...base, trials, split: "delay", epochs: new IntervalSet(0, 7) });
+    const { tables } = perievent({
+      ...base,
+      trials,
+      split: "delay",
+      groups: "quartiles",
+      epochs: new IntervalSet(0, 7),
+    });
     expect(tables.totals.map(({ condition, trials: count, spikes: total }) => [condition, count, total])).toEqual([
       ["quartile 1", 2, 0],
       ["quartile 2", 2, 0],

@@ -8,11 +8,14 @@ const LEAST_GAP_RATIO = 100;
 export const MOST_STRAYS = 100;
 const MOST_STRAY_SHARE = 0.1;
 
+/** The longest gap, in seconds, within one clock's times, if those without it last so long. */
+export const longestGap = (seconds: number): number => Math.max(LONGEST_PAUSE, LEAST_GAP_RATIO * seconds);
+
 /** @param times In order. */
 export function withoutStrays(times: Float64Array): Record<"before" | "kept" | "after", Float64Array> {
   const doubted = times.length < 3 ? 0 : Math.min(MOST_STRAYS, Math.ceil(MOST_STRAY_SHARE * times.length));
   let [first, last] = [doubted, times.length - 1 - doubted];
-  const gap = Math.max(LONGEST_PAUSE, LEAST_GAP_RATIO * (times[last]! - times[first]!));
+  const gap = longestGap(times[last]! - times[first]!);
   while (first > 0 && times[first]! - times[first - 1]! <= gap) first--;
   while (last < times.length - 1 && times[last + 1]! - times[last]! <= gap) last++;
   return { before: times.slice(0, first), kept: times.slice(first, last + 1), after: times.slice(last + 1) };
