@@ -90,7 +90,6 @@ const PACKAGED = {
   napi: "@napi-rs/cli/dist/cli.js",
   "node-gyp": "node-gyp/bin/node-gyp.js",
   tsc: "typescript/bin/tsc",
-  typedoc: "typedoc/bin/typedoc",
   vitepress: "vitepress/bin/vitepress.js",
   vite: "vite/bin/vite.js",
   vitest: "vitest/vitest.mjs",

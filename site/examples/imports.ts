@@ -3,21 +3,21 @@
 /** The language asks any object for these, as when it is awaited. */
 const PROBES = ["then", "toJSON"];
 
-/** A missing name throws, where it would otherwise be undefined. The default export is the whole module. */
+/** A missing name throws, where it would otherwise be undefined. */
 function namespaceOf(name: string, module: object): object {
-  const namespace: object = new Proxy(
+  return new Proxy(
     { ...module },
     {
       get(exports, key): unknown {
         if (key in exports || typeof key === "symbol" || PROBES.includes(key)) return Reflect.get(exports, key);
-        // With this mark, the compiled `import * as` and default import take the object as it is.
+        // With this mark, the compiled `import * as` takes the object as it is.
         if (key === "__esModule") return true;
-        if (key === "default") return namespace;
+        if (key === "default" && name.startsWith("node:")) return module;
+        if (key === "default") throw new Error(`${name} has no default export. Write: import * as T from "${name}";`);
         throw new Error(`${name} has no ${key}.`);
       },
     },
   );
-  return namespace;
 }
 
 /** The `require` that compiled imports call. */

@@ -87,8 +87,7 @@ describe("output", () => {
 describe("an import", () => {
   it.each([
     'import * as T from "tetrode"; T.arange(2);',
-    'import T from "tetrode"; T.arange(2);',
-    'import T, { arange as upTo, type Tsd } from "tetrode"; T.arange(upTo(2).length);',
+    'import { arange as upTo, type Tsd } from "tetrode"; upTo(upTo(2).length);',
     'import * as T from "tetrode"; T.arange(Object.keys(T).includes("GLM") ? 2 : 0);',
     'const { arange } = await import("tetrode"); arange(2);',
   ])("works as %s", async (code) => {
@@ -97,6 +96,7 @@ describe("an import", () => {
 
   it.each([
     ['import * as T from "tetrode"; T.findPeeks([]);', "tetrode has no findPeeks."],
+    ['import T from "tetrode"; T.arange(2);', "tetrode has no default export."],
     ['import { save } from "tetrode/io"; save();', "tetrode/io cannot be imported here, but these can: tetrode,"],
   ])("names what is missing in %s", async (code, message) => {
     expect((await failureOf(code)).message).toContain(message);
