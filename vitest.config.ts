@@ -6,6 +6,7 @@ import { defineConfig } from "vitest/config";
 import { findProgram } from "./scripts/tools.js";
 import { FEWER_COLLECTIONS } from "./scripts/workspace.js";
 import { firefox } from "./test/platforms/firefox.js";
+import { RETRIES_WHEN_DRIVEN } from "./test/support/firefox.js";
 
 // Asked in another process: this one must stay free to rebuild the addon.
 const addon = `./binaries/tetrode-${process.platform}-${process.arch}.node`;
@@ -115,7 +116,10 @@ export default defineConfig({
       project("process", { include: ["test/**/*.process.test.ts"] }),
       project("workbench-firefox", {
         include: ["test/workbench/*.process.test.ts"],
+        // Long fits on real recordings, whose numbers do not depend on the browser.
+        exclude: ["test/workbench/workflows.process.test.ts"],
         env: { TETRODE_BROWSER: "firefox", TETRODE_THEME: "dark" },
+        retry: RETRIES_WHEN_DRIVEN,
       }),
       ...(isNamed("peers") ? [project("peers", { include: ["test/**/*.peers.test.ts"] })] : []),
       ...(process.env.TETRODE_SERVED ? [project("served", served)] : []),

@@ -6,8 +6,14 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { findProgram } from "../../scripts/tools.js";
 
+/** Under Playwright, about one worker in 100 stalls as it starts. In a Firefox that nothing drives, none of 500 did. */
+export const RETRIES_WHEN_DRIVEN = 2;
+
 export const PREFERENCES = {
   "dom.max_script_run_time": 0,
+  // Spare processes and animations only cost time here.
+  "dom.ipc.processPrelaunch.enabled": false,
+  "ui.prefersReducedMotion": 1,
   // It looks up no names, and so reaches none of its maker's services.
   "network.dns.disabled": true,
   "datareporting.policy.dataSubmissionEnabled": false,

@@ -9,6 +9,9 @@ import { launch, runProgram } from "./process.js";
 /** The contents of the tarball, which `npm test` unpacks. */
 export const PACKED = "build/packed/package";
 
+/** An exported program is the same text in any browser, and runs in Node. */
+export const RUNS_PROGRAMS = BROWSER === "chromium";
+
 const LAPTOP = { width: 1366, height: 768 };
 
 /** `tetrode open`, until the test ends. */
@@ -86,7 +89,10 @@ class Workbench {
   }
 
   async epoch(text) {
-    await this.page.getByLabel("Epoch", { exact: true }).fill(text);
+    // Firefox reports a change only of text that was typed.
+    const field = this.page.getByLabel("Epoch", { exact: true });
+    await field.fill("");
+    await field.pressSequentially(text);
     await this.page.keyboard.press("Enter");
   }
 
@@ -101,6 +107,7 @@ class Workbench {
 
   /** Saves the panel's program and runs it. Each of its tables must have the numbers of the panel's. */
   async expectProgramAgrees(analysis, ...args) {
+    if (!RUNS_PROGRAMS) return;
     const folder = programFolder();
     writeFileSync(join(folder, `${analysis}.mts`), await this.save(`${analysis}.mts`));
     const env = { ...process.env, TETRODE_BACKEND: "wasm" };
@@ -159,16 +166,15 @@ export async function expectProgramsTyped() {
 
 /** Gives a function that opens an address. A test fails on an uncaught error, or on a request that is no plain download from there. */
 export function workbenches() {
-  const browsers = {};
+  let browser: Awaited<ReturnType<typeof launchBrowser>> | undefined;
   afterAll(async () => {
-    for (const browser of Object.values(browsers)) await browser.close();
+    await browser?.close();
     for (const folder of programs.splice(0)) rmSync(folder, { recursive: true });
   });
-  return async (address, { colorScheme = THEME, ...options } = {}) => {
-    browsers[colorScheme] ??= await launchBrowser(BROWSER, colorScheme);
-    const browser = browsers[colorScheme];
+  return async (address, options = {}) => {
+    browser ??= await launchBrowser();
     const page = await browser.newPage({ viewport: LAPTOP, ...options });
-    page.setDefaultTimeout(60_000);
+    page.setDefaultTimeout(BROWSER === "firefox" ? 30_000 : 100_000);
     const faults = [];
     page.on("pageerror", (error) => faults.push(error.message));
     page.on(

@@ -6,9 +6,10 @@ import { arange, IntervalSet, TsGroup } from "tetrode";
 import { loadModel, loadNpz, saveNwb } from "tetrode/io";
 import { expect, it, onTestFinished } from "vitest";
 import { browse } from "../support/browser.js";
+import { BROWSER } from "../support/browsers.js";
 import { peerArchive, peerFile } from "../support/files.js";
 import { scratchFolder } from "../support/process.js";
-import { expectProgramsTyped, served, workbenches } from "../support/workbench.js";
+import { expectProgramsTyped, PACKED, RUNS_PROGRAMS, served, workbenches } from "../support/workbench.js";
 
 const visit = workbenches();
 
@@ -61,7 +62,7 @@ it("runs every analysis with its defaults, and each exported program gives the s
 });
 
 it("cancels a fit, says the cause of an error in its panel, and goes on", async () => {
-  const bench = await visit(await served(), { colorScheme: "dark" });
+  const bench = await visit(await served());
   const { page, panel } = bench;
   await page.getByRole("tab", { name: "Coupled GLM" }).click();
   await bench.set({ "Bin (s)": 0.001 });
@@ -76,7 +77,7 @@ it("cancels a fit, says the cause of an error in its panel, and goes on", async 
     .getByText(/binSize .*-1/)
     .waitFor();
   await bench.run("Correlograms", { "Bin (s)": 0.01 });
-  await bench.shoot("dark");
+  await bench.shoot("correlograms");
   await page.setViewportSize({ width: 390, height: 800 });
   await bench.shoot("phone");
 });
@@ -111,7 +112,7 @@ it("moves by the wheel, by dragging and by keys, and its address brings the view
     await page.mouse.up();
   };
   await page.mouse.move(x + width / 2, y + 10);
-  await page.mouse.wheel(0, -400 * Math.LN2);
+  await page.mouse.wheel(0, Math.round(-400 * Math.LN2));
   await expectSpan(bench, [15, 45]);
   await drag(0.5, 0.4);
   await expectSpan(bench, [18, 48]);
@@ -125,7 +126,7 @@ it("moves by the wheel, by dragging and by keys, and its address brings the view
   await page.keyboard.down("Shift");
   await drag(0.1, 0.9);
   await page.keyboard.up("Shift");
-  await bench.panel.getByText("1 trials.").waitFor();
+  await bench.panel.getByText("1 trial used").waitFor();
 
   await page.getByRole("button", { name: "rate", exact: true }).click();
   await page.getByLabel("Unit 1", { exact: true }).uncheck();
@@ -133,7 +134,7 @@ it("moves by the wheel, by dragging and by keys, and its address brings the view
   await page.waitForURL(/To.*%3A2/);
   const colleague = await visit(page.url());
   await expectSpan(colleague, [14, 44]);
-  await colleague.panel.getByText("1 trials.").waitFor();
+  await colleague.panel.getByText("1 trial used").waitFor();
   expect((await colleague.table("perievent-totals")).map(({ unit, spikes }) => [unit, spikes])).toEqual([
     [2, 0],
     [0, 3],
@@ -154,7 +155,7 @@ it("keeps a file's names as text, in the page, its figures, its tables and its p
   await bench.expectProgramAgrees("perievent", path);
 });
 
-it("draws something of every format at once", { timeout: 300_000 }, async () => {
+it.runIf(RUNS_PROGRAMS)("draws something of every format at once", { timeout: 300_000 }, async () => {
   const folder = scratchFolder();
   for (const name of ["spikeglx", "open-ephys", "neuralynx", "suite2p", "edf", "matlab", "wav", "parquet", "zarr3"])
     write(join(folder, name), await peerArchive(`${name}.zip`));
@@ -201,10 +202,10 @@ it("draws something of every format at once", { timeout: 300_000 }, async () => 
   }
 });
 
-it("wrote programs that pass a strict type check", expectProgramsTyped);
+it.runIf(RUNS_PROGRAMS)("wrote programs that pass a strict type check", expectProgramsTyped);
 
 it("opens what is dropped or picked, from a plain web server, and keeps the last recording when a file is bad", async () => {
-  const site = await browse("binaries");
+  const site = await browse(`${PACKED}/binaries`);
   onTestFinished(site.close);
   const { page, faults } = await site.open("workbench/index.html");
   const drop = (name, text) =>
@@ -223,6 +224,9 @@ it("opens what is dropped or picked, from a plain web server, and keeps the last
   await shows("Simulated");
   await drop("trace.csv", "time,a\n0,0\n1,4\n2,0.5\n");
   await page.getByText(/^1 peaks/).waitFor();
+  expect(faults).toEqual([]);
+  // Playwright cannot pick a folder in Firefox.
+  if (BROWSER === "firefox") return;
   await page
     .getByLabel("Open a folder")
     .setInputFiles(write(join(scratchFolder(), "rat"), { "day/deep/a.csv": "time,a\n0,0\n1,4\n2,0\n" }));

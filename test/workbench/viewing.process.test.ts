@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { arange } from "tetrode";
 import { expect, it } from "vitest";
+import { BROWSER, THEME } from "../support/browsers.js";
 import { scratchFolder } from "../support/process.js";
 import { served, workbenches } from "../support/workbench.js";
 
@@ -35,23 +36,24 @@ const reasonOf = (field) =>
   );
 
 it("has themes, marks text that it cannot read, keeps an older result, and goes back through views", async () => {
-  const bench = await visit(await served(), { colorScheme: "dark" });
+  const bench = await visit(await served());
   const { page, panel } = bench;
   const button = (name) => page.getByRole("button", { name, exact: true });
   await bench.filter("unit < 2");
   await bench.run("Correlograms");
 
   const SHADES = { light: ["pale", "dark", "pale"], dark: ["dark", "pale", "dark"] };
-  for (const [colorScheme, theme, expected] of [
-    ["dark", "light", "light"],
-    ["light", "system", "light"],
-    ["light", "dark", "dark"],
-    ["dark", "system", "dark"],
-  ]) {
-    await page.emulateMedia({ colorScheme });
+  for (const theme of ["dark", "light", "system", "dark"]) {
     await page.getByLabel("Theme").selectOption(theme);
-    await poll(() => shadesOf(page)).toEqual(SHADES[expected]);
+    await poll(() => shadesOf(page)).toEqual(SHADES[theme === "system" ? THEME : theme]);
   }
+  // Only Chromium lets a test change the system's choice.
+  if (BROWSER === "chromium") {
+    await page.getByLabel("Theme").selectOption("system");
+    await poll(() => shadesOf(page)).toEqual(SHADES.light);
+    await page.emulateMedia({ colorScheme: "dark" });
+    await poll(() => shadesOf(page)).toEqual(SHADES.dark);
+  } else await page.getByLabel("Theme").selectOption("light");
   const saved = (
     await panel
       .getByLabel(/^Save .*svg$/)
@@ -196,6 +198,8 @@ it("analyses the units in view, scales and breaks a signal, and leaves another c
   await page.getByLabel("Analyse a.csv").check();
   await page.getByText("2 of 2 selected").waitFor();
 
+  // Playwright cannot look into Firefox's workers.
+  if (BROWSER === "firefox") return;
   // The viewer and the analyst that is kept have each loaded the module with threads. Any other worker is ending.
   await bench.settled();
   const modulesOf = (worker) =>

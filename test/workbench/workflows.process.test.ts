@@ -33,9 +33,8 @@ describeRecordings("the workbench", () => {
     expect([await rateOf(0), await rateOf(34)]).toEqual(["7.0009", "0.65578"]);
 
     await bench.filter("unit = 0");
-    expect(await bench.run("Peri-event", { "Align to": "boundary1_time", "Split by": "stimCategory" })).toBe(
-      "90 trials.",
-    );
+    await bench.run("Peri-event", { "Align to": "boundary1_time", "Split by": "stimCategory" });
+    expect(await bench.used()).toContain("90 trials used.");
     const totals = await bench.table("perievent-totals");
     expect(totals.map(({ trials }) => trials)).toEqual([30, 30, 30]);
     expect([totals[0].spikes, totals[2].spikes]).toEqual([320, 312]);
