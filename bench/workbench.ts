@@ -125,8 +125,18 @@ try {
   await row("sort the units", () => button("rate").then(() => undefined));
   for (const tab of ["Peri-event", "Correlograms", "Peaks", "Decoding"]) await analysis(tab);
   await page.getByLabel("Filter", { exact: true }).fill("unit < 20");
-  for (const tab of ["Coupled GLM", "What units encode"]) await analysis(tab);
-  console.log(`\nThe last two rows are of 20 units. The targets are ${isMet ? "met" : "missed"}.`);
+  await page.getByRole("tab", { name: "Coupled GLM" }).click();
+  const testsPairs = page.getByLabel("Test the pairs");
+  await testsPairs.uncheck();
+  await analysis("Coupled GLM");
+  await testsPairs.check();
+  await row("the same, with the test of pairs", async () => {
+    await button("Run");
+    await page.getByText("the sender predicts").waitFor();
+    return undefined;
+  });
+  await analysis("What units encode");
+  console.log(`\nThe last three rows are of 20 units. The targets are ${isMet ? "met" : "missed"}.`);
 } finally {
   await browser.close();
   server.kill();
