@@ -135,6 +135,13 @@ describe.runIf(globalThis.document)("in a browser", () => {
       expect(context.measureText(character).width, character).toBeLessThan(lengthOf(character) + 1);
   });
 
+  it("a wider font that stands in for Helvetica is scaled to its digits", () => {
+    const figure = shown(plotLines([0, 1], [1, 2], { xLabel: "0123456789", fontSize: 20 }));
+    figure.setAttribute("font-family", "monospace");
+    const [label] = all(figure, '[aria-label="x-axis label"] text');
+    expect(label.getComputedTextLength() / (10 * 20 * 0.556)).toBeCloseTo(1, 1);
+  });
+
   it("the check finds text that meets, and text that is clipped", () => {
     const figure = plotLines([0, 1], [1, 2]);
     figure.setAttribute("viewBox", "10 0 720 240");

@@ -37,7 +37,7 @@ export function rootOf(parts: readonly Element[], size: Size, font: Font, name: 
     "font-size": font.keySize,
     fill: "currentColor",
     color: TEXT_COLOR,
-    style: `max-width:100%;height:auto;color:${TEXT_COLOR}`,
+    style: `max-width:100%;height:auto;color:${TEXT_COLOR};font-size-adjust:${font.adjust}`,
     ...more,
   });
   root.append(element("rect", { width, height, fill: "#ffffff" }), ...parts);

@@ -3,6 +3,8 @@ import { checkText } from "../base/check.js";
 
 export interface Font {
   family: string;
+  /** As CSS's `font-size-adjust`. */
+  adjust: string;
   /** In pixels: of ticks and the labels of axes; of keys and notes; of the title. */
   size: number;
   keySize: number;
@@ -14,6 +16,9 @@ export interface Font {
 /** These three have the same advance widths. Linux has the last. */
 const DEFAULT_FAMILY = "Helvetica, Arial, 'Liberation Sans', sans-serif";
 const LIKE_HELVETICA = /^\W*(helvetica|arial|liberation sans|arimo|nimbus sans)\W*(,|$)/i;
+
+/** Where a machine has none of those, a browser scales its own font until the digits are as wide as theirs. */
+const AS_WIDE_AS_HELVETICA = "ch-width 0.556";
 
 export const DEFAULT_FONT_SIZE = 11;
 const DEFAULT_SIZES = { size: DEFAULT_FONT_SIZE, keySize: 12, titleSize: 14 };
@@ -56,10 +61,12 @@ const advanceOf = (character: string): number =>
   ADVANCE_OF.get(character) ?? (/\p{M}/u.test(character) ? 0 : /\p{sc=Greek}/u.test(character) ? GREEK : WIDEST);
 
 export function fontOf(size: number | undefined, family = DEFAULT_FAMILY): Font {
-  const { scale, least } = LIKE_HELVETICA.test(checkText("fontFamily", family)) ? { scale: 1, least: 0 } : UNKNOWN_FONT;
+  const isKnown = LIKE_HELVETICA.test(checkText("fontFamily", family));
+  const { scale, least } = isKnown ? { scale: 1, least: 0 } : UNKNOWN_FONT;
   const sizes = size === undefined ? DEFAULT_SIZES : { size, keySize: size, titleSize: TITLE_SCALE * size };
   return {
     family,
+    adjust: isKnown ? AS_WIDE_AS_HELVETICA : "none",
     ...sizes,
     lengthOf(text, own = sizes.size, bold = false) {
       let total = 0;

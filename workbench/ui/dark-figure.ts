@@ -33,7 +33,7 @@ function repaint(element: Element): void {
 export function darkFigure(svg: string): string {
   const root = new DOMParser().parseFromString(svg, "image/svg+xml").documentElement;
   // Its style repeats the colour of the text, and would overrule the new one.
-  root.removeAttribute("style");
+  root.style.removeProperty("color");
   repaint(root);
   return new XMLSerializer().serializeToString(root);
 }
