@@ -106,7 +106,7 @@ function Sheet({
       </button>
       <small class="faint">
         {length > ROWS_SHOWN && isOpen.value ? `the first ${ROWS_SHOWN} of ` : ""}
-        {length.toLocaleString("en")} rows
+        {length.toLocaleString("en")} {length === 1 ? "row" : "rows"}
       </small>
       {save("csv")}
       {save("npz")}
