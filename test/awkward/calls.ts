@@ -187,6 +187,7 @@ const series = [
     ($, s) => [s.asUnits($("ms")), s.times($({})), s.rate],
     ($, s) => [s.startTime($({})), s.endTime($({}))],
     ($, s) => s.findSupport($(0.3)),
+    (_, s) => [s.findSupport(), s.samplingRate()],
     ($, s) => s.getSlice($(1), $(2)),
     ($, s) => s.inInterval($(epochs)),
     ($, s) => s.fillna($(1)),
