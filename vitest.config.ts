@@ -27,6 +27,8 @@ const byLevel = {
     "test/{io,plot,parallel,selection}/**",
     "test/models/estimators.test.ts",
     "test/examples.test.ts",
+    // Its kernels have no vectors.
+    "test/analysis/clock.test.ts",
   ],
 };
 
@@ -115,9 +117,8 @@ export default defineConfig({
       project("wasm", { ...inNode, env: { TETRODE_BACKEND: "wasm" } }),
       project("process", { include: ["test/**/*.process.test.ts"] }),
       project("workbench-firefox", {
-        include: ["test/workbench/*.process.test.ts"],
-        // Long fits on real recordings, whose numbers do not depend on the browser.
-        exclude: ["test/workbench/workflows.process.test.ts"],
+        // The other files check the analyses' numbers, which both browsers get from the same WASM.
+        include: [`test/workbench/${isNamed("workbench-firefox") ? "*" : "{app,opening,viewing}"}.process.test.ts`],
         env: { TETRODE_BROWSER: "firefox", TETRODE_THEME: "dark" },
         retry: RETRIES_WHEN_DRIVEN,
       }),

@@ -11,11 +11,14 @@ import { PREFERENCES } from "./firefox.js";
 export const BROWSER = process.env.TETRODE_BROWSER ?? "chromium";
 export const THEME = process.env.TETRODE_THEME ?? "light";
 
+/** Imitating a GPU costs a tenth of the tests' time. */
+const WITHOUT_GPU = ["--disable-gpu", "--disable-software-rasterizer"];
+
 const FIREFOX_THEMES = { dark: 0, light: 1 };
 
 const LAUNCHERS = {
   async chromium(colorScheme) {
-    const browser = await chromium.launch({ executablePath: findProgram("chromium") });
+    const browser = await chromium.launch({ executablePath: findProgram("chromium"), args: WITHOUT_GPU });
     return {
       newPage: (options) => browser.newPage({ ...options, colorScheme }),
       close: () => browser.close(),
