@@ -59,7 +59,7 @@ export async function analyse(source: Source, job: Job, onShare: (share: number)
   catalog ??= await openCatalog(source);
   const [input, code] = await resolve(catalog, job.input);
   const { result, warnings } = run(job, input, onShare);
-  const { used = [], notes, figures, tables, model } = result;
+  const { used, notes, figures, tables, model } = result;
   return {
     used: used.map(describe),
     notes,

@@ -235,7 +235,7 @@ describe("the analyst", () => {
   });
 
   it("only draws again when the range alone has changed, and keeps the warnings", async () => {
-    const redrawn = (range) => ({ notes: [range.join()], figures: {}, tables: {}, redrawn });
+    const redrawn = (range) => ({ used: [], notes: [range.join()], figures: {}, tables: {}, redrawn });
     const spy = replaceDecoding(({ range }) => warn() && redrawn(range));
     await ask({ bins: 5, range: [0, 1] });
     expect(await ask({ bins: 5, range: [2, 3] })).toMatchObject({ notes: ["2,3"], warnings: [expect.any(String)] });

@@ -146,10 +146,10 @@ function rasterOf(unit: number, events: Map<Condition, Ts>, input: Perievent): F
 
 /** Whether each unit's count differs between the conditions. */
 function compared({ spikes, units, test }: Perievent, trials: Trial[], labels: Condition[]): Omit<Result, "figures"> {
-  if (!test) return { notes: [], tables: {} };
+  if (!test) return { used: [], notes: [], tables: {} };
   const { size } = new Set(labels);
   if (size < 2 || size === labels.length)
-    return { notes: ["A test needs two or more conditions, and more trials than conditions."], tables: {} };
+    return { used: [], notes: ["A test needs two or more conditions, and more trials than conditions."], tables: {} };
   const counts = countsIn(spikes, trials, test.window).sel({ unit: units });
   const { statistic, pValues, qValues, leastPValue } = trialTest(counts, labels.map(String), {
     permutations: test.shuffles,
@@ -230,7 +230,7 @@ export function perievent(given: Perievent, onProgress?: OnProgress): Result {
     { of: "unit", used: units.length },
     trialsUsed,
     { of: "second", used: seconds, leftOut: { "after a window's last whole bin": rest } },
-    ...(test.used ?? []),
+    ...test.used,
   ];
   return { used, notes, figures, tables: { totals, ...test.tables, rates } };
 }

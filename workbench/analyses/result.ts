@@ -7,7 +7,7 @@ import type { Tally } from "./used.js";
 export type Table = Record<string, ArrayLike<number | string>> | Record<string, number | string>[];
 
 export interface Result {
-  used?: Tally[];
+  used: Tally[];
   notes: string[];
   figures: Record<string, Figure>;
   tables: Record<string, Table>;

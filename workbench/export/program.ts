@@ -8,7 +8,7 @@ const IMPORT = /^import (type )?\{([^}]*)\} from "([^"]+)";\n/gm;
 const STRING = /"(?:[^"\\]|\\.)*"/g;
 
 const ENDING = `
-for (const line of [...result.notes, ...(result.used ?? []).map(describe)]) console.log(line);
+for (const line of [...result.notes, ...result.used.map(describe)]) console.log(line);
 for (const [name, figure] of Object.entries(result.figures)) await saveFigure(\`\${name}.svg\`, figure);
 for (const [name, table] of Object.entries(result.tables)) await save(\`\${name}.csv\`, table);
 const plain = (_: string, value: unknown) => (ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value);

@@ -149,10 +149,6 @@ export class Form {
     );
   }
 
-  text(label: string, initial: string): string {
-    return this.parsed(label, initial, String);
-  }
-
   check(label: string, initial: boolean): boolean {
     const given = this.#stored(label);
     const value = typeof given === "boolean" ? given : initial;
@@ -234,7 +230,7 @@ export class Form {
     this.#subjects.push(columns.length > 1 ? `${key}[${column}]` : key);
     const epoch = view.value.epoch ?? (samples * columns.length > MOST_VALUES_READ ? fallback?.() : undefined);
     const own = columns[column]!;
-    const measure = unit && !/^(n\.?\/?a\.?|none|unknown)$/i.test(unit) ? unit : own.isAngle ? "rad" : "";
+    const measure = unit ?? (own.isAngle ? "rad" : "");
     const name = [key.replace(/\.[a-z]{3}$/, ""), own.name, measure && `(${measure})`].filter(Boolean).join(" ");
     return {
       ...own,
